@@ -1,0 +1,78 @@
+//! The options that say where modules are and which features they have.
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use yang_parser::{Compilation, Compiler, Settings};
+
+use crate::outcome::{self, Failure};
+
+#[derive(clap::Args)]
+pub(crate) struct ModuleOptions {
+    /// A folder to search for modules, with the folders below it
+    #[arg(short = 'p', long = "search-path", value_name = "DIR")]
+    search_paths: Vec<PathBuf>,
+    /// Enable only these features of a module; `MODULE:` enables none
+    #[arg(short = 'F', long, value_name = "MODULE:A,B", value_parser = parse_features)]
+    features: Vec<(String, Vec<String>)>,
+}
+
+fn parse_features(text: &str) -> Result<(String, Vec<String>), &'static str> {
+    let (module, features) = text.split_once(':').ok_or("expected MODULE:A,B")?;
+    let features = features.split(',').map(str::trim).filter(|feature| !feature.is_empty());
+    Ok((module.into(), features.map(Into::into).collect()))
+}
+
+impl ModuleOptions {
+    /// These options on top of the package's settings. Where modules are named, the settings that
+    /// describe the package's own modules do not apply.
+    pub(crate) fn settings(&self, modules: &[PathBuf]) -> Result<Settings, Failure> {
+        let mut settings = Settings::of_current_package()?;
+        if !modules.is_empty() {
+            let Settings { search_paths, .. } = settings;
+            settings = Settings { search_paths, modules: modules.to_vec(), ..Settings::default() };
+        }
+        if settings.modules.is_empty() {
+            return Err(Failure::could_not_run(
+                "name a module, or list `modules` in [package.metadata.yang]",
+            ));
+        }
+        settings.search_paths.extend_from_slice(&self.search_paths);
+        for (module, _) in &self.features {
+            settings.features.remove(module);
+        }
+        for (module, features) in &self.features {
+            settings.features.entry(module.clone()).or_default().extend_from_slice(features);
+        }
+        Ok(settings)
+    }
+
+    /// Compiles the modules, and shows the warnings.
+    pub(crate) fn compile(&self, modules: &[PathBuf]) -> Result<Compilation, Failure> {
+        let compilation = compiler(self.settings(modules)?)?.compile()?;
+        outcome::show(compilation.warnings());
+        Ok(compilation)
+    }
+}
+
+/// A compiler for the settings, in which the module `-` is standard input.
+pub(crate) fn compiler(mut settings: Settings) -> Result<Compiler, Failure> {
+    let count = settings.modules.len();
+    settings.modules.retain(|module| module != Path::new("-"));
+    if settings.modules.len() == count {
+        return Ok(settings.compiler());
+    }
+    Ok(settings.compiler().source("<stdin>", read(Path::new("-"))?))
+}
+
+/// The content of a file, or of standard input for `-`.
+pub(crate) fn read(path: &Path) -> Result<Vec<u8>, Failure> {
+    let mut bytes = Vec::new();
+    let result = match path.to_str() {
+        Some("-") => std::io::stdin().read_to_end(&mut bytes),
+        _ => std::fs::File::open(path).and_then(|mut file| file.read_to_end(&mut bytes)),
+    };
+    result
+        .map(|_| bytes)
+        .map_err(|e| Failure::could_not_run(format_args!("cannot read `{}`: {e}", path.display())))
+}

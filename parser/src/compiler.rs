@@ -1,0 +1,169 @@
+//! The entrance to the compiler.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use yang_schema::Schema;
+
+use crate::diagnostic::{Class, Code, Diagnostic};
+use crate::resolve::{self, Request};
+use crate::source::{Library, Wanted};
+
+/// Says which modules to compile, and where to find those that they need.
+///
+/// A module is looked for in the search paths, then in the folders of the files named, then in
+/// the folders of `YANG_MODPATH`, then among the bundled modules. Within each of these the newest
+/// revision wins. The order of the calls makes no difference to the result.
+#[derive(Clone, Debug, Default)]
+pub struct Compiler {
+    search_paths: Vec<PathBuf>,
+    modules: Vec<Wanted>,
+    features: BTreeMap<String, BTreeSet<String>>,
+}
+
+impl Compiler {
+    /// A compiler with no modules yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a folder to search, with the folders below it.
+    pub fn search_path(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.search_paths.push(folder.into());
+        self
+    }
+
+    /// Adds a module to implement: `name`, `name@revision`, or the path of a file.
+    pub fn module(mut self, module: impl AsRef<Path>) -> Self {
+        self.modules.push(Wanted::from_argument(module.as_ref()));
+        self
+    }
+
+    /// Adds a module that is not in a file. Diagnostics call it `file_name`.
+    pub fn source(mut self, file_name: impl Into<PathBuf>, content: impl Into<Vec<u8>>) -> Self {
+        self.modules.push(Wanted::Content(file_name.into(), content.into()));
+        self
+    }
+
+    /// Enables only these features of a module. The features of other modules stay enabled.
+    pub fn features<S: Into<String>>(
+        mut self,
+        module: impl Into<String>,
+        features: impl IntoIterator<Item = S>,
+    ) -> Self {
+        self.features
+            .entry(module.into())
+            .or_default()
+            .extend(features.into_iter().map(Into::into));
+        self
+    }
+
+    /// Compiles the modules.
+    ///
+    /// # Errors
+    ///
+    /// If there is a fault of [`Class::Fatal`]. The error holds every fault that was found.
+    pub fn compile(&self) -> Result<Compilation, Error> {
+        let mut diagnostics = Vec::new();
+        let mut library = Library::new(&self.search_paths, &self.modules, &mut diagnostics);
+        let named = library.open_all(&self.modules, &mut diagnostics);
+        let request = Request { named: &named, features: &self.features, thorough: false };
+        let schema = resolve::compile(&mut library, &request, &mut diagnostics);
+        diagnostics.retain(|diagnostic| diagnostic.code().class() != Class::Warning);
+        crate::diagnostic::tidy(&mut diagnostics);
+        let inputs = library.inputs();
+        if diagnostics.iter().any(|diagnostic| diagnostic.code().class() == Class::Fatal) {
+            return Err(Error { diagnostics, inputs });
+        }
+        let named = named.iter().map(|file| file.module_name().into()).collect();
+        Ok(Compilation { schema, warnings: diagnostics, inputs, named })
+    }
+}
+
+/// A schema, with what was noticed while it was compiled.
+#[derive(Debug)]
+pub struct Compilation {
+    schema: Schema,
+    warnings: Vec<Diagnostic>,
+    inputs: Vec<PathBuf>,
+    named: Vec<String>,
+}
+
+impl Compilation {
+    /// The schema.
+    pub fn schema(&self) -> &Schema {
+        &self.schema
+    }
+
+    /// Takes the schema.
+    pub fn into_schema(self) -> Schema {
+        self.schema
+    }
+
+    /// The faults of [`Class::Conformance`], which did not stop the compiler.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// The files that were read and the folders that were searched.
+    pub fn inputs(&self) -> &[PathBuf] {
+        &self.inputs
+    }
+
+    /// The modules that were asked for, by name or by file.
+    pub fn named_modules(&self) -> impl Iterator<Item = yang_schema::Module<'_>> {
+        let modules = self.named.iter().collect::<BTreeSet<_>>();
+        modules.into_iter().filter_map(|name| self.schema.module(name))
+    }
+}
+
+/// The faults that kept modules from compiling.
+///
+/// `Debug` prints what `Display` does, so that `?` and `unwrap` show readable diagnostics.
+pub struct Error {
+    diagnostics: Vec<Diagnostic>,
+    inputs: Vec<PathBuf>,
+}
+
+impl Error {
+    #[doc(hidden)]
+    pub fn bad_request(message: impl Into<String>) -> Self {
+        Self {
+            diagnostics: vec![Diagnostic::unplaced(Code::BadRequest, message)],
+            inputs: Vec::new(),
+        }
+    }
+
+    /// Every error and warning, in the order of their places.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &self.diagnostics
+    }
+
+    /// The files that were read and the folders that were searched.
+    pub fn inputs(&self) -> &[PathBuf] {
+        &self.inputs
+    }
+
+    /// Whether the request is at fault, not a module: it names something that does not exist.
+    pub fn is_bad_request(&self) -> bool {
+        self.diagnostics.iter().any(|diagnostic| diagnostic.code() == Code::BadRequest)
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.diagnostics.iter().try_for_each(|diagnostic| writeln!(f, "{diagnostic}\n"))?;
+        let errors = self.diagnostics.iter().filter(|d| d.code().class() == Class::Fatal).count();
+        let plural = if errors == 1 { "" } else { "s" };
+        write!(f, "could not compile the YANG modules: {errors} error{plural}")
+    }
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "\n{self}")
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,124 @@
+//! The kinds of fault, each with its stable name, its class and its rule.
+
+use std::fmt;
+
+/// How much a kind of fault matters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Class {
+    /// No schema can be built.
+    Fatal,
+    /// A MUST is broken, yet the meaning is clear.
+    Conformance,
+    /// Probably a mistake. Only the linter reports these.
+    Warning,
+}
+
+macro_rules! codes {
+    ($($class:ident { $($variant:ident $name:literal $rule:literal $summary:literal)* })*) => {
+        /// A kind of fault. Prints as its stable name.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[non_exhaustive]
+        pub enum Code {
+            $($(#[doc = $summary] $variant,)*)*
+        }
+
+        impl Code {
+            /// Its stable name, such as `unknown-type`.
+            pub fn name(self) -> &'static str {
+                match self { $($(Self::$variant => $name,)*)* }
+            }
+
+            /// How much it matters.
+            pub fn class(self) -> Class {
+                match self { $($(Self::$variant => Class::$class,)*)* }
+            }
+
+            /// Where its rule stands, such as `RFC 7950 7.8.2`.
+            pub fn rule(self) -> Option<&'static str> {
+                let rule = match self { $($(Self::$variant => $rule,)*)* };
+                (!rule.is_empty()).then_some(rule)
+            }
+        }
+    };
+}
+
+codes! {
+    Fatal {
+        BadRequest "bad-request" "" "A file, folder, module or feature that was asked for cannot be had."
+        Unreadable "unreadable" "RFC 7950 6" "A file cannot be read as text."
+        LimitExceeded "limit-exceeded" "" "A module is larger or nests deeper than the compiler allows."
+        Syntax "syntax" "RFC 7950 6" "The text is not a sequence of statements."
+        UnknownKeyword "unknown-keyword" "RFC 7950 6.3" "A keyword without a prefix is not one of YANG."
+        InvalidArgument "invalid-argument" "RFC 7950 14" "An argument is missing or has the wrong form."
+        MissingStatement "missing-statement" "RFC 7950 14" "A required substatement is missing."
+        RepeatedStatement "repeated-statement" "RFC 7950 14" "A substatement that may stand once stands twice."
+        UnexpectedStatement "unexpected-statement" "RFC 7950 14" "A definition stands where it cannot."
+        ModuleNotFound "module-not-found" "RFC 7950 7.1.5" "An imported module or an included submodule is not found."
+        ModuleConflict "module-conflict" "RFC 7950 5.1" "Two modules claim one name or one namespace."
+        WrongOwner "wrong-owner" "RFC 7950 7.2.2" "A submodule and its module do not agree."
+        ImportCycle "import-cycle" "RFC 7950 5.1" "Modules import each other."
+        DuplicatePrefix "duplicate-prefix" "RFC 7950 7.1.4" "A prefix is declared twice."
+        UnknownPrefix "unknown-prefix" "RFC 7950 5.1" "A prefix is not declared."
+        UnknownType "unknown-type" "RFC 7950 7.4" "A type is not defined."
+        UnknownGrouping "unknown-grouping" "RFC 7950 7.13" "A grouping is not defined."
+        UnknownIdentity "unknown-identity" "RFC 7950 7.18.2" "An identity is not defined."
+        UnknownFeature "unknown-feature" "RFC 7950 7.20.2" "A feature is not defined."
+        UnknownExtension "unknown-extension" "RFC 7950 7.19" "An extension is not defined."
+        DuplicateDefinition "duplicate-definition" "RFC 7950 6.2.1" "Two definitions of one kind have the same name."
+        DefinitionCycle "definition-cycle" "RFC 7950 7" "Typedefs, groupings, identities or features depend on themselves."
+        InvalidRange "invalid-range" "RFC 7950 9.2.4" "A range or length is malformed."
+        InvalidPattern "invalid-pattern" "RFC 7950 9.4.5" "A pattern is not a regular expression."
+        InvalidItem "invalid-item" "RFC 7950 9.6.4" "An enum or bit has a name or number that it cannot have."
+        InvalidXPath "invalid-xpath" "RFC 7950 6.4" "An expression is not XPath 1.0."
+        InvalidLeafref "invalid-leafref" "RFC 7950 9.9.2" "A leafref's path leads to no leaf or leaf-list."
+        LeafrefCycle "leafref-cycle" "RFC 7950 9.9" "Leafrefs refer to each other."
+        DuplicateNode "duplicate-node" "RFC 7950 6.2.1" "Two sibling nodes have the same name."
+        UnknownTarget "unknown-target" "RFC 7950 6.5" "The target of an augment, refine or deviation does not exist."
+        InvalidAugment "invalid-augment" "RFC 7950 7.17" "An augment adds what its target cannot hold."
+        InvalidKey "invalid-key" "RFC 7950 7.8.2" "A key does not name a leaf of its list."
+        InvalidUnique "invalid-unique" "RFC 7950 7.8.3" "A unique statement does not name leaves of its list."
+        MisplacedOperation "misplaced-operation" "RFC 7950 7.15" "An action or notification stands where it cannot be invoked or sent."
+    }
+    Conformance {
+        IllegalCharacter "illegal-character" "RFC 7950 6" "A character is not allowed where it stands."
+        IllegalEscape "illegal-escape" "RFC 7950 6.1.3" "A backslash comes before a character that it cannot escape."
+        MissingSeparator "missing-separator" "RFC 7950 14" "No white space follows a keyword."
+        IrregularArgument "irregular-argument" "RFC 7950 14" "An argument breaks the grammar, though its meaning is clear."
+        StatementOrder "statement-order" "RFC 7950 7.1" "The parts of a module are out of order."
+        MisplacedProperty "misplaced-property" "RFC 7950 14" "A property stands on a statement that cannot have it. It is ignored."
+        RepeatedProperty "repeated-property" "RFC 7950 14" "A property is given twice to no effect."
+        EmptyStatement "empty-statement" "RFC 7950 14" "A statement that has to define nodes defines none."
+        NeedsYang11 "needs-yang-1-1" "RFC 7950 1.1" "A YANG 1.0 module uses something of YANG 1.1."
+        VersionMismatch "version-mismatch" "RFC 7950 12" "An import or include crosses language versions in a way that is not allowed."
+        MissingInclude "missing-include" "RFC 7950 5.1" "A submodule is used without being included."
+        IncludeCycle "include-cycle" "RFC 6020 5.1" "YANG 1.0 submodules include each other."
+        ShadowedDefinition "shadowed-definition" "RFC 7950 5.5" "A typedef or grouping hides another, or a built-in type."
+        InvalidExtension "invalid-extension" "RFC 7950 7.19" "An extension is not used as its definition says."
+        StatusConflict "status-conflict" "RFC 7950 7.21.2" "A definition depends on one of its module that is more outdated."
+        InvalidRestriction "invalid-restriction" "RFC 7950 9" "A restriction does not apply to its type, or widens it."
+        IrregularPattern "irregular-pattern" "RFC 7950 9.4.5" "A pattern uses syntax of another dialect than XSD."
+        InvalidDefault "invalid-default" "RFC 7950 7.6.4" "A default is not a valid value, or cannot be there. It is ignored."
+        ConditionalDefault "conditional-default" "RFC 7950 7.6.4" "A default value depends on a feature."
+        InvalidElements "invalid-elements" "RFC 7950 7.7.5" "min-elements exceeds max-elements."
+        ConfigUnderState "config-under-state" "RFC 7950 7.21.1" "A node under state data claims to be configuration."
+        MissingKey "missing-key" "RFC 7950 7.8.2" "A configuration list has no key."
+        IrregularKey "irregular-key" "RFC 7950 7.8.2" "A key leaf is repeated, conditional, removed, or differs from its list in config."
+        MixedUnique "mixed-unique" "RFC 7950 7.8.3" "A unique statement mixes configuration and state."
+        MandatoryInDefaultCase "mandatory-in-default-case" "RFC 7950 7.9.3" "A default case holds a mandatory node."
+        MandatoryAugment "mandatory-augment" "RFC 7950 7.17" "An augment adds a mandatory node to another module without a condition."
+        InvalidRefine "invalid-refine" "RFC 7950 7.13.2" "A refine sets a property that its target cannot have."
+        InvalidDeviate "invalid-deviate" "RFC 7950 7.20.3.2" "A deviate does not fit the properties that its target has."
+        LeafrefToState "leafref-to-state" "RFC 7950 9.9" "Configuration requires an instance of state data."
+        LeafrefToRemoved "leafref-to-removed" "RFC 7950 9.9" "A deviation or a feature removes the target of a leafref that stays."
+    }
+    Warning {
+        LegacyEncoding "legacy-encoding" "RFC 7950 6" "A file is not UTF-8, and was read as Windows-1252."
+    }
+}
+
+impl fmt::Display for Code {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}

@@ -1,0 +1,169 @@
+//! Faults in modules, as data.
+
+mod code;
+mod render;
+
+use std::ops::Range;
+use std::path::Path;
+use std::sync::Arc;
+
+pub use code::{Class, Code};
+
+use crate::source::Source;
+
+/// Whether a diagnostic makes a command fail.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Level {
+    /// It does not.
+    Warning,
+    /// It does.
+    Error,
+}
+
+/// One fault. `Display` shows it as rustc would, with its source lines.
+#[derive(Clone)]
+pub struct Diagnostic {
+    code: Code,
+    level: Level,
+    message: String,
+    labels: Vec<Label>,
+    help: Option<String>,
+}
+
+/// A place that a diagnostic points at.
+#[derive(Clone)]
+pub struct Label {
+    span: Span,
+    message: String,
+}
+
+/// A stretch of a source file.
+#[derive(Clone)]
+pub(crate) struct Span {
+    pub(crate) source: Arc<Source>,
+    pub(crate) range: Range<usize>,
+}
+
+impl Diagnostic {
+    /// A fault that has no place in a module.
+    pub(crate) fn unplaced(code: Code, message: impl Into<String>) -> Self {
+        let level = if code.class() == Class::Fatal { Level::Error } else { Level::Warning };
+        Self { code, level, message: message.into(), labels: Vec::new(), help: None }
+    }
+
+    pub(crate) fn new(code: Code, span: Span, message: impl Into<String>) -> Self {
+        let mut diagnostic = Self::unplaced(code, message);
+        diagnostic.label(span, "");
+        diagnostic
+    }
+
+    /// The same fault as one of another kind.
+    pub(crate) fn recoded(self, code: Code) -> Self {
+        Self { labels: self.labels, help: self.help, ..Self::unplaced(code, self.message) }
+    }
+
+    pub(crate) fn label(&mut self, span: Span, message: impl Into<String>) -> &mut Self {
+        self.labels.push(Label { span, message: message.into() });
+        self
+    }
+
+    pub(crate) fn advise(&mut self, help: impl Into<String>) -> &mut Self {
+        self.help = Some(help.into());
+        self
+    }
+
+    /// Suggests the candidate that `written` is most likely a misspelling of.
+    pub(crate) fn suggest<S: AsRef<str>>(
+        &mut self,
+        written: &str,
+        candidates: impl IntoIterator<Item = S>,
+    ) -> &mut Self {
+        let most = (written.len() / 3).max(1);
+        let lowercase = written.to_lowercase();
+        let near = |candidate: &S| candidate.as_ref().len().abs_diff(written.len()) <= most;
+        let scored = candidates.into_iter().filter(near).map(|candidate| {
+            let candidate = candidate.as_ref();
+            (strsim::osa_distance(&lowercase, &candidate.to_lowercase()), candidate.to_owned())
+        });
+        match scored.filter(|(distance, name)| *distance <= most && name != written).min() {
+            Some((_, name)) => self.advise(format!("did you mean `{name}`?")),
+            None => self,
+        }
+    }
+
+    /// The kind of fault.
+    pub fn code(&self) -> Code {
+        self.code
+    }
+
+    /// Whether it is an error or a warning.
+    pub fn level(&self) -> Level {
+        self.level
+    }
+
+    /// What is wrong, in one line.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// The places involved. The first is the place of the fault itself.
+    pub fn labels(&self) -> &[Label] {
+        &self.labels
+    }
+
+    /// How it might be mended.
+    pub fn help(&self) -> Option<&str> {
+        self.help.as_deref()
+    }
+
+    fn place(&self) -> Option<(&Path, usize)> {
+        self.labels.first().map(|label| (label.file(), label.span.range.start))
+    }
+}
+
+impl Label {
+    /// The file.
+    pub fn file(&self) -> &Path {
+        &self.span.source.path
+    }
+
+    /// The line and the column, in characters, of its first character. Both count from 1.
+    pub fn start(&self) -> (usize, usize) {
+        self.span.source.position(self.span.range.start)
+    }
+
+    /// The line and column just after its last character.
+    pub fn end(&self) -> (usize, usize) {
+        self.span.source.position(self.span.range.end)
+    }
+
+    /// What this place has to do with the fault. Empty for the place of the fault itself.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+}
+
+/// Collects diagnostics.
+pub(crate) trait Report {
+    fn add(&mut self, diagnostic: Diagnostic) -> &mut Diagnostic;
+
+    fn report(&mut self, code: Code, span: Span, message: impl Into<String>) -> &mut Diagnostic {
+        self.add(Diagnostic::new(code, span, message))
+    }
+}
+
+impl Report for Vec<Diagnostic> {
+    fn add(&mut self, diagnostic: Diagnostic) -> &mut Diagnostic {
+        let at = self.len();
+        self.push(diagnostic);
+        &mut self[at]
+    }
+}
+
+/// Sorts by place, and keeps one report of a fault that each use of a grouping repeats.
+pub(crate) fn tidy(diagnostics: &mut Vec<Diagnostic>) {
+    diagnostics
+        .sort_by(|a, b| (a.place(), a.code, &a.message).cmp(&(b.place(), b.code, &b.message)));
+    diagnostics.dedup_by(|a, b| (a.place(), a.code, &a.message) == (b.place(), b.code, &b.message));
+}

@@ -1,0 +1,21 @@
+//! Compiles YANG 1.1 and 1.0 modules into a [`Schema`].
+//!
+//! ```
+//! let compiled = yang_parser::Compiler::new().module("ietf-netconf-nmda").compile()?;
+//! let leaf = compiled.schema().find("/ietf-netconf-nmda:get-data/input/datastore").unwrap();
+//! assert!(leaf.is_mandatory());
+//! # Ok::<(), yang_parser::Error>(())
+//! ```
+
+mod compiler;
+mod diagnostic;
+mod resolve;
+mod settings;
+mod source;
+mod syntax;
+
+pub use compiler::{Compilation, Compiler, Error};
+pub use diagnostic::{Class, Code, Diagnostic, Label, Level};
+#[doc(hidden)]
+pub use settings::Settings;
+pub use yang_schema::{self as schema, Schema};

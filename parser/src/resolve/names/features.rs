@@ -1,0 +1,92 @@
+//! Which features are enabled, and so which `if-feature` statements hold (RFC 7950 7.20).
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use foldhash::HashSet;
+use yang_schema::raw::Origin;
+
+use super::{Names, Stmt};
+use crate::diagnostic::{Code, Diagnostic, Report};
+use crate::syntax::Keyword;
+use crate::syntax::argument::IfFeatureExpr;
+
+/// The `feature` statements that are off and the `if-feature` statements that are false.
+pub(in crate::resolve) struct Features(HashSet<Origin>);
+
+impl Features {
+    /// A feature is on if the user lists it, or lists none of its module's, and its own
+    /// `if-feature` statements hold.
+    pub(in crate::resolve) fn evaluate(
+        names: &Names<'_>,
+        listed: &BTreeMap<String, BTreeSet<String>>,
+        faults: &mut Vec<Diagnostic>,
+    ) -> Self {
+        check_request(names, listed, faults);
+        let mut features = Self(HashSet::default());
+        for &feature in names.definitions.iter().filter(|d| d.keyword() == Keyword::Feature) {
+            let module = names.linked.name(feature.owner.module);
+            let is_listed = listed.get(module).map(|listed| listed.contains(feature.argument()));
+            let unmet =
+                feature.all(Keyword::IfFeature).find(|&condition| !features.test(names, condition));
+            if let (Some(true), Some(unmet)) = (is_listed, unmet) {
+                let message = format!(
+                    "the feature `{module}:{}` cannot be enabled: this is false",
+                    feature.argument()
+                );
+                faults.report(Code::BadRequest, unmet.span(), message);
+            }
+            if is_listed == Some(false) || unmet.is_some() {
+                features.0.insert(feature.origin());
+            }
+        }
+        for &condition in &names.if_features {
+            if !features.test(names, condition) {
+                features.0.insert(condition.origin());
+            }
+        }
+        features
+    }
+
+    fn test<'a>(&self, names: &Names<'a>, condition: Stmt<'a>) -> bool {
+        let Some(expr) = IfFeatureExpr::parse(condition.argument()) else { return true };
+        expr.evaluate(&mut |reference| {
+            let module = condition.module_for(reference.prefix, &mut Vec::new());
+            let feature = module.and_then(|m| names.top_level(m, Keyword::Feature, reference.name));
+            feature.is_none_or(|feature| self.holds(feature))
+        })
+    }
+
+    /// Whether a `feature` is enabled, or an `if-feature` true.
+    pub(in crate::resolve) fn holds(&self, statement: Stmt<'_>) -> bool {
+        !self.0.contains(&statement.origin())
+    }
+
+    /// Whether every `if-feature` of a statement is true.
+    pub(in crate::resolve) fn enable(&self, statement: Stmt<'_>) -> bool {
+        statement.all(Keyword::IfFeature).all(|condition| self.holds(condition))
+    }
+}
+
+fn check_request(
+    names: &Names<'_>,
+    listed: &BTreeMap<String, BTreeSet<String>>,
+    faults: &mut Vec<Diagnostic>,
+) {
+    let linked = names.linked;
+    for (name, features) in listed {
+        let Some(module) = linked.module_ids().find(|&module| linked.name(module) == name) else {
+            let message =
+                format!("features are listed for `{name}`, which is not among the modules");
+            (faults.add(Diagnostic::unplaced(Code::BadRequest, message)))
+                .suggest(name, linked.module_ids().map(|module| linked.name(module)));
+            continue;
+        };
+        let body = linked.body(linked.module(module).principal);
+        let defined: Vec<_> =
+            body.filter(|s| s.keyword() == Keyword::Feature).map(Stmt::argument).collect();
+        for feature in features.iter().filter(|feature| !defined.contains(&feature.as_str())) {
+            let message = format!("`{name}` defines no feature `{feature}`");
+            faults.add(Diagnostic::unplaced(Code::BadRequest, message)).suggest(feature, &defined);
+        }
+    }
+}

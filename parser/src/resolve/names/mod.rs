@@ -1,0 +1,339 @@
+//! Binds each reference to a typedef, grouping, identity, feature or extension to its definition
+//! (RFC 7950 sections 5.4, 5.5 and 6.2.1).
+
+mod extensions;
+mod features;
+
+use foldhash::HashMap;
+use yang_schema::raw::{ModuleId, Origin};
+use yang_schema::{Builtin, Status, YangVersion};
+
+pub(super) use extensions::Understood;
+pub(super) use features::Features;
+
+use super::Stmt;
+use super::graph::Dependencies;
+use super::link::{Linked, Unit};
+use crate::diagnostic::{Code, Diagnostic, Report};
+use crate::syntax::argument::{IfFeatureExpr, Reference};
+use crate::syntax::{Keyword, grammar};
+
+pub(super) struct Names<'a> {
+    pub(super) linked: &'a Linked,
+    /// The top-level definitions of each module.
+    top_level: Vec<HashMap<(Keyword, &'a str), Stmt<'a>>>,
+    /// The definition that each `type`, `uses`, `base` and extension statement names.
+    targets: HashMap<Origin, Stmt<'a>>,
+    /// Every typedef, grouping, identity and feature, after those that it depends on.
+    pub(super) definitions: Vec<Stmt<'a>>,
+    if_features: Vec<Stmt<'a>>,
+}
+
+impl<'a> Names<'a> {
+    /// `None` for a built-in type, and for a reference whose fault has been reported.
+    pub(super) fn target(&self, reference: Stmt<'a>) -> Option<Stmt<'a>> {
+        self.targets.get(&reference.origin()).copied()
+    }
+
+    pub(super) fn top_level(
+        &self,
+        module: ModuleId,
+        kind: Keyword,
+        name: &'a str,
+    ) -> Option<Stmt<'a>> {
+        self.top_level[module.index()].get(&(kind, name)).copied()
+    }
+}
+
+impl<'a> Stmt<'a> {
+    /// The module that a prefix in this statement stands for; its own if there is no prefix.
+    pub(in crate::resolve) fn module_for(
+        self,
+        prefix: Option<&'a str>,
+        faults: &mut Vec<Diagnostic>,
+    ) -> Option<ModuleId> {
+        let Some(prefix) = prefix else { return Some(self.owner.module) };
+        let declared = self.owner.prefix(prefix);
+        if declared.is_none() {
+            self.report_unknown_prefix(prefix, faults);
+        }
+        declared?.module
+    }
+
+    pub(in crate::resolve) fn report_unknown_prefix(
+        self,
+        prefix: &'a str,
+        faults: &mut Vec<Diagnostic>,
+    ) {
+        let is_keyword =
+            self.keyword() == Keyword::Prefixed && self.keyword_text().starts_with(prefix);
+        let span = if is_keyword { self.keyword_span() } else { self.span_within(prefix) };
+        (faults.report(
+            Code::UnknownPrefix,
+            span,
+            format!("the prefix `{prefix}` is not declared"),
+        ))
+        .advise("import the module that it stands for")
+        .suggest(prefix, self.owner.prefixes.iter().map(|known| &known.name));
+    }
+
+    /// The status that this statement gives itself.
+    pub(in crate::resolve) fn status(self) -> Status {
+        self.find(Keyword::Status).map_or(Status::Current, Self::as_status)
+    }
+
+    pub(in crate::resolve) fn as_status(self) -> Status {
+        match self.argument() {
+            "deprecated" => Status::Deprecated,
+            "obsolete" => Status::Obsolete,
+            _ => Status::Current,
+        }
+    }
+}
+
+pub(super) fn bind<'a>(linked: &'a Linked, faults: &mut Vec<Diagnostic>) -> Names<'a> {
+    let names = Names {
+        linked,
+        top_level: vec![HashMap::default()],
+        targets: HashMap::default(),
+        definitions: Vec::new(),
+        if_features: Vec::new(),
+    };
+    let mut binder = Binder { names, faults, scope: Vec::new(), dependencies: Dependencies::new() };
+    linked.module_ids().for_each(|module| binder.collect(module));
+    for unit in &linked.units {
+        unit.root().children().for_each(|statement| binder.walk(statement, None));
+    }
+    let Binder { mut names, dependencies, .. } = binder;
+    let describe = |origin| {
+        let definition = linked.statement(origin);
+        format!("{} `{}`", definition.keyword_text(), definition.argument())
+    };
+    let sorted = dependencies.sort(Code::DefinitionCycle, describe, faults);
+    for reference in sorted.broken {
+        names.targets.remove(&reference.origin());
+    }
+    names.definitions = sorted.order.into_iter().map(|origin| linked.statement(origin)).collect();
+    names
+}
+
+struct Binder<'a, 'f> {
+    names: Names<'a>,
+    faults: &'f mut Vec<Diagnostic>,
+    /// The nested typedefs and groupings that the statement at hand can see, outermost first.
+    scope: Vec<Stmt<'a>>,
+    dependencies: Dependencies<'a, Origin>,
+}
+
+impl<'a> Binder<'a, '_> {
+    fn collect(&mut self, module: ModuleId) {
+        use Keyword::{Extension, Feature, Grouping, Identity, Typedef};
+        let mut definitions = HashMap::default();
+        for statement in self.names.linked.body(module) {
+            if matches!(statement.keyword(), Typedef | Grouping | Identity | Feature | Extension) {
+                let first = *definitions
+                    .entry((statement.keyword(), statement.argument()))
+                    .or_insert(statement);
+                if first != statement {
+                    self.report_clash(first, statement);
+                }
+            }
+        }
+        self.names.top_level.push(definitions);
+    }
+
+    fn report_clash(&mut self, first: Stmt<'a>, again: Stmt<'a>) {
+        let (kind, name) = (again.keyword_text(), again.argument());
+        let depth = |statement: Stmt<'a>| statement.ancestors().count();
+        let (code, message) = if depth(first) == depth(again) {
+            (Code::DuplicateDefinition, format!("the {kind} `{name}` is defined twice"))
+        } else {
+            (Code::ShadowedDefinition, format!("the {kind} `{name}` hides one of an outer scope"))
+        };
+        self.faults.report(code, again.span(), message).label(first.span(), "the other definition");
+    }
+
+    fn nested(&self, kind: Keyword, name: &str) -> Option<Stmt<'a>> {
+        self.scope
+            .iter()
+            .rfind(|found| found.keyword() == kind && found.argument() == name)
+            .copied()
+    }
+
+    /// `within` is the nearest definition round the statement.
+    fn walk(&mut self, statement: Stmt<'a>, mut within: Option<Stmt<'a>>) {
+        let argument = statement.argument();
+        match statement.keyword() {
+            Keyword::Typedef | Keyword::Grouping | Keyword::Identity | Keyword::Feature => {
+                if statement.keyword() == Keyword::Typedef && Builtin::named(argument).is_some() {
+                    let message = format!("`{argument}` is the name of a built-in type");
+                    self.faults.report(Code::ShadowedDefinition, statement.span(), message);
+                }
+                self.dependencies.add(statement.origin());
+                within = Some(statement);
+            }
+            Keyword::Type if Builtin::named(argument).is_some() => {}
+            Keyword::Type => {
+                self.refer(statement, Keyword::Typedef, Reference::new(argument), within)
+            }
+            Keyword::Uses => {
+                self.refer(statement, Keyword::Grouping, Reference::new(argument), within)
+            }
+            Keyword::Base => {
+                self.refer(statement, Keyword::Identity, Reference::new(argument), within)
+            }
+            Keyword::IfFeature => self.if_feature(statement, within),
+            Keyword::Prefixed if !self.extension(statement) => return,
+            Keyword::Unknown => return,
+            _ => {}
+        }
+        let outer = self.scope.len();
+        for child in statement.children() {
+            let (kind, name) = (child.keyword(), || child.argument());
+            if matches!(kind, Keyword::Typedef | Keyword::Grouping) {
+                let module = child.owner.module;
+                if let Some(first) =
+                    self.nested(kind, name()).or(self.names.top_level(module, kind, name()))
+                {
+                    self.report_clash(first, child);
+                }
+                self.scope.push(child);
+            }
+        }
+        statement.children().for_each(|child| self.walk(child, within));
+        self.scope.truncate(outer);
+    }
+
+    fn if_feature(&mut self, statement: Stmt<'a>, within: Option<Stmt<'a>>) {
+        let Some(expr) = IfFeatureExpr::parse(statement.argument()) else {
+            let message =
+                "expected names of features, joined by `and`, `or`, `not` and parentheses";
+            self.faults.report(Code::InvalidArgument, statement.span(), message);
+            return;
+        };
+        if statement.owner.version == YangVersion::V1
+            && !Reference::new(statement.argument()).is_well_formed()
+        {
+            grammar::needs_1_1(statement, "an expression in `if-feature`", self.faults);
+        }
+        expr.evaluate(&mut |feature| {
+            self.refer(statement, Keyword::Feature, feature, within);
+            true
+        });
+        self.names.if_features.push(statement);
+    }
+
+    fn refer(
+        &mut self,
+        from: Stmt<'a>,
+        kind: Keyword,
+        reference: Reference<'a>,
+        within: Option<Stmt<'a>>,
+    ) {
+        let Some(target) = self.look_up(from, kind, reference) else { return };
+        self.names.targets.insert(from.origin(), target);
+        if let Some(within) = within.filter(|within| within.keyword() == kind) {
+            self.dependencies.depend(within.origin(), target.origin(), from);
+        }
+        if target.owner.module != from.owner.module {
+            return;
+        }
+        let (name, status) = (reference.name, target.status());
+        if status > Status::Current {
+            let own = std::iter::once(from)
+                .chain(from.ancestors())
+                .map(Stmt::status)
+                .max()
+                .unwrap_or(status);
+            if own < status {
+                let message =
+                    format!("a {own} definition refers to the {status} {} `{name}`", kind.name());
+                self.faults
+                    .report(Code::StatusConflict, from.span(), message)
+                    .label(target.span(), "defined here");
+            }
+        }
+        if !self.sees(from.owner, target.owner) {
+            let message = format!(
+                "`{name}` is in `{}`, which this submodule does not include",
+                target.owner.file.name()
+            );
+            self.faults
+                .report(Code::MissingInclude, from.span(), message)
+                .label(target.span(), "defined here");
+        }
+    }
+
+    /// A YANG 1.0 submodule sees only what it includes (RFC 6020 section 5.1).
+    fn sees(&self, from: &Unit, other: &Unit) -> bool {
+        if from.index == other.index || from.version != YangVersion::V1 || !from.file.is_submodule()
+        {
+            return true;
+        }
+        let (mut seen, mut at) = (vec![from.index], 0);
+        while let Some(&unit) = seen.get(at) {
+            for &(included, _) in &self.names.linked.units[unit].includes {
+                if !seen.contains(&included) {
+                    seen.push(included);
+                }
+            }
+            at += 1;
+        }
+        seen.contains(&other.index)
+    }
+
+    fn look_up(
+        &mut self,
+        from: Stmt<'a>,
+        kind: Keyword,
+        reference: Reference<'a>,
+    ) -> Option<Stmt<'a>> {
+        // The grammar has reported a malformed name.
+        let Reference { text, prefix, name } = Some(reference).filter(|r| r.is_well_formed())?;
+        let module = from.module_for(prefix, self.faults)?;
+        let is_own = module == from.owner.module;
+        let found =
+            self.nested(kind, name).filter(|_| is_own).or(self.names.top_level(module, kind, name));
+        if found.is_some() || self.names.linked.module(module).is_incomplete {
+            return found;
+        }
+        let (code, noun, span) = match kind {
+            Keyword::Typedef => (Code::UnknownType, "type", from.span()),
+            Keyword::Grouping => (Code::UnknownGrouping, "grouping", from.span()),
+            Keyword::Identity => (Code::UnknownIdentity, "identity", from.span()),
+            Keyword::Feature => (Code::UnknownFeature, "feature", from.span_within(text)),
+            _ => (Code::UnknownExtension, "extension", from.keyword_span()),
+        };
+        let message = format!("`{}` defines no {noun} `{name}`", self.names.linked.name(module));
+        let candidates = self.candidates(from.owner, kind, prefix, name);
+        let fault = self.faults.report(code, span, message);
+        fault.suggest(text, &candidates);
+        if let Some(same) = candidates.iter().filter(|c| Reference::new(c).name == name).min() {
+            fault.advise(format!("did you mean `{same}`?"));
+        }
+        None
+    }
+
+    /// What might have been meant: any name under the prefix, or this name under any prefix.
+    fn candidates(
+        &self,
+        unit: &Unit,
+        kind: Keyword,
+        prefix: Option<&str>,
+        name: &'a str,
+    ) -> Vec<String> {
+        let written = |name: &str| prefix.map_or(name.into(), |prefix| format!("{prefix}:{name}"));
+        let module = prefix.and_then(|prefix| unit.prefix(prefix)?.module).unwrap_or(unit.module);
+        let nested = self.scope.iter().filter(|_| module == unit.module);
+        let defined = self.names.top_level[module.index()].values().chain(nested);
+        let mut all: Vec<_> =
+            defined.filter(|d| d.keyword() == kind).map(|d| written(d.argument())).collect();
+        let has_name = |module| self.names.top_level(module, kind, name).is_some();
+        let elsewhere = unit.prefixes.iter().filter(|prefix| prefix.module.is_some_and(has_name));
+        all.extend(elsewhere.map(|prefix| format!("{}:{name}", prefix.name)));
+        all.extend(
+            Builtin::ALL.iter().filter(|_| kind == Keyword::Typedef).map(|b| b.name().into()),
+        );
+        all
+    }
+}

@@ -1,0 +1,151 @@
+//! What needs the whole tree: leafref targets, defaults, and the rules that relate nodes.
+//!
+//! Nodes that features or deviations remove are still there, so that a module is checked in full
+//! whatever is enabled. [`Resolved::finish`] drops them.
+
+mod defaults;
+mod leafrefs;
+mod lists;
+mod nodes;
+
+use yang_schema::raw::{self, Definition, DefinitionId, DraftNode, NodeId};
+use yang_schema::{Node, Schema};
+
+use super::Stmt;
+use super::context::Context;
+use super::link::Linked;
+use super::tree::{Absence, Draft, DraftId, Tree};
+use super::types::Types;
+use crate::diagnostic::{Code, Diagnostic, Report};
+use crate::syntax::Keyword;
+
+pub(super) struct Resolved<'a> {
+    schema: Schema,
+    sources: Sources<'a>,
+    types: Types<'a>,
+    faults: &'a mut Vec<Diagnostic>,
+}
+
+/// Leads from a node back to the statements that it was made from.
+struct Sources<'a> {
+    linked: &'a Linked,
+    tree: Tree<'a>,
+    draft_of: Vec<usize>,
+    node_of: Vec<NodeId>,
+    /// For each node, the weightiest reason why it or an ancestor is left out.
+    absence: Vec<Option<Absence>>,
+}
+
+impl<'a> Resolved<'a> {
+    pub(super) fn lay_out(context: Context<'a>, tree: Tree<'a>) -> Self {
+        let Context { linked, mut tables, types, faults, .. } = context;
+        let draft_of = raw::lay_out(
+            &mut tables,
+            |at| DraftNode {
+                definition: tree.drafts[at].definition,
+                module: tree.drafts[at].module,
+            },
+            |at, out| tree.ordered_children(at as DraftId, out),
+        );
+        let (mut node_of, mut absence) =
+            (vec![NodeId::ROOT; draft_of.len()], vec![None; draft_of.len()]);
+        for (at, &draft) in draft_of.iter().enumerate() {
+            node_of[draft] = NodeId::new(at);
+            absence[at] = tree.drafts[draft].absence.max(absence[tables.nodes[at].parent.index()]);
+        }
+        let sources = Sources { linked, tree, draft_of, node_of, absence };
+        Self { schema: Schema::new(tables), sources, types, faults }
+    }
+
+    pub(super) fn check(&mut self) {
+        self.check_lists();
+        self.resolve_leafrefs();
+        self.resolve_defaults();
+        nodes::check(&self.schema, &self.sources, self.faults);
+    }
+
+    pub(super) fn finish(self) -> Schema {
+        let absence = self.sources.absence;
+        if absence.iter().all(Option::is_none) {
+            return self.schema;
+        }
+        self.schema.retain(|node| absence[node.id().index()].is_none()).0
+    }
+
+    /// A definition of the node's own, for what differs from place to place.
+    fn set_apart(&mut self, node: NodeId) -> &mut Definition {
+        let tables = self.schema.tables_mut();
+        let id = DefinitionId::new(tables.definitions.len());
+        let shared = std::mem::replace(&mut tables.nodes[node.index()].definition, id);
+        tables.definitions.push(tables.definitions[shared.index()].clone());
+        &mut tables.definitions[id.index()]
+    }
+}
+
+impl<'a> Sources<'a> {
+    fn draft_id(&self, node: Node<'_>) -> DraftId {
+        self.draft_of[node.id().index()] as DraftId
+    }
+
+    fn draft(&self, node: Node<'_>) -> &Draft<'a> {
+        &self.tree[self.draft_id(node)]
+    }
+
+    fn absence(&self, node: Node<'_>) -> Option<Absence> {
+        self.absence[node.id().index()]
+    }
+
+    /// Whether the node is part of the model with some choice of features.
+    fn is_possible(&self, node: Node<'_>) -> bool {
+        self.absence(node) <= Some(Absence::Feature)
+    }
+
+    /// The `deviate not-supported` that removes the node or an ancestor.
+    fn removed_by(&self, node: Node<'_>) -> Option<Stmt<'a>> {
+        let mut lineage = std::iter::once(node).chain(node.ancestors());
+        lineage.find_map(|node| self.tree.removed_by.get(&self.draft_id(node)).copied())
+    }
+
+    /// Whether a child that is not found may be missing through a fault that has been reported.
+    fn is_incomplete(&self, node: Node<'_>) -> bool {
+        self.draft(node).is_incomplete
+            || node.children().any(|child| is_choice_or_case(child) && self.is_incomplete(child))
+    }
+
+    fn properties(&self, node: Node<'_>, keyword: Keyword) -> impl Iterator<Item = Stmt<'a>> {
+        self.tree
+            .properties(self.draft_id(node))
+            .filter(move |property| property.keyword() == keyword)
+    }
+
+    fn property(&self, node: Node<'_>, keyword: Keyword) -> Option<Stmt<'a>> {
+        self.tree.property(self.draft_id(node), keyword)
+    }
+
+    /// Reports a fault of a node, at `place` or else at the node's own statement.
+    fn report<'f>(
+        &self,
+        faults: &'f mut Vec<Diagnostic>,
+        code: Code,
+        node: Node<'_>,
+        place: Option<Stmt<'a>>,
+        message: impl Into<String>,
+    ) -> &'f mut Diagnostic {
+        let fault = match place.or(self.draft(node).statement) {
+            Some(place) => faults.report(code, place.span(), message),
+            None => faults.add(Diagnostic::unplaced(code, message)),
+        };
+        self.tree.label_uses(self.draft_id(node), fault);
+        fault
+    }
+
+    fn label(&self, fault: &mut Diagnostic, node: Node<'_>, message: &str) {
+        if let Some(statement) = self.draft(node).statement {
+            fault.label(statement.span(), message);
+        }
+    }
+}
+
+fn is_choice_or_case(node: Node<'_>) -> bool {
+    matches!(node.kind(), yang_schema::NodeKind::Choice | yang_schema::NodeKind::Case)
+}

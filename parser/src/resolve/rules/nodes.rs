@@ -1,0 +1,199 @@
+//! The rules on where a node may stand and what it may be called.
+
+use yang_schema::raw::{ModuleId, Name};
+use yang_schema::{Node, NodeKind, Schema, YangVersion};
+
+use super::{Absence, Sources, is_choice_or_case};
+use crate::diagnostic::{Code, Diagnostic, Report};
+use crate::syntax::Keyword;
+
+pub(super) fn check(schema: &Schema, sources: &Sources<'_>, faults: &mut Vec<Diagnostic>) {
+    let mut siblings = Vec::new();
+    for node in schema.nodes() {
+        if node.kind() != NodeKind::Case && node.children().len() > 0 {
+            check_names(node, sources, &mut siblings, faults);
+        }
+        if matches!(node.kind(), NodeKind::Action | NodeKind::Notification) {
+            check_placement(node, sources, faults);
+        }
+        if node.definition().config == Some(true) && node.is_state() && sources.is_possible(node) {
+            let message = format!("`{}` cannot be configuration below state data", node.name());
+            let fault = sources.report(
+                faults,
+                Code::ConfigUnderState,
+                node,
+                sources.property(node, Keyword::Config),
+                message,
+            );
+            if let Some(config) =
+                node.ancestors().find_map(|above| sources.property(above, Keyword::Config))
+            {
+                fault.label(config.span(), "state data from here down");
+            }
+        }
+        if let Some(most) = node.max_elements().filter(|&most| most < node.min_elements()) {
+            let message =
+                format!("min-elements {} exceeds max-elements {most}", node.min_elements());
+            sources.report(
+                faults,
+                Code::InvalidElements,
+                node,
+                sources.property(node, Keyword::MinElements),
+                message,
+            );
+        }
+        if node.kind() == NodeKind::YangData && sources.is_possible(node) && !is_one_container(node)
+        {
+            sources.report(
+                faults,
+                Code::InvalidExtension,
+                node,
+                None,
+                "yang-data has to hold exactly one container",
+            );
+        }
+    }
+    check_augments(schema, sources, faults);
+}
+
+fn is_one_container(node: Node<'_>) -> bool {
+    match (node.kind(), node.children().len()) {
+        (NodeKind::Container, _) => true,
+        (NodeKind::Choice, _) | (NodeKind::YangData | NodeKind::Case, 1) => {
+            node.children().all(is_one_container)
+        }
+        _ => false,
+    }
+}
+
+/// Data nodes, choices, operations and notifications share the namespace of their data parent;
+/// cases have that of their choice (RFC 7950 section 6.2.1).
+fn check_names<'s>(
+    parent: Node<'s>,
+    sources: &Sources<'_>,
+    siblings: &mut Vec<Node<'s>>,
+    faults: &mut Vec<Diagnostic>,
+) {
+    fn gather<'s>(node: Node<'s>, siblings: &mut Vec<Node<'s>>) {
+        for child in node.children() {
+            if child.kind() != NodeKind::Case {
+                siblings.push(child);
+            }
+            if is_choice_or_case(child) {
+                gather(child, siblings);
+            }
+        }
+    }
+    siblings.clear();
+    match parent.kind() {
+        NodeKind::Choice => siblings.extend(parent.children()),
+        _ => gather(parent, siblings),
+    }
+    if parent.kind() == NodeKind::Root {
+        siblings.retain(|&node| sources.absence(node) != Some(Absence::Unused));
+    }
+    let key = |node: &Node<'s>| -> (ModuleId, Name, bool) {
+        (node.raw().module, node.definition().name, node.kind() == NodeKind::YangData)
+    };
+    siblings.sort_unstable_by_key(|node| (key(node), sources.draft_id(*node)));
+    for pair in siblings.windows(2).filter(|pair| key(&pair[0]) == key(&pair[1])) {
+        let (first, again) = (pair[0], pair[1]);
+        // Two shorthand cases clash through their nodes, which is reported.
+        if parent.kind() == NodeKind::Choice
+            && pair.iter().all(|&case| sources.draft(case).is_implicit)
+        {
+            continue;
+        }
+        // The fault lies with the outermost `uses` that only the second came through.
+        let shared: Vec<_> = sources.tree.brought_by(sources.draft_id(first)).collect();
+        let brought_by = sources.tree.brought_by(sources.draft_id(again));
+        let uses =
+            brought_by.filter(|via| via.keyword() == Keyword::Uses && !shared.contains(via)).last();
+        let Some(place) = uses.or(sources.draft(again).statement) else { continue };
+        let message = format!("there is a {} `{}` here already", first.kind(), first.name());
+        let fault = faults.report(Code::DuplicateNode, place.span(), message);
+        if uses.is_some() {
+            sources.label(fault, again, "the second");
+        }
+        sources.label(fault, first, "the first");
+        sources.tree.label_uses(sources.draft_id(first), fault);
+    }
+}
+
+/// RFC 7950 sections 7.15 and 7.16.
+fn check_placement(node: Node<'_>, sources: &Sources<'_>, faults: &mut Vec<Diagnostic>) {
+    let is_unused = |above: Node<'_>| sources.draft(above).absence == Some(Absence::Unused);
+    let fault = node.ancestors().enumerate().find_map(|(height, above)| match above.kind() {
+        _ if is_unused(above) => None,
+        NodeKind::Root if height == 0 && node.kind() == NodeKind::Action => {
+            Some((above, "at the top level".into()))
+        }
+        NodeKind::Case if height == 0 => Some((above, "directly in a case".into())),
+        NodeKind::List if above.keys().len() == 0 => {
+            Some((above, "below a list without a key".into()))
+        }
+        kind if kind.starts_message() => {
+            Some((above, format!("inside the {kind} `{}`", above.name())))
+        }
+        _ => None,
+    });
+    let Some((above, place)): Option<(_, String)> = fault else { return };
+    // In a grouping the node is fine; it is the `uses` inside `above` that puts it here.
+    let outer: Vec<_> = sources.tree.brought_by(sources.draft_id(above)).collect();
+    let uses = sources
+        .tree
+        .brought_by(sources.draft_id(node))
+        .filter(|v| v.keyword() == Keyword::Uses && !outer.contains(v))
+        .last();
+    let Some(statement) = uses.or(sources.draft(node).statement) else { return };
+    let message = format!("the {} `{}` cannot stand {place}", node.kind(), node.name());
+    let fault = faults.report(Code::MisplacedOperation, statement.span(), message);
+    if uses.is_some() {
+        sources.label(fault, node, "defined here");
+    }
+}
+
+/// The node that makes this one a mandatory node (RFC 7950 section 3), if it is one.
+pub(super) fn mandatory<'s>(node: Node<'s>, sources: &Sources<'_>) -> Option<Node<'s>> {
+    if sources.absence(node) == Some(Absence::Deviation) {
+        None
+    } else if node.is_non_presence_container() {
+        node.children().find_map(|child| mandatory(child, sources))
+    } else {
+        (node.is_mandatory() || node.min_elements() > 0).then_some(node)
+    }
+}
+
+/// RFC 7950 section 7.17, and the stricter RFC 6020 section 7.15.
+fn check_augments(schema: &Schema, sources: &Sources<'_>, faults: &mut Vec<Diagnostic>) {
+    let node_of = |&draft: &u32| sources.node_of[draft as usize].of(schema);
+    for augment in &sources.tree.augments {
+        let (statement, is_1_1) =
+            (augment.statement, augment.statement.owner.version != YangVersion::V1);
+        if node_of(&augment.target).raw().module == statement.owner.module
+            || statement.keyword() != Keyword::Augment
+        {
+            continue;
+        }
+        for added in
+            augment.added.iter().map(node_of).filter(|added| !is_1_1 || added.whens().len() == 0)
+        {
+            let Some(found) =
+                mandatory(added, sources).filter(|found| !is_1_1 || found.is_config())
+            else {
+                continue;
+            };
+            let message = format!(
+                "this augment adds the mandatory node `{}` to another module",
+                found.name()
+            );
+            let fault = faults.report(Code::MandatoryAugment, statement.span(), message);
+            sources.label(fault, found, "this is mandatory");
+            fault.advise(if is_1_1 {
+                "make the augment conditional with `when`"
+            } else {
+                "YANG 1.1 allows it with a `when`"
+            });
+        }
+    }
+}

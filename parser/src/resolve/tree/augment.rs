@@ -1,0 +1,164 @@
+//! Augments, and the schema node identifiers that name their targets (RFC 7950 6.5 and 7.17).
+
+use yang_schema::NodeKind;
+
+use super::expand::Place;
+use super::{Context, DraftId, ROOT, Stmt, Tree, Understood};
+use crate::diagnostic::{Code, Report};
+use crate::syntax::Keyword;
+use crate::syntax::argument::{Reference, schema_nodeid};
+
+/// A top-level augment that has been applied.
+pub(in crate::resolve) struct Augment<'a> {
+    pub(in crate::resolve) statement: Stmt<'a>,
+    pub(in crate::resolve) target: DraftId,
+    pub(in crate::resolve) added: Vec<DraftId>,
+}
+
+/// Shorter paths first: what one augment adds, only a longer path can name.
+pub(super) fn in_order<'a>(augments: impl Iterator<Item = Stmt<'a>>) -> Vec<Stmt<'a>> {
+    let mut augments: Vec<_> = augments.collect();
+    augments.sort_by_cached_key(|augment| schema_nodeid(augment.argument()).count());
+    augments
+}
+
+impl<'a> Tree<'a> {
+    pub(super) fn apply_augments(
+        &mut self,
+        context: &mut Context<'a>,
+        body: impl Iterator<Item = Stmt<'a>>,
+    ) {
+        let names = context.names;
+        let is_augment = |&s: &Stmt<'a>| {
+            s.keyword() == Keyword::Augment
+                || names.understood(s) == Some(Understood::AugmentStructure)
+        };
+        for statement in in_order(body.filter(is_augment)) {
+            let Some(target) = self.find_absolute(context, statement) else { continue };
+            let depth = schema_nodeid(statement.argument()).count();
+            let place = Place { parent: target, module: statement.owner.module, via: 0, depth };
+            let added = self.augment(context, statement, place);
+            self.added_by.extend(added.iter().map(|&id| (id, statement.origin())));
+            self.augments.push(Augment { statement, target, added });
+        }
+    }
+
+    pub(super) fn augment(
+        &mut self,
+        context: &mut Context<'a>,
+        augment: Stmt<'a>,
+        place: Place,
+    ) -> Vec<DraftId> {
+        let (kind, name) = (self[place.parent].kind, self[place.parent].name());
+        let fault = if !kind.holds_data() && !matches!(kind, NodeKind::Choice | NodeKind::Case) {
+            Some((augment, format!("the {kind} `{name}` cannot be augmented")))
+        } else {
+            let case = augment.find(Keyword::Case).filter(|_| kind != NodeKind::Choice);
+            case.map(|case| {
+                (case, format!("a case can be added only to a choice, and `{name}` is a {kind}"))
+            })
+        };
+        let Some((culprit, message)) = fault else {
+            return self.graft(context, augment, augment, place);
+        };
+        let fault = context.faults.report(Code::InvalidAugment, culprit.span(), message);
+        if matches!(kind, NodeKind::Rpc | NodeKind::Action) {
+            fault.advise("augment its `input` or its `output`");
+        }
+        self[place.parent].is_incomplete = true;
+        Vec::new()
+    }
+
+    /// The target of a top-level augment or deviation.
+    pub(super) fn find_absolute(
+        &mut self,
+        context: &mut Context<'a>,
+        statement: Stmt<'a>,
+    ) -> Option<DraftId> {
+        let wants_structure = statement.keyword() == Keyword::Prefixed;
+        schema_nodeid(statement.argument()).try_fold(ROOT, |parent, step| {
+            let module = statement.module_for(step.prefix, context.faults)?;
+            let module = context.principal(module);
+            let is_eligible = |&id: &DraftId| {
+                parent != ROOT
+                    || (self[id].kind == NodeKind::Structure) == wants_structure
+                        && self[id].kind != NodeKind::YangData
+            };
+            let mut children = self.children(parent).filter(is_eligible);
+            let found =
+                children.find(|&id| self[id].module == module && self[id].name() == step.name);
+            drop(children);
+            found
+                .or_else(|| {
+                    let candidates: Vec<_> = self.children(parent).filter(is_eligible).collect();
+                    self.report_missing(context, statement, step, parent, &candidates)
+                })
+                .or_else(|| self.give_up(parent))
+        })
+    }
+
+    /// The target of a `refine` or `augment` in a `uses`, which added `roots` to `parent`.
+    /// All of those nodes are in one namespace, so prefixes tell nothing apart.
+    pub(super) fn find_descendant(
+        &mut self,
+        context: &mut Context<'a>,
+        statement: Stmt<'a>,
+        parent: DraftId,
+        roots: &[DraftId],
+    ) -> Option<DraftId> {
+        schema_nodeid(statement.argument()).try_fold(parent, |at, step| {
+            statement.module_for(step.prefix, context.faults)?;
+            let candidates =
+                if at == parent { roots.to_vec() } else { self.children(at).collect() };
+            let found = candidates.iter().copied().find(|&id| self[id].name() == step.name);
+            found
+                .or_else(|| self.report_missing(context, statement, step, at, &candidates))
+                .or_else(|| self.give_up(at))
+        })
+    }
+
+    /// Paths into what a failed augment would have added are not reported as well.
+    fn give_up(&mut self, parent: DraftId) -> Option<DraftId> {
+        let children: Vec<_> = self.children(parent).filter(|_| parent != ROOT).collect();
+        children.into_iter().for_each(|child| self[child].is_incomplete = true);
+        None
+    }
+
+    fn report_missing(
+        &self,
+        context: &mut Context<'a>,
+        statement: Stmt<'a>,
+        step: Reference<'a>,
+        parent: DraftId,
+        candidates: &[DraftId],
+    ) -> Option<DraftId> {
+        if self[parent].is_incomplete || !step.is_well_formed() {
+            return None;
+        }
+        let message = match parent {
+            _ if statement.parent().is_some_and(|p| p.keyword() == Keyword::Uses) => {
+                format!("the grouping has no node `{}` here", step.text)
+            }
+            ROOT => format!("there is no top-level node `{}`", step.text),
+            _ => format!("`{}` has no child `{}`", self[parent].name(), step.text),
+        };
+        let scope = &context.tables.scopes[statement.owner.index];
+        let written = |&id: &DraftId| match scope
+            .prefixes
+            .iter()
+            .find(|(_, module)| *module == self[id].module)
+        {
+            Some((prefix, module)) if step.prefix.is_some() || *module != scope.module => {
+                format!("{prefix}:{}", self[id].name())
+            }
+            _ => self[id].name().into(),
+        };
+        let fault =
+            context.faults.report(Code::UnknownTarget, statement.span_within(step.text), message);
+        fault.suggest(step.text, candidates.iter().map(written));
+        if let Some(same) = candidates.iter().find(|&&id| self[id].name() == step.name) {
+            fault.advise(format!("did you mean `{}`?", written(same)));
+        }
+        None
+    }
+}

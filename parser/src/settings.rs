@@ -1,0 +1,77 @@
+//! `[package.metadata.yang]` in `Cargo.toml`, which the command and `build.rs` share.
+#![allow(missing_docs)]
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use serde::Deserialize;
+
+use crate::source::Wanted;
+use crate::{Compiler, Error};
+
+/// The table's keys. Paths have been made relative to the working folder.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub struct Settings {
+    pub search_paths: Vec<PathBuf>,
+    pub modules: Vec<PathBuf>,
+    pub features: BTreeMap<String, Vec<String>>,
+    pub deviations: Vec<PathBuf>,
+    pub keep: Vec<String>,
+    pub drop: Vec<String>,
+    pub config_only: bool,
+    pub derives: Vec<String>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct Manifest {
+    package: Package,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct Package {
+    metadata: Metadata,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct Metadata {
+    yang: Settings,
+}
+
+impl Settings {
+    /// Those of the package that the working folder lies in; empty outside a package.
+    pub fn of_current_package() -> Result<Self, Error> {
+        let depth = std::env::current_dir().map_or(0, |folder| folder.components().count());
+        let mut manifests = (0..depth).map(|up| PathBuf::from("../".repeat(up)).join("Cargo.toml"));
+        manifests
+            .find(|manifest| manifest.is_file())
+            .map_or(Ok(Self::default()), |found| Self::read(&found))
+    }
+
+    pub fn read(manifest: &Path) -> Result<Self, Error> {
+        let refuse = |error: &dyn std::fmt::Display| {
+            Error::bad_request(format!("cannot read `{}`: {error}", manifest.display()))
+        };
+        let text = std::fs::read_to_string(manifest).map_err(|error| refuse(&error))?;
+        let parsed: Manifest = toml::from_str(&text).map_err(|error| refuse(&error))?;
+        let (mut settings, folder) =
+            (parsed.package.metadata.yang, manifest.parent().unwrap_or(manifest));
+        let modules = settings.modules.iter_mut().chain(&mut settings.deviations);
+        let files =
+            modules.filter(|module| matches!(Wanted::from_argument(module), Wanted::File(_)));
+        files.chain(&mut settings.search_paths).for_each(|path| *path = folder.join(&path));
+        Ok(settings)
+    }
+
+    /// A compiler for these modules, deviations and features.
+    pub fn compiler(&self) -> Compiler {
+        let compiler = self.search_paths.iter().fold(Compiler::new(), Compiler::search_path);
+        let compiler = self.modules.iter().chain(&self.deviations).fold(compiler, Compiler::module);
+        self.features
+            .iter()
+            .fold(compiler, |compiler, (module, features)| compiler.features(module, features))
+    }
+}

@@ -1,0 +1,176 @@
+//! The grammars of arguments (RFC 7950 section 14). Functions are named after its rules.
+
+use nom::branch::alt;
+use nom::bytes::complete::{tag, take_while1};
+use nom::character::complete::{char, multispace0};
+use nom::combinator::{all_consuming, opt, recognize, verify};
+use nom::multi::{many0, many1, separated_list1};
+use nom::sequence::{delimited, preceded, terminated};
+use nom::{IResult, Parser};
+use yang_schema::lexical::is_identifier;
+
+/// What an argument has to look like. Those that need names resolved count as `Text`.
+#[derive(Clone, Copy)]
+pub(crate) enum Form {
+    Nothing,
+    Text,
+    Identifier,
+    IdentifierRef,
+    Date,
+    Uri,
+    OneOf(&'static [&'static str]),
+    Integer(i64, i64),
+    Maximum,
+    NodeId,
+    Keys,
+    Descendants,
+}
+
+/// A name with an optional prefix.
+#[derive(Clone, Copy)]
+pub(crate) struct Reference<'a> {
+    pub(crate) text: &'a str,
+    pub(crate) prefix: Option<&'a str>,
+    pub(crate) name: &'a str,
+}
+
+impl<'a> Reference<'a> {
+    pub(crate) fn new(text: &'a str) -> Self {
+        let (prefix, name) = text.split_once(':').map_or((None, text), |(p, n)| (Some(p), n));
+        Self { text, prefix, name }
+    }
+
+    pub(crate) fn is_well_formed(self) -> bool {
+        is_identifier(self.name) && self.prefix.is_none_or(is_identifier)
+    }
+}
+
+/// The steps of a schema node identifier, absolute or descendant (RFC 7950 section 6.5).
+pub(crate) fn schema_nodeid(text: &str) -> impl Iterator<Item = Reference<'_>> {
+    let text = text.trim();
+    text.strip_prefix('/').unwrap_or(text).split('/').map(|step| Reference::new(step.trim()))
+}
+
+fn node_identifier(input: &str) -> IResult<&str, &str> {
+    let name = take_while1(|c: char| c.is_ascii_alphanumeric() || "_-.:".contains(c));
+    verify(name, |text: &str| Reference::new(text).is_well_formed()).parse(input)
+}
+
+fn spaced<'a>(
+    text: &'static str,
+) -> impl Parser<&'a str, Output = &'a str, Error = nom::error::Error<&'a str>> {
+    delimited(multispace0, tag(text), multispace0)
+}
+
+/// Whether a leafref's path keeps to the subset of XPath that is allowed there.
+pub(crate) fn is_path_arg(text: &str) -> bool {
+    let predicate = || {
+        let current = (tag("current"), spaced("("), spaced(")"), spaced("/"));
+        let up = many1((tag(".."), spaced("/")));
+        let key_expr = (current, up, separated_list1(spaced("/"), node_identifier));
+        (spaced("["), node_identifier, spaced("="), key_expr, spaced("]"))
+    };
+    let steps = separated_list1(spaced("/"), (node_identifier, many0(predicate())));
+    let start = alt((spaced("/"), recognize(many1((spaced(".."), spaced("/"))))));
+    all_consuming((start, steps, multispace0)).parse(text).is_ok()
+}
+
+/// The lower and upper boundary of each part of a `range` or `length`.
+pub(crate) fn range_arg(text: &str) -> Option<Vec<(&str, &str)>> {
+    let digits = || take_while1(|c: char| c.is_ascii_digit());
+    let number = || recognize((opt(char('-')), digits(), opt((char('.'), digits()))));
+    let boundary = || alt((tag("min"), tag("max"), number()));
+    let part = (boundary(), opt(preceded(spaced(".."), boundary())));
+    let parts = separated_list1(spaced("|"), part.map(|(low, high)| (low, high.unwrap_or(low))));
+    let parsed = all_consuming(delimited(multispace0, parts, multispace0)).parse(text);
+    parsed.ok().map(|(_, parts)| parts)
+}
+
+pub(crate) enum IfFeatureExpr<'a> {
+    Feature(Reference<'a>),
+    Not(Box<Self>),
+    All(Vec<Self>),
+    Any(Vec<Self>),
+}
+
+impl<'a> IfFeatureExpr<'a> {
+    const MAX_DEPTH: usize = 32;
+
+    pub(crate) fn parse(text: &'a str) -> Option<Self> {
+        let expr = terminated(|input| Self::expr(input, 0), multispace0);
+        all_consuming(expr).parse(text).ok().map(|(_, expr)| expr)
+    }
+
+    fn word(word: &'static str) -> impl Fn(&'a str) -> IResult<&'a str, &'a str> {
+        move |input| {
+            verify(preceded(multispace0, node_identifier), |w: &str| w == word).parse(input)
+        }
+    }
+
+    fn expr(input: &'a str, depth: usize) -> IResult<&'a str, Self> {
+        let one_or = |mut all: Vec<Self>, join: fn(Vec<Self>) -> Self| match all.len() {
+            1 => all.remove(0),
+            _ => join(all),
+        };
+        let term = separated_list1(Self::word("and"), |input| Self::factor(input, depth));
+        separated_list1(Self::word("or"), term.map(|all| one_or(all, Self::All)))
+            .map(|all| one_or(all, Self::Any))
+            .parse(input)
+    }
+
+    fn factor(input: &'a str, depth: usize) -> IResult<&'a str, Self> {
+        if depth > Self::MAX_DEPTH {
+            let error = nom::error::Error::new(input, nom::error::ErrorKind::TooLarge);
+            return Err(nom::Err::Failure(error));
+        }
+        alt((
+            preceded(Self::word("not"), |input| Self::factor(input, depth + 1))
+                .map(|inner| Self::Not(Box::new(inner))),
+            delimited(spaced("("), |input| Self::expr(input, depth + 1), spaced(")")),
+            preceded(multispace0, node_identifier).map(|text| Self::Feature(Reference::new(text))),
+        ))
+        .parse(input)
+    }
+
+    /// Calls `enabled` on every feature, even one that cannot change the result.
+    pub(crate) fn evaluate(&self, enabled: &mut impl FnMut(Reference<'a>) -> bool) -> bool {
+        match self {
+            Self::Feature(feature) => enabled(*feature),
+            Self::Not(inner) => !inner.evaluate(enabled),
+            Self::All(all) => all.iter().fold(true, |result, each| each.evaluate(enabled) & result),
+            Self::Any(all) => {
+                all.iter().fold(false, |result, each| each.evaluate(enabled) | result)
+            }
+        }
+    }
+}
+
+/// Whether the text is `YYYY-MM-DD`, and then whether the calendar has that day.
+pub(crate) fn date_arg(text: &str) -> Option<bool> {
+    let number = |part: &str, digits| {
+        let is_digits = part.len() == digits && part.bytes().all(|byte| byte.is_ascii_digit());
+        part.parse::<u32>().ok().filter(|_| is_digits)
+    };
+    let (year, rest) = text.split_once('-')?;
+    let (month, day) = rest.split_once('-')?;
+    let (year, month, day) = (number(year, 4)?, number(month, 2)?, number(day, 2)?);
+    let days = match month {
+        2 => 28 + u32::from(year % 4 == 0 && (year % 100 != 0 || year % 400 == 0)),
+        4 | 6 | 9 | 11 => 30,
+        1..=12 => 31,
+        _ => 0,
+    };
+    Some((1..=days).contains(&day))
+}
+
+/// Whether the text has a scheme, and only characters of RFC 3986.
+pub(crate) fn is_uri(text: &str) -> bool {
+    let only = |part: &str, marks: &str| {
+        part.chars().all(|c| c.is_ascii_alphanumeric() || marks.contains(c))
+    };
+    text.split_once(':').is_some_and(|(scheme, rest)| {
+        scheme.starts_with(|c: char| c.is_ascii_alphabetic())
+            && only(scheme, "+-.")
+            && only(rest, "-._~:/?#[]@!$&'()*+,;=%")
+    })
+}

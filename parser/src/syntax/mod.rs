@@ -1,0 +1,208 @@
+//! From text to statements (RFC 7950 sections 6 and 14).
+
+pub(crate) mod argument;
+pub(crate) mod grammar;
+mod keyword;
+mod parse;
+mod token;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use yang_schema::YangVersion;
+
+pub(crate) use keyword::Keyword;
+
+use crate::diagnostic::{Diagnostic, Span};
+use crate::source::Source;
+
+/// A parsed file: its statements in document order, which point into its text.
+pub(crate) struct File {
+    pub(crate) source: Arc<Source>,
+    rows: Vec<Row>,
+    /// The arguments that differ from their text, through escapes, indentation or `+`.
+    cooked: String,
+    pub(crate) faults: Vec<Diagnostic>,
+}
+
+struct Row {
+    keyword: Keyword,
+    keyword_span: Range<u32>,
+    argument_span: Range<u32>,
+    /// Where the argument's value is: in the source, or past its length in [`File::cooked`].
+    value: Range<u32>,
+    parent: u32,
+    /// The index of the first statement that is not inside this one.
+    end: u32,
+}
+
+impl File {
+    pub(crate) fn parse(source: Arc<Source>, faults: Vec<Diagnostic>) -> Self {
+        let mut file = parse::file(source, faults);
+        let mut faults = std::mem::take(&mut file.faults);
+        if let Some(root) = file.root() {
+            grammar::check(root, file.version(), &mut faults);
+        }
+        File { faults, ..file }
+    }
+
+    /// The `module` or `submodule` statement.
+    pub(crate) fn root(&self) -> Option<Statement<'_, File>> {
+        let first = (!self.rows.is_empty()).then(|| Statement::at(self, 0));
+        first.filter(|root| matches!(root.keyword(), Keyword::Module | Keyword::Submodule))
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.rows.len()
+    }
+
+    pub(crate) fn name(&self) -> &str {
+        self.root().map_or("", Statement::argument)
+    }
+
+    pub(crate) fn is_submodule(&self) -> bool {
+        self.root().is_some_and(|root| root.keyword() == Keyword::Submodule)
+    }
+
+    /// The name of the module that this file is, or is part of.
+    pub(crate) fn module_name(&self) -> &str {
+        self.root().and_then(|root| root.value_of(Keyword::BelongsTo)).unwrap_or(self.name())
+    }
+
+    pub(crate) fn revision(&self) -> Option<&str> {
+        self.root()?.all(Keyword::Revision).map(Statement::argument).max()
+    }
+
+    pub(crate) fn version(&self) -> YangVersion {
+        match self.root().and_then(|root| root.value_of(Keyword::YangVersion)) {
+            None | Some("1") => YangVersion::V1,
+            Some(_) => YangVersion::V1_1,
+        }
+    }
+}
+
+impl AsRef<File> for File {
+    fn as_ref(&self) -> &File {
+        self
+    }
+}
+
+/// A statement of a file. `O` owns the file, so later stages can tell which use of it is meant.
+pub(crate) struct Statement<'a, O> {
+    pub(crate) owner: &'a O,
+    pub(crate) index: u32,
+}
+
+impl<O> Clone for Statement<'_, O> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<O> Copy for Statement<'_, O> {}
+
+impl<O> PartialEq for Statement<'_, O> {
+    fn eq(&self, other: &Self) -> bool {
+        self.index == other.index && std::ptr::eq(self.owner, other.owner)
+    }
+}
+
+impl<'a, O: AsRef<File>> Statement<'a, O> {
+    pub(crate) fn at(owner: &'a O, index: u32) -> Self {
+        Self { owner, index }
+    }
+
+    fn row(self) -> &'a Row {
+        &self.owner.as_ref().rows[self.index as usize]
+    }
+
+    pub(crate) fn keyword(self) -> Keyword {
+        self.row().keyword
+    }
+
+    /// The keyword as written, with its prefix if it is an extension's.
+    pub(crate) fn keyword_text(self) -> &'a str {
+        &self.owner.as_ref().source.text[widen(&self.row().keyword_span)]
+    }
+
+    pub(crate) fn has_argument(self) -> bool {
+        !self.row().argument_span.is_empty()
+    }
+
+    /// The argument's value; empty if there is none.
+    pub(crate) fn argument(self) -> &'a str {
+        let (file, value) = (self.owner.as_ref(), widen(&self.row().value));
+        match value.start.checked_sub(file.source.text.len()) {
+            Some(start) => &file.cooked[start..start + value.len()],
+            None => &file.source.text[value],
+        }
+    }
+
+    fn span_of(self, range: Range<usize>) -> Span {
+        Span { source: self.owner.as_ref().source.clone(), range }
+    }
+
+    pub(crate) fn keyword_span(self) -> Span {
+        self.span_of(widen(&self.row().keyword_span))
+    }
+
+    /// The argument, or the keyword if there is none.
+    pub(crate) fn span(self) -> Span {
+        let row = self.row();
+        self.span_of(widen(if self.has_argument() {
+            &row.argument_span
+        } else {
+            &row.keyword_span
+        }))
+    }
+
+    /// The place of `part`, a slice of the argument; all of the argument if it is not written so.
+    pub(crate) fn span_within(self, part: &str) -> Span {
+        let (whole, argument) = (self.span(), self.argument());
+        let offset = (part.as_ptr() as usize).wrapping_sub(argument.as_ptr() as usize);
+        let Some(before) = argument.get(..offset).filter(|_| !part.is_empty()) else {
+            return whole;
+        };
+        let written = &whole.source.text[whole.range.clone()];
+        let earlier = before.match_indices(part).count();
+        let found = written.match_indices(part).nth(earlier).map(|(at, _)| whole.range.start + at);
+        found.map_or(whole, |start| self.span_of(start..start + part.len()))
+    }
+
+    pub(crate) fn parent(self) -> Option<Self> {
+        (self.index > 0).then(|| Self::at(self.owner, self.row().parent))
+    }
+
+    pub(crate) fn ancestors(self) -> impl Iterator<Item = Self> {
+        std::iter::successors(self.parent(), |statement| statement.parent())
+    }
+
+    pub(crate) fn children(self) -> impl Iterator<Item = Self> + Clone {
+        let (end, mut next) = (self.row().end, self.index + 1);
+        std::iter::from_fn(move || {
+            let child = (next < end).then(|| Self::at(self.owner, next))?;
+            next = child.row().end;
+            Some(child)
+        })
+    }
+
+    pub(crate) fn descendants(self) -> impl Iterator<Item = Self> {
+        (self.index + 1..self.row().end).map(move |index| Self::at(self.owner, index))
+    }
+
+    pub(crate) fn all(self, keyword: Keyword) -> impl Iterator<Item = Self> {
+        self.children().filter(move |child| child.keyword() == keyword)
+    }
+
+    pub(crate) fn find(self, keyword: Keyword) -> Option<Self> {
+        self.all(keyword).next()
+    }
+
+    pub(crate) fn value_of(self, keyword: Keyword) -> Option<&'a str> {
+        self.find(keyword).map(Self::argument)
+    }
+}
+
+fn widen(range: &Range<u32>) -> Range<usize> {
+    range.start as usize..range.end as usize
+}

@@ -1,0 +1,207 @@
+//! From the lexical representations of RFC 7950 section 9 and RFC 7951 section 6 to values.
+#![allow(missing_docs)]
+
+use base64::Engine;
+use base64::engine::{GeneralPurpose, GeneralPurposeConfig};
+
+use super::{InstanceIdentifier, QName, Value, ValueError, is_identifier, is_yang_space, quoted};
+use crate::raw::ModuleId;
+use crate::{Builtin, Schema, Type};
+
+type Result<T> = std::result::Result<T, ValueError>;
+
+/// Where a value is written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Notation {
+    /// A `default` statement, where integers may be octal or hexadecimal.
+    Module,
+    /// Character data. White space round anything but a string is layout.
+    Xml,
+    Json(JsonKind),
+    /// Bare text that names modules as JSON does: a key in a path, or a program's string.
+    Text,
+}
+
+/// The kind of a JSON value, which takes part in choosing a type (RFC 7951 section 6.10).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum JsonKind {
+    String,
+    Number,
+    Boolean,
+    /// `[null]`.
+    Empty,
+}
+
+impl JsonKind {
+    #[inline]
+    pub fn of(builtin: Builtin) -> Self {
+        use Builtin::*;
+        match builtin {
+            Int8 | Int16 | Int32 | Uint8 | Uint16 | Uint32 => Self::Number,
+            Boolean => Self::Boolean,
+            Empty => Self::Empty,
+            _ => Self::String,
+        }
+    }
+
+    fn noun(self) -> &'static str {
+        match self {
+            Self::String => "a string",
+            Self::Number => "a number",
+            Self::Boolean => "true or false",
+            Self::Empty => "[null]",
+        }
+    }
+}
+
+/// What a prefix inside a value stands for.
+#[derive(Clone, Copy, Debug)]
+pub enum Qualifier<'a> {
+    Module(ModuleId),
+    /// The name of a module outside the schema, which the reader lets pass.
+    ForeignModule(&'a str),
+    /// The namespace of a module outside the schema, which the reader lets pass.
+    ForeignNamespace(&'a str),
+    /// Any module that has an identity of the name, if only one has.
+    Guess,
+    Undeclared,
+}
+
+pub trait Prefixes {
+    fn resolve<'a>(&'a self, schema: &Schema, prefix: Option<&'a str>) -> Qualifier<'a>;
+}
+
+/// Prefixes that are the names of modules, as in JSON.
+#[derive(Clone, Copy)]
+pub struct ModuleNames {
+    /// The module of an identity that names none.
+    pub default: Option<ModuleId>,
+    pub allow_foreign: bool,
+}
+
+impl Prefixes for ModuleNames {
+    fn resolve<'a>(&'a self, schema: &Schema, prefix: Option<&'a str>) -> Qualifier<'a> {
+        let Some(name) = prefix else {
+            return self.default.map_or(Qualifier::Guess, Qualifier::Module);
+        };
+        match schema.module(name) {
+            Some(module) => Qualifier::Module(module.id),
+            // A module's prefix is a mistake for its name, not the name of some other module.
+            None if self.allow_foreign && schema.modules().all(|m| m.prefix() != name) => {
+                Qualifier::ForeignModule(name)
+            }
+            None => Qualifier::Undeclared,
+        }
+    }
+}
+
+/// Bits left over in the last character are not part of the value (RFC 4648 section 3.5).
+const BASE64: GeneralPurpose = GeneralPurpose::new(
+    &base64::alphabet::STANDARD,
+    GeneralPurposeConfig::new().with_decode_allow_trailing_bits(true),
+);
+
+impl Type<'_> {
+    /// Reads a value from its text. Modules are named as in JSON; an identity needs no module if
+    /// only one fits.
+    pub fn parse(self, text: &str) -> Result<Value> {
+        self.parse_in(text, Notation::Text, &ModuleNames { default: None, allow_foreign: true })
+    }
+
+    #[doc(hidden)]
+    pub fn parse_in(
+        self,
+        text: &str,
+        notation: Notation,
+        prefixes: &dyn Prefixes,
+    ) -> Result<Value> {
+        let ty = self.resolved();
+        let builtin = ty.builtin();
+        if builtin == Builtin::Union {
+            return ty.first_member(text, |member| member.parse_in(text, notation, prefixes));
+        }
+        if let Notation::Json(kind) = notation
+            && kind != JsonKind::of(builtin)
+        {
+            let (wanted, found) = (JsonKind::of(builtin).noun(), kind.noun());
+            let message = format!("JSON writes a value of type {builtin} as {wanted}, not {found}");
+            return Err(ValueError::new("RFC 7951 6", message));
+        }
+        if matches!(builtin, Builtin::String | Builtin::Leafref) {
+            return ty.string(text);
+        }
+        let text = if notation == Notation::Xml { text.trim_matches(is_yang_space) } else { text };
+        let refuse =
+            |section, what: &str| ValueError::new(section, format!("{} {what}", quoted(text)));
+        match builtin {
+            Builtin::Boolean => match text.parse() {
+                Ok(value) => Ok(Value::Boolean(value)),
+                Err(_) => Err(refuse("RFC 7950 9.5.1", "is neither true nor false")),
+            },
+            Builtin::Empty if text.is_empty() && notation != Notation::Module => Ok(Value::Empty),
+            Builtin::Empty => Err(refuse("RFC 7950 9.11", "is a value, but type empty has none")),
+            Builtin::Decimal64 => ty.decimal(text.parse()?),
+            Builtin::Enumeration => ty.enumeration(text),
+            Builtin::Bits => ty.bits(text),
+            Builtin::Binary => match BASE64.decode(text) {
+                Ok(bytes) => ty.binary(bytes.into()),
+                Err(_) => Err(refuse("RFC 7950 9.8.2", "is not base64")),
+            },
+            Builtin::Identityref => ty.identityref(text, prefixes),
+            Builtin::InstanceIdentifier => {
+                InstanceIdentifier::parse_in(ty.schema, text, notation, prefixes)
+                    .map(Value::InstanceIdentifier)
+            }
+            _ => match integer(text, notation) {
+                Some(number) => ty.integer(number),
+                None => Err(refuse("RFC 7950 9.2.1", &format!("is not a value of {builtin}"))),
+            },
+        }
+    }
+
+    fn identityref(self, text: &str, prefixes: &dyn Prefixes) -> Result<Value> {
+        let (prefix, name) = text.split_once(':').map_or((None, text), |(p, n)| (Some(p), n));
+        let well_formed = || is_identifier(name) && prefix.is_none_or(is_identifier);
+        match prefixes.resolve(self.schema, prefix) {
+            Qualifier::Module(module) => self.identity(module.of(self.schema).identity(name), text),
+            Qualifier::ForeignModule(module) if well_formed() => {
+                Ok(Value::Identity(QName::new(module, name)))
+            }
+            Qualifier::ForeignNamespace(namespace) if well_formed() => {
+                Ok(Value::Identity(QName::with_namespace(namespace, name)))
+            }
+            Qualifier::Guess => {
+                let named = self.schema.modules().filter_map(|module| module.identity(name));
+                let mut fitting = named.filter_map(|found| self.identity(Some(found), text).ok());
+                match (fitting.next(), fitting.next()) {
+                    (Some(only), None) => Ok(only),
+                    (None, _) => self.identity(None, text),
+                    _ => {
+                        let message = format!("several modules have an identity {}", quoted(name));
+                        Err(ValueError::new("RFC 7950 9.10.3", message))
+                    }
+                }
+            }
+            _ => {
+                let message =
+                    format!("the identity {} names no module of the schema", quoted(text));
+                Err(ValueError::new("RFC 7950 9.10.3", message))
+            }
+        }
+    }
+}
+
+#[inline]
+fn integer(text: &str, notation: Notation) -> Option<i128> {
+    let digits = text.strip_prefix(['+', '-']).unwrap_or(text);
+    let (digits, radix) = match (notation, digits.as_bytes()) {
+        (Notation::Module, [b'0', b'x', ..]) => (&digits[2..], 16),
+        (Notation::Module, [b'0', _, ..]) => (digits, 8),
+        _ => (digits, 10),
+    };
+    if digits.starts_with('+') {
+        return None;
+    }
+    let magnitude = i128::from(u64::from_str_radix(digits, radix).ok()?);
+    Some(if text.starts_with('-') { -magnitude } else { magnitude })
+}

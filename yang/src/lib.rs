@@ -1,0 +1,54 @@
+//! The YANG modules that `cargo yang` finds without a search path.
+//!
+//! Each compiles to the same schema as the published module of its name and revision.
+
+/// A bundled module.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Module {
+    /// The module's name.
+    pub name: &'static str,
+    /// The date of its latest `revision` statement.
+    pub revision: &'static str,
+    /// Its YANG text.
+    pub text: &'static str,
+}
+
+macro_rules! bundle {
+    ($($name:literal @ $revision:literal,)*) => {
+        &[$(Module {
+            name: $name,
+            revision: $revision,
+            text: include_str!(concat!("../modules/", $name, "@", $revision, ".yang")),
+        }),*]
+    };
+}
+
+/// Every bundled module, by name and then by revision.
+pub const MODULES: &[Module] = bundle! {
+    "ietf-datastores" @ "2018-02-14",
+    "ietf-inet-types" @ "2013-07-15",
+    "ietf-netconf" @ "2011-06-01",
+    "ietf-netconf-datastores" @ "2017-08-24",
+    "ietf-netconf-ds-diff" @ "2021-11-29",
+    "ietf-netconf-nmda" @ "2019-01-07",
+    "ietf-netconf-with-defaults" @ "2011-06-01",
+    "ietf-nmda-compare" @ "2017-10-30",
+    "ietf-nmda-compare" @ "2021-12-10",
+    "ietf-origin" @ "2018-02-14",
+    "ietf-restconf" @ "2017-01-26",
+    "ietf-yang-metadata" @ "2016-08-05",
+    "ietf-yang-opstate-metadata" @ "2016-07-06",
+    "ietf-yang-patch" @ "2017-02-22",
+    "ietf-yang-structure-ext" @ "2020-06-17",
+    "ietf-yang-types" @ "2013-07-15",
+};
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_table_lists_every_file() {
+        let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/modules");
+        assert_eq!(std::fs::read_dir(folder).unwrap().count(), super::MODULES.len());
+    }
+}
