@@ -1,19 +1,19 @@
 //! The subcommands, a file each.
 
-mod lint;
+mod inspect;
 
 use crate::outcome::Outcome;
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
-    /// Check modules against RFC 7950 and RFC 6020
-    Lint(lint::Lint),
+    #[command(flatten)]
+    Inspect(inspect::Command),
 }
 
 impl Command {
     pub(crate) fn run(self) -> Outcome {
         match self {
-            Self::Lint(command) => command.run(),
+            Self::Inspect(command) => command.run(),
         }
     }
 }
