@@ -111,8 +111,13 @@ impl<'s> Type<'s> {
     /// The enums of an enumeration, or the bits of a bits type by position.
     /// Those whose features are not enabled are left out.
     pub fn items(self) -> impl Iterator<Item = Item<'s>> {
-        let enabled = self.raw().items.iter().filter(|row| row.enabled);
-        enabled.map(move |row| Item { schema: self.schema, row })
+        self.all_items().filter(|(_, is_enabled)| *is_enabled).map(|(item, _)| item)
+    }
+
+    /// Each enum or bit, and whether its features are enabled.
+    #[doc(hidden)]
+    pub fn all_items(self) -> impl Iterator<Item = (Item<'s>, bool)> {
+        self.raw().items.iter().map(move |row| (Item { schema: self.schema, row }, row.enabled))
     }
 
     /// The bases of an identityref.

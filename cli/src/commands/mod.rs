@@ -1,11 +1,14 @@
 //! The subcommands, a file each.
 
+mod generate;
 mod inspect;
 
 use crate::outcome::Outcome;
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
+    /// Generate Rust types from modules
+    Generate(generate::Generate),
     #[command(flatten)]
     Inspect(inspect::Command),
 }
@@ -13,6 +16,7 @@ pub(crate) enum Command {
 impl Command {
     pub(crate) fn run(self) -> Outcome {
         match self {
+            Self::Generate(command) => command.run(),
             Self::Inspect(command) => command.run(),
         }
     }

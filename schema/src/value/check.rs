@@ -17,9 +17,7 @@ impl<'s> Type<'s> {
     pub fn check(self, value: &Value) -> Result<Value> {
         let ty = self.resolved();
         match (ty.builtin(), value) {
-            (Builtin::Union, _) => {
-                ty.first_member(&value.to_string(), |member| member.check(value))
-            }
+            (Builtin::Union, _) => ty.first_member(value, |member| member.check(value)),
             (Builtin::String, Value::String(text)) => ty.string(text),
             (Builtin::Enumeration, Value::Enumeration(name)) => ty.enumeration(name),
             (Builtin::Bits, Value::Bits(names)) => ty.bits(names),
@@ -60,7 +58,7 @@ impl<'s> Type<'s> {
 
     pub(super) fn first_member(
         self,
-        text: &str,
+        value: &dyn std::fmt::Display,
         accept: impl Fn(Type<'s>) -> Result<Value>,
     ) -> Result<Value> {
         let mut refusals = Vec::new();
@@ -71,8 +69,11 @@ impl<'s> Type<'s> {
             }
         }
         let members: Vec<_> = self.members().map(|member| member.to_string()).collect();
-        let message =
-            format!("{} fits no member of the union ({})", quoted(text), members.join(", "));
+        let message = format!(
+            "{} fits no member of the union ({})",
+            quoted(&value.to_string()),
+            members.join(", ")
+        );
         let mut error = ValueError::new("RFC 7950 9.12", message);
         error.0.app_tag = refusals.into_iter().find_map(|refusal| refusal.0.app_tag);
         Err(error)

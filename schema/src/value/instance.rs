@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take_until, take_while1};
-use nom::character::complete::{char, digit1, space0};
+use nom::character::complete::{char, digit1, multispace0, space0};
 use nom::combinator::{all_consuming, map_opt, opt, verify};
 use nom::multi::{many0, many1};
 use nom::sequence::{delimited, preceded, separated_pair, terminated};
@@ -59,6 +59,12 @@ impl Step {
     /// Which instance of it.
     pub fn predicate(&self) -> &Predicate {
         &self.predicate
+    }
+}
+
+impl AsRef<InstanceIdentifier> for InstanceIdentifier {
+    fn as_ref(&self) -> &Self {
+        self
     }
 }
 
@@ -144,6 +150,28 @@ impl InstanceIdentifier {
             }
         }
         Ok(())
+    }
+}
+
+impl Predicate {
+    /// Reads the key predicates of an entry of `list`, as in the attribute `yang:key`.
+    #[doc(hidden)]
+    pub fn parse_keys(
+        list: Node<'_>,
+        text: &str,
+        prefixes: &dyn Prefixes,
+    ) -> Result<Self, ValueError> {
+        let resolver = Resolver {
+            schema: Some(list.schema()),
+            notation: Notation::Text,
+            prefixes: Some(prefixes),
+        };
+        let Ok((_, written)) =
+            all_consuming(many1(delimited(multispace0, predicate, multispace0))).parse(text)
+        else {
+            return Err(refuse(text, "it is not a series of key predicates"));
+        };
+        resolver.keys(Some(list), &list.qname(), &written).map_err(|reason| refuse(text, &reason))
     }
 }
 

@@ -118,7 +118,7 @@ impl Type<'_> {
         let ty = self.resolved();
         let builtin = ty.builtin();
         if builtin == Builtin::Union {
-            return ty.first_member(text, |member| member.parse_in(text, notation, prefixes));
+            return ty.first_member(&text, |member| member.parse_in(text, notation, prefixes));
         }
         if let Notation::Json(kind) = notation
             && kind != JsonKind::of(builtin)

@@ -1,0 +1,175 @@
+//! The options of generation, for `build.rs` and the command alike.
+
+use std::path::{Path, PathBuf};
+
+use yang_parser::{Compiler, Settings};
+
+use crate::select::Selection;
+use crate::{Error, Output, emit, plan};
+
+/// Says which modules to generate code for, and how.
+///
+/// Modules are found as [`yang_parser::Compiler`] finds them. The order of the calls makes no
+/// difference to the code.
+#[derive(Clone, Debug, Default)]
+pub struct Builder {
+    compiler: Compiler,
+    selection: Selection,
+    derives: Vec<String>,
+    name: Option<String>,
+    manifest: Option<PathBuf>,
+}
+
+impl Builder {
+    /// A builder with no modules yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// A builder with the settings in `[package.metadata.yang]` of the package being built.
+    ///
+    /// # Errors
+    ///
+    /// If `Cargo.toml` cannot be read, or the table has a key that it should not.
+    pub fn from_manifest() -> Result<Self, Error> {
+        let manifest = PathBuf::from(std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default())
+            .join("Cargo.toml");
+        let settings = Settings::read(&manifest)?;
+        Ok(Self { manifest: Some(manifest), ..Self::from_settings(settings.compiler(), &settings) })
+    }
+
+    /// `compiler` is the one for the settings.
+    #[doc(hidden)]
+    pub fn from_settings(compiler: Compiler, settings: &Settings) -> Self {
+        let selection = Selection {
+            keep: settings.keep.clone(),
+            drop: settings.drop.clone(),
+            config_only: settings.config_only,
+        };
+        Self { compiler, selection, derives: settings.derives.clone(), ..Self::default() }
+    }
+
+    /// Adds a folder to search for modules, with the folders below it.
+    #[must_use]
+    pub fn search_path(self, folder: impl Into<PathBuf>) -> Self {
+        Self { compiler: self.compiler.search_path(folder), ..self }
+    }
+
+    /// Adds a module: `name`, `name@revision`, or the path of a file.
+    #[must_use]
+    pub fn module(self, module: impl AsRef<Path>) -> Self {
+        Self { compiler: self.compiler.module(module), ..self }
+    }
+
+    /// Adds a module for its deviations. It is named as any [`module`](Self::module) is.
+    #[must_use]
+    pub fn deviations(self, module: impl AsRef<Path>) -> Self {
+        self.module(module)
+    }
+
+    /// Enables only these features of a module. The features of other modules stay enabled.
+    #[must_use]
+    pub fn features<S: Into<String>>(
+        self,
+        module: impl Into<String>,
+        features: impl IntoIterator<Item = S>,
+    ) -> Self {
+        Self { compiler: self.compiler.features(module, features), ..self }
+    }
+
+    /// Enables none of the features of a module.
+    #[must_use]
+    pub fn no_features(self, module: impl Into<String>) -> Self {
+        self.features(module, Vec::<String>::new())
+    }
+
+    /// Keeps only the subtrees that are named so, and the nodes on the way to them.
+    /// A path looks like `/ietf-interfaces:interfaces/interface/ietf-ip:ipv4`.
+    #[must_use]
+    pub fn keep(mut self, path: impl Into<String>) -> Self {
+        self.selection.keep.push(path.into());
+        self
+    }
+
+    /// Leaves out a subtree.
+    #[must_use]
+    pub fn drop(mut self, path: impl Into<String>) -> Self {
+        self.selection.drop.push(path.into());
+        self
+    }
+
+    /// Leaves out state data.
+    #[must_use]
+    pub fn config_only(mut self, config_only: bool) -> Self {
+        self.selection.config_only = config_only;
+        self
+    }
+
+    /// Derives a trait, such as `Hash`, for each generated type of a node or a value that lacks it.
+    #[must_use]
+    pub fn derive(mut self, path: impl Into<String>) -> Self {
+        self.derives.push(path.into());
+        self
+    }
+
+    /// Names the model, so that a crate can have several: `include_model!("name")` includes it.
+    #[must_use]
+    pub fn name(self, name: impl Into<String>) -> Self {
+        Self { name: Some(name.into()), ..self }
+    }
+
+    /// Generates the code into Cargo's `OUT_DIR`, and tells Cargo what was read and what to warn of.
+    ///
+    /// # Errors
+    ///
+    /// If a module has a fatal fault, an option names what does not exist, or writing fails.
+    pub fn generate(&self) -> Result<(), Error> {
+        let Some(out_dir) = std::env::var_os("OUT_DIR") else {
+            return Err(Error::request(
+                "OUT_DIR is not set: outside build.rs, use `render` and `write_to`",
+            ));
+        };
+        let output = self.render();
+        println!("cargo::rerun-if-env-changed=YANG_MODPATH");
+        for input in output
+            .as_ref()
+            .map_or_else(Error::inputs, |output| &output.inputs)
+            .iter()
+            .chain(&self.manifest)
+        {
+            // The package's own folder holds `target`, which every build changes.
+            let holds_output =
+                input.canonicalize().is_ok_and(|folder| Path::new(&out_dir).starts_with(folder));
+            if !holds_output {
+                println!("cargo::rerun-if-changed={}", input.display());
+            }
+        }
+        let output = output?;
+        output
+            .warnings()
+            .iter()
+            .for_each(|warning| println!("cargo::warning={}", warning.to_short()));
+        output.write_to(
+            Path::new(&out_dir).join(format!("yang-{}", self.name.as_deref().unwrap_or("model"))),
+        )
+    }
+
+    /// Generates the code in memory.
+    ///
+    /// # Errors
+    ///
+    /// If a module has a fatal fault, or an option names what does not exist.
+    pub fn render(&self) -> Result<Output, Error> {
+        let derives = emit::Derives::parse(&self.derives)?;
+        let compilation = self.compiler.compile()?;
+        let named: Vec<_> = compilation.named_modules().map(|module| module.raw_id()).collect();
+        if named.is_empty() {
+            return Err(Error::request(
+                "there is no module to generate code for: name one with `module`",
+            ));
+        }
+        let (warnings, inputs) = (compilation.warnings().to_vec(), compilation.inputs().to_vec());
+        let schema = self.selection.apply(compilation.into_schema())?;
+        Ok(Output { files: emit::files(&plan::plan(&schema, &named), &derives)?, warnings, inputs })
+    }
+}

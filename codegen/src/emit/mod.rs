@@ -1,0 +1,260 @@
+//! From named Rust items to tokens, and from tokens to files.
+
+mod docs;
+mod embed;
+mod nodes;
+mod operations;
+mod values;
+
+use std::collections::BTreeMap;
+
+use foldhash::HashSet;
+use proc_macro2::{Ident, Literal, Span, TokenStream};
+use quote::quote;
+
+use crate::Error;
+use crate::names::is_keyword;
+use crate::output::MARK;
+use crate::plan::{Item, ItemKind, MODEL, Named, Plan, ROOT, RustType, ScopeId};
+
+/// The traits that the user wants derived.
+pub(crate) struct Derives(Vec<(String, syn::Path)>);
+
+impl Derives {
+    pub(crate) fn parse(paths: &[String]) -> Result<Self, Error> {
+        let mut derives = BTreeMap::new();
+        for text in paths {
+            let path: syn::Path = syn::parse_str(text).map_err(|_| {
+                Error::request(format!("`{text}` is not the path of a derive macro"))
+            })?;
+            let name =
+                path.segments.last().map(|segment| segment.ident.to_string()).unwrap_or_default();
+            if matches!(name.as_str(), "Serialize" | "Deserialize") && !text.contains("::")
+                || text.contains("serde::")
+            {
+                return Err(Error::request(format!(
+                    "`{text}` need not be derived: enable the feature `serde` of yang-runtime"
+                )));
+            }
+            derives.insert(name, path);
+        }
+        Ok(Self(derives.into_iter().collect()))
+    }
+}
+
+/// Writes the items of one module.
+struct Emitter<'e, 's> {
+    plan: &'e Plan<'s>,
+    derives: &'e Derives,
+    scope: ScopeId,
+    /// The names declared in it, which may hide those of the prelude.
+    declared: HashSet<&'e str>,
+}
+
+fn ident(name: &str) -> Ident {
+    if is_keyword(name) {
+        Ident::new_raw(name, Span::call_site())
+    } else {
+        Ident::new(name, Span::call_site())
+    }
+}
+
+fn number(value: usize) -> Literal {
+    Literal::usize_unsuffixed(value)
+}
+
+pub(crate) fn files(plan: &Plan<'_>, derives: &Derives) -> Result<BTreeMap<String, String>, Error> {
+    let mut files = BTreeMap::from([("__schema.rs".to_owned(), embed::schema(plan.schema))]);
+    let mut modules = TokenStream::new();
+    for &id in plan.scopes[MODEL.0].children.iter().filter(|&&id| plan.has_items(id)) {
+        let scope = &plan.scopes[id.0];
+        let (name, file, docs) =
+            (ident(&scope.name), format!("{}.rs", scope.name), docs::attributes(&scope.docs));
+        let visibility = (id != ROOT).then(|| quote!(pub));
+        // The names and sizes are those of the model, and a program uses only part of it.
+        modules.extend(quote! {
+            #docs
+            #[allow(dead_code, deprecated, non_camel_case_types, unreachable_pub, unused_imports)]
+            #[allow(
+                clippy::enum_variant_names, clippy::large_enum_variant, clippy::module_inception,
+                clippy::upper_case_acronyms, clippy::wrong_self_convention, clippy::len_without_is_empty,
+                clippy::pedantic
+            )]
+            #[rustfmt::skip]
+            #visibility mod #name { include!(#file); }
+        });
+        files.insert(file, format(Emitter::new(plan, derives, id).body())?);
+    }
+    let (version, mismatch) = (
+        env!("CARGO_PKG_VERSION"),
+        "this code needs the same version of yang-runtime as of yang-codegen",
+    );
+    let top = quote! {
+        #[rustfmt::skip]
+        const _: () = assert!(::yang_runtime::__private::is_version(#version), #mismatch);
+        #[rustfmt::skip]
+        static __MODEL: ::yang_runtime::__private::Model = ::yang_runtime::__private::Model::new(include!("__schema.rs"));
+        #[allow(unused_imports)]
+        pub use __root::{Root, RootPath};
+        #modules
+    };
+    files.insert("mod.rs".into(), format(top)?);
+    Ok(files)
+}
+
+fn format(tokens: TokenStream) -> Result<String, Error> {
+    let file = syn::parse2(tokens).map_err(|error| {
+        Error::request(format!("the generator made invalid Rust, which is a bug: {error}"))
+    })?;
+    Ok(format!("{MARK}. Do not edit.\n{}", prettyplease::unparse(&file)))
+}
+
+impl Plan<'_> {
+    fn has_items(&self, scope: ScopeId) -> bool {
+        let scope = &self.scopes[scope.0];
+        !scope.items.is_empty() || scope.children.iter().any(|&child| self.has_items(child))
+    }
+
+    /// The modules from the model down to `scope`.
+    fn lineage(&self, scope: ScopeId) -> Vec<ScopeId> {
+        let mut all: Vec<_> = std::iter::successors(Some(scope), |&at| {
+            (at != MODEL).then(|| self.scopes[at.0].parent)
+        })
+        .collect();
+        all.reverse();
+        all
+    }
+}
+
+impl<'e, 's> Emitter<'e, 's> {
+    fn new(plan: &'e Plan<'s>, derives: &'e Derives, scope: ScopeId) -> Self {
+        Self {
+            plan,
+            derives,
+            scope,
+            declared: plan.scopes[scope.0].items.iter().map(|item| item.name.as_str()).collect(),
+        }
+    }
+
+    fn body(&self) -> TokenStream {
+        let scope = &self.plan.scopes[self.scope.0];
+        let items = scope.items.iter().map(|item| self.item(item));
+        let modules =
+            scope.children.iter().filter(|&&child| self.plan.has_items(child)).map(|&child| {
+                let (inner, body) =
+                    (&self.plan.scopes[child.0], Self::new(self.plan, self.derives, child).body());
+                let (name, docs) = (ident(&inner.name), docs::attributes(&inner.docs));
+                quote!(#docs pub mod #name { #body })
+            });
+        quote!(use super::__MODEL; #(#items)* #(#modules)*)
+    }
+
+    fn item(&self, item: &Item<'s>) -> TokenStream {
+        let (name, docs) = (&ident(&item.name), docs::attributes(&item.docs));
+        let reexport = |path: TokenStream, original: &str| {
+            if original == item.name {
+                quote!(pub use #path;)
+            } else {
+                quote!(pub use #path as #name;)
+            }
+        };
+        let declaration = match &item.kind {
+            ItemKind::Struct(structure) => self.structure(name, structure),
+            ItemKind::Case(fields) => self.case(name, fields),
+            ItemKind::Keys(keys) => self.keys(name, keys),
+            ItemKind::Choice(variants) => self.choice(name, variants),
+            ItemKind::Enumeration(items) => self.enumeration(name, items),
+            ItemKind::Bits(items) => self.bits(name, items),
+            ItemKind::Identityref(ty, identities) => self.identityref(name, *ty, identities),
+            ItemKind::Union(ty, members) => self.union(name, *ty, members),
+            ItemKind::Newtype(ty, inner) => self.newtype(name, *ty, inner),
+            ItemKind::Handler(operations) => self.handler(operations),
+            ItemKind::Alias(ty) => {
+                let ty = self.ty(ty);
+                quote!(pub type #name = #ty;)
+            }
+            ItemKind::Annotation(annotation, value) => {
+                let (value, yang) = (self.ty(value), annotation.qname().as_str());
+                quote! {
+                    #[derive(Clone, Copy, Debug)]
+                    pub enum #name {}
+                    ::yang_runtime::__private::annotation!(#name: #value, #yang);
+                }
+            }
+            ItemKind::Identity(identity) => {
+                let yang = identity.qname().as_str();
+                quote!(pub const #name: ::yang_runtime::QName = ::yang_runtime::QName::from_static(#yang);)
+            }
+            ItemKind::Reexport(original) => {
+                reexport(self.import(original.scope, &original.name), &original.name)
+            }
+            ItemKind::ReexportScope(scope) if self.plan.has_items(*scope) => {
+                let scope = &self.plan.scopes[scope.0];
+                reexport(self.import(scope.parent, &scope.name), &scope.name)
+            }
+            ItemKind::ReexportScope(_) => TokenStream::new(),
+        };
+        quote!(#docs #declaration)
+    }
+
+    /// The steps from this module to another. The model may be anywhere, so they are relative.
+    fn way_to(&self, scope: ScopeId) -> (usize, TokenStream) {
+        let (from, to) = (self.plan.lineage(self.scope), self.plan.lineage(scope));
+        let common = from.iter().zip(&to).take_while(|(a, b)| a == b).count();
+        let up = from[common..].iter().map(|_| quote!(super));
+        let down = to[common..].iter().map(|scope| ident(&self.plan.scopes[scope.0].name));
+        (from.len() - common, quote!(#(#up::)* #(#down::)*))
+    }
+
+    /// In a `use`, a bare name could also be that of a crate.
+    fn import(&self, scope: ScopeId, name: &str) -> TokenStream {
+        let ((ups, way), name) = (self.way_to(scope), ident(name));
+        if ups == 0 { quote!(self::#way #name) } else { quote!(#way #name) }
+    }
+
+    fn named(&self, named: &Named) -> TokenStream {
+        let (way, name) = (self.way_to(named.scope).1, ident(&named.name));
+        quote!(#way #name)
+    }
+
+    /// A name of the prelude, in full if the module hides it.
+    fn prelude(&self, module: &str, name: &str) -> TokenStream {
+        let (is_hidden, module, name) = (self.declared.contains(name), ident(module), ident(name));
+        if is_hidden { quote!(::std::#module::#name) } else { quote!(#name) }
+    }
+
+    fn ty(&self, ty: &RustType) -> TokenStream {
+        let item = |path: TokenStream, name: &str| {
+            let name = ident(name);
+            quote!(#path #name)
+        };
+        match ty {
+            RustType::Primitive(name) => item(quote!(), name),
+            RustType::Unit => quote!(()),
+            RustType::String => self.prelude("string", "String"),
+            RustType::Bytes => self.vec(quote!(u8)),
+            RustType::Net(name) => item(quote!(::std::net::), name),
+            RustType::Runtime(name) => item(quote!(::yang_runtime::), name),
+            RustType::Inet(name) => item(quote!(::yang_runtime::inet::), name),
+            RustType::Named(named) => self.named(named),
+            RustType::Inline(at) => self.named(&self.plan.inline[*at]),
+        }
+    }
+
+    fn vec(&self, element: TokenStream) -> TokenStream {
+        let vec = self.prelude("vec", "Vec");
+        quote!(#vec<#element>)
+    }
+
+    /// Derives the traits in `derived`, and those of the user that are not `implemented` otherwise.
+    fn derive(&self, derived: &str, implemented: &str) -> TokenStream {
+        let is_new = |name: &str| {
+            derived.split(' ').chain(implemented.split(' ')).all(|known| known != name)
+        };
+        let (own, extra) = (
+            derived.split(' ').map(ident),
+            self.derives.0.iter().filter(|(name, _)| is_new(name)).map(|(_, path)| path),
+        );
+        quote!(#[derive(#(#own),* #(, #extra)*)])
+    }
+}

@@ -1,0 +1,281 @@
+//! The content of anydata and anyxml nodes.
+
+use std::borrow::Cow;
+use std::fmt;
+use std::sync::Arc;
+
+use yang_schema::lexical::is_identifier;
+use yang_schema::{Node, QName};
+
+use super::json::Json;
+use super::reading::Malformed;
+use super::text::Positions;
+use super::xml::{Cursor, Fragment, Item, Namespaces, escape};
+use super::{Format, Layout, Reader, Top, unknown_module};
+use crate::tree::Builder;
+use crate::{Error, ErrorTag, Result};
+
+/// The content of an `anydata` or `anyxml`, kept in the format that it came in.
+///
+/// Written in the other format, it is converted by the schema if it is data of the schema, and by
+/// its structure if not. What that would lose is an error.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct AnyData(Arc<Content>);
+
+#[derive(PartialEq, Eq, Hash)]
+enum Content {
+    Xml(Fragment),
+    Json(Json),
+}
+
+fn placed(text: &str) -> impl Fn(Malformed) -> Error {
+    |(mut error, offset)| {
+        error.set_position(Positions::new(text).of(offset));
+        error
+    }
+}
+
+fn unconvertible(reason: impl fmt::Display) -> Error {
+    Error::new(
+        ErrorTag::OperationFailed,
+        format!("the content cannot be converted without its schema: {reason}"),
+    )
+    .with_rule("RFC 7951 5.5")
+}
+
+impl AnyData {
+    /// Content from XML: any number of elements, or text.
+    ///
+    /// # Errors
+    ///
+    /// If it is not well-formed.
+    pub fn from_xml(text: &str) -> Result<Self> {
+        Fragment::capture(&mut Cursor::new(text, None), Vec::new())
+            .map(Self::of_xml)
+            .map_err(placed(text))
+    }
+
+    /// Content from a JSON value.
+    ///
+    /// # Errors
+    ///
+    /// If it is not well-formed.
+    pub fn from_json(text: &str) -> Result<Self> {
+        Json::parse(text).map(Self::of_json).map_err(placed(text))
+    }
+
+    pub(crate) fn of_xml(fragment: Fragment) -> Self {
+        Self(Arc::new(Content::Xml(fragment)))
+    }
+
+    /// No content is the same in both formats.
+    pub(crate) fn of_json(json: Json) -> Self {
+        if json == Json::Object(Vec::new()) {
+            Self::default()
+        } else {
+            Self(Arc::new(Content::Json(json)))
+        }
+    }
+
+    /// The format that it is in.
+    pub fn format(&self) -> Format {
+        if self.fragment().is_some() { Format::Xml } else { Format::Json }
+    }
+
+    /// Its text, which stands on its own: a [`Reader`] can read it as any type.
+    pub fn text(&self) -> Cow<'_, str> {
+        match &*self.0 {
+            Content::Xml(fragment) => Cow::Borrowed(&fragment.content),
+            Content::Json(json) => json.to_text(Layout::Compact).into(),
+        }
+    }
+
+    /// An attribute of an anyxml element that is no annotation, such as a filter's `select`.
+    pub fn attribute(&self, name: &str) -> Option<&str> {
+        self.fragment()?
+            .attributes
+            .iter()
+            .find(|(found, _)| found == name)
+            .map(|(_, value)| value.as_str())
+    }
+
+    pub(crate) fn fragment(&self) -> Option<&Fragment> {
+        if let Content::Xml(fragment) = &*self.0 { Some(fragment) } else { None }
+    }
+
+    /// The content in the other format, if it is data of the schema of `node`.
+    fn convert_by_schema(&self, node: Node<'_>, to: Format) -> Option<String> {
+        let (root, mut sink) = (node.schema().root(), Builder::default());
+        let reader = Reader { allows_foreign: true, ..Reader::new().format(self.format()) };
+        reader.read_into(self.text().as_bytes(), Top::Children(root), &mut sink).ok()?;
+        // An envelope round nothing is no data of the schema.
+        let branch = Some(sink.into_branch()).filter(|branch| !branch.is_empty())?;
+        super::write(&branch, root, to, Layout::Compact).ok()
+    }
+
+    /// As XML, for an instance of `node`.
+    pub(crate) fn to_fragment(&self, node: Node<'_>) -> Result<Cow<'_, Fragment>> {
+        let json = match &*self.0 {
+            Content::Xml(fragment) => return Ok(Cow::Borrowed(fragment)),
+            Content::Json(json) => json,
+        };
+        let mut content = self.convert_by_schema(node, Format::Xml).unwrap_or_default();
+        if content.is_empty() {
+            json_to_xml(
+                json,
+                (&node.qname(), None),
+                &Namespaces::new(node.schema()),
+                &mut content,
+            )?;
+        }
+        Ok(Cow::Owned(Fragment { content, ..Fragment::default() }))
+    }
+
+    /// As JSON, for an instance of `node`.
+    pub(crate) fn to_json_value(&self, node: Node<'_>) -> Result<Cow<'_, Json>> {
+        let fragment = match &*self.0 {
+            Content::Json(json) => return Ok(Cow::Borrowed(json)),
+            Content::Xml(fragment) => fragment,
+        };
+        if let Some((name, _)) =
+            fragment.attributes.iter().find(|(name, value)| name != "type" || value != "subtree")
+        {
+            return Err(unconvertible(format_args!(
+                "JSON has no place for the attribute `{name}`"
+            )));
+        }
+        if let Some(json) =
+            self.convert_by_schema(node, Format::Json).and_then(|text| Json::parse(&text).ok())
+        {
+            return Ok(Cow::Owned(json));
+        }
+        let json =
+            xml_to_json(&mut Cursor::new(&fragment.content, Some(node.schema())), node, None)?;
+        Ok(Cow::Owned(if json == Json::String(String::new()) {
+            Json::Object(Vec::new())
+        } else {
+            json
+        }))
+    }
+}
+
+/// `parent` is the name that members inherit their module from, and the element round them.
+fn json_to_xml(
+    json: &Json,
+    (parent, element): (&QName, Option<&QName>),
+    namespaces: &Namespaces<'_>,
+    out: &mut String,
+) -> Result<()> {
+    let members = match json {
+        _ if json.is_empty_value() => return Ok(()),
+        Json::Object(members) => members,
+        Json::Null | Json::Array(_) => {
+            return Err(unconvertible("XML has no null, and no array without a name"));
+        }
+        Json::String(text) if text.chars().all(yang_schema::lexical::is_yang_char) => {
+            escape(out, text, false);
+            return Ok(());
+        }
+        Json::String(_) => return Err(unconvertible("a string holds a character that XML cannot")),
+        Json::Boolean(_) | Json::Number(_) => {
+            out.push_str(&json.to_text(Layout::Compact));
+            return Ok(());
+        }
+    };
+    for (member, value) in members {
+        let name = if is_identifier(member) {
+            Ok(parent.sibling(member))
+        } else {
+            member.parse::<QName>()
+        };
+        let name =
+            name.map_err(|_| unconvertible(format_args!("{member:?} is not the name of a node")))?;
+        let instances = match value {
+            Json::Array(elements) if !value.is_empty_value() => elements,
+            _ => std::slice::from_ref(value),
+        };
+        for instance in instances {
+            out.extend(["<", name.name()]);
+            if element.is_none_or(|element| !element.same_module(&name)) {
+                out.push_str(" xmlns=\"");
+                escape(out, &namespaces.namespace(&name)?.1, true);
+                out.push('"');
+            }
+            out.push('>');
+            json_to_xml(instance, (&name, Some(&name)), namespaces, out)?;
+            out.extend(["</", name.name(), ">"]);
+        }
+    }
+    Ok(())
+}
+
+/// Reads to the end of the element `parent`. With no types at hand, every value is a string.
+fn xml_to_json(cursor: &mut Cursor<'_>, node: Node<'_>, parent: Option<&QName>) -> Result<Json> {
+    let (mut text, mut members) = (String::new(), Vec::<(String, Vec<Json>)>::new());
+    loop {
+        let element = match cursor.next().map_err(|(error, _)| error)? {
+            Item::Start(element) => element,
+            Item::Text(piece, _) => {
+                text.push_str(&piece);
+                continue;
+            }
+            Item::End => break,
+        };
+        if let Some(attribute) = element.attributes.first() {
+            return Err(unconvertible(format_args!(
+                "JSON has no place for the attribute `{}`",
+                attribute.name
+            )));
+        }
+        let name = match element.module {
+            Some(module) => QName::new(module.of(node.schema()).name(), element.name),
+            None => QName::with_namespace(cursor.namespace_of(&element), element.name),
+        };
+        if name.module().is_none() {
+            return Err(unknown_module(&name, "name"));
+        }
+        let member = if parent.is_some_and(|parent| parent.same_module(&name)) {
+            name.name()
+        } else {
+            name.as_str()
+        };
+        let value = xml_to_json(cursor, node, Some(&name))?;
+        match members.iter_mut().rfind(|(known, _)| known == member) {
+            Some((_, values)) => values.push(value),
+            None => members.push((member.into(), vec![value])),
+        }
+    }
+    if members.is_empty() {
+        // A prefix in a value would mean nothing without its declaration.
+        let module = text
+            .split_once(':')
+            .filter(|(prefix, name)| is_identifier(prefix) && is_identifier(name))
+            .and_then(|(prefix, name)| {
+                Some(QName::new(
+                    node.schema().module_by_namespace(cursor.namespace(prefix))?.name(),
+                    name,
+                ))
+            });
+        return Ok(Json::String(module.map_or(text, |name| name.to_string())));
+    }
+    if !text.trim().is_empty() {
+        return Err(unconvertible("JSON has no place for text between elements"));
+    }
+    let one_or_all = |mut values: Vec<Json>| {
+        if values.len() == 1 { values.remove(0) } else { Json::Array(values) }
+    };
+    Ok(Json::Object(members.into_iter().map(|(name, values)| (name, one_or_all(values))).collect()))
+}
+
+/// No content.
+impl Default for AnyData {
+    fn default() -> Self {
+        Self::of_xml(Fragment::default())
+    }
+}
+
+impl fmt::Debug for AnyData {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("AnyData").field(&self.text()).finish()
+    }
+}

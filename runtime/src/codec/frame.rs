@@ -1,0 +1,369 @@
+//! The rules for the children of one instance (RFC 7950 section 8.3.1), whatever the encoding.
+
+use foldhash::HashSet;
+use yang_schema::raw::ModuleId;
+use yang_schema::{Node, NodeKind, Predicate, Step, Value};
+
+use super::reading::{Flow, Reading};
+use super::{AnyData, Content};
+use crate::annotations::Child;
+use crate::flow::{Sink, keys_predicate, step};
+use crate::{Annotations, Error, ErrorInfo, ErrorTag};
+
+/// An instance whose children are being read.
+pub(super) struct Frame<'s, 'k> {
+    pub(super) node: Node<'s>,
+    pub(super) annotations: Annotations,
+    sink: &'k mut dyn Sink,
+    /// The only child that it may have, at the top of a document.
+    pub(super) only: Option<Node<'s>>,
+    offset: usize,
+    first_finding: usize,
+    /// Where its parts of [`Reading::seen`] and [`Reading::keys`] start.
+    seen: usize,
+    keys: usize,
+    pub(super) key_count: usize,
+    /// Where to start looking for the next child: documents mostly follow the schema's order.
+    next: usize,
+    /// Each case that a child lies in, with that child.
+    cases: Vec<(Node<'s>, Node<'s>)>,
+    /// The entries of a leaf-list may be apart in XML, and their annotations later in JSON.
+    pub(super) leaf_lists: Vec<(Node<'s>, Vec<LeafListEntry>)>,
+}
+
+pub(super) struct LeafListEntry {
+    /// `None` if it was skipped; it keeps its place, as JSON pairs annotations by position.
+    pub(super) value: Option<Value>,
+    pub(super) annotations: Annotations,
+    pub(super) offset: usize,
+}
+
+fn bad_element(tag: ErrorTag, node: Node<'_>, rule: &'static str, message: String) -> Error {
+    Error::new(tag, message).with_rule(rule).with_info(ErrorInfo::BadElement(node.name().into()))
+}
+
+impl<'s, 'k> Frame<'s, 'k> {
+    #[inline]
+    pub(super) fn open(
+        reading: &mut Reading<'s>,
+        node: Node<'s>,
+        offset: usize,
+        sink: &'k mut dyn Sink,
+    ) -> Self {
+        let (seen, keys) = (reading.seen.len(), reading.keys.len());
+        let key_count = if node.kind() == NodeKind::List { node.keys().len() } else { 0 };
+        reading.seen.resize(seen + node.members().len().div_ceil(64), 0);
+        reading.keys.resize(keys + key_count, None);
+        Self {
+            node,
+            annotations: Annotations::default(),
+            sink,
+            only: None,
+            offset,
+            first_finding: reading.findings.len(),
+            seen,
+            keys,
+            key_count,
+            next: 0,
+            cases: Vec::new(),
+            leaf_lists: Vec::new(),
+        }
+    }
+
+    /// The frame round the one instance of `node` that a document holds.
+    pub(super) fn around(
+        reading: &mut Reading<'s>,
+        node: Node<'s>,
+        sink: &'k mut dyn Sink,
+    ) -> Self {
+        let frame = Self::open(reading, node.data_parent().unwrap_or(node), 0, sink);
+        Self { only: Some(node), key_count: 0, ..frame }
+    }
+
+    /// The child of this name.
+    #[inline]
+    pub(super) fn child(
+        &mut self,
+        reading: &mut Reading<'s>,
+        module: ModuleId,
+        name: &str,
+    ) -> Option<Node<'s>> {
+        let is_it = |node: &Node<'s>| node.raw().module == module && node.instance_name() == name;
+        if let Some(only) = self.only {
+            return Some(only).filter(is_it);
+        }
+        let (data, messages) = self.node.members().split_at(self.node.raw().data_count as usize);
+        let (before, after) = data.split_at(self.next);
+        let schema = self.node.schema();
+        if let Some(found) = after.iter().chain(before).map(|id| id.of(schema)).find(is_it) {
+            self.next = found.position()
+                + usize::from(!matches!(found.kind(), NodeKind::List | NodeKind::LeafList));
+            return Some(found);
+        }
+        messages
+            .iter()
+            .map(|id| id.of(schema))
+            .filter(is_it)
+            .find(|&node| reading.accept_message(node))
+    }
+
+    /// The child of this name in whatever module, if only one has such a child.
+    pub(super) fn guess(&mut self, reading: &mut Reading<'s>, name: &str) -> Option<Node<'s>> {
+        let members = self.node.members().iter().map(|id| id.of(reading.schema));
+        let mut modules =
+            members.filter(|node| node.instance_name() == name).map(|node| node.raw().module);
+        let module = modules.next().filter(|&first| modules.all(|other| other == first))?;
+        self.child(reading, module, name)
+    }
+
+    pub(super) fn unknown(&self, name: &str, qualifier: &str) -> Error {
+        let message = match (self.only, self.node.kind()) {
+            (Some(only), _) => format!("expected `{}`, found `{name}`{qualifier}", only.qname()),
+            (None, NodeKind::Root) => {
+                format!("no module has a top-level node `{name}`{qualifier} that can stand here")
+            }
+            (None, _) => {
+                format!("`{}` has no child `{name}`{qualifier}", self.node.instance_name())
+            }
+        };
+        Error::new(ErrorTag::UnknownElement, message)
+            .with_rule("RFC 7950 8.3.1")
+            .with_info(ErrorInfo::BadElement(name.into()))
+    }
+
+    #[inline]
+    pub(super) fn has_seen(&self, reading: &Reading<'s>, position: usize) -> bool {
+        reading.seen[self.seen + position / 64] & (1 << (position % 64)) != 0
+    }
+
+    /// Whether a child may stand beside those before it. If not, that is noted.
+    /// An edit that removes the child does not choose its case.
+    #[inline]
+    pub(super) fn admit(
+        &mut self,
+        reading: &mut Reading<'s>,
+        node: Node<'s>,
+        is_removal: bool,
+        offset: usize,
+    ) -> Flow<bool> {
+        let is_many = matches!(node.kind(), NodeKind::List | NodeKind::LeafList);
+        let is_repeat = self.has_seen(reading, node.position());
+        let fault = if is_repeat && (!is_many || self.only.is_some()) {
+            Some(bad_element(
+                ErrorTag::BadElement,
+                node,
+                "RFC 7950 7.6",
+                format!("`{}` is given twice", node.instance_name()),
+            ))
+        } else if node.is_state() && self.only.is_none() && !Self::accept_state(reading) {
+            let message =
+                format!("`{}` is state data, which has no place in configuration", node.name());
+            Some(bad_element(ErrorTag::InvalidValue, node, "RFC 7950 7.21.1", message))
+        } else if node.raw().parent != self.node.id()
+            && !is_removal
+            && reading.options.content != Some(Content::Edit)
+        {
+            self.choose(node)
+        } else {
+            None
+        };
+        if let Some(fault) = fault {
+            return reading.skipped(fault.below(step(node)), offset).map(|()| false);
+        }
+        reading.seen[self.seen + node.position() / 64] |= 1 << (node.position() % 64);
+        Ok(true)
+    }
+
+    fn accept_state(reading: &mut Reading<'s>) -> bool {
+        reading.accept(Content::Data) || !matches!(reading.content, Content::Config | Content::Edit)
+    }
+
+    fn choose(&mut self, node: Node<'s>) -> Option<Error> {
+        for case in node.cases() {
+            match self.cases.iter().find(|(chosen, _)| chosen.parent() == case.parent()) {
+                Some(&(chosen, _)) if chosen == case => {}
+                Some((_, rival)) => {
+                    let (rival, choice) = (rival.name(), case.parent().map_or("", Node::name));
+                    let message = format!(
+                        "`{}` and `{rival}` are in different cases of the choice `{choice}`",
+                        node.name()
+                    );
+                    return Some(bad_element(ErrorTag::BadElement, node, "RFC 7950 7.9", message));
+                }
+                None => self.cases.push((case, node)),
+            }
+        }
+        None
+    }
+
+    #[inline]
+    fn tell(&mut self, reading: &Reading<'s>, node: Node<'s>, offset: usize) {
+        if reading.tells_offsets {
+            self.sink.at(node, offset);
+        }
+    }
+
+    #[inline]
+    pub(super) fn leaf(
+        &mut self,
+        reading: &mut Reading<'s>,
+        node: Node<'s>,
+        value: Value,
+        offset: usize,
+    ) -> Flow {
+        if node.position() < self.key_count {
+            reading.keys[self.keys + node.position()] = Some(value.clone());
+        }
+        self.tell(reading, node, offset);
+        let result = self.sink.leaf(node, value);
+        if result.is_err() && node.position() < self.key_count {
+            reading.keys[self.keys + node.position()] = None;
+        }
+        reading.delivered(result, node, offset)
+    }
+
+    /// A leaf without a valid value. That is no fault if an edit removes it and it has none at all.
+    pub(super) fn invalid_leaf(
+        &mut self,
+        reading: &mut Reading<'s>,
+        node: Node<'s>,
+        is_blank: bool,
+        (error, offset): (Error, usize),
+    ) -> Flow {
+        if is_blank && !node.is_key() && self.annotations.of(node).is_removal() {
+            self.tell(reading, node, offset);
+            self.sink.valueless_leaf(node);
+            return Ok(());
+        }
+        self.annotations.forget(node);
+        reading.skipped(error, offset)
+    }
+
+    pub(super) fn any(
+        &mut self,
+        reading: &mut Reading<'s>,
+        node: Node<'s>,
+        content: AnyData,
+        offset: usize,
+    ) -> Flow {
+        self.tell(reading, node, offset);
+        reading.delivered(self.sink.any(node, content), node, offset)
+    }
+
+    pub(super) fn annotate(&mut self, node: Node<'s>, annotations: Annotations) {
+        if !annotations.is_empty() {
+            self.annotations.put_child(Child::of(node, None), annotations);
+        }
+    }
+
+    pub(super) fn leaf_list(&mut self, node: Node<'s>) -> &mut Vec<LeafListEntry> {
+        let at =
+            self.leaf_lists.iter().rposition(|(known, _)| *known == node).unwrap_or_else(|| {
+                self.leaf_lists.push((node, Vec::new()));
+                self.leaf_lists.len() - 1
+            });
+        &mut self.leaf_lists[at].1
+    }
+
+    /// Adds a container or list entry that `read` reads. Returns the sink's refusal, and whether
+    /// `read` was called: if not, the caller has to skip the text.
+    #[inline]
+    pub(super) fn branch(
+        &mut self,
+        tell: Option<usize>,
+        node: Node<'s>,
+        mut read: impl FnMut(&mut dyn Sink) -> Flow<bool>,
+    ) -> Flow<(crate::Result<()>, bool)> {
+        if let Some(offset) = tell {
+            self.sink.at(node, offset);
+        }
+        let mut outcome = None;
+        let result =
+            self.sink.branch(node, &mut |sink| matches!(outcome.insert(read(sink)), Ok(true)));
+        Ok((result, outcome.transpose()?.is_some()))
+    }
+
+    /// Ends the instance, after its children were read with the result `flow`.
+    /// Returns whether it is to be kept.
+    #[inline]
+    pub(super) fn close(mut self, reading: &mut Reading<'s>, flow: Flow) -> Flow<bool> {
+        let kept = flow.and_then(|()| self.finish(reading));
+        if reading.findings.len() > self.first_finding
+            && self.only.is_none()
+            && self.node.kind() != NodeKind::Root
+        {
+            let keys = reading.keys[self.keys..].iter().map_while(Clone::clone);
+            reading.prepend(
+                self.first_finding,
+                &[Step::new(self.node.qname(), keys_predicate(self.node, keys))],
+            );
+        }
+        reading.seen.truncate(self.seen);
+        reading.keys.truncate(self.keys);
+        kept
+    }
+
+    fn finish(&mut self, reading: &mut Reading<'s>) -> Flow<bool> {
+        for (node, entries) in std::mem::take(&mut self.leaf_lists) {
+            self.finish_leaf_list(reading, node, entries)?;
+        }
+        if let Some(at) =
+            reading.keys[self.keys..][..self.key_count].iter().position(Option::is_none)
+        {
+            // Strict reading has reported a key that is there but invalid.
+            let key = self.node.members()[at].of(reading.schema);
+            if reading.options.is_lenient || !self.has_seen(reading, at) {
+                let message = format!("the entry has no valid key `{}`", key.name());
+                reading.skipped(
+                    bad_element(ErrorTag::MissingElement, key, "RFC 7950 7.8.2", message),
+                    self.offset,
+                )?;
+            }
+            return Ok(false);
+        }
+        match self.sink.finish(std::mem::take(&mut self.annotations)) {
+            Ok(()) => Ok(true),
+            Err(error) => Err(reading.stop((error, self.offset))),
+        }
+    }
+
+    fn finish_leaf_list(
+        &mut self,
+        reading: &mut Reading<'s>,
+        node: Node<'s>,
+        entries: Vec<LeafListEntry>,
+    ) -> Flow {
+        let (mut values, mut annotated, mut seen) =
+            (Vec::with_capacity(entries.len()), Vec::new(), HashSet::default());
+        let (first, must_differ) = (
+            entries.first().map_or(0, |entry| entry.offset),
+            node.is_config() && entries.len() > 1,
+        );
+        for LeafListEntry { value, annotations, offset } in entries {
+            let Some(value) = value else { continue };
+            if must_differ && !seen.insert(value.clone()) {
+                let message = "this value is in the leaf-list already".to_owned();
+                let error = bad_element(ErrorTag::BadElement, node, "RFC 7950 7.7", message);
+                reading.skipped(
+                    error.below(Step::new(node.qname(), Predicate::Value(value))),
+                    offset,
+                )?;
+                continue;
+            }
+            annotated.extend((!annotations.is_empty()).then_some((values.len(), annotations)));
+            self.tell(reading, node, offset);
+            values.push(value);
+        }
+        if !annotated.is_empty() {
+            let children = Child::entries(node, &values);
+            annotated.into_iter().for_each(|(at, annotations)| {
+                self.annotations.put_child(children[at].clone(), annotations)
+            });
+        }
+        if values.is_empty() {
+            Ok(())
+        } else {
+            reading.delivered(self.sink.leaf_list(node, values), node, first)
+        }
+    }
+}

@@ -1,0 +1,10 @@
+//! The JSON encoding (RFC 7951).
+
+mod lexer;
+mod read;
+mod value;
+mod write;
+
+pub(crate) use read::read;
+pub(crate) use value::Json;
+pub(crate) use write::write;

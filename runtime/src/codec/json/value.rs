@@ -1,0 +1,132 @@
+//! JSON without a schema. Numbers keep their digits, and members their order.
+
+use yang_schema::lexical::JsonKind;
+
+use super::lexer::Lexer;
+use super::write::Output;
+use crate::codec::reading::Malformed;
+use crate::codec::{Layout, MAX_DEPTH};
+use crate::{Error, ErrorTag};
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Json {
+    Null,
+    Boolean(bool),
+    Number(String),
+    String(String),
+    Array(Vec<Json>),
+    Object(Vec<(String, Json)>),
+}
+
+impl Json {
+    pub(crate) fn parse(text: &str) -> Result<Self, Malformed> {
+        let mut lexer = Lexer::new(text);
+        let json = Self::read(&mut lexer, 0)?;
+        lexer.end().map(|()| json)
+    }
+
+    pub(super) fn read(lexer: &mut Lexer<'_>, depth: usize) -> Result<Self, Malformed> {
+        if depth > MAX_DEPTH {
+            return Err((
+                Error::new(ErrorTag::TooBig, format!("values nest more than {MAX_DEPTH} deep")),
+                lexer.at,
+            ));
+        }
+        let mut is_first = true;
+        Ok(match lexer.scalar()? {
+            Some((text, JsonKind::String)) => Self::String(text.into()),
+            Some((text, JsonKind::Number)) => Self::Number(text.into()),
+            Some((text, _)) => Self::Boolean(text == "true"),
+            None if lexer.eat(b'[') => {
+                let mut elements = Vec::new();
+                while lexer.more(b']', &mut is_first)? {
+                    elements.push(Self::read(lexer, depth + 1)?);
+                }
+                Self::Array(elements)
+            }
+            None if lexer.eat(b'{') => {
+                let mut members = Vec::new();
+                while let Some((name, _)) = lexer.member(&mut is_first)? {
+                    members.push((name.into(), Self::read(lexer, depth + 1)?));
+                }
+                Self::Object(members)
+            }
+            None if lexer.eat_word("null") => Self::Null,
+            None => return Err(lexer.expected("a value")),
+        })
+    }
+
+    /// Whether it is `[null]`, the value of type `empty`.
+    pub(crate) fn is_empty_value(&self) -> bool {
+        matches!(self, Self::Array(elements) if *elements == [Self::Null])
+    }
+
+    pub(crate) fn to_text(&self, layout: Layout) -> String {
+        let mut output = Output::new(layout);
+        self.write(&mut output);
+        output.finish()
+    }
+
+    pub(super) fn write(&self, output: &mut Output) {
+        match self {
+            Self::Null => output.raw("null"),
+            Self::Boolean(value) => output.raw(if *value { "true" } else { "false" }),
+            Self::Number(digits) => output.raw(digits),
+            Self::String(text) => output.string(text),
+            _ if self.is_empty_value() => output.raw("[null]"),
+            Self::Array(elements) => {
+                output.open('[');
+                for element in elements {
+                    output.element();
+                    element.write(output);
+                }
+                output.close(']');
+            }
+            Self::Object(members) => {
+                output.open('{');
+                Self::write_members(members, output);
+                output.close('}');
+            }
+        }
+    }
+
+    pub(super) fn write_members(members: &[(String, Json)], output: &mut Output) {
+        for (name, value) in members {
+            output.element();
+            output.string(name);
+            output.colon();
+            value.write(output);
+        }
+    }
+
+    /// Why it cannot be the content of an anydata (RFC 7951 section 5.5), if it cannot.
+    pub(super) fn anydata_fault(&self) -> Option<String> {
+        match self {
+            _ if self.is_empty_value() => None,
+            Self::Null => Some("`null` stands outside `[null]`".into()),
+            Self::Array(elements) => {
+                let objects =
+                    elements.iter().filter(|element| matches!(element, Self::Object(_))).count();
+                let is_nested = elements
+                    .iter()
+                    .any(|inner| matches!(inner, Self::Array(_)) && !inner.is_empty_value());
+                let is_mixed = is_nested || (objects > 0 && objects < elements.len());
+                is_mixed
+                    .then(|| "an array holds neither only objects nor only values".into())
+                    .or_else(|| elements.iter().find_map(Self::anydata_fault))
+            }
+            Self::Object(members) => members
+                .iter()
+                .filter(|(name, _)| !name.starts_with('@'))
+                .find_map(|(name, value)| {
+                    let is_name = name.splitn(2, ':').all(yang_schema::lexical::is_identifier);
+                    if is_name {
+                        value.anydata_fault()
+                    } else {
+                        Some(format!("{name:?} is not the name of a node"))
+                    }
+                }),
+            _ => None,
+        }
+    }
+}

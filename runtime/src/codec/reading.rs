@@ -1,0 +1,289 @@
+//! What reading XML and reading JSON have in common: findings, values and annotations.
+//!
+//! A reader always goes on past a fault, repairing what it can. Strict reading then fails with all
+//! the faults, and lenient reading returns them.
+
+use yang_schema::lexical::{Notation, Prefixes, Qualifier, is_yang_space};
+use yang_schema::{Builtin, Module, Node, NodeKind, QName, Schema, Step, Type, Value};
+
+use super::text::Positions;
+use super::{Content, Definition, Finding, Format, Parsed, Reader, json, xml};
+use crate::flow::{Sink, step};
+use crate::{Annotations, Error, ErrorInfo, ErrorTag, Result};
+
+/// Strict reading stops after this many faults.
+const MAX_FAULTS: usize = 100;
+
+/// What the top of a document is.
+#[derive(Clone, Copy)]
+pub(crate) enum Top<'s> {
+    /// Any children of this node. The sink is the node.
+    Children(Node<'s>),
+    /// One instance of this node. The sink is its parent.
+    Instance(Node<'s>),
+}
+
+impl<'s> Top<'s> {
+    pub(crate) fn node(self) -> Node<'s> {
+        let (Self::Children(node) | Self::Instance(node)) = self;
+        node
+    }
+}
+
+/// Reading cannot go on. The reason is the last finding.
+pub(crate) struct Stop;
+
+pub(super) type Flow<T = ()> = Result<T, Stop>;
+
+/// A fault in the text itself, at an offset.
+pub(crate) type Malformed = (Error, usize);
+
+pub(crate) struct Reading<'s> {
+    pub(super) schema: &'s Schema,
+    pub(super) options: Reader,
+    /// Each with its offset.
+    pub(super) findings: Vec<(Finding, usize)>,
+    /// The narrowest content that fits what has been read.
+    pub(super) content: Content,
+    /// Whether to call [`Sink::at`].
+    pub(crate) tells_offsets: bool,
+    /// For the open instances, a bit for each child that has been seen.
+    pub(super) seen: Vec<u64>,
+    /// For the open list entries, the key values that have been read.
+    pub(super) keys: Vec<Option<Value>>,
+}
+
+impl<'s> Reading<'s> {
+    pub(crate) fn new(schema: &'s Schema, options: Reader) -> Self {
+        let content = options.content.unwrap_or(Content::Config);
+        Self {
+            schema,
+            options,
+            findings: Vec::new(),
+            content,
+            tells_offsets: false,
+            seen: Vec::new(),
+            keys: Vec::new(),
+        }
+    }
+
+    pub(crate) fn document(
+        mut self,
+        text: &str,
+        top: Top<'s>,
+        sink: &mut dyn Sink,
+    ) -> Result<Parsed<()>> {
+        let is_json = text.trim_start().starts_with(['{', '[']);
+        let flow =
+            match self.options.format.unwrap_or(if is_json { Format::Json } else { Format::Xml }) {
+                Format::Xml => xml::read(&mut self, text, top, sink),
+                Format::Json => json::read(&mut self, text, top, sink),
+            };
+        let mut above: Vec<_> =
+            std::iter::successors(top.node().data_parent(), |node| node.data_parent()).collect();
+        above.pop();
+        self.prepend(0, &above.into_iter().rev().map(step).collect::<Vec<_>>());
+        if flow.is_err() && self.options.is_lenient {
+            self.findings.drain(..self.findings.len().saturating_sub(1));
+        }
+        self.findings.sort_by_key(|&(_, offset)| offset);
+        let mut positions = Positions::new(text);
+        let placed = self.findings.into_iter().map(|(mut finding, offset)| {
+            finding.error.set_position(positions.of(offset));
+            finding
+        });
+        if flow.is_err() || !self.options.is_lenient {
+            Error::gather(placed.map(|finding| finding.error))?;
+            return Ok(Parsed { value: (), findings: Vec::new(), content: self.content });
+        }
+        Ok(Parsed { value: (), findings: placed.collect(), content: self.content })
+    }
+
+    fn note(&mut self, error: Error, offset: usize, is_repaired: bool) -> Flow {
+        self.findings.push((Finding { error, is_repaired }, offset));
+        if self.options.is_lenient || self.findings.len() < MAX_FAULTS { Ok(()) } else { Err(Stop) }
+    }
+
+    #[cold]
+    pub(super) fn skipped(&mut self, error: Error, offset: usize) -> Flow {
+        self.note(error, offset, false)
+    }
+
+    #[cold]
+    pub(super) fn repaired(&mut self, error: Error, offset: usize) -> Flow {
+        self.note(error, offset, true)
+    }
+
+    #[cold]
+    pub(super) fn stop(&mut self, (error, offset): Malformed) -> Stop {
+        self.findings.push((Finding { error, is_repaired: false }, offset));
+        Stop
+    }
+
+    /// Notes that the sink has refused a child, if it has.
+    #[inline]
+    pub(super) fn delivered(&mut self, result: Result<()>, node: Node<'_>, offset: usize) -> Flow {
+        match result {
+            Ok(()) => Ok(()),
+            Err(error) if error.path().is_some() => self.skipped(error, offset),
+            Err(error) => self.skipped(error.below(step(node)), offset),
+        }
+    }
+
+    /// Puts steps in front of the paths of the findings from `first` on.
+    pub(super) fn prepend(&mut self, first: usize, steps: &[Step]) {
+        self.findings[first..].iter_mut().for_each(|(finding, _)| finding.error.prepend(steps));
+    }
+
+    /// The module that a prefix or a name stands for where the other was called for.
+    pub(super) fn guess_module(&self, word: &str) -> Option<Module<'s>> {
+        guess_module(self.schema, word)
+    }
+
+    /// Reads a value. A repair is noted; the error is the caller's to note.
+    #[inline]
+    pub(super) fn value(
+        &mut self,
+        node: Node<'_>,
+        ty: Type<'_>,
+        (text, notation): (&str, Notation),
+        prefixes: &dyn Prefixes,
+        offset: usize,
+    ) -> Flow<Result<Value>> {
+        let error = match ty.parse_in(text, notation, prefixes) {
+            Ok(value) => return Ok(Ok(value)),
+            Err(error) => Error::from(error).below(step(node)),
+        };
+        match self.options.is_lenient.then(|| repair(ty, text, prefixes)).flatten() {
+            Some(value) => self.repaired(error, offset).map(|()| Ok(value)),
+            None => Ok(Err(error)),
+        }
+    }
+
+    /// Reads one annotation of an instance of `node` into `annotations`.
+    pub(super) fn annotation(
+        &mut self,
+        (node, annotations): (Node<'_>, &mut Annotations),
+        definition: Definition<'_>,
+        written: (&str, Notation),
+        prefixes: &dyn Prefixes,
+        offset: usize,
+    ) -> Flow {
+        let (name, value) = match definition {
+            Definition::Module(annotation) => {
+                let value = self.value(node, annotation.ty(), written, prefixes, offset)?;
+                (
+                    annotation.qname().clone(),
+                    value.map_err(|error| error.with_tag(ErrorTag::BadAttribute)),
+                )
+            }
+            Definition::Builtin(attribute)
+                if attribute.is_for_edits() && !self.accept(Content::Edit) =>
+            {
+                let message = format!("`{}` belongs only in an edit", attribute.name());
+                (
+                    attribute.name(),
+                    Err(Error::new(ErrorTag::UnknownAttribute, message).below(step(node))),
+                )
+            }
+            Definition::Builtin(attribute) => (
+                attribute.name(),
+                attribute.parse(node, written.0, prefixes).map_err(|e| e.below(step(node))),
+            ),
+        };
+        let error = match value {
+            Ok(value) if annotations.get_value(&name).is_none() => {
+                annotations.set_value(name, value);
+                return Ok(());
+            }
+            Ok(_) => Error::new(
+                ErrorTag::BadAttribute,
+                format!("the annotation `{name}` is given twice"),
+            )
+            .below(step(node)),
+            Err(error) => error,
+        };
+        self.skipped(blame_attribute(error, node, &name), offset)
+    }
+
+    pub(super) fn unknown_annotation(
+        &mut self,
+        node: Node<'_>,
+        name: &str,
+        value: &str,
+        offset: usize,
+    ) -> Flow {
+        let error = Error::new(
+            ErrorTag::UnknownAttribute,
+            format!("no module defines the annotation `{name}` (here {value:?})"),
+        )
+        .with_rule("RFC 7952 4")
+        .with_info(ErrorInfo::BadAttribute(name.into()))
+        .with_info(ErrorInfo::BadElement(node.name().into()));
+        self.skipped(error.below(step(node)), offset)
+    }
+
+    /// Whether the document may hold what only `content` has. Notes that it does.
+    pub(super) fn accept(&mut self, content: Content) -> bool {
+        if self.options.content.is_none() && self.content == Content::Config {
+            self.content = content;
+        }
+        self.options.content.is_none_or(|asked| asked == content)
+    }
+
+    /// Whether the document may hold this input, output, notification or template.
+    pub(super) fn accept_message(&mut self, node: Node<'_>) -> bool {
+        let content = match node.kind() {
+            NodeKind::Input if self.content != Content::Reply => Content::Rpc,
+            NodeKind::Input => return false,
+            NodeKind::Output => Content::Reply,
+            NodeKind::Notification => Content::Notification,
+            _ => Content::Data,
+        };
+        let is_accepted = self.options.content.is_none_or(|asked| asked == content);
+        if is_accepted {
+            self.content = content;
+        }
+        is_accepted
+    }
+}
+
+fn blame_attribute(error: Error, node: Node<'_>, name: &QName) -> Error {
+    error
+        .with_info(ErrorInfo::BadAttribute(name.name().into()))
+        .with_info(ErrorInfo::BadElement(node.name().into()))
+}
+
+fn guess_module<'s>(schema: &'s Schema, word: &str) -> Option<Module<'s>> {
+    let mut by_prefix =
+        schema.modules().filter(|module| module.prefix() == word && !module.raw().superseded);
+    schema.module(word).or_else(|| by_prefix.next().filter(|_| by_prefix.next().is_none()))
+}
+
+/// Takes a module's name for its prefix and the reverse, and guesses a module that is not named.
+struct Forgiving<'p>(&'p dyn Prefixes);
+
+impl Prefixes for Forgiving<'_> {
+    fn resolve<'a>(&'a self, schema: &Schema, prefix: Option<&'a str>) -> Qualifier<'a> {
+        match (self.0.resolve(schema, prefix), prefix) {
+            (_, None) => Qualifier::Guess,
+            (Qualifier::Undeclared, Some(word)) => guess_module(schema, word)
+                .map_or(Qualifier::Undeclared, |module| Qualifier::Module(module.raw_id())),
+            (known, _) => known,
+        }
+    }
+}
+
+/// The value that a device means by text of the wrong JSON kind, with padding or a loose prefix.
+#[cold]
+fn repair(ty: Type<'_>, text: &str, prefixes: &dyn Prefixes) -> Option<Value> {
+    let attempt = |text: &str| {
+        let parse = |prefixes| ty.parse_in(text, Notation::Text, prefixes).ok();
+        parse(prefixes).or_else(|| ty.parse_in(text, Notation::Text, &Forgiving(prefixes)).ok())
+    };
+    let unwrapped =
+        || (ty.resolved().builtin() == Builtin::Binary).then(|| text.replace(is_yang_space, ""));
+    attempt(text)
+        .or_else(|| attempt(text.trim_matches(is_yang_space)))
+        .or_else(|| attempt(&unwrapped()?))
+}

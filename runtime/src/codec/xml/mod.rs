@@ -1,0 +1,12 @@
+//! The XML encoding (RFC 7950).
+
+mod cursor;
+mod envelope;
+mod fragment;
+mod read;
+mod write;
+
+pub(crate) use cursor::{Cursor, Element, Item};
+pub(crate) use envelope::read;
+pub(crate) use fragment::Fragment;
+pub(crate) use write::{Namespaces, escape, write};

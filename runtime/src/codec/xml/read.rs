@@ -1,0 +1,273 @@
+//! Reads data nodes from XML.
+
+use yang_schema::lexical::{Notation, is_yang_space};
+use yang_schema::{Node, NodeKind};
+
+use super::{Cursor, Element, Fragment};
+use crate::attributes::Attribute;
+use crate::codec::frame::{Frame, LeafListEntry};
+use crate::codec::reading::{Flow, Malformed, Reading};
+use crate::codec::{AnyData, Definition};
+use crate::flow::{Sink, step};
+use crate::{Annotations, Error, ErrorInfo, ErrorTag};
+
+pub(super) struct XmlReader<'r, 'i, 's> {
+    pub(super) reading: &'r mut Reading<'s>,
+    pub(super) cursor: Cursor<'i>,
+}
+
+impl<'i, 's> XmlReader<'_, 'i, 's> {
+    #[inline]
+    pub(super) fn well_formed<T>(&mut self, result: Result<T, Malformed>) -> Flow<T> {
+        result.map_err(|fault| self.reading.stop(fault))
+    }
+
+    pub(super) fn skip(&mut self) -> Flow {
+        let result = self.cursor.skip();
+        self.well_formed(result)
+    }
+
+    /// The next child of the open element.
+    #[inline]
+    pub(super) fn next(&mut self) -> Flow<Option<Element<'i>>> {
+        let mut stray = None;
+        let child = self.cursor.child(&mut stray);
+        if let Some(offset) = stray {
+            let error = Error::new(ErrorTag::BadElement, "text stands where only elements can");
+            self.reading.skipped(error.with_rule("RFC 7950 7.5.7"), offset)?;
+        }
+        self.well_formed(child)
+    }
+
+    /// Reads the rest of the open element as children.
+    pub(super) fn children(&mut self, frame: &mut Frame<'s, '_>) -> Flow {
+        let mut next_key = 0;
+        while let Some(element) = self.next()? {
+            let offset = element.offset;
+            let Some(node) = self.child(frame, element)? else { continue };
+            if node.position() < frame.key_count && node.position() != next_key {
+                let message = "the keys have to come first, in the order of the `key` statement";
+                let error = Error::new(ErrorTag::BadElement, message)
+                    .with_info(ErrorInfo::BadElement(node.name().into()));
+                // A key that is merely missing is reported as that.
+                if next_key > node.position() {
+                    self.reading
+                        .repaired(error.with_rule("RFC 7950 7.8.5").below(step(node)), offset)?;
+                }
+            }
+            next_key = next_key.max(node.position() + 1);
+        }
+        Ok(())
+    }
+
+    /// Reads one element. Returns its node, unless it is skipped.
+    #[inline]
+    pub(super) fn child(
+        &mut self,
+        frame: &mut Frame<'s, '_>,
+        element: Element<'i>,
+    ) -> Flow<Option<Node<'s>>> {
+        let known =
+            element.module.and_then(|module| frame.child(self.reading, module, element.name));
+        match if known.is_some() { known } else { self.guess(frame, &element)? } {
+            Some(node) => self.instance(frame, node, &element),
+            None => self.skip().map(|()| None),
+        }
+    }
+
+    /// An element whose namespace was left out has none, or its parent's.
+    #[cold]
+    fn guess(
+        &mut self,
+        frame: &mut Frame<'s, '_>,
+        element: &Element<'i>,
+    ) -> Flow<Option<Node<'s>>> {
+        let namespace = self.cursor.namespace_of(element);
+        let is_inherited = element.prefix.is_empty()
+            && self.cursor.bindings[element.inherited..].iter().all(|b| !b.prefix.is_empty());
+        let may_guess = self.reading.options.is_lenient && (namespace.is_empty() || is_inherited);
+        let error = match namespace {
+            "" => frame.unknown(element.name, " without a namespace"),
+            _ => frame.unknown(element.name, &format!(" in the namespace {namespace}")),
+        };
+        let node = if may_guess { frame.guess(self.reading, element.name) } else { None };
+        match node {
+            Some(_) => self.reading.repaired(error, element.offset)?,
+            None => self.reading.skipped(error, element.offset)?,
+        }
+        Ok(node)
+    }
+
+    /// Reads an element as an instance of `node`.
+    pub(super) fn instance(
+        &mut self,
+        frame: &mut Frame<'s, '_>,
+        node: Node<'s>,
+        element: &Element<'i>,
+    ) -> Flow<Option<Node<'s>>> {
+        let (offset, mut unmodelled) = (element.offset, Vec::new());
+        let annotations = if element.attributes.is_empty() {
+            Annotations::default()
+        } else {
+            self.annotations(node, element, &mut unmodelled)?
+        };
+        if !frame.admit(
+            self.reading,
+            node,
+            !annotations.is_empty() && annotations.is_removal(),
+            offset,
+        )? {
+            return self.skip().map(|()| None);
+        }
+        match node.kind() {
+            NodeKind::Leaf | NodeKind::LeafList => self.value(frame, node, annotations, offset)?,
+            NodeKind::Anydata | NodeKind::Anyxml => {
+                let fragment = Fragment::capture(&mut self.cursor, unmodelled);
+                let content = AnyData::of_xml(self.well_formed(fragment)?);
+                frame.annotate(node, annotations);
+                frame.any(self.reading, node, content, offset)?;
+            }
+            _ => self.branch(frame, node, offset, |this, inner| {
+                inner.annotations = annotations.clone();
+                this.children(inner)
+            })?,
+        }
+        Ok(Some(node))
+    }
+
+    /// Adds a container or list entry whose content `read` reads.
+    #[inline]
+    pub(super) fn branch(
+        &mut self,
+        frame: &mut Frame<'s, '_>,
+        node: Node<'s>,
+        offset: usize,
+        mut read: impl FnMut(&mut Self, &mut Frame<'s, '_>) -> Flow,
+    ) -> Flow {
+        let tell = self.reading.tells_offsets.then_some(offset);
+        let (result, was_read) = frame.branch(tell, node, |sink: &mut dyn Sink| {
+            let mut inner = Frame::open(self.reading, node, offset, sink);
+            let flow = read(self, &mut inner);
+            inner.close(self.reading, flow)
+        })?;
+        self.reading.delivered(result, node, offset)?;
+        if was_read { Ok(()) } else { self.skip() }
+    }
+
+    #[inline]
+    fn value(
+        &mut self,
+        frame: &mut Frame<'s, '_>,
+        node: Node<'s>,
+        annotations: Annotations,
+        offset: usize,
+    ) -> Flow {
+        let text = self.cursor.text();
+        let (Some(text), Some(ty)) = (self.well_formed(text)?, node.ty()) else {
+            let error = Error::new(
+                ErrorTag::InvalidValue,
+                format!("the {} holds elements, not a value", node.kind()),
+            );
+            return self
+                .reading
+                .skipped(error.with_rule("RFC 7950 7.6.6").below(step(node)), offset);
+        };
+        let value = self.reading.value(node, ty, (&text, Notation::Xml), &self.cursor, offset)?;
+        match (node.kind(), value) {
+            (NodeKind::Leaf, value) => {
+                frame.annotate(node, annotations);
+                match value {
+                    Ok(value) => frame.leaf(self.reading, node, value, offset),
+                    Err(error) => frame.invalid_leaf(
+                        self.reading,
+                        node,
+                        text.chars().all(is_yang_space),
+                        (error, offset),
+                    ),
+                }
+            }
+            (_, Ok(value)) => {
+                frame.leaf_list(node).push(LeafListEntry {
+                    value: Some(value),
+                    annotations,
+                    offset,
+                });
+                Ok(())
+            }
+            (_, Err(error)) => self.reading.skipped(error, offset),
+        }
+    }
+
+    /// The attributes of an anyxml that are in no namespace go to `unmodelled`.
+    fn annotations(
+        &mut self,
+        node: Node<'s>,
+        element: &Element<'i>,
+        unmodelled: &mut Vec<(String, String)>,
+    ) -> Flow<Annotations> {
+        let (mut annotations, schema) = (Annotations::default(), self.reading.schema);
+        for attribute in &element.attributes {
+            let (name, value, offset) = (attribute.name, &*attribute.value, element.offset);
+            let namespace = if attribute.prefix.is_empty() {
+                ""
+            } else {
+                self.cursor.namespace(attribute.prefix)
+            };
+            let named = |namespace: Option<&str>| {
+                let is_in = |own: &str| namespace.is_none_or(|namespace| namespace == own);
+                let builtin = Attribute::ALL
+                    .into_iter()
+                    .filter(move |a| a.name().name() == name && is_in(a.namespace().1));
+                let defined = schema
+                    .annotations()
+                    .filter(move |a| a.name() == name && is_in(a.module().namespace()));
+                let mut all =
+                    builtin.map(Definition::Builtin).chain(defined.map(Definition::Module));
+                all.next().filter(|_| all.next().is_none())
+            };
+            let is_filter =
+                namespace == node.module().namespace() && matches!(name, "type" | "select");
+            let definition = match named(Some(namespace)) {
+                None if node.kind() == NodeKind::Anyxml
+                    && (is_filter || namespace.is_empty() && name != "operation") =>
+                {
+                    unmodelled.push((name.into(), value.into()));
+                    continue;
+                }
+                None if namespace.is_empty() && self.reading.options.is_lenient => named(None)
+                    .inspect(|_| {
+                        let error = Error::new(
+                            ErrorTag::UnknownAttribute,
+                            format!("the attribute `{name}` has no namespace"),
+                        );
+                        // Lenient reading has no limit on findings.
+                        let _ = self
+                            .reading
+                            .repaired(error.with_rule("RFC 7952 5.1").below(step(node)), offset);
+                    }),
+                found => found,
+            };
+            match definition {
+                Some(definition) => {
+                    self.reading.annotation(
+                        (node, &mut annotations),
+                        definition,
+                        (value, Notation::Xml),
+                        &self.cursor,
+                        offset,
+                    )?;
+                }
+                None if attribute.prefix.is_empty() => {
+                    self.reading.unknown_annotation(node, name, value, offset)?
+                }
+                None => self.reading.unknown_annotation(
+                    node,
+                    &format!("{}:{name}", attribute.prefix),
+                    value,
+                    offset,
+                )?,
+            }
+        }
+        Ok(annotations)
+    }
+}

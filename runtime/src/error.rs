@@ -1,0 +1,247 @@
+//! Faults in data, in the terms of NETCONF's `rpc-error` (RFC 6241 section 4.3).
+
+use std::fmt;
+
+use yang_schema::{InstanceIdentifier, Step, ValueError};
+
+/// A result whose error is this crate's.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+macro_rules! tags {
+    ($($variant:ident $name:literal)*) => {
+        /// An `error-tag` of RFC 6241 appendix A. Prints as its name there.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum ErrorTag {
+            $(#[doc = concat!("`", $name, "`")] $variant),*
+        }
+
+        impl ErrorTag {
+            /// Its name on the wire.
+            pub fn name(self) -> &'static str {
+                match self { $(Self::$variant => $name),* }
+            }
+
+            pub(crate) fn named(name: &str) -> Option<Self> {
+                match name { $($name => Some(Self::$variant),)* _ => None }
+            }
+        }
+    };
+}
+
+tags! {
+    InUse "in-use" InvalidValue "invalid-value" TooBig "too-big"
+    MissingAttribute "missing-attribute" BadAttribute "bad-attribute"
+    UnknownAttribute "unknown-attribute" MissingElement "missing-element" BadElement "bad-element"
+    UnknownElement "unknown-element" UnknownNamespace "unknown-namespace"
+    AccessDenied "access-denied" LockDenied "lock-denied" ResourceDenied "resource-denied"
+    RollbackFailed "rollback-failed" DataExists "data-exists" DataMissing "data-missing"
+    OperationNotSupported "operation-not-supported" OperationFailed "operation-failed"
+    MalformedMessage "malformed-message"
+}
+
+impl fmt::Display for ErrorTag {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// A place in a document. Lines and columns count from 1, columns in characters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub struct Position {
+    /// The line.
+    pub line: usize,
+    /// The column.
+    pub column: usize,
+}
+
+/// An item of `error-info`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorInfo {
+    /// The name of the element that is unknown, missing or wrong.
+    BadElement(String),
+    /// The name of the attribute that is unknown, missing or wrong.
+    BadAttribute(String),
+    /// A leaf that breaks a `unique` statement (RFC 7950 section 15.1).
+    NonUnique(InstanceIdentifier),
+    /// The name of a mandatory choice that has no case (RFC 7950 section 15.6).
+    MissingChoice(String),
+}
+
+/// One or more faults in data or in an operation.
+///
+/// The accessors describe the first fault; [`all`](Self::all) has each. `Display` and `Debug`
+/// print a line for each.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Error(Box<Fault>);
+
+#[derive(Clone, PartialEq, Eq)]
+struct Fault {
+    tag: ErrorTag,
+    message: String,
+    app_tag: Option<String>,
+    path: Option<InstanceIdentifier>,
+    rule: Option<&'static str>,
+    position: Option<Position>,
+    info: Vec<ErrorInfo>,
+    others: Vec<Error>,
+}
+
+impl Error {
+    /// A fault with this tag and message.
+    #[cold]
+    pub fn new(tag: ErrorTag, message: impl Into<String>) -> Self {
+        Self(Box::new(Fault {
+            tag,
+            message: message.into(),
+            app_tag: None,
+            path: None,
+            rule: None,
+            position: None,
+            info: Vec::new(),
+            others: Vec::new(),
+        }))
+    }
+
+    /// Sets the `error-app-tag`.
+    #[must_use]
+    pub fn with_app_tag(mut self, app_tag: impl Into<String>) -> Self {
+        self.0.app_tag = Some(app_tag.into());
+        self
+    }
+
+    /// Sets the `error-path`.
+    #[must_use]
+    pub fn with_path(mut self, path: impl AsRef<InstanceIdentifier>) -> Self {
+        self.0.path = Some(path.as_ref().clone());
+        self
+    }
+
+    /// Adds an item of `error-info`.
+    #[must_use]
+    pub fn with_info(mut self, info: ErrorInfo) -> Self {
+        self.0.info.push(info);
+        self
+    }
+
+    pub(crate) fn with_rule(mut self, rule: &'static str) -> Self {
+        self.0.rule = Some(rule);
+        self
+    }
+
+    pub(crate) fn with_tag(mut self, tag: ErrorTag) -> Self {
+        self.0.tag = tag;
+        self
+    }
+
+    pub(crate) fn set_position(&mut self, position: Position) {
+        self.0.position = Some(position);
+    }
+
+    /// Puts steps in front of the path. A fault gets its path on its way out of the tree.
+    pub(crate) fn prepend(&mut self, steps: &[Step]) {
+        let own = self.0.path.take().unwrap_or_default();
+        self.0.path = Some(steps.iter().chain(own.steps()).cloned().collect());
+    }
+
+    pub(crate) fn clear_path(&mut self) {
+        self.0.path = None;
+    }
+
+    pub(crate) fn below(mut self, step: Step) -> Self {
+        self.prepend(&[step]);
+        self
+    }
+
+    /// One error for all these faults, unless there are none.
+    pub(crate) fn gather(faults: impl IntoIterator<Item = Error>) -> Result<()> {
+        let mut each = faults.into_iter().flat_map(Error::split);
+        let Some(mut first) = each.next() else { return Ok(()) };
+        first.0.others.extend(each);
+        Err(first)
+    }
+
+    /// An error for each fault.
+    pub(crate) fn split(mut self) -> impl Iterator<Item = Error> {
+        let others = std::mem::take(&mut self.0.others);
+        std::iter::once(self).chain(others)
+    }
+
+    /// Each fault, this one first.
+    pub fn all(&self) -> impl Iterator<Item = &Error> {
+        std::iter::once(self).chain(&self.0.others)
+    }
+
+    /// The `error-tag`.
+    pub fn tag(&self) -> ErrorTag {
+        self.0.tag
+    }
+
+    /// The `error-app-tag`: the module's own, or one of RFC 7950 section 15.
+    pub fn app_tag(&self) -> Option<&str> {
+        self.0.app_tag.as_deref()
+    }
+
+    /// The `error-message`: the module's own if it has one.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    /// The node at fault.
+    pub fn path(&self) -> Option<&InstanceIdentifier> {
+        self.0.path.as_ref()
+    }
+
+    /// Where the broken rule stands, such as `RFC 7950 9.2.4`.
+    pub fn rule(&self) -> Option<&'static str> {
+        self.0.rule
+    }
+
+    /// Where the fault is in the document that was read.
+    pub fn position(&self) -> Option<Position> {
+        self.0.position
+    }
+
+    /// The `error-info`.
+    pub fn info(&self) -> &[ErrorInfo] {
+        &self.0.info
+    }
+}
+
+impl From<ValueError> for Error {
+    fn from(error: ValueError) -> Self {
+        let mut converted =
+            Self::new(ErrorTag::InvalidValue, error.to_string()).with_rule(error.rule());
+        converted.0.app_tag = error.app_tag().map(Into::into);
+        converted
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (at, error) in self.all().enumerate() {
+            f.write_str(if at == 0 { "" } else { "\n" })?;
+            if let Some(Position { line, column }) = error.position() {
+                write!(f, "line {line}, column {column}: ")?;
+            }
+            if let Some(path) = error.path().filter(|path| !path.steps().is_empty()) {
+                write!(f, "{path}: ")?;
+            }
+            f.write_str(error.message())?;
+            if let Some(rule) = error.rule() {
+                write!(f, " ({rule})")?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {self}", self.tag())
+    }
+}
+
+impl std::error::Error for Error {}

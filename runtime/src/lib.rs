@@ -1,0 +1,58 @@
+//! What the types that `yang-codegen` generates need at run time, and data trees for any schema.
+//!
+//! - [`Data`] reads and writes every generated struct as XML and JSON; [`Reader`] has the options.
+//! - [`Annotations`] holds the metadata of RFC 7952, and the attributes of an edit.
+//! - [`Path`] is a typed path; [`Tree`] holds data without generated types.
+//! - [`Dispatcher`] takes RPCs and actions to their handlers.
+
+mod annotations;
+mod attributes;
+mod codec;
+mod dispatch;
+mod error;
+mod flow;
+pub mod inet;
+mod tree;
+mod typed;
+
+pub use annotations::{Annotation, Annotations};
+pub use attributes::{Insert, InsertKey, InsertValue, IsDefault, Operation};
+pub use codec::{AnyData, Content, Finding, Format, Parsed, Reader};
+pub use dispatch::{Call, Dispatcher};
+pub use error::{Error, ErrorInfo, ErrorTag, Position, Result};
+pub use tree::Tree;
+pub use typed::{Data, Entry, IntoKey, List, Path, Scalar, list};
+pub use yang_schema::{
+    self as schema, Decimal64, InstanceIdentifier, QName, Schema, Value, ValueError,
+};
+
+/// Includes the code that `yang-codegen` wrote in `build.rs`, under its default name or another.
+#[macro_export]
+macro_rules! include_model {
+    () => {
+        $crate::include_model!("model");
+    };
+    ($name:literal) => {
+        ::core::include!(::core::concat!(::core::env!("OUT_DIR"), "/yang-", $name, "/mod.rs"));
+    };
+}
+
+/// Everything that generated code needs and users do not. It changes from version to version.
+#[doc(hidden)]
+pub mod __private {
+    pub use yang_schema::Text;
+
+    pub use crate::dispatch::{key_at, route};
+    pub use crate::typed::private::*;
+    pub use crate::{
+        __annotation as annotation, __bits as bits, __case as case, __choice as choice,
+        __data as data, __entry as entry, __enumeration as enumeration,
+        __identityref as identityref, __newtype as newtype, __path as path, __root as root,
+        __union as union,
+    };
+
+    /// Whether code from this version of the generator works with this runtime.
+    pub const fn is_version(generator: &str) -> bool {
+        generator.as_bytes().eq_ignore_ascii_case(env!("CARGO_PKG_VERSION").as_bytes())
+    }
+}

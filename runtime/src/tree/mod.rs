@@ -1,0 +1,250 @@
+//! Data of any schema, as a persistent tree.
+
+mod branch;
+mod builder;
+mod entries;
+mod location;
+
+use std::fmt;
+use std::sync::Arc;
+
+pub(crate) use branch::{Branch, Child};
+pub(crate) use builder::{Builder, duplicate_entry};
+pub(crate) use entries::{Entries, Rank};
+pub(crate) use location::{Hop, locate, locate_pattern, path_of, typed_value};
+use yang_schema::{InstanceIdentifier, Node, NodeKind, Predicate, Schema, Value};
+
+use crate::annotations::{self, NONE};
+use crate::attributes::YANG_NAMESPACE;
+use crate::codec::{self, Layout};
+use crate::flow::Source;
+use crate::{Annotations, Error, ErrorTag, Format, Reader, Result};
+
+/// Instance data from the root down: a datastore's content, an edit, or one message.
+///
+/// It needs no generated code. A clone is a pointer copy, and a change copies only the nodes above
+/// it. Every value in it is of its type and in canonical form.
+#[derive(Clone)]
+pub struct Tree {
+    pub(crate) schema: Arc<Schema>,
+    pub(crate) root: Branch,
+}
+
+impl Tree {
+    /// An empty tree.
+    pub fn new(schema: &Arc<Schema>) -> Self {
+        Self::from_branch(schema.clone(), Branch::default())
+    }
+
+    pub(crate) fn from_branch(schema: Arc<Schema>, root: Branch) -> Self {
+        Self { schema, root }
+    }
+
+    /// Reads XML strictly. [`Reader::read_tree`] has more options.
+    pub fn from_xml(schema: &Arc<Schema>, document: impl AsRef<[u8]>) -> Result<Self> {
+        Ok(Reader::new().format(Format::Xml).read_tree(schema, document)?.value)
+    }
+
+    /// Reads JSON strictly.
+    pub fn from_json(schema: &Arc<Schema>, document: impl AsRef<[u8]>) -> Result<Self> {
+        Ok(Reader::new().format(Format::Json).read_tree(schema, document)?.value)
+    }
+
+    /// Its schema.
+    pub fn schema(&self) -> &Arc<Schema> {
+        &self.schema
+    }
+
+    /// Whether it has no nodes.
+    pub fn is_empty(&self) -> bool {
+        self.root.is_empty()
+    }
+
+    /// Its top-level nodes as XML, without white space. An action is wrapped in `<action>`.
+    pub fn to_xml(&self) -> Result<String> {
+        self.write(Format::Xml, Layout::Compact)
+    }
+
+    /// As [`to_xml`](Self::to_xml), indented.
+    pub fn to_xml_pretty(&self) -> Result<String> {
+        self.write(Format::Xml, Layout::Pretty)
+    }
+
+    /// As JSON, without white space.
+    pub fn to_json(&self) -> Result<String> {
+        self.write(Format::Json, Layout::Compact)
+    }
+
+    /// As JSON, indented.
+    pub fn to_json_pretty(&self) -> Result<String> {
+        self.write(Format::Json, Layout::Pretty)
+    }
+
+    fn write(&self, format: Format, layout: Layout) -> Result<String> {
+        let text = codec::write(&self.root, self.schema.root(), format, layout)?;
+        let is_action = |hops: Vec<Hop<'_>>| {
+            hops.len() > 1 && hops[hops.len() - 1].node.kind() == NodeKind::Input
+        };
+        if format == Format::Json || !self.message_hops().is_some_and(is_action) {
+            return Ok(text);
+        }
+        let end = if layout == Layout::Pretty { "\n" } else { "" };
+        Ok(format!("<action xmlns=\"{YANG_NAMESPACE}\">{end}{text}</action>{end}"))
+    }
+
+    /// The path to the input, output, notification or template that the tree consists of.
+    pub(crate) fn message_hops(&self) -> Option<Vec<Hop<'_>>> {
+        let (mut hops, mut node, mut branch) = (Vec::new(), self.schema.root(), &self.root);
+        while node.kind() == NodeKind::Root || node.is_config() || node.is_state() {
+            let mut children = branch.iter(node).filter(|(child, _)| !child.is_key());
+            (node, branch) = match children.next().filter(|_| children.next().is_none())? {
+                (child, Child::Container(inner)) => (child, inner),
+                (child, Child::List(entries)) if entries.len() == 1 => {
+                    (child, entries.iter().next()?.1)
+                }
+                _ => return None,
+            };
+            hops.push(Hop { node, predicate: branch.predicate(node) });
+        }
+        Some(hops)
+    }
+
+    /// What a path selects, with its node.
+    pub(crate) fn select(&self, path: &InstanceIdentifier) -> Result<Option<(Node<'_>, Child)>> {
+        let hops = locate(&self.schema, path)?;
+        let Some((last, above)) = hops.split_last() else {
+            return Ok(Some((self.schema.root(), Child::Container(self.root.clone()))));
+        };
+        Ok(self
+            .root
+            .descend(above)
+            .and_then(|parent| parent.select(last))
+            .map(|child| (last.node, child)))
+    }
+
+    /// Runs `change` on the parent of what a path selects, making that parent if need be.
+    /// The tree stays as it was if that fails.
+    pub(crate) fn change(
+        &mut self,
+        path: &InstanceIdentifier,
+        change: impl FnOnce(&mut Branch, &Hop<'_>) -> Result<()>,
+    ) -> Result<()> {
+        let (hops, mut root) = (locate(&self.schema, path)?, self.root.clone());
+        let Some((last, above)) = hops.split_last() else {
+            return Err(Error::new(ErrorTag::InvalidValue, "the path names the root, not a node"));
+        };
+        let placed =
+            |error: Error| if error.path().is_some() { error } else { error.with_path(path) };
+        root.descend_or_create(above).and_then(|parent| change(parent, last)).map_err(placed)?;
+        self.root = root;
+        Ok(())
+    }
+
+    /// Whether there is an instance at a path.
+    pub fn contains(&self, path: impl AsRef<InstanceIdentifier>) -> bool {
+        matches!(self.select(path.as_ref()), Ok(Some(_)))
+    }
+
+    /// The value of the leaf or leaf-list entry at a path. Defaults do not count.
+    ///
+    /// # Errors
+    ///
+    /// If the path does not fit the schema.
+    pub fn value(&self, path: impl AsRef<InstanceIdentifier>) -> Result<Option<Value>> {
+        match self.select(path.as_ref())? {
+            Some((_, Child::Leaf(value))) => Ok(Some(value)),
+            Some(_) => Err(Error::new(ErrorTag::InvalidValue, "the path names no single value")
+                .with_path(path)),
+            None => Ok(None),
+        }
+    }
+
+    /// Sets a leaf or adds an entry to a leaf-list, with the nodes above it. Nodes of other cases
+    /// are removed. A string stands for the value of the leaf's type that it spells.
+    ///
+    /// # Errors
+    ///
+    /// If the path or the value does not fit the schema. The tree is then unchanged.
+    pub fn set_value(&mut self, path: impl AsRef<InstanceIdentifier>, value: Value) -> Result<()> {
+        self.change(path.as_ref(), |parent, hop| {
+            let value = typed_value(hop.node, &value)?;
+            let is_entry =
+                hop.node.kind() == NodeKind::LeafList && hop.predicate == Predicate::None;
+            let predicate =
+                if is_entry { Predicate::Value(value.clone()) } else { hop.predicate.clone() };
+            parent.replace(&Hop { node: hop.node, predicate }, Child::Leaf(value))
+        })
+    }
+
+    /// Removes what is at a path. Returns whether there was anything.
+    ///
+    /// # Errors
+    ///
+    /// If the path does not fit the schema, or names a key.
+    pub fn remove(&mut self, path: impl AsRef<InstanceIdentifier>) -> Result<bool> {
+        let hops = locate(&self.schema, path.as_ref())?;
+        if hops.last().is_some_and(|hop| hop.node.is_key()) {
+            return Err(Error::new(ErrorTag::BadElement, "a key is removed only with its entry")
+                .with_path(path));
+        }
+        Ok(self.root.delete_at(&hops))
+    }
+
+    /// The annotations of the instance at a path; empty if there is none.
+    pub fn annotations(&self, path: impl AsRef<InstanceIdentifier>) -> &Annotations {
+        let found = || {
+            let hops = locate(&self.schema, path.as_ref()).ok()?;
+            let (last, above) = hops.split_last()?;
+            let parent = self.root.descend(above)?;
+            Some(match parent.enter(last) {
+                Some(branch) => branch.annotations(),
+                None => parent.annotations().child(&annotated_child(parent, last)?),
+            })
+        };
+        found().unwrap_or(&NONE)
+    }
+
+    /// Changes the annotations of the instance at a path.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such instance.
+    pub fn annotate(
+        &mut self,
+        path: impl AsRef<InstanceIdentifier>,
+        change: impl FnOnce(&mut Annotations),
+    ) -> Result<()> {
+        self.change(path.as_ref(), |parent, hop| {
+            match (parent.enter(hop).is_some(), annotated_child(parent, hop)) {
+                (true, _) => change(parent.enter_or_create(hop)?.annotations_mut()),
+                (false, Some(child)) => change(parent.annotations_mut().child_mut(child)),
+                (false, None) => {
+                    return Err(Error::new(
+                        ErrorTag::DataMissing,
+                        "there is no such instance to annotate",
+                    ));
+                }
+            }
+            Ok(())
+        })
+    }
+}
+
+/// How its parent's annotations know the leaf, anydata or leaf-list entry at a step.
+fn annotated_child(parent: &Branch, hop: &Hop<'_>) -> Option<annotations::Child> {
+    match parent.get(hop.node)? {
+        Child::Leaf(_) | Child::Any(_) => Some(annotations::Child::of(hop.node, None)),
+        Child::LeafList(values) => annotations::Child::entries(hop.node, values)
+            .into_iter()
+            .nth(location::select_value(values, &hop.predicate)?),
+        Child::Container(_) | Child::List(_) => None,
+    }
+}
+
+impl fmt::Debug for Tree {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let layout = if f.alternate() { Layout::Pretty } else { Layout::Compact };
+        let text = self.write(Format::Json, layout).or_else(|_| self.write(Format::Xml, layout));
+        write!(f, "Tree({})", text.unwrap_or_else(|error| error.to_string()).trim_end())
+    }
+}

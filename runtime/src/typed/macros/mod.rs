@@ -1,0 +1,8 @@
+//! The implementations that generated declarations ask for.
+//!
+//! Every path in them is absolute, because a module may define its own `Option` or `Result`.
+
+mod nodes;
+mod values;
+
+pub use values::{bit_names, parse_bits, parse_enum};

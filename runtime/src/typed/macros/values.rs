@@ -1,0 +1,371 @@
+//! For the types of leaves.
+#![allow(missing_docs)]
+
+use yang_schema::ValueError;
+
+pub fn parse_enum(text: &str, names: &[&str]) -> ValueError {
+    ValueError::new("RFC 7950 9.6", format!("{text:?} is none of the enums {}", names.join(", ")))
+}
+
+/// Sets in `words` the bits that `text` names.
+pub fn parse_bits(text: &str, names: &[&str], words: &mut [u64]) -> Result<(), ValueError> {
+    for name in text.split_ascii_whitespace() {
+        let refuse = || {
+            ValueError::new(
+                "RFC 7950 9.7",
+                format!("{name:?} is none of the bits {}", names.join(", ")),
+            )
+        };
+        let at = names.iter().position(|known| *known == name).ok_or_else(refuse)?;
+        words[at / 64] |= 1 << (at % 64);
+    }
+    Ok(())
+}
+
+pub fn bit_names(names: &[&'static str], words: &[u64]) -> Vec<&'static str> {
+    let set = names.iter().enumerate().filter(|(at, _)| words[at / 64] & (1 << (at % 64)) != 0);
+    set.map(|(_, name)| *name).collect()
+}
+
+/// `Display` as the value's canonical text, and `FromStr`.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __text {
+    ($name:ident, |$text:ident| $parse:expr) => {
+        impl ::core::fmt::Display for $name {
+            #[inline]
+            fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+                ::core::fmt::Display::fmt(&$crate::Scalar::to_value(self), f)
+            }
+        }
+
+        impl ::core::str::FromStr for $name {
+            type Err = $crate::ValueError;
+
+            #[inline]
+            fn from_str($text: &str) -> ::core::result::Result<Self, $crate::ValueError> {
+                $parse
+            }
+        }
+    };
+}
+
+/// Each variant is `Name "yang-name" = value`.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __enumeration {
+    ($name:ident: $($variant:ident $yang:literal = $value:literal),*) => {
+        $crate::__enumeration!($name: $($variant $yang),*);
+
+        impl $name {
+            /// Its `value` in YANG.
+            #[inline]
+            pub const fn value(self) -> i32 {
+                match self { $(Self::$variant => $value),* }
+            }
+        }
+    };
+    ($name:ident: $($variant:ident $yang:literal),*) => {
+        impl $name {
+            /// Its name in YANG.
+            pub const fn name(self) -> &'static str {
+                match self { $(Self::$variant => $yang),* }
+            }
+
+            fn named(name: &str) -> ::core::option::Option<Self> {
+                ::core::option::Option::Some(match name {
+                    $($yang => Self::$variant,)*
+                    _ => return ::core::option::Option::None,
+                })
+            }
+        }
+
+        impl $crate::Scalar for $name {
+            fn to_value(&self) -> $crate::Value {
+                $crate::Value::Enumeration($crate::__private::Text::from_static(self.name()))
+            }
+
+            fn from_value(value: $crate::Value) -> ::core::option::Option<Self> {
+                Self::named(value.as_str()?)
+            }
+
+            #[inline]
+            fn placeholder() -> Self {
+                [$(Self::$variant),*][0]
+            }
+        }
+
+        $crate::__text!($name, |text| Self::named(text).ok_or_else(|| $crate::__private::parse_enum(text, &[$($yang),*])));
+    };
+}
+
+/// For `struct Name([u64; N])`, with the names of the bits by position.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __bits {
+    ($name:ident[$words:literal]: $($yang:literal),*) => {
+        impl $name {
+            /// No bit set.
+            pub const fn empty() -> Self {
+                Self([0; $words])
+            }
+
+            const fn bit(at: usize) -> Self {
+                let mut words = [0; $words];
+                words[at / 64] = 1 << (at % 64);
+                Self(words)
+            }
+
+            /// Whether no bit is set.
+            #[inline]
+            pub fn is_empty(self) -> bool {
+                self == Self::empty()
+            }
+
+            /// Whether all bits of `other` are set.
+            #[inline]
+            pub fn contains(self, other: Self) -> bool {
+                self | other == self
+            }
+
+            /// Sets the bits of `other`.
+            #[inline]
+            pub fn insert(&mut self, other: Self) {
+                *self |= other;
+            }
+
+            /// Clears the bits of `other`.
+            #[inline]
+            pub fn remove(&mut self, other: Self) {
+                self.0 = ::core::array::from_fn(|at| self.0[at] & !other.0[at]);
+            }
+
+            /// The names of the bits that are set, by position.
+            pub fn names(self) -> ::std::vec::Vec<&'static str> {
+                $crate::__private::bit_names(&[$($yang),*], &self.0)
+            }
+        }
+
+        impl ::core::ops::BitOr for $name {
+            type Output = Self;
+
+            #[inline]
+            fn bitor(self, other: Self) -> Self {
+                Self(::core::array::from_fn(|at| self.0[at] | other.0[at]))
+            }
+        }
+
+        impl ::core::ops::BitAnd for $name {
+            type Output = Self;
+
+            #[inline]
+            fn bitand(self, other: Self) -> Self {
+                Self(::core::array::from_fn(|at| self.0[at] & other.0[at]))
+            }
+        }
+
+        impl ::core::ops::BitOrAssign for $name {
+            #[inline]
+            fn bitor_assign(&mut self, other: Self) {
+                *self = *self | other;
+            }
+        }
+
+        impl ::core::fmt::Debug for $name {
+            fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+                f.debug_set().entries(self.names()).finish()
+            }
+        }
+
+        impl $crate::Scalar for $name {
+            fn to_value(&self) -> $crate::Value {
+                $crate::Value::Bits(self.names().join(" ").into())
+            }
+
+            fn from_value(value: $crate::Value) -> ::core::option::Option<Self> {
+                value.as_str()?.parse().ok()
+            }
+
+            #[inline]
+            fn placeholder() -> Self {
+                Self::empty()
+            }
+        }
+
+        $crate::__text!($name, |text| {
+            let mut bits = Self::empty();
+            $crate::__private::parse_bits(text, &[$($yang),*], &mut bits.0).map(|()| bits)
+        });
+    };
+}
+
+/// Each variant is `Name "module:identity"`; the enum has `Foreign(QName)` besides.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __identityref {
+    ($name:ident, $model:ident[$ty:literal], bases: [$($base:literal),*]; $($variant:ident $yang:literal),*) => {
+        impl $name {
+            /// The identity's name, with its module's.
+            pub fn name(&self) -> $crate::QName {
+                match self {
+                    $(Self::$variant => $crate::QName::from_static($yang),)*
+                    Self::Foreign(name) => ::core::clone::Clone::clone(name),
+                }
+            }
+
+            /// XPath's `derived-from()`. Of a foreign identity only the bases of this type are known.
+            pub fn derived_from(&self, base: impl ::core::convert::Into<$crate::QName>) -> bool {
+                $model.derived_from(&self.name(), &[$($base),*], &base.into())
+            }
+
+            /// XPath's `derived-from-or-self()`.
+            pub fn derived_from_or_self(&self, base: impl ::core::convert::Into<$crate::QName>) -> bool {
+                let base = base.into();
+                self.name() == base || self.derived_from(base)
+            }
+        }
+
+        impl ::core::convert::From<$name> for $crate::QName {
+            #[inline]
+            fn from(identity: $name) -> Self {
+                identity.name()
+            }
+        }
+
+        impl $crate::Scalar for $name {
+            fn to_value(&self) -> $crate::Value {
+                $crate::Value::Identity(self.name())
+            }
+
+            fn from_value(value: $crate::Value) -> ::core::option::Option<Self> {
+                let name = <$crate::QName as $crate::Scalar>::from_value(value)?;
+                ::core::option::Option::Some(match name.as_str() {
+                    $($yang => Self::$variant,)*
+                    _ => Self::Foreign(name),
+                })
+            }
+
+            #[inline]
+            fn placeholder() -> Self {
+                Self::Foreign($crate::Scalar::placeholder())
+            }
+        }
+
+        $crate::__text!($name, |text| $model.parse($ty, text));
+    };
+}
+
+/// Each variant is `index Name`, and one for type `empty` has no value.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __union {
+    (@pattern $variant:ident Unit $inner:ident) => { Self::$variant };
+    (@pattern $variant:ident Value $inner:ident) => { Self::$variant($inner) };
+    (@value Unit $inner:ident) => { $crate::Value::Empty };
+    (@value Value $inner:ident) => { $crate::Scalar::to_value($inner) };
+    (@new $variant:ident Unit $inner:expr) => { Self::$variant };
+    (@new $variant:ident Value $inner:expr) => { Self::$variant($inner) };
+    ($name:ident, $model:ident[$ty:literal]; $($index:literal $variant:ident: $kind:ident),*) => {
+        impl $crate::Scalar for $name {
+            fn to_value(&self) -> $crate::Value {
+                match self { $($crate::__union!(@pattern $variant $kind inner) => $crate::__union!(@value $kind inner)),* }
+            }
+
+            fn from_value(value: $crate::Value) -> ::core::option::Option<Self> {
+                ::core::option::Option::Some(match $model.member($ty, &value)? {
+                    $($index => $crate::__union!(@new $variant $kind $crate::Scalar::from_value(value)?),)*
+                    _ => return ::core::option::Option::None,
+                })
+            }
+
+            #[inline]
+            fn placeholder() -> Self {
+                $crate::__first!($($crate::__union!(@new $variant $kind $crate::Scalar::placeholder())),*)
+            }
+        }
+
+        $crate::__text!($name, |text| $model.parse($ty, text));
+    };
+}
+
+/// For `struct Name(Inner)`, which holds only values that meet the restrictions of a typedef.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __newtype {
+    ($name:ident(str), $model:ident[$ty:literal]) => {
+        $crate::__newtype!($name(::std::string::String) -> str, $model[$ty]);
+
+        impl ::core::convert::TryFrom<&str> for $name {
+            type Error = $crate::ValueError;
+
+            #[inline]
+            fn try_from(text: &str) -> ::core::result::Result<Self, $crate::ValueError> {
+                text.parse()
+            }
+        }
+
+        impl ::core::borrow::Borrow<str> for $name {
+            #[inline]
+            fn borrow(&self) -> &str {
+                &self.0
+            }
+        }
+    };
+    ($name:ident($inner:ty) -> $target:ty, $model:ident[$ty:literal]) => {
+        impl ::core::ops::Deref for $name {
+            type Target = $target;
+
+            #[inline]
+            fn deref(&self) -> &$target {
+                &self.0
+            }
+        }
+
+        impl ::core::convert::From<$name> for $inner {
+            #[inline]
+            fn from(value: $name) -> Self {
+                value.0
+            }
+        }
+
+        impl ::core::convert::TryFrom<$inner> for $name {
+            type Error = $crate::ValueError;
+
+            #[inline]
+            fn try_from(value: $inner) -> ::core::result::Result<Self, $crate::ValueError> {
+                $model.check($ty, $crate::Scalar::to_value(&value))
+            }
+        }
+
+        impl $crate::Scalar for $name {
+            fn to_value(&self) -> $crate::Value {
+                $crate::Scalar::to_value(&self.0)
+            }
+
+            fn from_value(value: $crate::Value) -> ::core::option::Option<Self> {
+                ::core::option::Option::Some(Self($crate::Scalar::from_value(value)?))
+            }
+
+            #[inline]
+            fn placeholder() -> Self {
+                Self($crate::Scalar::placeholder())
+            }
+        }
+
+        $crate::__text!($name, |text| $model.parse($ty, text));
+    };
+    ($name:ident($inner:ty), $model:ident[$ty:literal]) => {
+        $crate::__newtype!($name($inner) -> $inner, $model[$ty]);
+    };
+}
+
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __annotation {
+    ($name:ident: $value:ty, $yang:literal) => {
+        impl $crate::Annotation for $name {
+            type Value = $value;
+            const NAME: $crate::QName = $crate::QName::from_static($yang);
+        }
+    };
+}

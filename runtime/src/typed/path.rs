@@ -1,0 +1,269 @@
+//! Typed paths.
+
+use std::fmt::{self, Write};
+use std::ops::Deref;
+
+use yang_schema::{InstanceIdentifier, Predicate, Step, Value};
+
+use super::fields::{Field, FieldMut};
+use super::model::Model;
+use super::source::key_values;
+use crate::codec::xml::{Namespaces, escape};
+use crate::tree::locate_pattern;
+use crate::{AnyData, Data, Entry, IntoKey, List, Result, Scalar, Tree};
+
+/// The path to instances whose Rust type is `T`. It prints as an instance-identifier.
+///
+/// Paths start at `Root::path()`, and have a method for each child:
+/// `Root::path().interfaces().interface().entry("eth0").enabled()` is a `Path<bool>`.
+pub struct Path<T> {
+    steps: InstanceIdentifier,
+    pub(crate) model: &'static Model,
+    pub(crate) access: Access<T>,
+}
+
+/// How to treat a `T` as a field. A trait could not tell `binary` from a leaf-list of `uint8`.
+pub(crate) struct Access<T> {
+    pub(crate) blank: fn() -> T,
+    pub(crate) field: fn(&T) -> Field<'_>,
+    pub(crate) field_mut: fn(&mut T) -> FieldMut<'_>,
+}
+
+macro_rules! access {
+    ($kind:ident, $blank:expr) => {
+        Access {
+            blank: $blank,
+            field: |value| Field::$kind(value),
+            field_mut: |value| FieldMut::$kind(value),
+        }
+    };
+}
+
+/// What the methods of generated paths call.
+#[allow(missing_docs)]
+pub mod steps {
+    use super::*;
+
+    fn child(parent: &InstanceIdentifier, name: &'static str) -> InstanceIdentifier {
+        let name = match parent.steps().last() {
+            Some(step) if !name.contains(':') => step.name().sibling(name),
+            _ => yang_schema::QName::from_static(name),
+        };
+        parent.join(Step::new(name, Predicate::None))
+    }
+
+    macro_rules! steps {
+        ($($name:ident<$($t:ident: $bound:ident)?> -> $value:ty = $kind:ident, $blank:expr;)*) => {$(
+            pub fn $name<P, $($t: $bound)?>(parent: &Path<P>, name: &'static str) -> Path<$value> {
+                Path { steps: child(&parent.steps, name), model: parent.model, access: access!($kind, $blank) }
+            }
+        )*};
+    }
+
+    steps! {
+        leaf<T: Scalar> -> T = Required, T::placeholder;
+        leaf_list<T: Scalar> -> Vec<T> = LeafList, Vec::new;
+        any<> -> AnyData = RequiredAny, AnyData::default;
+        list<E: Entry> -> List<E> = List, List::new;
+        keyless<E: Data> -> Vec<E> = List, Vec::new;
+    }
+
+    pub fn container<P, T: Data, R: Deref<Target = Path<T>> + From<Path<T>>>(
+        parent: &Path<P>,
+        name: &'static str,
+    ) -> R {
+        Path {
+            steps: child(&parent.steps, name),
+            model: parent.model,
+            access: access!(Container, T::default),
+        }
+        .into()
+    }
+
+    pub fn root<T: Data>() -> T::Path {
+        Path {
+            steps: InstanceIdentifier::default(),
+            model: T::place().model,
+            access: access!(Container, T::default),
+        }
+        .into()
+    }
+}
+
+impl<T> Path<T> {
+    fn select<E: Data>(&self, predicate: Predicate) -> E::Path {
+        let (above, last) = (self.steps.parent().unwrap_or_default(), self.steps.steps().last());
+        let steps = last.map_or_else(Default::default, |last| {
+            above.join(Step::new(last.name().clone(), predicate))
+        });
+        Path { steps, model: self.model, access: access!(Container, E::default) }.into()
+    }
+
+    /// The URL of this path below a RESTCONF datastore resource such as `/restconf/data`
+    /// (RFC 8040 section 3.5.3).
+    pub fn to_restconf_url(&self, datastore: &str) -> String {
+        restconf_url(datastore.trim_end_matches('/'), &self.steps)
+    }
+
+    /// The content of a subtree filter that selects this path (RFC 6241 section 6).
+    ///
+    /// # Errors
+    ///
+    /// If a key is not of its type, or names an identity whose namespace is unknown.
+    pub fn to_subtree_filter(&self) -> Result<String> {
+        subtree_filter(self.model, &self.steps)
+    }
+
+    /// A tree that has `value` at this path and nothing else, to write as a document from the root.
+    ///
+    /// # Errors
+    ///
+    /// If the value is not valid there.
+    pub fn to_tree(&self, value: &T) -> Result<Tree> {
+        let mut tree = Tree::new(self.model.schema());
+        tree.set(self, value).map(|()| tree)
+    }
+}
+
+impl<E: Entry> Path<List<E>> {
+    /// The path to the entry with this key.
+    pub fn entry(&self, key: impl IntoKey<E::Key>) -> E::Path {
+        let (entry, list) = (E::with_key(key.into_key()), E::place().node());
+        self.select::<E>(crate::flow::keys_predicate(list, key_values(&entry, list.keys().len())))
+    }
+
+    /// The path to every entry, for filters.
+    pub fn each(&self) -> E::Path {
+        self.select::<E>(Predicate::None)
+    }
+}
+
+impl<E: Data> Path<Vec<E>> {
+    /// The path to an entry of a list without keys. As in XPath, the first is 1.
+    pub fn position(&self, position: u32) -> E::Path {
+        self.select::<E>(Predicate::Position(position))
+    }
+
+    /// The path to every entry, for filters.
+    pub fn each(&self) -> E::Path {
+        self.select::<E>(Predicate::None)
+    }
+}
+
+impl<T: Scalar> Path<Vec<T>> {
+    /// The path to the entry of a leaf-list that has this value.
+    pub fn value(&self, value: impl IntoKey<T>) -> Path<T> {
+        let (above, predicate) = (
+            self.steps.parent().unwrap_or_default(),
+            Predicate::Value(value.into_key().to_value()),
+        );
+        let steps = self.steps.steps().last().map_or_else(Default::default, |last| {
+            above.join(Step::new(last.name().clone(), predicate))
+        });
+        Path { steps, model: self.model, access: access!(Required, T::placeholder) }
+    }
+}
+
+pub(crate) fn restconf_url(base: &str, path: &InstanceIdentifier) -> String {
+    let mut url = String::from(base);
+    for (at, step) in path.steps().iter().enumerate() {
+        let is_inherited = at > 0 && path.steps()[at - 1].name().same_module(step.name());
+        url.extend(["/", if is_inherited { step.name().name() } else { step.name().as_str() }]);
+        let values: Vec<&Value> = match step.predicate() {
+            Predicate::Keys(keys) => keys.iter().map(|(_, value)| value).collect(),
+            Predicate::Value(value) => vec![value],
+            _ => Vec::new(),
+        };
+        for (at, value) in values.into_iter().enumerate() {
+            url.push(if at == 0 { '=' } else { ',' });
+            for byte in value.to_string().bytes() {
+                let is_unreserved = byte.is_ascii_alphanumeric() || b"-._~".contains(&byte);
+                let _ = if is_unreserved {
+                    url.write_char(byte.into())
+                } else {
+                    write!(url, "%{byte:02X}")
+                };
+            }
+        }
+    }
+    url
+}
+
+fn subtree_filter(model: &Model, path: &InstanceIdentifier) -> Result<String> {
+    let (schema, mut inner) = (model.schema(), String::new());
+    let element = |name: &str, attributes: &str, value: Option<&Value>, inner: &str| {
+        let (mut out, mut namespaces) = (format!("<{name}{attributes}"), Namespaces::new(schema));
+        let mut content = String::from(inner);
+        if let Some(value) = value {
+            escape(&mut content, &namespaces.text(value)?, false);
+            namespaces.declare(&mut out, 0);
+        }
+        Result::<_>::Ok(if content.is_empty() {
+            out + "/>"
+        } else {
+            format!("{out}>{content}</{name}>")
+        })
+    };
+    for hop in locate_pattern(schema, path)?.iter().rev() {
+        let mut xmlns = String::new();
+        if hop.node.data_parent().is_none_or(|parent| parent.module() != hop.node.module()) {
+            xmlns.push_str(" xmlns=\"");
+            escape(&mut xmlns, hop.node.module().namespace(), true);
+            xmlns.push('"');
+        }
+        if let Predicate::Keys(keys) = &hop.predicate {
+            inner = keys
+                .iter()
+                .map(|(name, value)| element(name, "", Some(value), ""))
+                .collect::<Result<String>>()?
+                + &inner;
+        }
+        let value = if let Predicate::Value(value) = &hop.predicate { Some(value) } else { None };
+        inner = element(hop.node.instance_name(), &xmlns, value, &inner)?;
+    }
+    Ok(inner)
+}
+
+impl<T> AsRef<InstanceIdentifier> for Path<T> {
+    fn as_ref(&self) -> &InstanceIdentifier {
+        &self.steps
+    }
+}
+
+impl<T> From<Path<T>> for InstanceIdentifier {
+    fn from(path: Path<T>) -> Self {
+        path.steps
+    }
+}
+
+impl<T> Clone for Path<T> {
+    fn clone(&self) -> Self {
+        Self { steps: self.steps.clone(), model: self.model, access: Access { ..self.access } }
+    }
+}
+
+impl<T> PartialEq for Path<T> {
+    fn eq(&self, other: &Self) -> bool {
+        self.steps == other.steps
+    }
+}
+
+impl<T> Eq for Path<T> {}
+
+impl<T> std::hash::Hash for Path<T> {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.steps.hash(state);
+    }
+}
+
+impl<T> fmt::Display for Path<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.steps.fmt(f)
+    }
+}
+
+impl<T> fmt::Debug for Path<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.steps.fmt(f)
+    }
+}

@@ -1,0 +1,197 @@
+//! Reads straight into generated structs.
+
+use yang_schema::{Node, Step, Value};
+
+use super::binding::{Binding, Bindings};
+use super::fields::{FieldMut, Fields};
+use super::source::View;
+use crate::flow::{Sink, Source};
+use crate::tree::duplicate_entry;
+use crate::{Annotations, AnyData, Error, ErrorInfo, ErrorTag, Result};
+
+/// Gives the field for each child.
+pub(super) trait Slots {
+    fn slot(&mut self, node: Node<'_>) -> Result<(FieldMut<'_>, &Bindings)>;
+    fn end(&mut self, annotations: Annotations) -> Result<()>;
+}
+
+pub(super) struct StructSink<'a> {
+    fields: &'a mut dyn Fields,
+    binding: &'a Binding,
+    bindings: &'a Bindings,
+    /// The required fields that have no value yet.
+    missing: Vec<usize>,
+}
+
+/// One field, for the one child that it is given.
+pub(super) struct FieldSink<'a> {
+    field: Option<FieldMut<'a>>,
+    bindings: &'a Bindings,
+}
+
+pub(super) fn mismatch(node: Node<'_>) -> Error {
+    let message = format!(
+        "the generated type has no place for this {}: generate it from the same modules",
+        node.kind()
+    );
+    Error::new(ErrorTag::UnknownElement, message)
+        .with_info(ErrorInfo::BadElement(node.name().into()))
+}
+
+fn held(is_held: bool) -> Result<()> {
+    if is_held {
+        Ok(())
+    } else {
+        Err(Error::new(ErrorTag::InvalidValue, "the generated type cannot hold this value"))
+    }
+}
+
+impl<'a> StructSink<'a> {
+    #[inline]
+    pub(super) fn new(fields: &'a mut dyn Fields, node: Node<'_>, bindings: &'a Bindings) -> Self {
+        let binding = bindings.of(node, fields);
+        Self { fields, binding, bindings, missing: binding.required.clone() }
+    }
+}
+
+impl Slots for StructSink<'_> {
+    #[inline]
+    fn slot(&mut self, node: Node<'_>) -> Result<(FieldMut<'_>, &Bindings)> {
+        let route = self.binding.routes.get(node.position()).and_then(|route| route.split_first());
+        let (&first, rest) = route.ok_or_else(|| mismatch(node))?;
+        let was_missing = self
+            .missing
+            .iter()
+            .position(|&at| at == first)
+            .map(|at| self.missing.remove(at))
+            .is_some();
+        let mut field = self.fields.field_mut(first);
+        for &index in rest {
+            let choice = match field {
+                FieldMut::Container(case) => {
+                    field = case.field_mut(index);
+                    continue;
+                }
+                FieldMut::Choice(slot) => slot.get_or_select(index),
+                FieldMut::RequiredChoice(slot) => {
+                    if was_missing {
+                        slot.select(index);
+                    }
+                    slot
+                }
+                _ => return Err(mismatch(node)),
+            };
+            if choice.selected().0 != index {
+                let error = Error::new(
+                    ErrorTag::BadElement,
+                    "a node of another case of its choice comes before it",
+                );
+                return Err(error.with_rule("RFC 7950 7.9"));
+            }
+            field = choice.selected_mut();
+        }
+        Ok((field, self.bindings))
+    }
+
+    #[inline]
+    fn end(&mut self, annotations: Annotations) -> Result<()> {
+        if let Some(&at) = self.missing.first() {
+            let name = self.fields.shape().1[at].name;
+            let error = Error::new(
+                ErrorTag::MissingElement,
+                format!("the mandatory `{name}` is missing or invalid"),
+            );
+            return Err(error
+                .with_rule("RFC 7950 7.6.5")
+                .with_info(ErrorInfo::BadElement(name.into())));
+        }
+        if !annotations.is_empty()
+            && let FieldMut::Annotations(field) = self.fields.field_mut(usize::MAX)
+        {
+            *field = annotations;
+        }
+        Ok(())
+    }
+}
+
+impl<'a> FieldSink<'a> {
+    pub(super) fn new(field: FieldMut<'a>, bindings: &'a Bindings) -> Self {
+        Self { field: Some(field), bindings }
+    }
+}
+
+impl Slots for FieldSink<'_> {
+    fn slot(&mut self, _: Node<'_>) -> Result<(FieldMut<'_>, &Bindings)> {
+        let field = match &mut self.field {
+            // A list takes any number of entries.
+            Some(FieldMut::List(list)) => FieldMut::List(&mut **list),
+            once => once
+                .take()
+                .ok_or_else(|| Error::new(ErrorTag::BadElement, "expected only one instance"))?,
+        };
+        Ok((field, self.bindings))
+    }
+
+    fn end(&mut self, _: Annotations) -> Result<()> {
+        Ok(())
+    }
+}
+
+impl<S: Slots> Sink for S {
+    fn leaf(&mut self, node: Node<'_>, value: Value) -> Result<()> {
+        match self.slot(node)?.0 {
+            FieldMut::Leaf(slot) => held(slot.set(value)),
+            FieldMut::Required(slot) => held(slot.set(value)),
+            FieldMut::Flag(flag) => held(value == Value::Empty).map(|()| *flag = true),
+            FieldMut::Unit => held(value == Value::Empty),
+            _ => Err(mismatch(node)),
+        }
+    }
+
+    /// The field stays `None`; the annotation that removes the leaf says the rest.
+    fn valueless_leaf(&mut self, _: Node<'_>) {}
+
+    fn leaf_list(&mut self, node: Node<'_>, values: Vec<Value>) -> Result<()> {
+        let FieldMut::LeafList(slot) = self.slot(node)?.0 else { return Err(mismatch(node)) };
+        held(values.into_iter().fold(true, |all, value| slot.push(value) & all))
+    }
+
+    fn any(&mut self, node: Node<'_>, content: AnyData) -> Result<()> {
+        match self.slot(node)?.0 {
+            FieldMut::Any(field) => *field = Some(content),
+            FieldMut::RequiredAny(field) => *field = content,
+            _ => return Err(mismatch(node)),
+        }
+        Ok(())
+    }
+
+    fn branch(
+        &mut self,
+        node: Node<'_>,
+        fill: &mut dyn FnMut(&mut dyn Sink) -> bool,
+    ) -> Result<()> {
+        let (field, bindings) = self.slot(node)?;
+        let mut fill = |fields: &mut dyn Fields| fill(&mut StructSink::new(fields, node, bindings));
+        let mut result = Ok(());
+        match field {
+            FieldMut::Container(fields) => {
+                if !fill(fields) {
+                    result = Err(Error::new(ErrorTag::MissingElement, "nothing of it can be kept"));
+                }
+            }
+            FieldMut::Presence(slot) => _ = fill(slot.create()),
+            FieldMut::List(slot) => slot.add(&mut fill, &mut |fields| {
+                result = Err(duplicate_entry(Step::new(
+                    node.qname(),
+                    View { fields, bindings }.predicate(node),
+                )));
+            }),
+            _ => return Err(mismatch(node)),
+        }
+        result
+    }
+
+    fn finish(&mut self, annotations: Annotations) -> Result<()> {
+        self.end(annotations)
+    }
+}
