@@ -70,7 +70,9 @@ def main() -> int:
     for number, group in enumerate(groups):
         each = models(binary, group)
         batches = [each[start : start + 25] for start in range(0, len(each), 25)]
-        is_clean = all(compiles(binary, command, batch, ("2024", "2021")[number % 2]) for batch in batches)
+        edition = ("2024", "2021")[number % 2]
+        results = [compiles(binary, command, batch, edition) for batch in batches]
+        is_clean = all(results)
         print(f"cargo {command}, {group} ({len(each)} models): {'ok' if is_clean else 'FAILED'}", flush=True)
         failed += not is_clean
     return int(failed > 0 or not groups)

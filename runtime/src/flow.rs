@@ -107,7 +107,8 @@ pub(crate) fn copy_child<'a, S: Source<'a>>(
             inner = copy(source, node, sink);
             inner.is_ok()
         };
-        sink.branch(node, &mut fill).map_err(refused).and(inner)
+        let outer = sink.branch(node, &mut fill).map_err(refused);
+        inner.and(outer)
     };
     match instances {
         Instances::Container(source) => branch(source),

@@ -83,7 +83,11 @@ impl<'s> Docs<'s> {
     pub(crate) fn of_item(item: Item<'s>) -> Self {
         let docs =
             Self { description: item.description(), status: item.status(), ..Self::default() };
-        if item.description().is_some() { docs } else { docs.fact("In YANG", Some(item.name())) }
+        if item.description().is_some_and(|text| !text.trim().is_empty()) {
+            docs
+        } else {
+            docs.fact("In YANG", Some(item.name()))
+        }
     }
 
     pub(crate) fn of_identity(identity: Identity<'s>) -> Self {

@@ -1,0 +1,31 @@
+//! The models under test: one for each folder of `yang/`. The build script compiles the same code
+//! that the snapshots show.
+
+use std::path::Path;
+
+use yang_codegen::Builder;
+
+pub(crate) fn all() -> Vec<(String, Builder)> {
+    let list = |folder: &Path| {
+        let mut paths: Vec<_> =
+            folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+        paths.sort();
+        paths
+    };
+    let model = |folder: &Path| {
+        let name = folder.file_name().unwrap().to_str().unwrap();
+        let builder = list(folder).iter().fold(Builder::new().name(name), Builder::module);
+        let builder = match name {
+            "nmda" => builder.module("ietf-origin"),
+            "options" => (builder.features("options", ["fast"]).config_only(true))
+                .keep("/options:kept")
+                .keep("/options:partly/entry/wanted")
+                .drop("/options:kept/dropped")
+                .derive("Eq")
+                .derive("std::hash::Hash"),
+            _ => builder,
+        };
+        (name.to_owned(), builder)
+    };
+    list(Path::new("yang")).iter().map(|folder| model(folder)).collect()
+}

@@ -1,0 +1,26 @@
+//! The generated models that the tests and the examples in the docs use.
+
+macro_rules! models {
+    ($($module:ident $name:literal)*) => {$(
+        pub mod $module {
+            yang_runtime::include_model!($name);
+        }
+    )*};
+}
+
+models!(bundled "bundled" constructs "constructs" hostile "hostile" nmda "nmda" operations "operations" options "options");
+
+macro_rules! documents {
+    ($($module:ident $path:literal)*) => {$(
+        #[cfg(doctest)]
+        #[doc = include_str!($path)]
+        mod $module {}
+    )*};
+}
+
+documents! {
+    readme "../../README.md"
+    build_rs "../../docs/build-rs.md"
+    mapping "../../docs/mapping.md"
+    encoding "../../docs/encoding.md"
+}
