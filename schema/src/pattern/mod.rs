@@ -39,6 +39,11 @@ impl Regex {
         &self.text
     }
 
+    /// The expression in the syntax of the `regex` crate, anchored at both ends.
+    pub fn translated(&self) -> Result<String, PatternError> {
+        Ok(translate(&self.text, Alphabet::Unicode)?.0)
+    }
+
     /// Whether all of `value` matches.
     pub fn matches(&self, value: &str) -> Result<bool, PatternError> {
         let alphabet = if value.is_ascii() { Alphabet::Ascii } else { Alphabet::Unicode };
