@@ -29,8 +29,9 @@ impl ModuleOptions {
     pub(crate) fn settings(&self, modules: &[PathBuf]) -> Result<Settings, Failure> {
         let mut settings = Settings::of_current_package()?;
         if !modules.is_empty() {
-            let Settings { search_paths, .. } = settings;
-            settings = Settings { search_paths, modules: modules.to_vec(), ..Settings::default() };
+            let Settings { search_paths, lints, .. } = settings;
+            settings =
+                Settings { search_paths, lints, modules: modules.to_vec(), ..Settings::default() };
         }
         if settings.modules.is_empty() {
             return Err(Failure::could_not_run(
@@ -48,6 +49,7 @@ impl ModuleOptions {
     }
 
     /// Compiles the modules, and shows the warnings.
+    #[allow(dead_code, reason = "for the subcommands that read instance data")]
     pub(crate) fn compile(&self, modules: &[PathBuf]) -> Result<Compilation, Failure> {
         let compilation = compiler(self.settings(modules)?)?.compile()?;
         outcome::show(compilation.warnings());

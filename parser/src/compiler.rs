@@ -3,12 +3,14 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use yang_schema::Schema;
 
 use crate::diagnostic::{Class, Code, Diagnostic};
-use crate::resolve::{self, Request};
+use crate::resolve::{self, Purpose, Request};
 use crate::source::{Library, Wanted};
+use crate::syntax::File;
 
 /// Says which modules to compile, and where to find those that they need.
 ///
@@ -18,8 +20,8 @@ use crate::source::{Library, Wanted};
 #[derive(Clone, Debug, Default)]
 pub struct Compiler {
     search_paths: Vec<PathBuf>,
-    modules: Vec<Wanted>,
-    features: BTreeMap<String, BTreeSet<String>>,
+    pub(crate) modules: Vec<Wanted>,
+    pub(crate) features: BTreeMap<String, BTreeSet<String>>,
 }
 
 impl Compiler {
@@ -34,7 +36,8 @@ impl Compiler {
         self
     }
 
-    /// Adds a module to implement: `name`, `name@revision`, or the path of a file.
+    /// Adds a module to implement: `name`, `name@revision`, or the path of a YANG or YIN file, or of
+    /// an RFC or Internet-Draft.
     pub fn module(mut self, module: impl AsRef<Path>) -> Self {
         self.modules.push(Wanted::from_argument(module.as_ref()));
         self
@@ -66,18 +69,29 @@ impl Compiler {
     /// If there is a fault of [`Class::Fatal`]. The error holds every fault that was found.
     pub fn compile(&self) -> Result<Compilation, Error> {
         let mut diagnostics = Vec::new();
-        let mut library = Library::new(&self.search_paths, &self.modules, &mut diagnostics);
-        let named = library.open_all(&self.modules, &mut diagnostics);
-        let request = Request { named: &named, features: &self.features, thorough: false };
+        let (mut library, named) = self.open(&self.modules, &mut diagnostics);
+        let request = Request { named: &named, features: &self.features, purpose: Purpose::Build };
         let schema = resolve::compile(&mut library, &request, &mut diagnostics);
-        diagnostics.retain(|diagnostic| diagnostic.code().class() != Class::Warning);
-        crate::diagnostic::tidy(&mut diagnostics);
-        let inputs = library.inputs();
-        if diagnostics.iter().any(|diagnostic| diagnostic.code().class() == Class::Fatal) {
-            return Err(Error { diagnostics, inputs });
-        }
+        let (inputs, diagnostics) = (library.inputs(), Error::check(diagnostics, &library)?);
         let named = named.iter().map(|file| file.module_name().into()).collect();
         Ok(Compilation { schema, warnings: diagnostics, inputs, named })
+    }
+
+    /// The files that are wanted, and a library of those that they may need.
+    pub(crate) fn open(
+        &self,
+        wanted: &[Wanted],
+        faults: &mut Vec<Diagnostic>,
+    ) -> (Library, Vec<Arc<File>>) {
+        let mut library = Library::new(&self.search_paths, wanted, faults);
+        let named = library.open_all(wanted, faults);
+        (library, named)
+    }
+
+    /// The modules, with the files in a folder in place of the folder.
+    pub(crate) fn unfolded(&self) -> Result<Vec<Wanted>, Error> {
+        let each: Result<Vec<_>, _> = self.modules.iter().map(Wanted::unfolded).collect();
+        Ok(each.map_err(Error::bad_request)?.concat())
     }
 }
 
@@ -101,7 +115,8 @@ impl Compilation {
         self.schema
     }
 
-    /// The faults of [`Class::Conformance`], which did not stop the compiler.
+    /// The faults of [`Class::Conformance`], which did not stop the compiler, and the files whose
+    /// encoding had to be guessed.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
     }
@@ -127,12 +142,29 @@ pub struct Error {
 }
 
 impl Error {
+    /// Fails if a fault is fatal; else returns those that every command shows.
+    pub(crate) fn check(
+        mut diagnostics: Vec<Diagnostic>,
+        library: &Library,
+    ) -> Result<Vec<Diagnostic>, Self> {
+        // What had to be guessed is never passed over in silence.
+        let is_guess = |code| matches!(code, Code::LegacyEncoding | Code::OrphanSubmodule);
+        diagnostics
+            .retain(|fault| fault.code().class() <= Class::Conformance || is_guess(fault.code()));
+        crate::diagnostic::tidy(&mut diagnostics);
+        if diagnostics.iter().any(|diagnostic| diagnostic.code().class() == Class::Fatal) {
+            return Err(Self { diagnostics, inputs: library.inputs() });
+        }
+        Ok(diagnostics)
+    }
+
     #[doc(hidden)]
     pub fn bad_request(message: impl Into<String>) -> Self {
-        Self {
-            diagnostics: vec![Diagnostic::unplaced(Code::BadRequest, message)],
-            inputs: Vec::new(),
-        }
+        Self::of(Diagnostic::unplaced(Code::BadRequest, message))
+    }
+
+    pub(crate) fn of(fault: Diagnostic) -> Self {
+        Self { diagnostics: vec![fault], inputs: Vec::new() }
     }
 
     /// Every error and warning, in the order of their places.

@@ -7,8 +7,12 @@
 //! # Ok::<(), yang_parser::Error>(())
 //! ```
 
+mod compat;
 mod compiler;
 mod diagnostic;
+mod diagram;
+mod extract;
+mod lint;
 mod resolve;
 mod settings;
 mod source;
@@ -19,3 +23,13 @@ pub use diagnostic::{Class, Code, Diagnostic, Label, Level};
 #[doc(hidden)]
 pub use settings::Settings;
 pub use yang_schema::{self as schema, Schema};
+
+/// What the subcommands of `cargo yang` that examine modules are made of. Not a stable interface.
+#[doc(hidden)]
+pub mod inspect {
+    pub use crate::compat::compare;
+    pub use crate::diagnostic::explain;
+    pub use crate::diagram::Diagram;
+    pub use crate::extract::{Extracted, extract};
+    pub use crate::lint::{LintLevel, Linter};
+}

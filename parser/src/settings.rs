@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
+use crate::lint::LintLevel;
 use crate::source::Wanted;
 use crate::{Compiler, Error};
 
@@ -21,6 +22,8 @@ pub struct Settings {
     pub drop: Vec<String>,
     pub config_only: bool,
     pub derives: Vec<String>,
+    /// By code or class.
+    pub lints: BTreeMap<String, LintLevel>,
 }
 
 #[derive(Default, Deserialize)]

@@ -10,8 +10,28 @@ pub enum Class {
     Fatal,
     /// A MUST is broken, yet the meaning is clear.
     Conformance,
-    /// Probably a mistake. Only the linter reports these.
+    /// Probably a mistake.
     Warning,
+    /// A guideline of RFC 8407 is not followed. The linter reports these on request.
+    Ietf,
+    /// A new revision of a module differs from an old one in a way that clients can notice.
+    Compatibility,
+}
+
+impl Class {
+    pub(crate) const ALL: [Self; 5] =
+        [Self::Fatal, Self::Conformance, Self::Warning, Self::Ietf, Self::Compatibility];
+
+    /// Its stable name, such as `conformance`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Fatal => "fatal",
+            Self::Conformance => "conformance",
+            Self::Warning => "warning",
+            Self::Ietf => "ietf",
+            Self::Compatibility => "compatibility",
+        }
+    }
 }
 
 macro_rules! codes {
@@ -24,6 +44,14 @@ macro_rules! codes {
         }
 
         impl Code {
+            #[doc(hidden)]
+            pub const ALL: &[Self] = &[$($(Self::$variant,)*)*];
+
+            /// What it means, in one sentence.
+            pub fn summary(self) -> &'static str {
+                match self { $($(Self::$variant => $summary,)*)* }
+            }
+
             /// Its stable name, such as `unknown-type`.
             pub fn name(self) -> &'static str {
                 match self { $($(Self::$variant => $name,)*)* }
@@ -49,6 +77,8 @@ codes! {
         Unreadable "unreadable" "RFC 7950 6" "A file cannot be read as text."
         LimitExceeded "limit-exceeded" "" "A module is larger or nests deeper than the compiler allows."
         Syntax "syntax" "RFC 7950 6" "The text is not a sequence of statements."
+        PastedCharacter "pasted-character" "RFC 7950 6.1" "A curly quote or a typographic space stands for the plain one."
+        InvalidYin "invalid-yin" "RFC 7950 13.1" "An XML element is not the YIN form of a statement."
         UnknownKeyword "unknown-keyword" "RFC 7950 6.3" "A keyword without a prefix is not one of YANG."
         InvalidArgument "invalid-argument" "RFC 7950 14" "An argument is missing or has the wrong form."
         MissingStatement "missing-statement" "RFC 7950 14" "A required substatement is missing."
@@ -111,9 +141,49 @@ codes! {
         InvalidDeviate "invalid-deviate" "RFC 7950 7.20.3.2" "A deviate does not fit the properties that its target has."
         LeafrefToState "leafref-to-state" "RFC 7950 9.9" "Configuration requires an instance of state data."
         LeafrefToRemoved "leafref-to-removed" "RFC 7950 9.9" "A deviation or a feature removes the target of a leafref that stays."
+        LeafrefFeatures "leafref-features" "RFC 7950 9.9" "A leafref lacks a feature condition that its target has."
+        WhenCycle "when-cycle" "RFC 7950 7.21.5" "The when conditions of nodes depend on each other."
     }
     Warning {
         LegacyEncoding "legacy-encoding" "RFC 7950 6" "A file is not UTF-8, and was read as Windows-1252."
+        FileName "file-name" "RFC 7950 5.2" "A file's name disagrees with the name or the revision of its module."
+        UnusedImport "unused-import" "RFC 7950 7.1.5" "Nothing uses the prefix of an import."
+        UnusedDefinition "unused-definition" "RFC 7950 5.5" "Nothing uses a nested typedef or grouping, which no other module can see."
+        RevisionOrder "revision-order" "RFC 7950 7.1.9" "Revisions are not listed newest first, or two have one date."
+        OrphanSubmodule "orphan-submodule" "RFC 7950 7.2.2" "A submodule is checked without its module, which is not found."
+        EmptyInExtension "empty-in-extension" "RFC 7950 7.19" "Inside an extension, a statement that has to define nodes defines none."
+        XPathNoMatch "xpath-no-match" "RFC 7950 6.4.1" "A step of an XPath expression can match no node."
+        XPathIdentity "xpath-identity" "RFC 7950 10.4" "An XPath expression names an identity that does not exist, or that the node cannot hold."
+        XPathValue "xpath-value" "RFC 7950 6.4" "An XPath expression tests for a value that the node cannot have."
+        XPathType "xpath-type" "RFC 7950 10" "A function of YANG is applied to a node of a type that it ignores."
+        XPathState "xpath-state" "RFC 7950 6.4.1" "A constraint on configuration reads state data, which it cannot see."
+    }
+    Ietf {
+        IetfModuleName "ietf-module-name" "RFC 8407 4.1" "A module's name does not start with the prefix of its publisher."
+        IetfNamespace "ietf-namespace" "RFC 8407 4.9" "A namespace is not the URN that the module's name calls for."
+        IetfHeader "ietf-header" "RFC 8407 4.8" "A module lacks its organization, contact, description, copyright or revision."
+        IetfSubmoduleRevision "ietf-submodule-revision" "RFC 8407 4.7" "A submodule is newer than its module."
+        IetfImport "ietf-import" "RFC 8407 4.7" "An import of a standard module has no reference, or a module is imported in two revisions."
+        IetfDescription "ietf-description" "RFC 8407 4.14" "A definition has no description."
+        IetfIdentifier "ietf-identifier" "RFC 8407 4.3" "An identifier is too long, or not in lower case with hyphens."
+        IetfExplicitDefault "ietf-explicit-default" "RFC 8407 4.4" "A statement says what would hold without it."
+        IetfOrder "ietf-order" "RFC 8407 4.14" "The keys of a list are not its first children, in order."
+        IetfMandatory "ietf-mandatory" "RFC 8407 4.10" "A top-level configuration node is mandatory."
+        IetfXPath "ietf-xpath" "RFC 8407 4.6" "An XPath expression uses a function, an axis or a comparison that does not suit YANG."
+        IetfPrefix "ietf-prefix" "RFC 8407 4.2" "An identity in a default or in XPath has no prefix."
+        IetfConstruct "ietf-construct" "RFC 8407 4" "A statement or type is used where another would serve better."
+        IetfStateTree "ietf-state-tree" "RFC 8407 4.23" "State data repeats a configuration tree, which NMDA makes needless."
+    }
+    Compatibility {
+        ChangedModule "changed-module" "RFC 7950 11" "A module's name or namespace has changed, or it has changed without a new revision."
+        RemovedDefinition "removed-definition" "RFC 7950 11" "A module, node, typedef, grouping, identity, feature, extension or annotation is gone."
+        ChangedType "changed-type" "RFC 7950 11" "A type has lost values, or has another syntax or meaning."
+        ChangedProperty "changed-property" "RFC 7950 11" "A property has changed in a way that is not allowed."
+        AddedConstraint "added-constraint" "RFC 7950 11" "Data that was valid may no longer be."
+        ChangedOrder "changed-order" "RFC 7950 11" "Data definitions have been reordered."
+        ChangedCondition "changed-condition" "RFC 7950 11" "A must, when or pattern has changed, and may or may not allow all that it did."
+        ChangedImport "changed-import" "RFC 7950 11" "A standard type that the module imports has lost values."
+        AddedState "added-state" "RFC 7950 11" "Mandatory state data has been added, which binds servers but harms no client."
     }
 }
 

@@ -1,6 +1,7 @@
 //! Faults in modules, as data.
 
 mod code;
+mod explain;
 mod render;
 
 use std::ops::Range;
@@ -8,6 +9,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 pub use code::{Class, Code};
+pub use explain::explain;
 
 use crate::source::Source;
 
@@ -45,10 +47,20 @@ pub(crate) struct Span {
     pub(crate) range: Range<usize>,
 }
 
+impl PartialEq for Span {
+    fn eq(&self, other: &Self) -> bool {
+        self.range == other.range && Arc::ptr_eq(&self.source, &other.source)
+    }
+}
+
 impl Diagnostic {
     /// A fault that has no place in a module.
     pub(crate) fn unplaced(code: Code, message: impl Into<String>) -> Self {
-        let level = if code.class() == Class::Fatal { Level::Error } else { Level::Warning };
+        let level = match (code, code.class()) {
+            (Code::ChangedCondition | Code::ChangedImport | Code::AddedState, _) => Level::Warning,
+            (_, Class::Fatal | Class::Compatibility) => Level::Error,
+            _ => Level::Warning,
+        };
         Self { code, level, message: message.into(), labels: Vec::new(), help: None }
     }
 
@@ -64,8 +76,32 @@ impl Diagnostic {
     }
 
     pub(crate) fn label(&mut self, span: Span, message: impl Into<String>) -> &mut Self {
-        self.labels.push(Label { span, message: message.into() });
+        let span = span.in_original();
+        if !self.labels.iter().any(|label| label.span == span) {
+            self.labels.push(Label { span, message: message.into() });
+        }
         self
+    }
+
+    #[doc(hidden)]
+    pub fn at_level(self, level: Level) -> Self {
+        Self { level, ..self }
+    }
+
+    /// Puts the first place that `wanted` accepts in front. Returns whether there is one.
+    pub(crate) fn lead_with(&mut self, wanted: impl Fn(&Span) -> bool) -> bool {
+        let Some(at) = self.labels.iter().position(|label| wanted(&label.span)) else {
+            return false;
+        };
+        if at > 0 {
+            self.labels[..=at].rotate_right(1);
+            self.labels[1].message = "it shows here".into();
+        }
+        true
+    }
+
+    pub(crate) fn span(&self) -> Option<&Span> {
+        self.labels.first().map(|label| &label.span)
     }
 
     pub(crate) fn advise(&mut self, help: impl Into<String>) -> &mut Self {
@@ -138,7 +174,7 @@ impl Label {
         self.span.source.position(self.span.range.end)
     }
 
-    /// What this place has to do with the fault. Empty for the place of the fault itself.
+    /// What this place has to do with the fault. Often empty for the first.
     pub fn message(&self) -> &str {
         &self.message
     }

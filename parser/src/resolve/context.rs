@@ -14,7 +14,7 @@ use super::names::{Features, Names};
 use super::types::Types;
 use crate::diagnostic::{Code, Diagnostic, Report};
 use crate::syntax::argument::Reference;
-use crate::syntax::{Keyword, grammar};
+use crate::syntax::{Keyword, grammar, typography};
 
 pub(super) struct Context<'a> {
     pub(super) linked: &'a Linked,
@@ -104,7 +104,8 @@ impl<'a> Context<'a> {
         if let Some(&known) = self.xpaths.get(&statement.origin()) {
             return known;
         }
-        let id = self.parse_xpath(statement).map(|expr| {
+        let expr = statement.has_argument().then(|| self.parse_xpath(statement)).flatten();
+        let id = expr.map(|expr| {
             let (text, scope) =
                 (self.intern(statement.argument()), ScopeId::new(statement.owner.index));
             self.tables.xpaths.push(XPathRow {
@@ -117,6 +118,18 @@ impl<'a> Context<'a> {
         });
         self.xpaths.insert(statement.origin(), id);
         id
+    }
+
+    /// Also those that no node ends up with, as a deviation replaces them or a grouping is empty.
+    pub(super) fn compile_every_argument(&mut self) {
+        let (linked, names) = (self.linked, self.names);
+        for statement in linked.named_units().flat_map(|unit| names.meaningful(unit)) {
+            match statement.keyword() {
+                Keyword::Must | Keyword::When => _ = self.xpath(statement),
+                Keyword::Type => _ = self.compile_type(statement),
+                _ => {}
+            }
+        }
     }
 
     fn parse_xpath(&mut self, statement: Stmt<'a>) -> Option<Expr> {
@@ -142,6 +155,16 @@ impl<'a> Context<'a> {
         };
         let rest = &text[error.offset..];
         let culprit = rest.split([' ', '\t', '\n', '(', '/']).next().unwrap_or(rest);
+        if let Some(odd) = rest.chars().next().filter(|&c| typography::is_odd(c)) {
+            let message = format!("{} has no meaning in XPath", typography::name(odd));
+            (self.faults.report(
+                Code::PastedCharacter,
+                statement.span_within(&rest[..odd.len_utf8()]),
+                message,
+            ))
+            .advise("use straight quotes and plain spaces");
+            return None;
+        }
         match &error.kind {
             // The import that failed has been reported.
             ErrorKind::UnknownPrefix(prefix) if statement.owner.prefix(prefix).is_some() => {}

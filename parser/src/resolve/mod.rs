@@ -21,15 +21,38 @@ use crate::diagnostic::Diagnostic;
 use crate::source::Library;
 use crate::syntax::File;
 
+pub(crate) use link::Unit;
+pub(crate) use names::{Understood, absent_module};
+pub(crate) use rules::Sources;
+pub(crate) use tree::Absence;
+
 /// A statement in the module that it was linked into.
-type Stmt<'a> = crate::syntax::Statement<'a, link::Unit>;
+pub(crate) type Stmt<'a> = crate::syntax::Statement<'a, link::Unit>;
 
 pub(crate) struct Request<'r> {
     pub(crate) named: &'r [Arc<File>],
     /// The features to enable, for the modules that do not have them all.
     pub(crate) features: &'r BTreeMap<String, BTreeSet<String>>,
-    /// Whether to check the groupings that nothing uses, too.
-    pub(crate) thorough: bool,
+    pub(crate) purpose: Purpose,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    Build,
+    /// A submodule may lack its module.
+    Draw,
+    /// The top-level groupings of the named modules are expanded on their own, too.
+    DrawGroupings,
+    /// So are the groupings that nothing uses, and the modules that XPath reads are implemented.
+    Lint,
+}
+
+/// The schema with nothing removed from it, and the statements that it was made from.
+#[derive(Clone, Copy)]
+pub(crate) struct Model<'m, 'a> {
+    pub(crate) schema: &'m Schema,
+    pub(crate) sources: &'m Sources<'a>,
+    pub(crate) types: &'m types::Types<'a>,
 }
 
 /// The schema is of use only if no fault is fatal.
@@ -38,13 +61,35 @@ pub(crate) fn compile(
     request: &Request<'_>,
     faults: &mut Vec<Diagnostic>,
 ) -> Schema {
-    let linked = link::link(library, request.named, faults);
+    resolve(library, request, faults, |resolved| resolved.finish())
+}
+
+/// Compiles, and shows `look` the result, whatever its faults.
+pub(crate) fn examine<T>(
+    library: &mut Library,
+    request: &Request<'_>,
+    faults: &mut Vec<Diagnostic>,
+    look: impl FnOnce(Model<'_, '_>, &mut Vec<Diagnostic>) -> T,
+) -> T {
+    resolve(library, request, faults, |resolved| resolved.show(look))
+}
+
+fn resolve<T>(
+    library: &mut Library,
+    request: &Request<'_>,
+    faults: &mut Vec<Diagnostic>,
+    finish: impl FnOnce(rules::Resolved<'_>) -> T,
+) -> T {
+    let linked = library.with_named(request.named, |library| link::link(library, request, faults));
     let names = names::bind(&linked, faults);
     let features = names::Features::evaluate(&names, request.features, faults);
     let mut context = context::Context::new(&names, features, faults);
     context.compile_modules();
-    let tree = tree::Tree::build(&mut context, request.thorough);
+    if request.purpose == Purpose::Lint {
+        context.compile_every_argument();
+    }
+    let tree = tree::Tree::build(&mut context, request.purpose);
     let mut resolved = rules::Resolved::lay_out(context, tree);
     resolved.check();
-    resolved.finish()
+    finish(resolved)
 }

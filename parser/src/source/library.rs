@@ -6,45 +6,21 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use foldhash::HashMap;
-use walkdir::WalkDir;
 
-use super::decode::decode;
+use super::wanted::{has_module_extension, is_yin, module_files, split_revision};
+use super::{Source, Wanted, decode, document, yin};
 use crate::diagnostic::{Code, Diagnostic, Report};
-use crate::syntax::File;
+use crate::syntax::{self, File};
 
 /// The size of the largest file that is read.
 const MAX_FILE_SIZE: u64 = 256 << 20;
 
-/// A module that the user asks for.
-#[derive(Clone, Debug)]
-pub(crate) enum Wanted {
-    Name(String, Option<String>),
-    File(PathBuf),
-    Content(PathBuf, Vec<u8>),
-}
-
-impl Wanted {
-    pub(crate) fn from_argument(argument: &Path) -> Self {
-        let is_bare = argument.components().count() == 1 && !has_module_extension(argument);
-        match argument.to_str().filter(|_| is_bare && !argument.is_file()).map(split_revision) {
-            Some((name, revision)) => Self::Name(name.into(), revision.map(Into::into)),
-            None => Self::File(argument.into()),
-        }
-    }
-}
-
-fn has_module_extension(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("yang"))
-}
-
-fn split_revision(stem: &str) -> (&str, Option<&str>) {
-    stem.split_once('@').map_or((stem, None), |(name, revision)| (name, Some(revision)))
-}
-
 /// Where a candidate was found. An earlier tier wins, whatever the revisions.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Tier {
+pub(crate) enum Tier {
     Named,
+    /// With one of two revisions that are compared.
+    Release,
     SearchPath,
     Beside,
     Environment,
@@ -52,17 +28,20 @@ enum Tier {
 }
 
 #[derive(Clone)]
-struct Candidate {
-    tier: Tier,
-    path: PathBuf,
-    bundled: Option<&'static str>,
+enum Candidate {
+    Parsed(Arc<File>),
+    OnDisk(PathBuf),
+    Bundled(&'static yang_modules::Module),
 }
 
 #[derive(Default)]
 pub(crate) struct Library {
-    candidates: HashMap<String, Vec<Candidate>>,
+    candidates: HashMap<String, Vec<(Tier, Candidate)>>,
+    /// By each spelling of a path that has been met, and by the canonical one.
     files: HashMap<PathBuf, Arc<File>>,
     inputs: BTreeSet<PathBuf>,
+    /// Revisions after this date are taken only where a tier has no other.
+    pub(crate) as_of: Option<String>,
 }
 
 impl Library {
@@ -70,40 +49,65 @@ impl Library {
         let mut library = Self::default();
         for folder in paths {
             if folder.is_dir() {
-                library.index(folder, Tier::SearchPath);
+                library.index(folder, Tier::SearchPath, usize::MAX);
             } else {
                 let message = format!("the search path `{}` is not a folder", folder.display());
                 faults.add(Diagnostic::unplaced(Code::BadRequest, message));
             }
         }
+        library.index_beside(wanted, Tier::Beside);
+        let environment = std::env::var_os("YANG_MODPATH").unwrap_or_default();
+        for folder in std::env::split_paths(&environment).filter(|folder| folder.is_dir()) {
+            library.index(&folder, Tier::Environment, usize::MAX);
+        }
+        for module in yang_modules::MODULES {
+            library.offer(module.name, Tier::Bundled, Candidate::Bundled(module));
+        }
+        library
+    }
+
+    /// Makes candidates of the files in the folders of these files.
+    pub(crate) fn index_beside(&mut self, wanted: &[Wanted], tier: Tier) {
         let beside = wanted.iter().filter_map(|wanted| match wanted {
             Wanted::File(path) => path.parent(),
             _ => None,
         });
         for folder in beside.collect::<BTreeSet<_>>() {
-            library
-                .index(if folder == Path::new("") { Path::new(".") } else { folder }, Tier::Beside);
+            self.index(if folder == Path::new("") { Path::new(".") } else { folder }, tier, 1);
         }
-        let environment = std::env::var_os("YANG_MODPATH").unwrap_or_default();
-        for folder in std::env::split_paths(&environment).filter(|folder| folder.is_dir()) {
-            library.index(&folder, Tier::Environment);
-        }
-        for module in yang_modules::MODULES {
-            let path = format!("<bundled>/{}@{}.yang", module.name, module.revision).into();
-            let candidate = Candidate { tier: Tier::Bundled, path, bundled: Some(module.text) };
-            library.candidates.entry(module.name.into()).or_default().push(candidate);
-        }
-        library
     }
 
-    fn index(&mut self, folder: &Path, tier: Tier) {
+    fn index(&mut self, folder: &Path, tier: Tier, depth: usize) {
         self.inputs.insert(folder.into());
-        let depth = if tier == Tier::Beside { 1 } else { usize::MAX };
         for path in module_files(folder, depth) {
             let Some(stem) = path.file_stem().and_then(|stem| stem.to_str()) else { continue };
-            let candidates = self.candidates.entry(split_revision(stem).0.into()).or_default();
-            candidates.push(Candidate { tier, path, bundled: None });
+            self.offer(split_revision(stem).0, tier, Candidate::OnDisk(path.clone()));
         }
+    }
+
+    fn offer(&mut self, name: &str, tier: Tier, candidate: Candidate) {
+        self.candidates.entry(name.into()).or_default().push((tier, candidate));
+    }
+
+    /// Makes files candidates for the modules that they hold, whatever they are called.
+    pub(crate) fn offer_all(&mut self, files: &[Arc<File>], tier: Tier) {
+        files
+            .iter()
+            .for_each(|file| self.offer(file.name(), tier, Candidate::Parsed(file.clone())));
+    }
+
+    /// Runs `work` with these files as the first candidates for their names.
+    pub(crate) fn with_named<T>(
+        &mut self,
+        files: &[Arc<File>],
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        self.offer_all(files, Tier::Named);
+        let result = work(self);
+        for file in files {
+            self.candidates.get_mut(file.name()).and_then(Vec::pop);
+        }
+        result
     }
 
     pub(crate) fn inputs(&self) -> Vec<PathBuf> {
@@ -114,41 +118,37 @@ impl Library {
         self.candidates.keys().map(String::as_str)
     }
 
-    /// Parses what the user asks for. The files become the first candidates for their names.
+    /// Parses what the user asks for. A document gives all of its modules.
     pub(crate) fn open_all(
         &mut self,
         wanted: &[Wanted],
         faults: &mut Vec<Diagnostic>,
     ) -> Vec<Arc<File>> {
         let mut named = Vec::new();
-        for wanted in wanted {
-            let file = match wanted {
-                Wanted::Name(..) => continue,
-                Wanted::File(path) => {
-                    self.open(path, None).map_err(|error| unreadable(path, &error))
+        // In order, so that the same spelling of a path is shown whatever the order of arguments.
+        for wanted in wanted.iter().collect::<BTreeSet<_>>() {
+            let opened = match wanted {
+                Wanted::File(path) if has_module_extension(path) => {
+                    self.open(path).map(|file| vec![file])
                 }
-                Wanted::Content(path, content) => Ok(self.add(path, content.clone())),
+                Wanted::File(path) => self.read(path).map(|bytes| modules_in(path, bytes, faults)),
+                Wanted::Content(path, bytes) => Ok(modules_in(path, bytes.clone(), faults)),
+                Wanted::Name(name, revision) => {
+                    let find = |library: &mut Self| library.find(name, revision.as_deref(), None);
+                    self.with_named(&named, find).map(|file| vec![file])
+                }
             };
-            match file {
-                Ok(file) => {
-                    let path = file.source.path.clone();
-                    let candidates = self.candidates.entry(file.name().into()).or_default();
-                    candidates.push(Candidate { tier: Tier::Named, path, bundled: None });
-                    named.push(file);
-                }
-                Err(message) => faults.push(Diagnostic::unplaced(Code::BadRequest, message)),
-            }
-        }
-        for wanted in wanted {
-            let Wanted::Name(name, revision) = wanted else { continue };
-            match self.find(name, revision.as_deref(), None) {
-                Ok(file) => named.push(file),
-                Err(message) => {
+            match (opened, wanted) {
+                (Ok(files), _) => named.extend(files),
+                (Err(message), Wanted::Name(name, _)) => {
                     let fault = faults.add(Diagnostic::unplaced(Code::BadRequest, message));
                     fault.advise("add its folder as a search path").suggest(name, self.names());
                 }
+                (Err(message), _) => faults.push(Diagnostic::unplaced(Code::BadRequest, message)),
             }
         }
+        let mut seen = BTreeSet::new();
+        named.retain(|file| seen.insert(Arc::as_ptr(file)));
         named
     }
 
@@ -160,18 +160,19 @@ impl Library {
         near: Option<&Path>,
     ) -> Result<Arc<File>, String> {
         let mut candidates = self.candidates.get(name).cloned().unwrap_or_default();
-        candidates.sort_by(|a, b| (a.tier, &a.path).cmp(&(b.tier, &b.path)));
+        candidates.sort_by_cached_key(|(tier, candidate)| (*tier, candidate.path()));
         let mut others = BTreeSet::new();
-        for tier in candidates.chunk_by(|a, b| a.tier == b.tier) {
+        for tier in candidates.chunk_by(|a, b| a.0 == b.0) {
             let mut fitting = Vec::new();
-            for Candidate { path, bundled, .. } in tier {
-                let file = self.open(path, *bundled).map_err(|error| unreadable(path, &error))?;
+            for (_, candidate) in tier {
+                let file = self.parse(candidate)?;
+                let path = file.source.path.display();
                 if file.root().is_some() && file.name() != name {
-                    others.insert(format!("`{}` holds `{}`", path.display(), file.name()));
+                    others.insert(format!("`{path}` holds `{}`", file.name()));
                 } else if revision.is_some() && file.root().is_some() && file.revision() != revision
                 {
                     let found = file.revision().unwrap_or("no revision");
-                    others.insert(format!("`{}` has {found}", path.display()));
+                    others.insert(format!("`{path}` has {found}"));
                 } else {
                     fitting.push(file);
                 }
@@ -179,7 +180,9 @@ impl Library {
             let rank = |file: &&Arc<File>| {
                 (
                     near.is_some() && file.source.path.parent() == near,
+                    self.as_of.is_none() || file.revision() <= self.as_of.as_deref(),
                     file.revision().map(String::from),
+                    !is_yin(&file.source.path),
                 )
             };
             if let Some(best) = fitting.iter().rev().max_by_key(rank) {
@@ -191,40 +194,80 @@ impl Library {
         Err(format!("cannot find `{wanted}`{others}"))
     }
 
-    fn open(&mut self, path: &Path, bundled: Option<&str>) -> std::io::Result<Arc<File>> {
-        if let Some(file) = self.files.get(plain(path)) {
+    fn parse(&mut self, candidate: &Candidate) -> Result<Arc<File>, String> {
+        match candidate {
+            Candidate::Parsed(file) => Ok(file.clone()),
+            Candidate::OnDisk(path) => self.open(path),
+            Candidate::Bundled(module) => {
+                let parse = |path: &PathBuf| parse_module(path, module.text.into());
+                Ok(self.files.entry(candidate.path()).or_insert_with_key(parse).clone())
+            }
+        }
+    }
+
+    fn open(&mut self, path: &Path) -> Result<Arc<File>, String> {
+        if let Some(file) = self.files.get(path) {
             return Ok(file.clone());
         }
-        let bytes = match bundled {
-            Some(text) => text.into(),
-            None => {
-                self.inputs.insert(path.into());
-                read(path)?
-            }
+        let canonical = path.canonicalize().map_err(|error| unreadable(path, &error))?;
+        let file = match self.files.get(&canonical) {
+            Some(file) => file.clone(),
+            None => parse_module(path, self.read(path)?),
         };
-        Ok(self.add(path, bytes))
+        self.files.extend([(canonical, file.clone()), (path.into(), file.clone())]);
+        Ok(file)
     }
 
-    fn add(&mut self, path: &Path, bytes: Vec<u8>) -> Arc<File> {
-        let mut faults = Vec::new();
-        let source = decode(plain(path).into(), bytes, &mut faults);
-        let file = Arc::new(File::parse(source, faults));
-        self.files.insert(plain(path).into(), file.clone());
-        file
+    fn read(&mut self, path: &Path) -> Result<Vec<u8>, String> {
+        self.inputs.insert(path.into());
+        read(path).map_err(|error| unreadable(path, &error))
     }
 }
 
-fn plain(path: &Path) -> &Path {
-    path.strip_prefix(".").unwrap_or(path)
+impl Candidate {
+    fn path(&self) -> PathBuf {
+        match self {
+            Self::Parsed(file) => file.source.path.clone(),
+            Self::OnDisk(path) => path.clone(),
+            Self::Bundled(module) => {
+                format!("<bundled>/{}@{}.yang", module.name, module.revision).into()
+            }
+        }
+    }
 }
 
-/// The module files in a folder, down to `depth`. Hidden files and folders are passed over.
-fn module_files(folder: &Path, depth: usize) -> impl Iterator<Item = PathBuf> {
-    let walk = WalkDir::new(folder).max_depth(depth).follow_links(true).into_iter();
-    walk.filter_entry(|e| e.depth() == 0 || !e.file_name().as_encoded_bytes().starts_with(b"."))
-        .flatten()
-        .filter(|entry| entry.file_type().is_file() && has_module_extension(entry.path()))
-        .map(walkdir::DirEntry::into_path)
+fn parse_module(path: &Path, bytes: Vec<u8>) -> Arc<File> {
+    let mut faults = Vec::new();
+    parse_source(decode(path, bytes, &mut faults), faults)
+}
+
+fn parse_source(source: Arc<Source>, mut faults: Vec<Diagnostic>) -> Arc<File> {
+    if !is_yin(&source.path) && !yin::is_yin(&source) {
+        return Arc::new(File::parse(source, faults));
+    }
+    match yin::to_yang(&source) {
+        Ok(yang) => Arc::new(File::parse(yang, faults)),
+        Err(fault) => {
+            faults.push(fault);
+            Arc::new(File::empty(source, faults))
+        }
+    }
+}
+
+/// The content decides whether a file without a module's extension is a module or a document.
+fn modules_in(path: &Path, bytes: Vec<u8>, faults: &mut Vec<Diagnostic>) -> Vec<Arc<File>> {
+    let mut own = Vec::new();
+    let source = decode(path, bytes, &mut own);
+    if has_module_extension(path) || syntax::starts_module(&source.text) || yin::is_yin(&source) {
+        return vec![parse_source(source, own)];
+    }
+    faults.append(&mut own);
+    let parse = |found: document::Found| {
+        let mut file = File::parse(found.source, Vec::new());
+        file.is_from_document = true;
+        Arc::new(file)
+    };
+    document::modules(&source, faults).into_iter().map(parse).collect()
 }
 
 fn read(path: &Path) -> std::io::Result<Vec<u8>> {

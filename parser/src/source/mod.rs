@@ -1,25 +1,45 @@
-//! Finding files and turning them into text.
+//! Finding files and turning them into YANG text.
 
 mod decode;
+pub(crate) mod document;
 mod library;
+mod wanted;
+mod xml;
+mod yin;
 
 use std::ops::Range;
 use std::path::PathBuf;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
-pub(crate) use library::{Library, Wanted};
+pub(crate) use decode::decode;
+pub(crate) use library::{Library, Tier};
+pub(crate) use wanted::Wanted;
 
-/// The text of one file.
+use crate::diagnostic::Span;
+
+/// The text of one file, or text that was made from a file.
 pub(crate) struct Source {
     pub(crate) path: PathBuf,
     /// Lines end in a line feed alone.
     pub(crate) text: String,
+    /// The name that the module is saved under, or that its document gives it.
+    pub(crate) file_name: Option<String>,
+    /// What the text was made from, and where each piece of the text lies in that.
+    original: Option<(Arc<Source>, Vec<Piece>)>,
     line_starts: OnceLock<Vec<usize>>,
+}
+
+struct Piece {
+    start: usize,
+    original: Range<usize>,
+    is_verbatim: bool,
 }
 
 impl Source {
     pub(crate) fn new(path: PathBuf, text: String) -> Self {
-        Self { path, text, line_starts: OnceLock::new() }
+        let name = path.file_name().filter(|_| wanted::has_module_extension(&path));
+        let file_name = name.map(|name| name.to_string_lossy().into_owned());
+        Self { path, text, file_name, original: None, line_starts: OnceLock::new() }
     }
 
     /// The line and column of an offset, both counted from 1.
@@ -37,5 +57,66 @@ impl Source {
     pub(crate) fn lines_around(&self, range: Range<usize>) -> Range<usize> {
         let start = self.text[..range.start].rfind('\n').map_or(0, |at| at + 1);
         start..self.text[range.end..].find('\n').map_or(self.text.len(), |at| range.end + at)
+    }
+
+    /// Where a slice of the text lies.
+    pub(crate) fn range_of(&self, part: &str) -> Range<usize> {
+        let start = part.as_ptr() as usize - self.text.as_ptr() as usize;
+        start..start + part.len()
+    }
+
+    pub(crate) fn span_of(self: &Arc<Self>, part: &str) -> Span {
+        Span { source: self.clone(), range: self.range_of(part) }
+    }
+}
+
+impl Span {
+    /// The same place in the file that the user has.
+    pub(crate) fn in_original(&self) -> Span {
+        let Some((original, pieces)) = &self.source.original else { return self.clone() };
+        let piece_at = |at| pieces[..pieces.partition_point(|piece| piece.start <= at)].last();
+        let Range { start, end } = self.range;
+        let map = |piece: &Piece, at: usize, or_else: usize| match piece.is_verbatim {
+            true => piece.original.end.min(piece.original.start + at - piece.start),
+            false => or_else,
+        };
+        let first = piece_at(start).map_or(0, |piece| map(piece, start, piece.original.start));
+        let last = piece_at(end.saturating_sub(1)).filter(|_| end > start);
+        let last = last.map_or(first, |piece| map(piece, end, piece.original.end));
+        Span { source: original.clone(), range: first..last.max(first) }.in_original()
+    }
+}
+
+/// Makes text from another, and remembers where each piece came from.
+struct Rewrite<'a> {
+    original: &'a Arc<Source>,
+    text: String,
+    pieces: Vec<Piece>,
+}
+
+impl<'a> Rewrite<'a> {
+    fn of(original: &'a Arc<Source>) -> Self {
+        Self { original, text: String::new(), pieces: Vec::new() }
+    }
+
+    /// Appends a slice of the original.
+    fn copy(&mut self, part: &str) {
+        self.write(part, self.original.range_of(part));
+    }
+
+    /// Appends text that stands for a stretch of the original.
+    fn write(&mut self, text: &str, original: Range<usize>) {
+        let is_verbatim = self.original.text[original.clone()] == *text;
+        self.pieces.push(Piece { start: self.text.len(), original, is_verbatim });
+        self.text.push_str(text);
+    }
+
+    fn finish(self, file_name: Option<String>) -> Arc<Source> {
+        let original = Some((self.original.clone(), self.pieces));
+        Arc::new(Source {
+            file_name,
+            original,
+            ..Source::new(self.original.path.clone(), self.text)
+        })
     }
 }

@@ -70,9 +70,9 @@ pub(crate) fn is_path_arg(text: &str) -> bool {
         let key_expr = (current, up, separated_list1(spaced("/"), node_identifier));
         (spaced("["), node_identifier, spaced("="), key_expr, spaced("]"))
     };
-    let steps = separated_list1(spaced("/"), (node_identifier, many0(predicate())));
-    let start = alt((spaced("/"), recognize(many1((spaced(".."), spaced("/"))))));
-    all_consuming((start, steps, multispace0)).parse(text).is_ok()
+    let steps = separated_list1(tag("/"), (node_identifier, many0(predicate())));
+    let start = alt((tag("/"), recognize(many1(tag("../")))));
+    all_consuming((multispace0, start, steps, multispace0)).parse(text).is_ok()
 }
 
 /// The lower and upper boundary of each part of a `range` or `length`.
@@ -84,6 +84,20 @@ pub(crate) fn range_arg(text: &str) -> Option<Vec<(&str, &str)>> {
     let parts = separated_list1(spaced("|"), part.map(|(low, high)| (low, high.unwrap_or(low))));
     let parsed = all_consuming(delimited(multispace0, parts, multispace0)).parse(text);
     parsed.ok().map(|(_, parts)| parts)
+}
+
+/// Whether a `range` or `length` has a number with a zero in front, which the grammar lacks.
+pub(crate) fn has_leading_zero(text: &str) -> bool {
+    let mut bounds = range_arg(text).into_iter().flatten().flat_map(|(low, high)| [low, high]);
+    bounds.any(|bound| matches!(bound.trim_start_matches('-').as_bytes(), [b'0', b'0'..=b'9', ..]))
+}
+
+/// Whether no operator of an `if-feature` expression touches a parenthesis where `sep` belongs.
+pub(crate) fn has_separated_operators(text: &str) -> bool {
+    let is_edge = |c: char| c.is_whitespace() || c == '(' || c == ')';
+    let ends_in = |part: &str| matches!(part.rsplit(is_edge).next(), Some("and" | "or" | "not"));
+    let starts_with = |part: &str| matches!(part.split(is_edge).next(), Some("and" | "or"));
+    !text.split('(').rev().skip(1).any(ends_in) && !text.split(')').skip(1).any(starts_with)
 }
 
 pub(crate) enum IfFeatureExpr<'a> {

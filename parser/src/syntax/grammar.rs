@@ -110,13 +110,13 @@ fn report_repeat<O: AsRef<File>>(
     faults.report(code, again.keyword_span(), message).label(first.keyword_span(), "the first");
 }
 
-pub(crate) fn needs_1_1<O: AsRef<File>>(
+pub(crate) fn needs_1_1<'f, O: AsRef<File>>(
     statement: Statement<'_, O>,
     what: &str,
-    faults: &mut Vec<Diagnostic>,
-) {
+    faults: &'f mut Vec<Diagnostic>,
+) -> &'f mut Diagnostic {
     (faults.report(Code::NeedsYang11, statement.span(), format!("{what} needs YANG 1.1")))
-        .advise("add `yang-version 1.1;` to the module");
+        .advise("add `yang-version 1.1;` to the module")
 }
 
 /// RFC 7950 section 7.1: header, linkage, meta, revision and body statements, in that order.
@@ -190,9 +190,11 @@ fn argument_fault<O: AsRef<File>>(
     let (invalid, irregular) = (Code::InvalidArgument, Code::IrregularArgument);
     let is_nodeid = |text| argument::schema_nodeid(text).all(Reference::is_well_formed);
     let integer = |least: i64, most: i64| match text.parse::<i64>() {
-        Ok(number) if (least..=most).contains(&number) => {
-            require(number.to_string() == text, irregular, "written without `+` or leading zeros")
-        }
+        Ok(number) if (least..=most).contains(&number) => require(
+            number.to_string() == text || least < 0 && text == "-0",
+            irregular,
+            "written without `+` or leading zeros",
+        ),
         _ => Err((invalid, format!("an integer from {least} to {most}"))),
     };
     match form {

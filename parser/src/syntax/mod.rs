@@ -1,10 +1,12 @@
 //! From text to statements (RFC 7950 sections 6 and 14).
 
 pub(crate) mod argument;
+mod braces;
 pub(crate) mod grammar;
 mod keyword;
 mod parse;
 mod token;
+pub(crate) mod typography;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -16,6 +18,14 @@ pub(crate) use keyword::Keyword;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::source::Source;
 
+/// How deep statements may nest.
+pub(crate) const MAX_DEPTH: usize = 128;
+
+/// Whether the first word after any comments is `module` or `submodule`.
+pub(crate) fn starts_module(text: &str) -> bool {
+    matches!(token::keyword(token::optsep(text)), Ok((_, "module" | "submodule")))
+}
+
 /// A parsed file: its statements in document order, which point into its text.
 pub(crate) struct File {
     pub(crate) source: Arc<Source>,
@@ -23,6 +33,7 @@ pub(crate) struct File {
     /// The arguments that differ from their text, through escapes, indentation or `+`.
     cooked: String,
     pub(crate) faults: Vec<Diagnostic>,
+    pub(crate) is_from_document: bool,
 }
 
 struct Row {
@@ -44,6 +55,11 @@ impl File {
             grammar::check(root, file.version(), &mut faults);
         }
         File { faults, ..file }
+    }
+
+    /// A file of which no statement could be read.
+    pub(crate) fn empty(source: Arc<Source>, faults: Vec<Diagnostic>) -> Self {
+        Self { source, rows: Vec::new(), cooked: String::new(), faults, is_from_document: false }
     }
 
     /// The `module` or `submodule` statement.

@@ -17,7 +17,7 @@ fn split(input: &str, length: usize) -> IResult<&str, &str> {
 }
 
 fn is_space(byte: u8) -> bool {
-    matches!(byte, b' ' | b'\t' | b'\n' | b'\r')
+    matches!(byte, b' ' | b'\t' | b'\n')
 }
 
 fn comment(input: &str) -> IResult<&str, &str> {
@@ -39,7 +39,7 @@ pub(super) fn optsep(mut input: &str) -> &str {
 fn run_until(input: &str, also_stop: impl Fn(u8) -> bool) -> IResult<&str, &str> {
     let bytes = input.as_bytes();
     let stops = |at: usize| match bytes[at] {
-        b';' | b'{' | b'}' => true,
+        b';' | b'{' | b'}' | b'\r' => true,
         b'/' => matches!(bytes.get(at + 1), Some(b'/' | b'*')),
         byte => is_space(byte) || also_stop(byte),
     };

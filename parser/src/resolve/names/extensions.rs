@@ -6,7 +6,7 @@ use crate::syntax::argument::Reference;
 use crate::syntax::{Keyword, grammar};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::resolve) enum Understood {
+pub(crate) enum Understood {
     /// RFC 7952.
     Annotation,
     /// RFC 8040 section 8.
@@ -35,7 +35,7 @@ impl Understood {
 
 impl<'a> Names<'a> {
     /// All of these have a meaning only at the top level of a module.
-    pub(in crate::resolve) fn understood(&self, statement: Stmt<'a>) -> Option<Understood> {
+    pub(crate) fn understood(&self, statement: Stmt<'a>) -> Option<Understood> {
         let is_top_level =
             statement.keyword() == Keyword::Prefixed && statement.parent()?.index == 0;
         self.meaning(is_top_level.then(|| self.target(statement))??)
@@ -63,7 +63,10 @@ impl<'a> Binder<'a, '_> {
         }
         let Some(understood) = understood else {
             for fault in faults {
-                self.faults.push(fault.recoded(Code::InvalidExtension));
+                // Vendors write an empty `input` in their extensions, and no tool minds.
+                let is_empty = fault.code() == Code::EmptyStatement;
+                let code = if is_empty { Code::EmptyInExtension } else { Code::InvalidExtension };
+                self.faults.push(fault.recoded(code));
             }
             let nested =
                 statement.descendants().filter(|inner| inner.keyword() == Keyword::Prefixed);

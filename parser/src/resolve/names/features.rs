@@ -75,10 +75,7 @@ fn check_request(
     let linked = names.linked;
     for (name, features) in listed {
         let Some(module) = linked.module_ids().find(|&module| linked.name(module) == name) else {
-            let message =
-                format!("features are listed for `{name}`, which is not among the modules");
-            (faults.add(Diagnostic::unplaced(Code::BadRequest, message)))
-                .suggest(name, linked.module_ids().map(|module| linked.name(module)));
+            faults.push(absent_module(name, linked.module_ids().map(|module| linked.name(module))));
             continue;
         };
         let body = linked.body(linked.module(module).principal);
@@ -89,4 +86,15 @@ fn check_request(
             faults.add(Diagnostic::unplaced(Code::BadRequest, message)).suggest(feature, &defined);
         }
     }
+}
+
+/// The fault of listing features for a module that is not one of `modules`.
+pub(crate) fn absent_module<'m>(
+    name: &str,
+    modules: impl IntoIterator<Item = &'m str>,
+) -> Diagnostic {
+    let message = format!("features are listed for `{name}`, which is not among the modules");
+    let mut fault = Diagnostic::unplaced(Code::BadRequest, message);
+    fault.suggest(name, modules);
+    fault
 }

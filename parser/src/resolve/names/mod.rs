@@ -8,17 +8,18 @@ use foldhash::HashMap;
 use yang_schema::raw::{ModuleId, Origin};
 use yang_schema::{Builtin, Status, YangVersion};
 
-pub(super) use extensions::Understood;
+pub(crate) use extensions::Understood;
 pub(super) use features::Features;
+pub(crate) use features::absent_module;
 
 use super::Stmt;
 use super::graph::Dependencies;
 use super::link::{Linked, Unit};
 use crate::diagnostic::{Code, Diagnostic, Report};
-use crate::syntax::argument::{IfFeatureExpr, Reference};
+use crate::syntax::argument::{self, IfFeatureExpr, Reference};
 use crate::syntax::{Keyword, grammar};
 
-pub(super) struct Names<'a> {
+pub(crate) struct Names<'a> {
     pub(super) linked: &'a Linked,
     /// The top-level definitions of each module.
     top_level: Vec<HashMap<(Keyword, &'a str), Stmt<'a>>>,
@@ -31,11 +32,24 @@ pub(super) struct Names<'a> {
 
 impl<'a> Names<'a> {
     /// `None` for a built-in type, and for a reference whose fault has been reported.
-    pub(super) fn target(&self, reference: Stmt<'a>) -> Option<Stmt<'a>> {
+    pub(crate) fn target(&self, reference: Stmt<'a>) -> Option<Stmt<'a>> {
         self.targets.get(&reference.origin()).copied()
     }
 
-    pub(super) fn top_level(
+    /// The statements of a file that mean what YANG says: not those inside other extensions.
+    pub(crate) fn meaningful(&self, unit: &'a Unit) -> Vec<Stmt<'a>> {
+        let (mut all, mut pending) = (Vec::new(), vec![unit.root()]);
+        while let Some(statement) = pending.pop() {
+            all.push(statement);
+            let is_opaque = matches!(statement.keyword(), Keyword::Prefixed | Keyword::Unknown);
+            if !is_opaque || self.understood(statement).is_some() {
+                pending.extend(statement.children());
+            }
+        }
+        all
+    }
+
+    pub(crate) fn top_level(
         &self,
         module: ModuleId,
         kind: Keyword,
@@ -47,7 +61,7 @@ impl<'a> Names<'a> {
 
 impl<'a> Stmt<'a> {
     /// The module that a prefix in this statement stands for; its own if there is no prefix.
-    pub(in crate::resolve) fn module_for(
+    pub(crate) fn module_for(
         self,
         prefix: Option<&'a str>,
         faults: &mut Vec<Diagnostic>,
@@ -78,7 +92,7 @@ impl<'a> Stmt<'a> {
     }
 
     /// The status that this statement gives itself.
-    pub(in crate::resolve) fn status(self) -> Status {
+    pub(crate) fn status(self) -> Status {
         self.find(Keyword::Status).map_or(Status::Current, Self::as_status)
     }
 
@@ -216,6 +230,10 @@ impl<'a> Binder<'a, '_> {
         {
             grammar::needs_1_1(statement, "an expression in `if-feature`", self.faults);
         }
+        if !argument::has_separated_operators(statement.argument()) {
+            let message = "`and` and `or` need white space on both sides, and `not` after it";
+            self.faults.report(Code::IrregularArgument, statement.span(), message);
+        }
         expr.evaluate(&mut |feature| {
             self.refer(statement, Keyword::Feature, feature, within);
             true
@@ -255,7 +273,7 @@ impl<'a> Binder<'a, '_> {
         }
         if !self.sees(from.owner, target.owner) {
             let message = format!(
-                "`{name}` is in `{}`, which this submodule does not include",
+                "`{name}` is in `{}`, which this file does not include",
                 target.owner.file.name()
             );
             self.faults
@@ -264,22 +282,13 @@ impl<'a> Binder<'a, '_> {
         }
     }
 
-    /// A YANG 1.0 submodule sees only what it includes (RFC 6020 section 5.1).
+    /// A YANG 1.0 file sees only what it includes (RFC 6020 section 5.1).
     fn sees(&self, from: &Unit, other: &Unit) -> bool {
-        if from.index == other.index || from.version != YangVersion::V1 || !from.file.is_submodule()
-        {
-            return true;
-        }
-        let (mut seen, mut at) = (vec![from.index], 0);
-        while let Some(&unit) = seen.get(at) {
-            for &(included, _) in &self.names.linked.units[unit].includes {
-                if !seen.contains(&included) {
-                    seen.push(included);
-                }
-            }
-            at += 1;
-        }
-        seen.contains(&other.index)
+        let is_direct = || from.includes.iter().any(|&(unit, _)| unit == other.index);
+        from.version != YangVersion::V1
+            || from.index == other.index
+            || is_direct()
+            || from.file.is_submodule() && self.names.linked.includes(from, other)
     }
 
     fn look_up(

@@ -2,9 +2,9 @@
 
 use yang_schema::lexical::Notation;
 use yang_schema::raw::TypeId;
-use yang_schema::{Builtin, Node, NodeKind, Type, Value, YangVersion};
+use yang_schema::{Builtin, InstanceIdentifier, Node, NodeKind, Type, Value, YangVersion};
 
-use super::{Absence, Resolved, Stmt, nodes};
+use super::{Absence, Resolved, Stmt};
 use crate::diagnostic::{Code, Diagnostic, Report};
 use crate::syntax::Keyword;
 use crate::syntax::argument::Reference;
@@ -84,22 +84,38 @@ impl<'a> Resolved<'a> {
                     );
                     self.sources.report(faults, Code::InvalidDefault, node, Some(default), message);
                 }
+                Some(Value::InstanceIdentifier(path))
+                    if node.is_config() && ty.requires_instance() && self.is_state(&path) =>
+                {
+                    let message =
+                        "the default of configuration cannot require an instance of state data";
+                    self.sources.report(faults, Code::InvalidDefault, node, Some(default), message);
+                }
                 value => values.extend(value),
             }
         }
         values
     }
 
+    fn is_state(&self, path: &InstanceIdentifier) -> bool {
+        let target = path.steps().iter().try_fold(self.schema.root(), |node, step| {
+            node.data_child(self.schema.module_of(step.name())?, step.name().name())
+        });
+        target.is_some_and(Node::is_state)
+    }
+
     fn report_required(&self, node: Node<'_>, default: Stmt<'a>, faults: &mut Vec<Diagnostic>) {
-        let keyword = if node.is_mandatory() { Keyword::Mandatory } else { Keyword::MinElements };
-        let requirement = self.sources.property(node, keyword).unwrap_or(default);
+        let requirement = self.sources.requirement(node).unwrap_or(default);
         let (place, other) = if is_amendment(requirement) && !is_amendment(default) {
             (requirement, default)
         } else {
             (default, requirement)
         };
-        let message =
-            format!("`{}` cannot have both `default` and `{}`", node.name(), keyword.name());
+        let message = format!(
+            "`{}` cannot have both `default` and `{}`",
+            node.name(),
+            requirement.keyword_text()
+        );
         self.sources
             .report(faults, Code::InvalidDefault, node, Some(place), message)
             .label(other.span(), "the other");
@@ -122,6 +138,9 @@ impl<'a> Resolved<'a> {
             let message = format!("the default `{}` depends on a feature", default.argument());
             faults.report(Code::ConditionalDefault, default.span(), message);
         } else if let Err(error) = &parsed {
+            if ty.resolved().builtin() == Builtin::Identityref && self.may_be_missing(default) {
+                return None;
+            }
             let is_typedefs =
                 default.parent().is_some_and(|parent| parent.keyword() == Keyword::Typedef);
             let elsewhere = written
@@ -134,9 +153,14 @@ impl<'a> Resolved<'a> {
                         && !is_amendment(written) => {}
                 Some(written) => {
                     let message = format!("the default does not fit this type: {error}");
-                    (faults.report(Code::InvalidDefault, written.span(), message))
-                        .label(default.span(), "the default")
-                        .advise("give a new default");
+                    let restriction = written.children().next().filter(|_| !is_amendment(written));
+                    (faults.report(
+                        Code::InvalidDefault,
+                        restriction.unwrap_or(written).span(),
+                        message,
+                    ))
+                    .label(default.span(), "the default")
+                    .advise("give a new default");
                 }
                 None => {
                     _ = faults.report(
@@ -150,44 +174,68 @@ impl<'a> Resolved<'a> {
         parsed.ok()
     }
 
+    /// Whether a default names something of a module that could not be read in full.
+    fn may_be_missing(&self, default: Stmt<'a>) -> bool {
+        let module =
+            match Reference::new(default.argument()).prefix.map(|p| default.owner.prefix(p)) {
+                None => Some(default.owner.module),
+                Some(None) => return false,
+                Some(Some(prefix)) => prefix.module,
+            };
+        module.is_none_or(|module| self.sources.linked.module(module).is_incomplete)
+    }
+
     fn default_case(
         &self,
         choice: Node<'_>,
         faults: &mut Vec<Diagnostic>,
     ) -> Option<yang_schema::NodeId> {
         let default = self.sources.property(choice, Keyword::Default)?;
-        let name = Reference::new(default.argument()).name;
+        let Reference { prefix, name, .. } = Reference::new(default.argument());
+        let module = self.sources.linked.module(default.module_for(prefix, faults)?).principal;
+        // In a grouping the module's own prefix means the module that uses the grouping.
+        let is_own = module == self.sources.linked.module(default.owner.module).principal;
+        let is_named =
+            |case: &Node<'_>| case.name() == name && (is_own || case.raw().module == module);
         if choice.is_mandatory() {
             self.report_required(choice, default, faults);
             return None;
         }
-        let Some(case) = choice.children().find(|case| case.name() == name) else {
-            let message = format!("the choice `{}` has no case `{name}`", choice.name());
+        let Some(case) = choice.children().find(is_named) else {
+            if self.sources.is_incomplete(choice) {
+                return None;
+            }
+            let message =
+                format!("the choice `{}` has no case `{}`", choice.name(), default.argument());
             (self.sources.report(faults, Code::InvalidDefault, choice, Some(default), message))
                 .suggest(name, choice.children().map(Node::name));
             return None;
         };
-        if let Some(mandatory) =
-            case.children().find_map(|child| nodes::mandatory(child, &self.sources))
+        if let Some(deviate) =
+            self.sources.removed_by(case).filter(|_| self.sources.is_possible(choice))
         {
+            let message = format!(
+                "this removes `{name}`, which stays the default case of `{}`",
+                choice.name()
+            );
+            faults
+                .report(Code::InvalidDefault, deviate.span(), message)
+                .label(default.span(), "the default");
+        }
+        if let Some(mandatory) = case.children().find_map(|child| self.sources.mandatory(child)) {
             let message = format!(
                 "the default case `{name}` holds the mandatory node `{}`",
                 mandatory.name()
             );
-            let fault = self.sources.report(
-                faults,
-                Code::MandatoryInDefaultCase,
-                choice,
-                Some(default),
-                message,
-            );
-            self.sources.label(fault, mandatory, "this is mandatory");
+            let place = self.sources.requirement(mandatory);
+            (self.sources.report(faults, Code::MandatoryInDefaultCase, mandatory, place, message))
+                .label(default.span(), "the default case");
         }
         Some(case.id())
     }
 }
 
-fn is_amendment(property: Stmt<'_>) -> bool {
+pub(super) fn is_amendment(property: Stmt<'_>) -> bool {
     property
         .parent()
         .is_some_and(|parent| matches!(parent.keyword(), Keyword::Refine | Keyword::Deviate))

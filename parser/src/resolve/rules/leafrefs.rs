@@ -198,13 +198,24 @@ impl<'s> Walker<'_, '_, 's> {
                 None
             }
         }?;
-        step.predicates.iter().for_each(|predicate| self.check_predicate(next, predicate));
+        let mut keys = Vec::new();
+        for predicate in &step.predicates {
+            let Some(key) = self.check_predicate(next, predicate) else { continue };
+            if keys.contains(&key) {
+                self.report(
+                    Code::IrregularArgument,
+                    format!("the path tests `{}` twice", key.name()),
+                );
+            }
+            keys.push(key);
+        }
         Some(next)
     }
 
-    fn check_predicate(&mut self, list: Node<'s>, predicate: &Expr) {
-        let Expr::Compare(_, both) = predicate else { return };
-        let [Expr::Path(key), value @ Expr::Path(_)] = &**both else { return };
+    /// Returns the key that it tests.
+    fn check_predicate(&mut self, list: Node<'s>, predicate: &Expr) -> Option<Node<'s>> {
+        let Expr::Compare(_, both) = predicate else { return None };
+        let [Expr::Path(key), value @ Expr::Path(_)] = &**both else { return None };
         let key = key.steps.iter().try_fold(list, |at, step| self.step(at, step));
         self.target(value);
         if let Some(key) = key.filter(|key| !key.is_key() && self.sources.is_possible(self.leaf)) {
@@ -213,12 +224,12 @@ impl<'s> Walker<'_, '_, 's> {
                 format!("`{}` is not a key of `{}`", key.name(), list.name()),
             );
         }
+        key
     }
 
     fn check_target(&mut self, target: Node<'s>, ty: Type<'s>) {
         let (leaf, sources) = (self.leaf, self.sources);
-        let status =
-            |node: Node<'s>| node.ancestors().map(Node::status).fold(node.status(), Ord::max);
+        let status = |node| sources.status(node);
         let defined_in =
             |node| sources.draft(node).statement.map(|statement| statement.owner.module);
         let (own, name) = (status(leaf), target.name());

@@ -45,6 +45,10 @@ impl<'a> Sources<'a> {
             key.argument().split_ascii_whitespace().map(Reference::new)
         {
             let span = || key.span_within(text);
+            // The grammar has reported a malformed name.
+            if !Reference::new(text).is_well_formed() {
+                continue;
+            }
             if key.module_for(prefix, faults).is_some_and(|module| module != key.owner.module) {
                 faults.report(
                     Code::IrregularKey,
@@ -90,6 +94,7 @@ impl<'a> Sources<'a> {
         key: Stmt<'a>,
         faults: &mut Vec<Diagnostic>,
     ) {
+        self.check_status(list, leaf, key, faults);
         let mut report = |place, fault: &str| {
             let message = format!("the key leaf `{}` {fault}", leaf.name());
             self.report(faults, Code::IrregularKey, leaf, place, message)
@@ -111,7 +116,31 @@ impl<'a> Sources<'a> {
                 }
             }
         } else if leaf.ty().map(Type::builtin) == Some(Builtin::Empty) {
-            grammar::needs_1_1(key, "a key of type empty", faults);
+            let ty = self.property(leaf, Keyword::Type).unwrap_or(key);
+            grammar::needs_1_1(ty, "a key of type empty", faults).label(key.span(), "the key");
+        }
+    }
+
+    /// A `key` or `unique` is a reference in the sense of RFC 7950 section 7.21.2.
+    fn check_status(
+        &self,
+        list: Node<'_>,
+        leaf: Node<'_>,
+        by: Stmt<'a>,
+        faults: &mut Vec<Diagnostic>,
+    ) {
+        let (own, status) = (self.status(list), self.status(leaf));
+        if own < status && self.statement(leaf).is_some_and(|s| s.owner.module == by.owner.module) {
+            let message = format!(
+                "a {own} list's `{}` names the {status} leaf `{}`",
+                by.keyword_text(),
+                leaf.name()
+            );
+            self.label(
+                faults.report(Code::StatusConflict, by.span(), message),
+                leaf,
+                "defined here",
+            );
         }
     }
 
@@ -125,9 +154,13 @@ impl<'a> Sources<'a> {
         let leaves: Vec<_> =
             paths.map(|path| self.unique_leaf(list, unique, path, faults)).collect();
         let leaves: Vec<_> = leaves.into_iter().collect::<Option<_>>()?;
+        leaves.iter().for_each(|&leaf| self.check_status(list, leaf, unique, faults));
         if leaves.iter().any(|leaf| leaf.is_config()) && leaves.iter().any(|leaf| leaf.is_state()) {
             let message = "the leaves of a `unique` are either all configuration or all state";
-            self.report(faults, Code::MixedUnique, list, Some(unique), message);
+            let fault = self.report(faults, Code::MixedUnique, list, Some(unique), message);
+            for &leaf in &leaves {
+                self.label(fault, leaf, if leaf.is_config() { "configuration" } else { "state" });
+            }
         }
         Some(leaves.into_iter().map(Node::id).collect())
     }
@@ -139,6 +172,10 @@ impl<'a> Sources<'a> {
         path: &'a str,
         faults: &mut Vec<Diagnostic>,
     ) -> Option<Node<'s>> {
+        // The grammar has reported a malformed path.
+        if path.starts_with('/') || !schema_nodeid(path).all(Reference::is_well_formed) {
+            return None;
+        }
         let mut at = list;
         for step in schema_nodeid(path) {
             let module = self.linked.module(unique.module_for(step.prefix, faults)?).principal;

@@ -3,19 +3,23 @@
 //! Nodes that features or deviations remove are still there, so that a module is checked in full
 //! whatever is enabled. [`Resolved::finish`] drops them.
 
+mod conditions;
 mod defaults;
+mod leafref_features;
 mod leafrefs;
 mod lists;
 mod nodes;
+mod whens;
 
 use yang_schema::raw::{self, Definition, DefinitionId, DraftNode, NodeId};
 use yang_schema::{Node, Schema};
 
-use super::Stmt;
 use super::context::Context;
 use super::link::Linked;
+use super::names::Names;
 use super::tree::{Absence, Draft, DraftId, Tree};
 use super::types::Types;
+use super::{Model, Stmt};
 use crate::diagnostic::{Code, Diagnostic, Report};
 use crate::syntax::Keyword;
 
@@ -27,8 +31,9 @@ pub(super) struct Resolved<'a> {
 }
 
 /// Leads from a node back to the statements that it was made from.
-struct Sources<'a> {
-    linked: &'a Linked,
+pub(crate) struct Sources<'a> {
+    pub(crate) linked: &'a Linked,
+    pub(crate) names: &'a Names<'a>,
     tree: Tree<'a>,
     draft_of: Vec<usize>,
     node_of: Vec<NodeId>,
@@ -38,7 +43,7 @@ struct Sources<'a> {
 
 impl<'a> Resolved<'a> {
     pub(super) fn lay_out(context: Context<'a>, tree: Tree<'a>) -> Self {
-        let Context { linked, mut tables, types, faults, .. } = context;
+        let Context { linked, names, mut tables, types, faults, .. } = context;
         let draft_of = raw::lay_out(
             &mut tables,
             |at| DraftNode {
@@ -53,7 +58,7 @@ impl<'a> Resolved<'a> {
             node_of[draft] = NodeId::new(at);
             absence[at] = tree.drafts[draft].absence.max(absence[tables.nodes[at].parent.index()]);
         }
-        let sources = Sources { linked, tree, draft_of, node_of, absence };
+        let sources = Sources { linked, names, tree, draft_of, node_of, absence };
         Self { schema: Schema::new(tables), sources, types, faults }
     }
 
@@ -62,6 +67,15 @@ impl<'a> Resolved<'a> {
         self.resolve_leafrefs();
         self.resolve_defaults();
         nodes::check(&self.schema, &self.sources, self.faults);
+        leafref_features::check(&self.schema, &self.sources, self.faults);
+        whens::check(&self.schema, &self.sources, self.faults);
+    }
+
+    pub(super) fn show<T>(self, look: impl FnOnce(Model<'_, '_>, &mut Vec<Diagnostic>) -> T) -> T {
+        look(
+            Model { schema: &self.schema, sources: &self.sources, types: &self.types },
+            self.faults,
+        )
     }
 
     pub(super) fn finish(self) -> Schema {
@@ -91,12 +105,60 @@ impl<'a> Sources<'a> {
         &self.tree[self.draft_id(node)]
     }
 
-    fn absence(&self, node: Node<'_>) -> Option<Absence> {
+    /// An implicit case has the statement of its child, an implicit input that of its operation.
+    pub(crate) fn statement(&self, node: Node<'_>) -> Option<Stmt<'a>> {
+        self.draft(node).statement
+    }
+
+    pub(crate) fn is_implicit(&self, node: Node<'_>) -> bool {
+        self.draft(node).is_implicit
+    }
+
+    /// The `uses` and `augment` statements that brought a node in, innermost first.
+    pub(crate) fn brought_by(&self, node: Node<'_>) -> impl Iterator<Item = Stmt<'a>> {
+        self.tree.brought_by(self.draft_id(node))
+    }
+
+    /// Each top-level augment, with its target and the nodes that it adds.
+    pub(crate) fn augments<'s>(
+        &self,
+        schema: &'s Schema,
+    ) -> impl Iterator<Item = (Stmt<'a>, Node<'s>, Vec<Node<'s>>)> {
+        let node_of = move |&draft: &DraftId| self.node_of[draft as usize].of(schema);
+        let each = self.tree.augments.iter();
+        each.map(move |a| (a.statement, node_of(&a.target), a.added.iter().map(node_of).collect()))
+    }
+
+    /// The node that makes this one a mandatory node (RFC 7950 section 3), if it is one.
+    pub(crate) fn mandatory<'s>(&self, node: Node<'s>) -> Option<Node<'s>> {
+        if self.absence(node) == Some(Absence::Deviation) {
+            None
+        } else if node.is_non_presence_container() {
+            node.children().find_map(|child| self.mandatory(child))
+        } else {
+            (node.is_mandatory() || node.min_elements() > 0).then_some(node)
+        }
+    }
+
+    /// The statement that makes a leaf, choice or list mandatory.
+    fn requirement(&self, node: Node<'_>) -> Option<Stmt<'a>> {
+        self.property(
+            node,
+            if node.is_mandatory() { Keyword::Mandatory } else { Keyword::MinElements },
+        )
+    }
+
+    /// Its status, or a more outdated one of an ancestor.
+    pub(crate) fn status(&self, node: Node<'_>) -> yang_schema::Status {
+        node.ancestors().map(Node::status).fold(node.status(), Ord::max)
+    }
+
+    pub(crate) fn absence(&self, node: Node<'_>) -> Option<Absence> {
         self.absence[node.id().index()]
     }
 
     /// Whether the node is part of the model with some choice of features.
-    fn is_possible(&self, node: Node<'_>) -> bool {
+    pub(crate) fn is_possible(&self, node: Node<'_>) -> bool {
         self.absence(node) <= Some(Absence::Feature)
     }
 
@@ -106,24 +168,33 @@ impl<'a> Sources<'a> {
         lineage.find_map(|node| self.tree.removed_by.get(&self.draft_id(node)).copied())
     }
 
+    /// Whether a deviation of this module removes the node, or changes a property of it.
+    pub(crate) fn is_deviated_by(&self, node: Node<'_>, module: raw::ModuleId) -> bool {
+        self.tree.deviated.contains(&(self.draft_id(node), module))
+    }
+
     /// Whether a child that is not found may be missing through a fault that has been reported.
-    fn is_incomplete(&self, node: Node<'_>) -> bool {
+    pub(crate) fn is_incomplete(&self, node: Node<'_>) -> bool {
         self.draft(node).is_incomplete
             || node.children().any(|child| is_choice_or_case(child) && self.is_incomplete(child))
     }
 
-    fn properties(&self, node: Node<'_>, keyword: Keyword) -> impl Iterator<Item = Stmt<'a>> {
+    pub(crate) fn properties(
+        &self,
+        node: Node<'_>,
+        keyword: Keyword,
+    ) -> impl Iterator<Item = Stmt<'a>> {
         self.tree
             .properties(self.draft_id(node))
             .filter(move |property| property.keyword() == keyword)
     }
 
-    fn property(&self, node: Node<'_>, keyword: Keyword) -> Option<Stmt<'a>> {
+    pub(crate) fn property(&self, node: Node<'_>, keyword: Keyword) -> Option<Stmt<'a>> {
         self.tree.property(self.draft_id(node), keyword)
     }
 
     /// Reports a fault of a node, at `place` or else at the node's own statement.
-    fn report<'f>(
+    pub(crate) fn report<'f>(
         &self,
         faults: &'f mut Vec<Diagnostic>,
         code: Code,
@@ -135,13 +206,15 @@ impl<'a> Sources<'a> {
             Some(place) => faults.report(code, place.span(), message),
             None => faults.add(Diagnostic::unplaced(code, message)),
         };
+        self.tree.label_deviations(self.draft_id(node), fault);
         self.tree.label_uses(self.draft_id(node), fault);
         fault
     }
 
-    fn label(&self, fault: &mut Diagnostic, node: Node<'_>, message: &str) {
+    pub(crate) fn label(&self, fault: &mut Diagnostic, node: Node<'_>, message: &str) {
         if let Some(statement) = self.draft(node).statement {
             fault.label(statement.span(), message);
+            self.tree.label_deviations(self.draft_id(node), fault);
         }
     }
 }

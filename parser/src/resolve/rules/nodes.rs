@@ -34,13 +34,13 @@ pub(super) fn check(schema: &Schema, sources: &Sources<'_>, faults: &mut Vec<Dia
         if let Some(most) = node.max_elements().filter(|&most| most < node.min_elements()) {
             let message =
                 format!("min-elements {} exceeds max-elements {most}", node.min_elements());
-            sources.report(
-                faults,
-                Code::InvalidElements,
-                node,
-                sources.property(node, Keyword::MinElements),
-                message,
-            );
+            let mut bounds =
+                [Keyword::MinElements, Keyword::MaxElements].map(|k| sources.property(node, k));
+            bounds.sort_by_key(|bound| !bound.is_some_and(super::defaults::is_amendment));
+            let fault = sources.report(faults, Code::InvalidElements, node, bounds[0], message);
+            if let Some(other) = bounds[1] {
+                fault.label(other.span(), "the other bound");
+            }
         }
         if node.kind() == NodeKind::YangData && sources.is_possible(node) && !is_one_container(node)
         {
@@ -153,33 +153,16 @@ fn check_placement(node: Node<'_>, sources: &Sources<'_>, faults: &mut Vec<Diagn
     }
 }
 
-/// The node that makes this one a mandatory node (RFC 7950 section 3), if it is one.
-pub(super) fn mandatory<'s>(node: Node<'s>, sources: &Sources<'_>) -> Option<Node<'s>> {
-    if sources.absence(node) == Some(Absence::Deviation) {
-        None
-    } else if node.is_non_presence_container() {
-        node.children().find_map(|child| mandatory(child, sources))
-    } else {
-        (node.is_mandatory() || node.min_elements() > 0).then_some(node)
-    }
-}
-
 /// RFC 7950 section 7.17, and the stricter RFC 6020 section 7.15.
 fn check_augments(schema: &Schema, sources: &Sources<'_>, faults: &mut Vec<Diagnostic>) {
-    let node_of = |&draft: &u32| sources.node_of[draft as usize].of(schema);
-    for augment in &sources.tree.augments {
-        let (statement, is_1_1) =
-            (augment.statement, augment.statement.owner.version != YangVersion::V1);
-        if node_of(&augment.target).raw().module == statement.owner.module
-            || statement.keyword() != Keyword::Augment
+    for (statement, target, added) in sources.augments(schema) {
+        let is_1_1 = statement.owner.version != YangVersion::V1;
+        if target.raw().module == statement.owner.module || statement.keyword() != Keyword::Augment
         {
             continue;
         }
-        for added in
-            augment.added.iter().map(node_of).filter(|added| !is_1_1 || added.whens().len() == 0)
-        {
-            let Some(found) =
-                mandatory(added, sources).filter(|found| !is_1_1 || found.is_config())
+        for added in added.into_iter().filter(|added| !is_1_1 || added.whens().len() == 0) {
+            let Some(found) = sources.mandatory(added).filter(|found| !is_1_1 || found.is_config())
             else {
                 continue;
             };
@@ -187,7 +170,11 @@ fn check_augments(schema: &Schema, sources: &Sources<'_>, faults: &mut Vec<Diagn
                 "this augment adds the mandatory node `{}` to another module",
                 found.name()
             );
-            let fault = faults.report(Code::MandatoryAugment, statement.span(), message);
+            let uses =
+                sources.brought_by(added).filter(|via| via.keyword() == Keyword::Uses).last();
+            let place = uses.or(sources.statement(added)).unwrap_or(statement);
+            let fault = faults.report(Code::MandatoryAugment, place.span(), message);
+            fault.label(statement.span(), "the augment");
             sources.label(fault, found, "this is mandatory");
             fault.advise(if is_1_1 {
                 "make the augment conditional with `when`"

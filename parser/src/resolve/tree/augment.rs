@@ -98,7 +98,7 @@ impl<'a> Tree<'a> {
     }
 
     /// The target of a `refine` or `augment` in a `uses`, which added `roots` to `parent`.
-    /// All of those nodes are in one namespace, so prefixes tell nothing apart.
+    /// All of those nodes are in one namespace, so a wrong prefix leaves the meaning clear.
     pub(super) fn find_descendant(
         &mut self,
         context: &mut Context<'a>,
@@ -107,7 +107,11 @@ impl<'a> Tree<'a> {
         roots: &[DraftId],
     ) -> Option<DraftId> {
         schema_nodeid(statement.argument()).try_fold(parent, |at, step| {
-            statement.module_for(step.prefix, context.faults)?;
+            if statement.module_for(step.prefix, context.faults)? != statement.owner.module {
+                let message = "the nodes of a grouping are in the module that uses it, so this prefix is wrong";
+                (context.faults.report(Code::IrregularArgument, statement.span_within(step.text), message))
+                    .advise(format!("write `{}`", step.name));
+            }
             let candidates =
                 if at == parent { roots.to_vec() } else { self.children(at).collect() };
             let found = candidates.iter().copied().find(|&id| self[id].name() == step.name);

@@ -1,10 +1,10 @@
 //! Deviations (RFC 7950 section 7.20.3).
 
-use yang_schema::NodeKind;
+use yang_schema::{NodeKind, YangVersion};
 
 use super::{Absence, Context, DraftId, Stmt, Tree};
 use crate::diagnostic::{Code, Report};
-use crate::syntax::Keyword;
+use crate::syntax::{Keyword, grammar};
 
 impl<'a> Tree<'a> {
     /// Returns the target.
@@ -14,6 +14,7 @@ impl<'a> Tree<'a> {
         deviation: Stmt<'a>,
     ) -> Option<DraftId> {
         let target = self.find_absolute(context, deviation)?;
+        self.deviated.insert((target, deviation.owner.module));
         let deviated_by = &mut context.tables.modules[self[target].module.index()].deviated_by;
         if let Err(at) = deviated_by.binary_search(&deviation.owner.module) {
             deviated_by.insert(at, deviation.owner.module);
@@ -35,6 +36,13 @@ impl<'a> Tree<'a> {
                         .report(Code::InvalidDeviate, second.span(), message)
                         .label(first.span(), "the other");
                 }
+            }
+            let is_leaf_list = self[target].kind == NodeKind::LeafList;
+            if let Some(default) = deviate.find(Keyword::Default).filter(|_| is_leaf_list)
+                && self[target].statement.is_some_and(|node| node.owner.version == YangVersion::V1)
+                && deviate.owner.version == YangVersion::V1
+            {
+                grammar::needs_1_1(default, "`default` on a leaf-list", context.faults);
             }
             for property in deviate.children() {
                 if property.keyword() == Keyword::Prefixed {

@@ -57,16 +57,30 @@ impl<'a> Tree<'a> {
     pub(super) fn expand_unused_groupings(&mut self, context: &mut Context<'a>) {
         // Users come before what they use, so a grouping is not checked twice.
         for &grouping in context.names.definitions.iter().rev() {
-            let module = grouping.owner.module;
+            let origin = grouping.origin();
             if grouping.keyword() == Keyword::Grouping
-                && context.linked.module(module).is_named
-                && !self.used_groupings.contains(&grouping.origin())
+                && context.linked.module(grouping.owner.module).is_named
+                && (!self.used_groupings.contains(&origin)
+                    || self.refined_groupings.contains(&origin))
             {
-                let parent = self.push(Some(grouping), NodeKind::YangData, ROOT, module, 0);
-                self[parent].absence = Some(Absence::Unused);
-                self.expand_children(context, grouping, Place { parent, module, via: 0, depth: 0 });
+                self.expand_alone(context, grouping);
             }
         }
+    }
+
+    pub(super) fn expand_top_level_groupings(&mut self, context: &mut Context<'a>) {
+        for grouping in
+            context.linked.named_units().flat_map(|unit| unit.root().all(Keyword::Grouping))
+        {
+            self.expand_alone(context, grouping);
+        }
+    }
+
+    fn expand_alone(&mut self, context: &mut Context<'a>, grouping: Stmt<'a>) {
+        let module = grouping.owner.module;
+        let parent = self.push(Some(grouping), NodeKind::YangData, ROOT, module, 0);
+        self[parent].absence = Some(Absence::Unused);
+        self.expand_children(context, grouping, Place { parent, module, via: 0, depth: 0 });
     }
 
     pub(super) fn expand_children(
@@ -79,6 +93,10 @@ impl<'a> Tree<'a> {
         for child in statement.children() {
             match child.keyword() {
                 Keyword::Unknown => self[place.parent].is_incomplete = true,
+                // The grammar has reported that it lacks its name.
+                inner if inner.defines_nodes() && !child.has_argument() => {
+                    self[place.parent].is_incomplete = true
+                }
                 inner if !inner.defines_nodes() => {}
                 inner if outer.allows(inner) || outer == Keyword::Prefixed => {
                     self.expand(context, child, place)
@@ -215,6 +233,10 @@ impl<'a> Tree<'a> {
                     format!("the {kind} `{}` {fault} `{}`", self[target].name(), name.name());
                 context.faults.report(Code::InvalidRefine, property.keyword_span(), message);
                 continue;
+            }
+            if let Some(old) = self.property(target, name).filter(|_| !is_added && !is_prose) {
+                let grouping = old.ancestors().find(|outer| outer.keyword() == Keyword::Grouping);
+                self.refined_groupings.extend(grouping.map(Stmt::origin));
             }
             let properties = self.amend(target);
             if !is_added && !replaced.contains(&name) {

@@ -10,14 +10,14 @@ mod expand;
 
 use foldhash::{HashMap, HashSet};
 use yang_schema::NodeKind;
-use yang_schema::raw::{DefinitionId, ModuleId, Origin, TypeId};
+use yang_schema::raw::{DefinitionId, ModuleId, Origin, TypeId, XPathRow};
 use yang_schema::xpath::{Expr, NodeTest};
 
 pub(super) use augment::Augment;
 
-use super::Stmt;
 use super::context::Context;
 use super::names::Understood;
+use super::{Purpose, Stmt};
 use crate::diagnostic::Diagnostic;
 use crate::syntax::Keyword;
 use crate::syntax::argument::schema_nodeid;
@@ -28,7 +28,7 @@ pub(super) const ROOT: DraftId = 0;
 
 /// Why a node is left out of the finished schema. It is checked all the same.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Absence {
+pub(crate) enum Absence {
     Feature,
     Deviation,
     /// It holds a grouping that is expanded only to be checked.
@@ -68,7 +68,11 @@ pub(super) struct Tree<'a> {
     added_by: HashMap<DraftId, Origin>,
     /// The `deviate not-supported` that removed a draft.
     pub(super) removed_by: HashMap<DraftId, Stmt<'a>>,
+    /// The target of each deviation, with the module that it stands in.
+    pub(super) deviated: HashSet<(DraftId, ModuleId)>,
     used_groupings: HashSet<Origin>,
+    /// The groupings with a property that a refine hides from the checks.
+    refined_groupings: HashSet<Origin>,
 }
 
 impl<'a> Draft<'a> {
@@ -106,7 +110,7 @@ impl std::ops::IndexMut<DraftId> for Tree<'_> {
 }
 
 impl<'a> Tree<'a> {
-    pub(super) fn build(context: &mut Context<'a>, thorough: bool) -> Self {
+    pub(super) fn build(context: &mut Context<'a>, purpose: Purpose) -> Self {
         let mut tree = Self {
             drafts: Vec::new(),
             augments: Vec::new(),
@@ -114,12 +118,21 @@ impl<'a> Tree<'a> {
             amended: HashMap::default(),
             added_by: HashMap::default(),
             removed_by: HashMap::default(),
+            deviated: HashSet::default(),
             used_groupings: HashSet::default(),
+            refined_groupings: HashSet::default(),
         };
         tree.push(None, NodeKind::Root, ROOT, ModuleId::NONE, 0);
         let linked = context.linked;
         let mut wanted: Vec<_> =
             linked.module_ids().filter(|&m| linked.module(m).is_named).collect();
+        if purpose == Purpose::Lint {
+            // So far only the linted modules' expressions, and typedefs' paths, have been parsed.
+            let is_named =
+                |row: &&XPathRow| linked.module(linked.units[row.scope.index()].module).is_named;
+            let rows = context.tables.xpaths.iter().filter(is_named);
+            rows.for_each(|row| modules_in(&row.expr, &mut wanted));
+        }
         // Leafrefs are known only after deviations, and may call for more modules.
         while !wanted.is_empty() {
             let (modules, first) = (implement(context, wanted), tree.drafts.len());
@@ -132,8 +145,10 @@ impl<'a> Tree<'a> {
             let changed = (first as DraftId..tree.drafts.len() as DraftId).chain(deviated);
             wanted = tree.leafref_modules(context, changed);
         }
-        if thorough {
-            tree.expand_unused_groupings(context);
+        match purpose {
+            Purpose::Lint => tree.expand_unused_groupings(context),
+            Purpose::DrawGroupings => tree.expand_top_level_groupings(context),
+            Purpose::Build | Purpose::Draw => {}
         }
         tree.define(context);
         tree
@@ -241,6 +256,19 @@ impl<'a> Tree<'a> {
         }
     }
 
+    /// Points at the deviations that have changed a draft, or the `config` that it inherits.
+    pub(super) fn label_deviations(&self, id: DraftId, fault: &mut Diagnostic) {
+        let above = std::iter::successors(Some(self[id].parent), |&id| {
+            (id != ROOT).then(|| self[id].parent)
+        });
+        let inherited = above.filter_map(|id| self.property(id, Keyword::Config));
+        for property in self.properties(id).chain(inherited) {
+            if property.parent().is_some_and(|parent| parent.keyword() == Keyword::Deviate) {
+                fault.label(property.span(), "a deviation sets this");
+            }
+        }
+    }
+
     /// The modules that the leafrefs of these drafts lead into, and that are not implemented yet.
     fn leafref_modules(
         &self,
@@ -263,17 +291,22 @@ impl<'a> Tree<'a> {
                 row.members.iter().filter(|member| context.types.facts[member.index()].has_leafref),
             );
             let Some(leafref) = row.leafref else { continue };
-            context.tables.xpaths[leafref.path.index()].expr.walk(&mut |expr| {
-                let Expr::Path(path) = expr else { return };
-                modules.extend(path.steps.iter().filter_map(|step| match step.test {
-                    NodeTest::Name(module, _) => module,
-                    _ => None,
-                }));
-            });
+            modules_in(&context.tables.xpaths[leafref.path.index()].expr, &mut modules);
         }
         modules.retain(|module| !context.tables.modules[module.index()].implemented);
         modules
     }
+}
+
+/// Appends the modules whose nodes an expression names with a prefix.
+fn modules_in(expr: &Expr, modules: &mut Vec<ModuleId>) {
+    expr.walk(&mut |expr| {
+        let Expr::Path(path) = expr else { return };
+        modules.extend(path.steps.iter().filter_map(|step| match step.test {
+            NodeTest::Name(module, _) => module,
+            _ => None,
+        }));
+    });
 }
 
 /// Marks modules as implemented, with the targets of their augments and deviations.

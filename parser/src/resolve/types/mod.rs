@@ -16,7 +16,7 @@ use crate::syntax::{Keyword, argument, grammar};
 pub(super) const MAX_WEIGHT: u32 = 500;
 
 #[derive(Default)]
-pub(super) struct Types<'a> {
+pub(crate) struct Types<'a> {
     by_statement: HashMap<Origin, TypeId>,
     builtins: HashMap<Builtin, TypeId>,
     /// Patterns that many modules repeat are compiled once.
@@ -37,9 +37,19 @@ pub(super) struct Facts<'a> {
     pub(super) weight: u32,
 }
 
-impl Types<'_> {
+impl<'a> Types<'a> {
+    /// The `default` of the type's nearest typedef that has one.
+    pub(crate) fn default_of(&self, ty: TypeId) -> Option<Stmt<'a>> {
+        self.facts[ty.index()].default
+    }
+
+    /// Whether a fault in the type has been reported.
+    pub(crate) fn is_faulty(&self, ty: TypeId) -> bool {
+        self.facts[ty.index()].is_faulty
+    }
+
     /// The type that a `type` or `typedef` statement was compiled to.
-    pub(super) fn of(&self, statement: Stmt<'_>) -> Option<TypeId> {
+    pub(crate) fn of(&self, statement: Stmt<'_>) -> Option<TypeId> {
         self.by_statement.get(&statement.origin()).copied()
     }
 }
@@ -155,7 +165,8 @@ impl<'a> Context<'a> {
             Builtin::Leafref => {
                 let Some(path) = self.xpath(first) else { return Draft::faulty() };
                 if !argument::is_path_arg(first.argument()) {
-                    let message = "a path has only names, `..` in front, and predicates like `[key = current()/../leaf]`";
+                    let message = "a path has only `../` in front, names with `/` and no space between them, \
+                                   and predicates like `[key = current()/../leaf]`";
                     self.faults.report(Code::IrregularArgument, first.span(), message);
                 }
                 draft.row.leafref = Some(LeafrefRow { path, target: None, target_type: None });

@@ -23,6 +23,10 @@ impl<'a> Context<'a> {
             }
         };
         let keyword = statement.keyword_text();
+        if argument::has_leading_zero(statement.argument()) {
+            let message = format!("the numbers of a {keyword} are written without leading zeros");
+            self.faults.report(Code::IrregularArgument, statement.span(), message);
+        }
         if parts.windows(2).any(|pair| pair[0].1 >= pair[1].0) {
             let message =
                 format!("the parts of a {keyword} have to be disjoint and in ascending order");

@@ -6,38 +6,55 @@ use std::sync::Arc;
 use yang_schema::YangVersion;
 use yang_schema::lexical::is_yang_char;
 
+use super::argument::Form;
+use super::braces::{Layout, Repair};
 use super::token::{self, Quoted};
-use super::{File, Keyword, Row};
+use super::{File, Keyword, MAX_DEPTH, Row, typography};
 use crate::diagnostic::{Code, Diagnostic, Report, Span};
 use crate::source::Source;
 
-/// How deep statements may nest.
-const MAX_DEPTH: usize = 128;
+mod recover;
+
 /// After this many faults the text is probably not YANG at all.
 const MAX_FAULTS: usize = 50;
+/// How many braces may be missing or extra. Each costs one more pass over the text.
+const MAX_REPAIRS: usize = 10;
 
-pub(super) fn file(source: Arc<Source>, faults: Vec<Diagnostic>) -> File {
-    let mut parser = Parser {
-        source: &source,
-        rest: &source.text,
-        rows: Vec::with_capacity(source.text.len() / 48),
-        cooked: String::new(),
-        open: Vec::new(),
-        faults,
-        faults_in_1_1: Vec::new(),
-    };
-    let is_whole = parser.module().is_some();
+pub(super) fn file(source: Arc<Source>, mut faults: Vec<Diagnostic>) -> File {
+    let mut parser = Parser::new(&source, &[], None);
+    let mut ending = parser.module();
+    let mut repairs = Vec::new();
+    while matches!(ending, Some(Ending::Unclosed | Ending::Early)) && repairs.len() <= MAX_REPAIRS {
+        let mut attempt = Parser::new(&source, &repairs, Some(Layout::default()));
+        let outcome = attempt.module();
+        if outcome == Some(Ending::Whole) {
+            (parser, ending) = (attempt, outcome);
+            break;
+        }
+        let Some(repair) = attempt.repair_for(outcome) else { break };
+        repairs.push(repair);
+    }
     parser.check_characters();
-    let Parser { mut rows, cooked, faults, mut faults_in_1_1, .. } = parser;
-    if !is_whole {
+    let Parser { mut rows, cooked, faults: mut found, mut faults_in_1_1, .. } = parser;
+    if ending != Some(Ending::Whole) {
         // What is missing would be reported again, as names that are not defined.
         rows.clear();
     }
-    let mut file = File { source, rows, cooked, faults };
+    faults.append(&mut found);
+    let mut file = File { rows, cooked, ..File::empty(source, faults) };
     if file.version() != YangVersion::V1 {
         file.faults.append(&mut faults_in_1_1);
     }
     file
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Ending {
+    Whole,
+    /// The text ends inside a block.
+    Unclosed,
+    /// The module ends before the text does.
+    Early,
 }
 
 struct Parser<'a> {
@@ -49,13 +66,36 @@ struct Parser<'a> {
     open: Vec<usize>,
     faults: Vec<Diagnostic>,
     faults_in_1_1: Vec<Diagnostic>,
+    repairs: Vec<Repair>,
+    /// Recorded only once the braces are known not to match.
+    layout: Option<Layout>,
+    has_odd_space: bool,
 }
 
 impl<'a> Parser<'a> {
+    fn new(source: &'a Arc<Source>, repairs: &[Repair], layout: Option<Layout>) -> Self {
+        Self {
+            source,
+            rest: &source.text,
+            rows: Vec::with_capacity(source.text.len() / 48),
+            cooked: String::new(),
+            open: Vec::new(),
+            faults: Vec::new(),
+            faults_in_1_1: Vec::new(),
+            repairs: repairs.to_vec(),
+            layout,
+            has_odd_space: false,
+        }
+    }
+
     /// Where a slice of the text lies.
     fn range(&self, part: &str) -> Range<u32> {
-        let start = part.as_ptr() as usize - self.source.text.as_ptr() as usize;
-        start as u32..(start + part.len()) as u32
+        let range = self.source.range_of(part);
+        range.start as u32..range.end as u32
+    }
+
+    fn offset(&self) -> usize {
+        self.source.text.len() - self.rest.len()
     }
 
     fn span(&self, range: &Range<u32>) -> Span {
@@ -74,6 +114,9 @@ impl<'a> Parser<'a> {
     /// `None`, here and below, is a fault after which nothing can be trusted.
     fn skip_separators(&mut self) -> Option<()> {
         self.rest = token::optsep(self.rest);
+        if self.rest.as_bytes().first().is_some_and(|&byte| !(b' '..=b'~').contains(&byte)) {
+            self.skip_odd_spaces();
+        }
         if self.rest.starts_with("/*") {
             self.fault(Code::Syntax, &self.rest[..2], "this comment is never closed");
             return None;
@@ -81,24 +124,25 @@ impl<'a> Parser<'a> {
         Some(())
     }
 
-    fn module(&mut self) -> Option<()> {
+    fn module(&mut self) -> Option<Ending> {
         self.skip_separators()?;
-        let first = token::keyword(self.rest).map_or(self.next_char(), |(_, word)| word);
+        let first = self.word().unwrap_or(self.next_char());
         if !matches!(first, "module" | "submodule") {
-            self.fault(Code::Syntax, first, "a YANG file starts with `module` or `submodule`");
+            (self.fault(Code::Syntax, first, "a YANG file starts with `module` or `submodule`"))
+                .suggest(first, ["module", "submodule"]);
             return None;
         }
         self.statement()?;
         while let Some(&innermost) = self.open.last() {
             self.skip_separators()?;
-            if let Some(rest) = self.rest.strip_prefix('}') {
+            if !self.repairs.is_empty() && self.repair(innermost) {
+                continue;
+            } else if let Some(rest) = self.rest.strip_prefix('}') {
+                self.close(innermost);
                 self.rest = rest;
-                self.rows[innermost].end = self.rows.len() as u32;
-                self.open.pop();
             } else if self.rest.is_empty() {
-                let span = self.span(&self.rows[innermost].keyword_span);
-                self.faults.report(Code::Syntax, span, "this block is never closed with `}`");
-                return None;
+                self.report_unclosed(innermost);
+                return Some(Ending::Unclosed);
             } else if self.faults.len() > MAX_FAULTS {
                 return None;
             } else {
@@ -108,79 +152,87 @@ impl<'a> Parser<'a> {
         self.skip_separators()?;
         if !self.rest.is_empty() {
             self.fault(Code::Syntax, self.next_char(), "text follows the end of the module");
-            return None;
+            let is_debris = self.rest.chars().all(|c| c.is_whitespace() || "};".contains(c));
+            return Some(if is_debris { Ending::Whole } else { Ending::Early });
         }
-        Some(())
+        Some(Ending::Whole)
+    }
+
+    fn close(&mut self, block: usize) {
+        let at = self.offset();
+        if let Some(layout) = &mut self.layout {
+            layout.closers.insert(block, at);
+        }
+        self.rows[block].end = self.rows.len() as u32;
+        self.open.pop();
+    }
+
+    fn word(&self) -> Option<&'a str> {
+        let (_, word) = token::keyword(self.rest).ok()?;
+        let word = if word.is_ascii() { word } else { word.split(typography::is_odd).next()? };
+        Some(word).filter(|word| !word.is_empty())
     }
 
     fn statement(&mut self) -> Option<()> {
-        let Ok((after, word)) = token::keyword(self.rest) else { return self.stray() };
+        let Some(word) = self.word() else { return self.stray() };
+        let (keyword, after) = (Keyword::named(word), &self.rest[word.len()..]);
         self.rest = after;
         self.skip_separators()?;
         if after.starts_with(['"', '\'']) {
             self.fault(Code::MissingSeparator, word, format!("`{word}` needs a space after it"));
         }
         let keyword_span = self.range(word);
-        let (argument_span, value) = self.argument()?;
+        let (argument_span, value) = self.argument(keyword)?;
         let end = keyword_span.end.max(argument_span.end);
         let index = self.rows.len();
+        let parent = self.open.last().map_or(0, |&parent| parent as u32);
         self.rows.push(Row {
-            keyword: Keyword::named(word),
+            keyword,
             keyword_span,
             argument_span,
             value,
-            parent: self.open.last().map_or(0, |&parent| parent as u32),
+            parent,
             end: index as u32 + 1,
         });
         self.skip_separators()?;
-        if !self.rest.starts_with([';', '{']) {
-            self.missing_terminator(word, end);
-        }
-        if self.rest.starts_with('{') {
-            if self.open.len() == MAX_DEPTH {
-                let message = format!("statements nest more than {MAX_DEPTH} deep");
-                self.fault(Code::LimitExceeded, word, message);
-                return None;
+        let opens = match self.rest.as_bytes().first() {
+            Some(&terminator @ (b';' | b'{')) => {
+                self.rest = &self.rest[1..];
+                terminator == b'{'
             }
-            self.open.push(index);
-        }
-        self.rest = self.rest.strip_prefix([';', '{']).unwrap_or(self.rest);
-        Some(())
-    }
-
-    /// Something other than a keyword starts a statement.
-    fn stray(&mut self) -> Option<()> {
-        let found = self.next_char();
-        self.fault(Code::Syntax, found, format!("expected a keyword, found `{found}`"));
-        self.rest = match token::quoted_string(self.rest) {
-            Ok((rest, _)) => token::optsep(rest).strip_prefix(';').unwrap_or(rest),
-            Err(_) => self.rest.strip_prefix(';')?,
+            _ => self.missing_terminator(word, end as usize),
         };
-        Some(())
+        if opens { self.open_block(index) } else { Some(()) }
     }
 
-    /// A statement that ends its line lacks only its semicolon; else the rest of it is skipped.
-    fn missing_terminator(&mut self, keyword: &str, end: u32) {
-        let between = &self.source.text[end as usize..self.range(self.rest).start as usize];
-        if between.contains('\n') || self.rest.starts_with('}') || self.rest.is_empty() {
-            let message = format!("expected `;` or `{{` to end `{keyword}`");
-            self.fault(Code::Syntax, &between[..0], message);
-            return;
+    fn open_block(&mut self, index: usize) -> Option<()> {
+        if self.open.len() == MAX_DEPTH {
+            let message = format!("statements nest more than {MAX_DEPTH} deep");
+            self.faults.report(
+                Code::LimitExceeded,
+                self.span(&self.rows[index].keyword_span),
+                message,
+            );
+            return None;
         }
-        let (extra, rest) =
-            self.rest.split_at(self.rest.find([';', '{', '}', '\n']).unwrap_or(self.rest.len()));
-        self.fault(Code::Syntax, extra.trim_end(), format!("`{keyword}` takes only one argument"))
-            .advise("end it with `;`, or put quotes round an argument that has spaces");
-        self.rest = rest;
+        self.open.push(index);
+        Some(())
     }
 
     /// Returns the argument's span and the place of its value.
-    fn argument(&mut self) -> Option<(Range<u32>, Range<u32>)> {
+    fn argument(&mut self, keyword: Keyword) -> Option<(Range<u32>, Range<u32>)> {
         if !self.rest.starts_with(['"', '\'']) {
-            let Ok((rest, text)) = token::unquoted_string(self.rest) else {
+            let Ok((_, mut text)) = token::unquoted_string(self.rest) else {
                 return Some((0..0, 0..0));
             };
-            self.rest = rest;
+            if !text.is_ascii() {
+                if text.starts_with(typography::is_quote) {
+                    return self.curly_string();
+                } else if !matches!(keyword.form(), Form::Text) {
+                    text = text.split(typography::is_space).next().unwrap_or(text);
+                }
+            }
+            self.rest = &self.rest[text.len()..];
             if text.contains("*/") {
                 self.fault(Code::IllegalCharacter, text, "an unquoted string cannot hold `*/`");
             } else if text.contains(['"', '\'']) {
@@ -194,15 +246,14 @@ impl<'a> Parser<'a> {
         let mut is_first = true;
         loop {
             let Ok((rest, quoted)) = token::quoted_string(self.rest) else {
-                let message = match self.next_char() {
-                    "\"" | "'" => "this string is never closed",
-                    _ => "expected a quoted string after `+`",
-                };
-                self.fault(Code::Syntax, self.next_char(), message);
-                return None;
+                return self.broken_string(start);
             };
             let span = start..self.range(rest).start;
-            let more = token::optsep(rest).strip_prefix('+');
+            let next = token::optsep(rest);
+            if !next.starts_with([';', '{', '+']) && self.has_lost_its_quote(rest) {
+                return self.broken_string(start);
+            }
+            let more = next.strip_prefix('+');
             self.rest = more.map_or(rest, token::optsep);
             match quoted {
                 Quoted::Double(text)

@@ -1,0 +1,34 @@
+//! `cargo yang extract`.
+
+use std::path::PathBuf;
+
+use crate::modules;
+use crate::outcome::{self, Failure, Outcome};
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  cargo yang extract rfc8342.txt -o yang/")]
+pub(crate) struct Extract {
+    /// An RFC or Internet-Draft, in text or XML; `-` is standard input
+    document: PathBuf,
+    /// The folder to write to, which is made if need be
+    #[arg(short, long, value_name = "DIR")]
+    output: PathBuf,
+}
+
+impl Extract {
+    pub(crate) fn run(self) -> Outcome {
+        let content = modules::read(&self.document)?;
+        let (modules, faults) = yang_parser::inspect::extract(&self.document, content);
+        outcome::show(&faults);
+        for module in modules {
+            let path = self.output.join(&module.file_name);
+            let written = std::fs::create_dir_all(&self.output)
+                .and_then(|()| std::fs::write(&path, &module.text));
+            written.map_err(|error| {
+                Failure::could_not_run(format_args!("cannot write `{}`: {error}", path.display()))
+            })?;
+            outcome::print(&format!("{}\n", path.display()))?;
+        }
+        super::report::verdict(&faults)
+    }
+}

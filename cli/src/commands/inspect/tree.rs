@@ -1,0 +1,52 @@
+//! `cargo yang tree`.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use yang_parser::inspect::Diagram;
+
+use crate::modules::{self, ModuleOptions};
+use crate::outcome::{self, Outcome};
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:
+  cargo yang tree -p yang/ ietf-interfaces ietf-ip --path /interfaces/interface/ipv4")]
+pub(crate) struct Tree {
+    /// Files or names of modules [default: the package's modules]
+    modules: Vec<PathBuf>,
+    #[command(flatten)]
+    options: ModuleOptions,
+    /// Draw only the way to this node, and what lies below it
+    #[arg(long)]
+    path: Option<String>,
+    /// Draw only this many levels, counted from the end of `--path`
+    #[arg(long, value_name = "N")]
+    depth: Option<NonZeroUsize>,
+    /// Add the top-level groupings
+    #[arg(long)]
+    groupings: bool,
+    /// Add `yang-data` and `structure` definitions
+    #[arg(long)]
+    structures: bool,
+    /// Flag mount points with `mp`
+    #[arg(long)]
+    mount_points: bool,
+}
+
+impl Tree {
+    pub(crate) fn run(self) -> Outcome {
+        let compiler = modules::compiler(self.options.settings(&self.modules)?)?;
+        let mut diagram = Diagram::default();
+        (diagram.path, diagram.depth) = (self.path, self.depth.map(NonZeroUsize::get));
+        (diagram.groupings, diagram.structures) = (self.groupings, self.structures);
+        diagram.mount_points = self.mount_points;
+        let (text, warnings) = diagram.draw(&compiler)?;
+        outcome::show(&warnings);
+        if text.is_empty() {
+            outcome::note(
+                "note: there is no node to draw; `--groupings` and `--structures` show more",
+            );
+        }
+        outcome::print(&text)
+    }
+}

@@ -1,0 +1,178 @@
+//! The linter: the compiler's faults, and the checks that only an author wants.
+
+mod files;
+mod ietf;
+mod levels;
+mod xpath;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+pub use levels::LintLevel;
+
+use self::levels::Levels;
+use crate::diagnostic::{self, Class, Code, Diagnostic, Span};
+use crate::resolve::{self, Model, Purpose, Request, Unit};
+use crate::source::{Library, Tier};
+use crate::syntax::File;
+use crate::{Compiler, Error};
+
+/// Checks the modules of a [`Compiler`], among which may be folders and documents.
+#[derive(Debug)]
+pub struct Linter {
+    compiler: Compiler,
+    is_each_alone: bool,
+    levels: Levels,
+}
+
+impl Linter {
+    /// A linter that compiles the modules as one set.
+    pub fn new(compiler: Compiler) -> Self {
+        Self { compiler, is_each_alone: false, levels: Levels::default() }
+    }
+
+    /// Compiles every module alone with its imports.
+    pub fn each_alone(self) -> Self {
+        Self { is_each_alone: true, ..self }
+    }
+
+    /// Adds the guidelines of RFC 8407, where they have no level yet.
+    pub fn ietf(mut self) -> Self {
+        self.levels.enable_ietf();
+        self
+    }
+
+    /// Sets the level of a code, of a class, or of all `warnings`. Later calls win.
+    ///
+    /// # Errors
+    ///
+    /// If the name is unknown, or is that of a fault that has to stay an error.
+    pub fn level(mut self, name: &str, level: LintLevel) -> Result<Self, Error> {
+        self.levels.set(name, level)?;
+        Ok(self)
+    }
+
+    /// Sets the levels of a table, in which a code wins over its class.
+    ///
+    /// # Errors
+    ///
+    /// As [`level`](Self::level).
+    pub fn levels(self, table: &BTreeMap<String, LintLevel>) -> Result<Self, Error> {
+        let mut entries: Vec<_> = table.iter().collect();
+        entries.sort_by_key(|(name, _)| Code::ALL.iter().any(|code| code.name() == *name));
+        entries.into_iter().try_fold(self, |linter, (name, &level)| linter.level(name, level))
+    }
+
+    /// Every finding, in the order of their places. [`Code::BadRequest`] among them means that
+    /// something could not be checked at all.
+    pub fn run(&self) -> Vec<Diagnostic> {
+        let wanted = match self.compiler.unfolded() {
+            Ok(wanted) => wanted,
+            Err(error) => return error.diagnostics().to_vec(),
+        };
+        let mut found = Vec::new();
+        let (library, named) = self.compiler.open(&wanted, &mut found);
+        let mut run =
+            Run { linter: self, library, found, covered: BTreeSet::new(), seen: BTreeSet::new() };
+        // A document may show two revisions of a module, or examples that exclude each other.
+        let (mut alone, set): (Vec<_>, Vec<_>) =
+            named.into_iter().partition(|file| self.is_each_alone || file.is_from_document);
+        for file in &alone {
+            let tier = if file.is_from_document { Tier::Release } else { Tier::Beside };
+            run.library.offer_all(std::slice::from_ref(file), tier);
+        }
+        run.library.offer_all(&set, Tier::Beside);
+        run.lint(&set);
+        alone.sort_by_key(|file| file.is_submodule());
+        for file in alone {
+            if !run.covered.contains(&Arc::as_ptr(&file)) {
+                run.lint(&[file]);
+            }
+        }
+        run.finish()
+    }
+}
+
+struct Run<'l> {
+    linter: &'l Linter,
+    library: Library,
+    found: Vec<Diagnostic>,
+    /// The files that have been checked as parts of their modules.
+    covered: BTreeSet<*const File>,
+    /// The name of every module that has been compiled.
+    seen: BTreeSet<String>,
+}
+
+impl Run<'_> {
+    fn lint(&mut self, named: &[Arc<File>]) {
+        if named.is_empty() {
+            return;
+        }
+        let features = &self.linter.compiler.features;
+        let request = Request { named, features, purpose: Purpose::Lint };
+        let (mut faults, mut extents) = (Vec::new(), Vec::new());
+        resolve::examine(&mut self.library, &request, &mut faults, |model, faults| {
+            let units = asked_about(model, named);
+            self.covered.extend(units.iter().map(|unit| Arc::as_ptr(&unit.file)));
+            self.seen.extend(model.schema.modules().map(|module| module.name().into()));
+            // Features may be listed for a module that only another of the runs has.
+            faults.retain(|fault| !is_about_absent_module(fault, features.keys()));
+            extents.extend(units.iter().map(|unit| extent(&unit.file)));
+            files::check(model, &units, faults);
+            xpath::check(model, &units, faults);
+            if self.linter.levels.has_ietf() {
+                ietf::check(model, &units, faults);
+            }
+        });
+        extents.extend(named.iter().map(|file| extent(file)));
+        let is_asked = |span: &Span| {
+            extents.iter().any(|extent| {
+                Arc::ptr_eq(&extent.source, &span.source)
+                    && (extent.range.start..=extent.range.end).contains(&span.range.start)
+            })
+        };
+        faults.retain_mut(|fault| match fault.code().class() {
+            Class::Fatal => true,
+            // An imported grouping may be sound, and break a rule only where it is used.
+            Class::Conformance => fault.lead_with(is_asked),
+            _ => fault.span().is_some_and(is_asked),
+        });
+        self.found.append(&mut faults);
+    }
+
+    fn finish(self) -> Vec<Diagnostic> {
+        let Self { linter, mut found, seen, .. } = self;
+        for name in linter.compiler.features.keys().filter(|&name| !seen.contains(name)) {
+            found.push(resolve::absent_module(name, seen.iter().map(String::as_str)));
+        }
+        diagnostic::tidy(&mut found);
+        let leveled = |fault: Diagnostic| Some((linter.levels.of(fault.code())?, fault));
+        found.into_iter().filter_map(leveled).map(|(level, fault)| fault.at_level(level)).collect()
+    }
+}
+
+fn is_about_absent_module<'n>(
+    fault: &Diagnostic,
+    mut names: impl Iterator<Item = &'n String>,
+) -> bool {
+    fault.code() == Code::BadRequest
+        && names.any(|name| fault.message() == resolve::absent_module(name, []).message())
+}
+
+/// The files that were named, and the submodules of those that are modules.
+fn asked_about<'a>(model: Model<'_, 'a>, named: &[Arc<File>]) -> Vec<&'a Unit> {
+    let linked = model.sources.linked;
+    let named: BTreeSet<_> = named.iter().map(Arc::as_ptr).collect();
+    let is_named = |unit: &Unit| named.contains(&Arc::as_ptr(&unit.file));
+    let units = linked.named_units();
+    units.filter(|unit| is_named(unit) || is_named(&linked.units_of(unit.module)[0])).collect()
+}
+
+/// The part of a file or document that a module takes up.
+fn extent(file: &File) -> Span {
+    let mut extent = file.source.span_of(&file.source.text).in_original();
+    if !file.is_from_document {
+        extent.range = 0..extent.source.text.len();
+    }
+    extent
+}

@@ -1,0 +1,60 @@
+//! What the user can ask for, and which files of a folder are modules.
+
+use std::path::{Path, PathBuf};
+
+use walkdir::WalkDir;
+
+/// A module that the user asks for.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Wanted {
+    File(PathBuf),
+    Content(PathBuf, Vec<u8>),
+    Name(String, Option<String>),
+}
+
+impl Wanted {
+    pub(crate) fn from_argument(argument: &Path) -> Self {
+        let is_bare = argument.components().count() == 1 && !has_module_extension(argument);
+        match argument.to_str().filter(|_| is_bare && !argument.is_file()).map(split_revision) {
+            Some((name, revision)) => Self::Name(name.into(), revision.map(Into::into)),
+            None => Self::File(argument.into()),
+        }
+    }
+
+    /// The module files in and below the folder that this names; itself if it names none.
+    pub(crate) fn unfolded(&self) -> Result<Vec<Self>, String> {
+        let folder = match self {
+            Self::File(path) if path.is_dir() => path,
+            Self::Name(name, None) if Path::new(name).is_dir() => Path::new(name),
+            _ => return Ok(vec![self.clone()]),
+        };
+        let is_copy = |path: &Path| is_yin(path) && path.with_extension("yang").is_file();
+        let files = module_files(folder, usize::MAX).filter(|path| !is_copy(path));
+        let files: Vec<_> = files.map(Self::File).collect();
+        if files.is_empty() {
+            return Err(format!("`{}` holds no .yang or .yin file", folder.display()));
+        }
+        Ok(files)
+    }
+}
+
+pub(super) fn is_yin(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("yin"))
+}
+
+pub(super) fn has_module_extension(path: &Path) -> bool {
+    is_yin(path) || path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("yang"))
+}
+
+pub(super) fn split_revision(stem: &str) -> (&str, Option<&str>) {
+    stem.split_once('@').map_or((stem, None), |(name, revision)| (name, Some(revision)))
+}
+
+/// The module files in a folder, down to `depth`. Hidden files and folders are passed over.
+pub(super) fn module_files(folder: &Path, depth: usize) -> impl Iterator<Item = PathBuf> {
+    let walk = WalkDir::new(folder).max_depth(depth).follow_links(true).into_iter();
+    walk.filter_entry(|e| e.depth() == 0 || !e.file_name().as_encoded_bytes().starts_with(b"."))
+        .flatten()
+        .filter(|entry| entry.file_type().is_file() && has_module_extension(entry.path()))
+        .map(walkdir::DirEntry::into_path)
+}
