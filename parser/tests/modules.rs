@@ -1,0 +1,38 @@
+//! Each file of `tests/ok` and `tests/faulty`, against its snapshot.
+
+mod support;
+
+use yang_parser::inspect::{Diagram, Linter};
+use yang_parser::{Compiler, Level};
+
+#[test]
+fn sound_modules_have_their_trees() {
+    insta::glob!("ok/*", |path| {
+        let compiler = Compiler::new().module(path);
+        let found = Linter::new(compiler.clone()).run();
+        assert!(found.is_empty(), "{found:?}");
+        let mut diagram = Diagram::default();
+        (diagram.groupings, diagram.structures) = (true, true);
+        insta::assert_snapshot!(diagram.draw(&compiler).unwrap().0);
+    });
+}
+
+#[test]
+fn faulty_modules_have_their_diagnostics() {
+    insta::glob!("faulty/*", |path| {
+        let found = Linter::new(Compiler::new().module(path)).run();
+        assert!(found.iter().any(|diagnostic| diagnostic.level() == Level::Error));
+        insta::assert_snapshot!(support::rendered(&found, path.parent().unwrap()));
+    });
+}
+
+#[test]
+fn yin_keeps_the_text_of_its_arguments() {
+    let compiled = Compiler::new().source("yin.yin", include_str!("ok/yin.yin")).compile().unwrap();
+    let system = compiled.schema().find("/yin:system").unwrap();
+    let must = system.musts().next().unwrap();
+    assert_eq!(must.xpath().text(), "mtu > 68 or name = 'lo'");
+    assert_eq!(must.error_message(), Some("It's <too> small & \"odd\"."));
+    assert_eq!(system.extensions().next().unwrap().argument(), Some("An argument in an element."));
+    assert_eq!(compiled.schema().annotations().next().unwrap().name(), "owner");
+}
