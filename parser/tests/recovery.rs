@@ -71,6 +71,26 @@ fn an_extra_closing_brace_is_reported_on_its_line() {
 }
 
 #[test]
+fn an_extra_closing_brace_may_stand_at_the_margin() {
+    assert_eq!(syntax_errors(MODULE.replace("        description \"The key.\";", "}")), [13]);
+}
+
+#[test]
+fn a_missing_opening_brace_is_found_in_the_last_definition_too() {
+    let text =
+        MODULE.replace("nothing; }\n}", "nothing; }\n  container c\n    config false;\n  }\n}");
+    assert_eq!(syntax_errors(text), [24]);
+}
+
+#[test]
+fn a_missing_opening_quote_is_one_error() {
+    assert_eq!(
+        syntax_errors(MODULE.replace("\"The first.", "The list of entries; the first.")),
+        [6]
+    );
+}
+
+#[test]
 fn a_block_that_is_only_indented_badly_is_not_blamed() {
     let text = MODULE.replace("        }\n        desc", "  }\n        desc");
     assert_eq!(syntax_errors(text.replace("uint8;\n  }", "uint8;\n")), [20]);

@@ -1,11 +1,15 @@
 //! Diagnostics as text.
 
 use std::fmt;
+use std::ops::Range;
 use std::sync::Arc;
 
-use annotate_snippets::{AnnotationKind, Group, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Group, Origin, Renderer, Snippet};
 
 use super::{Diagnostic, Label, Level};
+
+/// For a longer line only the place is shown: a whole module on one line is slow to render.
+const MAX_LINE: usize = 4000;
 
 impl Diagnostic {
     /// The text of `Display`, with the colours of a terminal.
@@ -35,6 +39,16 @@ impl Diagnostic {
             let ranges = || here.iter().map(|(_, label)| &label.span.range);
             let (start, end) = (ranges().map(|r| r.start).min(), ranges().map(|r| r.end).max());
             let lines = source.lines_around(start.unwrap_or(0)..end.unwrap_or(0));
+            let is_long = |range: &Range<usize>| {
+                source.lines_around(range.start..range.start).len() > MAX_LINE
+            };
+            if ranges().any(is_long) {
+                group = group.elements(here.iter().map(|(_, label)| {
+                    let (line, column) = label.start();
+                    Origin::path(source.path.to_string_lossy()).line(line).char_column(column)
+                }));
+                continue;
+            }
             let annotations = here.iter().map(|&(at, label)| {
                 let kind = if at == 0 { AnnotationKind::Primary } else { AnnotationKind::Context };
                 let range = &label.span.range;

@@ -1,6 +1,6 @@
 //! What one file shows: its name, its revisions, and what it declares without using.
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 
 use crate::diagnostic::{Code, Diagnostic, Report};
 use crate::resolve::{Model, Stmt, Unit};
@@ -58,15 +58,10 @@ fn check_revisions(unit: &Unit, faults: &mut Vec<Diagnostic>) {
 }
 
 fn check_imports(unit: &Unit, faults: &mut Vec<Diagnostic>) {
-    use Keyword::{Contact, Description, ErrorMessage, Organization, Presence, Reference};
     let mut used = HashSet::default();
     for statement in unit.root().descendants() {
         used.extend(prefixes_in(statement.keyword_text()));
-        let is_prose = matches!(
-            statement.keyword(),
-            Contact | Description | ErrorMessage | Organization | Presence | Reference
-        );
-        if !is_prose {
+        if !statement.keyword().is_prose() {
             used.extend(prefixes_in(statement.argument()));
         }
     }
@@ -101,13 +96,20 @@ fn check_nested_definitions<'a>(
         matches!(statement.keyword(), Keyword::Typedef | Keyword::Grouping)
             && statement.parent().is_some_and(|parent| parent.index != 0)
     };
+    // By name, as a use inside an extension is not bound to its definition.
+    let mut users = HashMap::<_, Vec<_>>::default();
+    for (user, kind) in unit.root().descendants().filter_map(|user| Some((user, kind(user)?))) {
+        users.entry((kind, Reference::new(user.argument()).name)).or_default().push(user);
+    }
     for definition in model.sources.names.meaningful(unit).into_iter().filter(is_nested) {
-        // By name, as a use inside an extension is not bound to its definition.
-        let names_it = |statement: Stmt<'a>| {
-            kind(statement) == Some(definition.keyword())
-                && Reference::new(statement.argument()).name == definition.argument()
-        };
-        if !definition.parent().into_iter().flat_map(Stmt::descendants).any(names_it) {
+        let sees_it =
+            |user: &Stmt<'a>| user.ancestors().any(|outer| Some(outer) == definition.parent());
+        if !users
+            .get(&(definition.keyword(), definition.argument()))
+            .into_iter()
+            .flatten()
+            .any(sees_it)
+        {
             let message = format!(
                 "the {} `{}` is not used",
                 definition.keyword_text(),

@@ -2,7 +2,7 @@
 
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take_while1};
-use nom::character::complete::{char, multispace0};
+use nom::character::complete::{char, multispace0, one_of};
 use nom::combinator::{all_consuming, opt, recognize, verify};
 use nom::multi::{many0, many1, separated_list1};
 use nom::sequence::{delimited, preceded, terminated};
@@ -78,7 +78,7 @@ pub(crate) fn is_path_arg(text: &str) -> bool {
 /// The lower and upper boundary of each part of a `range` or `length`.
 pub(crate) fn range_arg(text: &str) -> Option<Vec<(&str, &str)>> {
     let digits = || take_while1(|c: char| c.is_ascii_digit());
-    let number = || recognize((opt(char('-')), digits(), opt((char('.'), digits()))));
+    let number = || recognize((opt(one_of("+-")), digits(), opt((char('.'), digits()))));
     let boundary = || alt((tag("min"), tag("max"), number()));
     let part = (boundary(), opt(preceded(spaced(".."), boundary())));
     let parts = separated_list1(spaced("|"), part.map(|(low, high)| (low, high.unwrap_or(low))));
@@ -86,10 +86,12 @@ pub(crate) fn range_arg(text: &str) -> Option<Vec<(&str, &str)>> {
     parsed.ok().map(|(_, parts)| parts)
 }
 
-/// Whether a `range` or `length` has a number with a zero in front, which the grammar lacks.
-pub(crate) fn has_leading_zero(text: &str) -> bool {
+/// Whether a `range` or `length` has a number with a plus or a zero in front.
+pub(crate) fn has_padded_number(text: &str) -> bool {
     let mut bounds = range_arg(text).into_iter().flatten().flat_map(|(low, high)| [low, high]);
-    bounds.any(|bound| matches!(bound.trim_start_matches('-').as_bytes(), [b'0', b'0'..=b'9', ..]))
+    bounds.any(|bound| {
+        matches!(bound.trim_start_matches('-').as_bytes(), [b'+', ..] | [b'0', b'0'..=b'9', ..])
+    })
 }
 
 /// Whether no operator of an `if-feature` expression touches a parenthesis where `sep` belongs.

@@ -108,6 +108,12 @@ impl Blocks<'_> {
         while let Some(child) = self.children(block).filter(closes_early).last() {
             block = child;
         }
+        // The extra brace may itself stand too far left, and the block's own then closes its parent.
+        let has_lost_brace = |&child: &usize| {
+            self.alignment(child) == Some(Ordering::Less)
+                && self.indent(child) == self.closer_indent(block)
+        };
+        let block = self.children(block).filter(has_lost_brace).last().unwrap_or(block);
         self.layout.closers.get(&block).copied().map(Repair::Skip)
     }
 }

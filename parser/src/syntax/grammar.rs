@@ -236,7 +236,8 @@ fn argument_fault<O: AsRef<File>>(
                 }
             };
             let is_list = !text.trim().is_empty() && text.split_ascii_whitespace().all(is_item);
-            require(is_list, invalid, "leaves of the list, with spaces between them")
+            require(is_list, invalid, "leaves of the list, with spaces between them")?;
+            require(text.trim() == text, irregular, "free of white space at either end")
         }
     }
 }

@@ -207,6 +207,18 @@ impl Keyword {
         &TABLE[self as usize].required
     }
 
+    /// Whether its argument is a list or path of names or numbers, and so never free text.
+    pub(crate) fn has_structured_argument(self) -> bool {
+        use Keyword::*;
+        matches!(self, Key | Unique | Range | Length | IfFeature | Augment | Refine | Deviation)
+    }
+
+    /// Whether its argument is written for people.
+    pub(crate) fn is_prose(self) -> bool {
+        use Keyword::*;
+        matches!(self, Contact | Description | ErrorMessage | Organization | Presence | Reference)
+    }
+
     /// Whether it is one of the rule `data-def-stmt`.
     pub(crate) fn is_data_definition(self) -> bool {
         use Keyword::*;

@@ -147,11 +147,8 @@ impl<'a, O: AsRef<File>> Statement<'a, O> {
 
     /// The argument's value; empty if there is none.
     pub(crate) fn argument(self) -> &'a str {
-        let (file, value) = (self.owner.as_ref(), widen(&self.row().value));
-        match value.start.checked_sub(file.source.text.len()) {
-            Some(start) => &file.cooked[start..start + value.len()],
-            None => &file.source.text[value],
-        }
+        let file = self.owner.as_ref();
+        value_in(&file.source.text, &file.cooked, &self.row().value)
     }
 
     fn span_of(self, range: Range<usize>) -> Span {
@@ -216,6 +213,15 @@ impl<'a, O: AsRef<File>> Statement<'a, O> {
 
     pub(crate) fn value_of(self, keyword: Keyword) -> Option<&'a str> {
         self.find(keyword).map(Self::argument)
+    }
+}
+
+#[inline]
+fn value_in<'t>(text: &'t str, cooked: &'t str, value: &Range<u32>) -> &'t str {
+    let value = widen(value);
+    match value.start.checked_sub(text.len()) {
+        Some(start) => &cooked[start..start + value.len()],
+        None => &text[value],
     }
 }
 

@@ -37,11 +37,10 @@ impl<'a> Sources<'a> {
             let mut features = BTreeSet::new();
             term.features(&mut features);
             for feature in features.into_iter().filter(|feature| done.insert(feature.clone())) {
-                let modules =
+                let mut modules =
                     self.linked.module_ids().filter(|&m| self.linked.name(m) == feature.0);
-                let mut body = modules.flat_map(|module| self.linked.body(module));
                 let definition =
-                    body.find(|s| s.keyword() == Keyword::Feature && s.argument() == feature.1);
+                    modules.find_map(|m| self.names.top_level(m, Keyword::Feature, &feature.1));
                 let needs =
                     self.formula(definition.into_iter().flat_map(|d| d.all(Keyword::IfFeature)));
                 if !needs.0.is_empty() {

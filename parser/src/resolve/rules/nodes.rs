@@ -16,7 +16,7 @@ pub(super) fn check(schema: &Schema, sources: &Sources<'_>, faults: &mut Vec<Dia
         if matches!(node.kind(), NodeKind::Action | NodeKind::Notification) {
             check_placement(node, sources, faults);
         }
-        if node.definition().config == Some(true) && node.is_state() && sources.is_possible(node) {
+        if node.definition().config == Some(true) && is_below_state(node, sources) {
             let message = format!("`{}` cannot be configuration below state data", node.name());
             let fault = sources.report(
                 faults,
@@ -54,6 +54,16 @@ pub(super) fn check(schema: &Schema, sources: &Sources<'_>, faults: &mut Vec<Dia
         }
     }
     check_augments(schema, sources, faults);
+}
+
+fn is_below_state(node: Node<'_>, sources: &Sources<'_>) -> bool {
+    if sources.absence(node) != Some(Absence::Unused) {
+        return node.is_state() && sources.is_possible(node);
+    }
+    // A grouping on its own is laid out as a template, in which no node is state.
+    let inside = || node.ancestors().take_while(|above| above.kind() != NodeKind::YangData);
+    inside().all(|above| !above.kind().starts_message())
+        && inside().any(|above| above.definition().config == Some(false))
 }
 
 fn is_one_container(node: Node<'_>) -> bool {

@@ -100,9 +100,7 @@ impl<'a> Tree<'a> {
         property: Stmt<'a>,
         target: DraftId,
     ) -> Result<(), String> {
-        use Keyword::{
-            Config, Default, Mandatory, MaxElements, MinElements, Must, Type, Unique, Units,
-        };
+        use Keyword::{Config, Default, Must, Type, Unique, Units};
         let (how, keyword) = (deviate.argument(), property.keyword());
         let (name, node) =
             (keyword.name(), format!("the {} `{}`", self[target].kind, self[target].name()));
@@ -136,8 +134,8 @@ impl<'a> Tree<'a> {
             });
         }
         properties.push(property);
-        // These have a value even where no statement gives one.
-        let is_implied = matches!(keyword, Config | Mandatory | MinElements | MaxElements);
+        // A node inherits this property where no statement gives it.
+        let is_implied = keyword == Config;
         match how {
             "add" if has_one && !repeats => Err(format!("{node} has `{name}` already: replace it")),
             "replace" if !has_one && !is_implied => {

@@ -23,8 +23,9 @@ impl<'a> Context<'a> {
             }
         };
         let keyword = statement.keyword_text();
-        if argument::has_leading_zero(statement.argument()) {
-            let message = format!("the numbers of a {keyword} are written without leading zeros");
+        if argument::has_padded_number(statement.argument()) {
+            let message =
+                format!("the numbers of a {keyword} are written without `+` or leading zeros");
             self.faults.report(Code::IrregularArgument, statement.span(), message);
         }
         if parts.windows(2).any(|pair| pair[0].1 >= pair[1].0) {

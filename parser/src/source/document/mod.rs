@@ -197,18 +197,21 @@ fn extent(lines: &[&str]) -> usize {
     // Some documents indent the body no further than the header.
     let mut body = lines.iter().skip(1).filter(|line| !matches!(line.trim(), "" | "{"));
     let is_flat = body.next().is_some_and(|line| indent(line) <= margin);
-    let is_last = |at: usize| {
-        let count =
-            |brace| lines[..=at].iter().map(|line| line.matches(brace).count()).sum::<usize>();
-        !is_flat || count('{') <= count('}')
-    };
-    let ends = |(at, line): (usize, &&str)| match line.trim() {
-        text if text.starts_with('}') && indent(line) <= margin && is_last(at) => Some(at + 1),
-        text if !text.is_empty() && indent(line) < margin => Some(at),
-        _ if is_begins(line) || indent(line) <= margin && header(&lines[at..]).is_some() => {
-            Some(at)
+    let balance =
+        |line: &str| line.matches('{').count() as isize - line.matches('}').count() as isize;
+    let mut depth = balance(lines[0]);
+    let ends = |(at, &line): (usize, &&str)| {
+        depth += balance(line);
+        match line.trim() {
+            text if text.starts_with('}') && indent(line) <= margin && (!is_flat || depth <= 0) => {
+                Some(at + 1)
+            }
+            text if !text.is_empty() && indent(line) < margin => Some(at),
+            _ if is_begins(line) || indent(line) <= margin && header(&lines[at..]).is_some() => {
+                Some(at)
+            }
+            _ => None,
         }
-        _ => None,
     };
     lines.iter().enumerate().skip(1).find_map(ends).unwrap_or(lines.len())
 }

@@ -34,6 +34,12 @@ pub(super) fn file(source: Arc<Source>, mut faults: Vec<Diagnostic>) -> File {
         let Some(repair) = attempt.repair_for(outcome) else { break };
         repairs.push(repair);
     }
+    // Nothing is lost if only stray braces follow a module that looks complete.
+    if ending == Some(Ending::Early)
+        && parser.rest.chars().all(|c| c.is_whitespace() || "};".contains(c))
+    {
+        ending = Some(Ending::Whole);
+    }
     parser.check_characters();
     let Parser { mut rows, cooked, faults: mut found, mut faults_in_1_1, .. } = parser;
     if ending != Some(Ending::Whole) {
@@ -94,6 +100,10 @@ impl<'a> Parser<'a> {
         range.start as u32..range.end as u32
     }
 
+    fn value(&self, value: &Range<u32>) -> &str {
+        super::value_in(&self.source.text, &self.cooked, value)
+    }
+
     fn offset(&self) -> usize {
         self.source.text.len() - self.rest.len()
     }
@@ -152,8 +162,7 @@ impl<'a> Parser<'a> {
         self.skip_separators()?;
         if !self.rest.is_empty() {
             self.fault(Code::Syntax, self.next_char(), "text follows the end of the module");
-            let is_debris = self.rest.chars().all(|c| c.is_whitespace() || "};".contains(c));
-            return Some(if is_debris { Ending::Whole } else { Ending::Early });
+            return Some(Ending::Early);
         }
         Some(Ending::Whole)
     }
@@ -182,7 +191,10 @@ impl<'a> Parser<'a> {
             self.fault(Code::MissingSeparator, word, format!("`{word}` needs a space after it"));
         }
         let keyword_span = self.range(word);
-        let (argument_span, value) = self.argument(keyword)?;
+        let (argument_span, mut value) = self.argument(keyword)?;
+        if keyword.has_structured_argument() && !self.value(&value).is_ascii() {
+            value = self.with_plain_spaces(&argument_span, value);
+        }
         let end = keyword_span.end.max(argument_span.end);
         let index = self.rows.len();
         let parent = self.open.last().map_or(0, |&parent| parent as u32);
@@ -231,6 +243,7 @@ impl<'a> Parser<'a> {
                 } else if !matches!(keyword.form(), Form::Text) {
                     text = text.split(typography::is_space).next().unwrap_or(text);
                 }
+                text = text.trim_end_matches(typography::is_space);
             }
             self.rest = &self.rest[text.len()..];
             if text.contains("*/") {

@@ -28,6 +28,22 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// The value of an argument with plain spaces for pasted ones, which are reported.
+    pub(super) fn with_plain_spaces(
+        &mut self,
+        argument: &Range<u32>,
+        value: Range<u32>,
+    ) -> Range<u32> {
+        let written = &self.source.text[argument.start as usize..argument.end as usize];
+        let Some(odd) = written.matches(typography::is_space).next() else { return value };
+        let name: String = odd.chars().map(typography::name).collect();
+        self.fault(Code::PastedCharacter, odd, format!("{name} is not white space in YANG"));
+        let plain = self.value(&value).replace(typography::is_space, " ");
+        let start = self.source.text.len() + self.cooked.len();
+        self.cooked.push_str(plain.trim());
+        start as u32..(start + plain.trim().len()) as u32
+    }
+
     /// Something other than a keyword starts a statement.
     pub(super) fn stray(&mut self) -> Option<()> {
         let found = self.next_char();
@@ -65,6 +81,15 @@ impl<'a> Parser<'a> {
                 format!("expected `{{` to open the block of `{keyword}`"),
             );
             return true;
+        }
+        let (before, quote) = (&self.source.text[..end], self.rest.find('"'));
+        let after_quote = quote.and_then(|at| self.rest[at + 1..].trim_start().strip_prefix(';'));
+        let is_bare_prose = Keyword::named(keyword).is_prose() && !before.ends_with(['"', '\'']);
+        if let Some(rest) = after_quote.filter(|_| is_bare_prose) {
+            let first_word = before.rsplit(char::is_whitespace).next().unwrap_or(before);
+            self.fault(Code::Syntax, first_word, "this string lacks its opening quote");
+            self.rest = rest;
+            return false;
         }
         let starts_statement = self.word().is_some_and(|word| match Keyword::named(word) {
             Keyword::Unknown => false,
