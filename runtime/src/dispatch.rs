@@ -67,7 +67,6 @@ pub struct Dispatcher {
 }
 
 /// Adds the handler of one operation.
-#[allow(missing_docs)]
 pub fn route<H, I, O, F>(
     dispatcher: &mut Dispatcher,
     handler: &Arc<H>,
@@ -93,7 +92,6 @@ pub fn route<H, I, O, F>(
 }
 
 /// The key of the entry that step `at` of an action's path names.
-#[allow(missing_docs)]
 pub fn key_at<E: Entry>(path: &InstanceIdentifier, at: usize) -> Result<E::Key> {
     let mut entry = E::default();
     let mut set = |(at, (_, value)): (usize, &(_, yang_schema::Value))| match entry.field_mut(at) {

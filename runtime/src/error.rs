@@ -68,6 +68,8 @@ pub enum ErrorInfo {
     NonUnique(InstanceIdentifier),
     /// The name of a mandatory choice that has no case (RFC 7950 section 15.6).
     MissingChoice(String),
+    /// The `edit-id` of the edit of a YANG Patch that failed (RFC 8072).
+    EditId(String),
 }
 
 /// One or more faults in data or in an operation.
@@ -161,6 +163,17 @@ impl Error {
         let Some(mut first) = each.next() else { return Ok(()) };
         first.0.others.extend(each);
         Err(first)
+    }
+
+    pub(crate) fn for_each_mut(&mut self, mut change: impl FnMut(&mut Error)) {
+        change(self);
+        self.0.others.iter_mut().for_each(change);
+    }
+
+    /// For faults in a text that is only a part of what the user wrote.
+    pub(crate) fn without_positions(mut self) -> Self {
+        self.for_each_mut(|fault| fault.0.position = None);
+        self
     }
 
     /// An error for each fault.

@@ -3,25 +3,36 @@
 //! - [`Data`] reads and writes every generated struct as XML and JSON; [`Reader`] has the options.
 //! - [`Annotations`] holds the metadata of RFC 7952, and the attributes of an edit.
 //! - [`Path`] is a typed path; [`Tree`] holds data without generated types.
+//! - A tree is validated to a [`Valid`], edited, compared in a [`Diff`] and read with a [`Query`].
 //! - [`Dispatcher`] takes RPCs and actions to their handlers.
 
 mod annotations;
 mod attributes;
 mod codec;
+mod diff;
 mod dispatch;
+mod edit;
 mod error;
 mod flow;
 pub mod inet;
+mod query;
 mod tree;
 mod typed;
+mod url;
+mod validate;
+mod xpath;
 
 pub use annotations::{Annotation, Annotations};
 pub use attributes::{Insert, InsertKey, InsertValue, IsDefault, Operation};
 pub use codec::{AnyData, Content, Finding, Format, Parsed, Reader};
+pub use diff::{Change, ChangeKind, Diff, Placement};
 pub use dispatch::{Call, Dispatcher};
+pub use edit::{DefaultOperation, Patch};
 pub use error::{Error, ErrorInfo, ErrorTag, Position, Result};
+pub use query::{Filter, Query, WithDefaults};
 pub use tree::Tree;
 pub use typed::{Data, Entry, IntoKey, List, Path, Scalar, list};
+pub use validate::Valid;
 pub use yang_schema::{
     self as schema, Decimal64, InstanceIdentifier, QName, Schema, Value, ValueError,
 };
@@ -42,6 +53,7 @@ macro_rules! include_model {
 pub mod __private {
     pub use yang_schema::Text;
 
+    pub use crate::codec::text::decode;
     pub use crate::dispatch::{key_at, route};
     pub use crate::typed::private::*;
     pub use crate::{

@@ -1,6 +1,8 @@
 //! The schema as a whole, and look-ups by name.
 
+use std::any::Any;
 use std::fmt;
+use std::sync::{Arc, OnceLock};
 
 use foldhash::HashMap;
 use smol_str::SmolStr;
@@ -17,6 +19,7 @@ pub struct Schema {
     by_namespace: HashMap<SmolStr, ModuleId>,
     /// For each module, its identities by name.
     pub(crate) identities: Vec<HashMap<SmolStr, IdentityId>>,
+    companion: OnceLock<Arc<dyn Any + Send + Sync>>,
 }
 
 impl Schema {
@@ -34,12 +37,19 @@ impl Schema {
                 .collect(),
             identities,
             tables,
+            companion: OnceLock::new(),
         }
     }
 
     #[doc(hidden)]
     pub fn tables(&self) -> &Tables {
         &self.tables
+    }
+
+    /// What the runtime works out about the schema, made once. `None` if it is of another type.
+    #[doc(hidden)]
+    pub fn companion<T: Any + Send + Sync>(&self, make: impl FnOnce() -> T) -> Option<&T> {
+        self.companion.get_or_init(|| Arc::new(make())).downcast_ref()
     }
 
     /// Modules and identities must stay as they are: they are indexed.

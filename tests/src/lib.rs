@@ -8,7 +8,7 @@ macro_rules! models {
     )*};
 }
 
-models!(bundled "bundled" constructs "constructs" hostile "hostile" nmda "nmda" operations "operations" options "options");
+models!(bundled "bundled" constructs "constructs" hostile "hostile" network "network" nmda "nmda" operations "operations" options "options");
 
 macro_rules! documents {
     ($($module:ident $path:literal)*) => {$(
@@ -23,4 +23,5 @@ documents! {
     build_rs "../../docs/build-rs.md"
     mapping "../../docs/mapping.md"
     encoding "../../docs/encoding.md"
+    data "../../docs/data.md"
 }

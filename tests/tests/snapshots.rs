@@ -5,7 +5,10 @@ mod builders;
 
 #[test]
 fn generated_code() {
-    for (model, builder) in builders::all().into_iter().filter(|(model, _)| model != "nmda") {
+    for (model, builder) in builders::all()
+        .into_iter()
+        .filter(|(model, _)| !["network", "nmda"].contains(&model.as_str()))
+    {
         let output = builder.render().unwrap();
         assert!(output.warnings().is_empty(), "{:?}", output.warnings());
         for (file, text) in output.files().filter(|(file, _)| *file != "__schema.rs") {

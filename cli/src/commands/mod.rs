@@ -1,5 +1,6 @@
 //! The subcommands, a file each.
 
+mod data;
 mod generate;
 mod inspect;
 
@@ -11,6 +12,8 @@ pub(crate) enum Command {
     Generate(generate::Generate),
     #[command(flatten)]
     Inspect(inspect::Command),
+    #[command(flatten)]
+    Data(data::Command),
 }
 
 impl Command {
@@ -18,6 +21,7 @@ impl Command {
         match self {
             Self::Generate(command) => command.run(),
             Self::Inspect(command) => command.run(),
+            Self::Data(command) => command.run(),
         }
     }
 }

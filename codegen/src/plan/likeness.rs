@@ -1,7 +1,7 @@
 //! Which nodes can share a Rust type: those made from one statement that have ended up alike.
 
 use foldhash::HashMap;
-use yang_schema::raw::{ModuleId, Origin, TypeId};
+use yang_schema::raw::{ModuleId, Origin, TypeId, XPathId};
 use yang_schema::{Node, NodeId, NodeKind, Schema, Status, Type, Value};
 
 /// Equal for nodes that are alike.
@@ -39,6 +39,8 @@ struct Traits<'s> {
     defaults: &'s [Value],
     default_case: Option<&'s str>,
     children: Vec<Likeness>,
+    /// What `validate` checks. A node's own `when` is judged from its parent.
+    constraints: (bool, u32, Option<u32>, usize, Vec<XPathId>),
     /// Configuration cannot repeat a value in a leaf-list, and state data can.
     has_unique_values: bool,
     /// An operation or a notification is tied to its place, and so is all that is above it.
@@ -62,6 +64,13 @@ impl Likenesses {
                 defaults: node.defaults(),
                 default_case: node.default_case().map(Node::name),
                 children: node.children().map(|child| all[child.id().index()]).collect(),
+                constraints: (
+                    node.is_mandatory(),
+                    node.min_elements(),
+                    node.max_elements(),
+                    node.uniques().count(),
+                    conditions(node),
+                ),
                 has_unique_values: node.kind() == NodeKind::LeafList && node.is_config(),
                 place: (node.kind().starts_message()
                     || matches!(node.kind(), NodeKind::Input | NodeKind::Output))
@@ -76,6 +85,11 @@ impl Likenesses {
     pub(super) fn get(&self, node: Node<'_>) -> Likeness {
         self.0[node.id().index()]
     }
+}
+
+fn conditions(node: Node<'_>) -> Vec<XPathId> {
+    let whens = node.children().flat_map(Node::whens).map(|when| when.xpath().raw_id());
+    node.musts().map(|must| must.xpath().raw_id()).chain(whens).collect()
 }
 
 /// Whether a node's field is its plain type: every instance of its parent has it.

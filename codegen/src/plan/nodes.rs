@@ -7,9 +7,21 @@ use super::{Docs, Field, Holds, ItemKind, KeyType, Named, Planner, ROOT, ScopeId
 use crate::names::{Claim, Name, Namespace, Words};
 
 /// What a getter or a step of a path would hide, or collide with.
-const METHODS: &[&str] =
-    &["new", "default", "clone", "eq", "ne", "fmt", "from", "into", "to_string", "to_owned"];
-const ROOT_METHODS: &[&str] = &["path", "schema", "validate", "diff"];
+const METHODS: &[&str] = &[
+    "new",
+    "default",
+    "clone",
+    "eq",
+    "ne",
+    "fmt",
+    "from",
+    "into",
+    "to_string",
+    "to_owned",
+    "validate",
+    "diff",
+];
+const ROOT_METHODS: &[&str] = &["path", "schema"];
 
 /// The names that a node takes in its parent's module.
 pub(super) struct Names {

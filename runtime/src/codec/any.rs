@@ -28,7 +28,7 @@ enum Content {
     Json(Json),
 }
 
-fn placed(text: &str) -> impl Fn(Malformed) -> Error {
+pub(crate) fn placed(text: &str) -> impl Fn(Malformed) -> Error {
     |(mut error, offset)| {
         error.set_position(Positions::new(text).of(offset));
         error
@@ -101,6 +101,10 @@ impl AnyData {
 
     pub(crate) fn fragment(&self) -> Option<&Fragment> {
         if let Content::Xml(fragment) = &*self.0 { Some(fragment) } else { None }
+    }
+
+    pub(crate) fn json(&self) -> Option<&Json> {
+        if let Content::Json(json) = &*self.0 { Some(json) } else { None }
     }
 
     /// The content in the other format, if it is data of the schema of `node`.

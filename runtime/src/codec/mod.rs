@@ -3,14 +3,17 @@
 mod any;
 mod frame;
 pub(crate) mod json;
+mod places;
 mod reader;
 mod reading;
-mod text;
+pub(crate) mod text;
 pub(crate) mod xml;
 
 pub use any::AnyData;
+pub(crate) use any::placed;
+pub(crate) use places::Places;
 pub use reader::{Content, Finding, Parsed, Reader};
-pub(crate) use reading::{Reading, Top};
+pub(crate) use reading::{Malformed, Reading, Top};
 use yang_schema::{Annotation, Node, QName, Schema, Value};
 
 use crate::attributes::Attribute;
@@ -57,6 +60,18 @@ pub(crate) fn write<'a>(
     match format {
         Format::Xml => xml::write(source, node, layout),
         Format::Json => json::write(source, node, layout),
+    }
+}
+
+/// Writes the children of an instance of `node` as if they were top-level nodes.
+pub(crate) fn write_children<'a>(
+    source: impl Source<'a>,
+    node: Node<'_>,
+    format: Format,
+) -> Result<String> {
+    match format {
+        Format::Xml => xml::write_children(source, node),
+        Format::Json => json::write_children(source, node),
     }
 }
 

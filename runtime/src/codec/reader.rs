@@ -17,6 +17,9 @@ pub enum Content {
     Config,
     /// Configuration and state data.
     Data,
+    /// The content of `<operational>`, which may break any constraint but those of syntax
+    /// (RFC 8342 section 5.3). A repeated entry is a finding even in strict reading.
+    Operational,
     /// Configuration with the attributes of an edit, such as `nc:operation`.
     Edit,
     /// The input of an RPC or action.
@@ -56,6 +59,8 @@ pub struct Parsed<T> {
 pub struct Finding {
     pub(crate) error: Error,
     pub(crate) is_repaired: bool,
+    /// Whether even strict reading lets it pass.
+    pub(crate) is_tolerated: bool,
 }
 
 impl Finding {

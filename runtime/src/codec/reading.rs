@@ -43,6 +43,7 @@ pub(crate) struct Reading<'s> {
     pub(super) options: Reader,
     /// Each with its offset.
     pub(super) findings: Vec<(Finding, usize)>,
+    faults: usize,
     /// The narrowest content that fits what has been read.
     pub(super) content: Content,
     /// Whether to call [`Sink::at`].
@@ -60,6 +61,7 @@ impl<'s> Reading<'s> {
             schema,
             options,
             findings: Vec::new(),
+            faults: 0,
             content,
             tells_offsets: false,
             seen: Vec::new(),
@@ -92,16 +94,21 @@ impl<'s> Reading<'s> {
             finding.error.set_position(positions.of(offset));
             finding
         });
-        if flow.is_err() || !self.options.is_lenient {
-            Error::gather(placed.map(|finding| finding.error))?;
-            return Ok(Parsed { value: (), findings: Vec::new(), content: self.content });
-        }
-        Ok(Parsed { value: (), findings: placed.collect(), content: self.content })
+        let may_pass =
+            |finding: &Finding| finding.is_tolerated || (self.options.is_lenient && flow.is_ok());
+        let (findings, faults): (Vec<_>, Vec<_>) = placed.partition(may_pass);
+        Error::gather(faults.into_iter().map(|finding| finding.error))?;
+        Ok(Parsed { value: (), findings, content: self.content })
     }
 
     fn note(&mut self, error: Error, offset: usize, is_repaired: bool) -> Flow {
-        self.findings.push((Finding { error, is_repaired }, offset));
-        if self.options.is_lenient || self.findings.len() < MAX_FAULTS { Ok(()) } else { Err(Stop) }
+        // Only a repeated entry has these two.
+        let is_repeat = error.tag() == ErrorTag::BadElement
+            && matches!(error.rule(), Some("RFC 7950 7.7" | "RFC 7950 7.8.2"));
+        let is_tolerated = is_repeat && self.content == Content::Operational;
+        self.faults += usize::from(!is_tolerated);
+        self.findings.push((Finding { error, is_repaired, is_tolerated }, offset));
+        if self.options.is_lenient || self.faults < MAX_FAULTS { Ok(()) } else { Err(Stop) }
     }
 
     #[cold]
@@ -116,7 +123,7 @@ impl<'s> Reading<'s> {
 
     #[cold]
     pub(super) fn stop(&mut self, (error, offset): Malformed) -> Stop {
-        self.findings.push((Finding { error, is_repaired: false }, offset));
+        self.findings.push((Finding { error, is_repaired: false, is_tolerated: false }, offset));
         Stop
     }
 

@@ -7,7 +7,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use crate::{Error, ErrorTag, Position, Result};
 
 /// Follows a byte-order mark or an XML declaration, and drops NETCONF's end-of-message mark.
-pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
+pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
     let (encoding, mark) = match (Encoding::for_bom(bytes), bytes) {
         (Some(marked), _) => marked,
         (None, [0, 1..=255, ..]) => (UTF_16BE, 0),

@@ -1,8 +1,8 @@
 //! The nodes of a persistent tree. Changing one copies it only if another tree shares it.
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
-use yang_schema::{Node, Predicate, Value};
+use yang_schema::{Node, NodeKind, Predicate, Value};
 
 use super::Entries;
 use crate::flow::{Instances, Source, keys_predicate};
@@ -31,7 +31,7 @@ pub(crate) enum Child {
 }
 
 impl Branch {
-    pub(super) fn new(mut children: Vec<(u32, Child)>, annotations: Annotations) -> Self {
+    pub(crate) fn new(mut children: Vec<(u32, Child)>, annotations: Annotations) -> Self {
         children.shrink_to_fit();
         Self(Arc::new(Inner { children, annotations }))
     }
@@ -43,6 +43,43 @@ impl Branch {
     /// Whether both are the very same instance, so that nothing below differs.
     pub(crate) fn is(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.0, &other.0)
+    }
+
+    /// A branch without children, which stands in for a non-presence container that is not there.
+    pub(crate) fn empty() -> &'static Self {
+        static EMPTY: LazyLock<Branch> = LazyLock::new(Branch::default);
+        &EMPTY
+    }
+
+    /// The same for branches that are the very same instance, while they live.
+    pub(crate) fn address(&self) -> usize {
+        Arc::as_ptr(&self.0).addr()
+    }
+
+    /// A child, unless it is a non-presence container with nothing in it, which is as good as
+    /// absent (RFC 7950 section 7.5.1).
+    #[inline]
+    pub(crate) fn existing(&self, node: Node<'_>) -> Option<&Child> {
+        self.get(node).filter(|child| child.exists(node))
+    }
+
+    /// The children that are not the very same in both instances of `node`, in schema order.
+    pub(crate) fn differences<'b, 's>(
+        &'b self,
+        new: &'b Self,
+        node: Node<'s>,
+    ) -> Vec<(Node<'s>, Option<&'b Child>, Option<&'b Child>)> {
+        let gone = self
+            .iter(node)
+            .filter(|(child, _)| new.get(*child).is_none())
+            .map(|(child, old)| (child, Some(old), None));
+        let others = new.iter(node).map(|(child, new)| (child, self.get(child), Some(new)));
+        let mut all: Vec<_> = gone
+            .chain(others)
+            .filter(|(_, old, new)| !old.zip(*new).is_some_and(|(old, new)| old.is(new)))
+            .collect();
+        all.sort_by_key(|(child, ..)| child.position());
+        all
     }
 
     fn find(&self, node: Node<'_>) -> Result<usize, usize> {
@@ -60,13 +97,20 @@ impl Branch {
     }
 
     /// Sets a child. It keeps its annotations.
-    pub(crate) fn put(&mut self, node: Node<'_>, child: Child) -> &mut Child {
+    pub(crate) fn put(&mut self, node: Node<'_>, child: Child) {
         let (found, children) = (self.find(node), &mut Arc::make_mut(&mut self.0).children);
         match found {
             Ok(at) => children[at].1 = child,
             Err(at) => children.insert(at, (node.position() as u32, child)),
         }
-        &mut children[found.unwrap_or_else(|at| at)].1
+    }
+
+    /// Sets a child, or removes it.
+    pub(crate) fn set(&mut self, node: Node<'_>, child: Option<Child>) {
+        match child {
+            Some(child) => self.put(node, child),
+            None => drop(self.remove(node)),
+        }
     }
 
     pub(crate) fn remove(&mut self, node: Node<'_>) -> Option<Child> {
@@ -103,6 +147,55 @@ impl Branch {
 }
 
 impl Child {
+    #[inline]
+    pub(crate) fn exists(&self, node: Node<'_>) -> bool {
+        match self {
+            Self::Container(branch) if node.is_non_presence_container() => {
+                branch.iter(node).any(|(inner, child)| child.exists(inner))
+            }
+            _ => true,
+        }
+    }
+
+    /// Whether both are equal, as far as that shows without looking into branches.
+    fn is(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Leaf(a), Self::Leaf(b)) => a == b,
+            (Self::LeafList(a), Self::LeafList(b)) => a == b,
+            (Self::Any(a), Self::Any(b)) => a == b,
+            (Self::Container(a), Self::Container(b)) => a.is(b),
+            (Self::List(a), Self::List(b)) => a.is(b),
+            _ => false,
+        }
+    }
+
+    /// A container, or a list with this one entry.
+    pub(crate) fn of_branch(node: Node<'_>, branch: Branch) -> Self {
+        if node.kind() != NodeKind::List {
+            return Self::Container(branch);
+        }
+        let mut entries = Entries::new(node.keys().len());
+        entries.insert(branch, None);
+        Self::List(entries)
+    }
+
+    pub(crate) fn as_branch(&self) -> Option<&Branch> {
+        if let Self::Container(branch) = self { Some(branch) } else { None }
+    }
+
+    pub(crate) fn as_entries(&self) -> Option<&Entries> {
+        if let Self::List(entries) = self { Some(entries) } else { None }
+    }
+
+    /// The value of a leaf, or those of a leaf-list.
+    pub(crate) fn values(&self) -> &[Value] {
+        match self {
+            Self::Leaf(value) => std::slice::from_ref(value),
+            Self::LeafList(values) => values,
+            _ => &[],
+        }
+    }
+
     pub(crate) fn visit<'a, T>(&'a self, visit: impl FnOnce(Instances<'_, &'a Branch>) -> T) -> T {
         match self {
             Self::Leaf(value) => visit(Instances::Leaf(value)),

@@ -1,8 +1,8 @@
 //! Builds a branch from what a reader, or a generated struct, gives.
 
-use yang_schema::{Node, NodeKind, Step, Value};
+use yang_schema::{Node, Step, Value};
 
-use super::{Branch, Child, Entries};
+use super::{Branch, Child};
 use crate::flow::{Sink, Source};
 use crate::{Annotations, AnyData, Error, ErrorTag, Result};
 
@@ -71,9 +71,7 @@ impl Sink for Builder {
             return Ok(());
         }
         let branch = inner.into_branch();
-        if node.kind() != NodeKind::List {
-            return self.put(node, Child::Container(branch));
-        }
+
         if let Ok(at) = self.find(node)
             && let Child::List(entries) = &mut self.children[at].1
         {
@@ -83,9 +81,7 @@ impl Sink for Builder {
             entries.insert(branch, None);
             return Ok(());
         }
-        let mut entries = Entries::new(node.keys().len());
-        entries.insert(branch, None);
-        self.put(node, Child::List(entries))
+        self.put(node, Child::of_branch(node, branch))
     }
 
     fn finish(&mut self, annotations: Annotations) -> Result<()> {

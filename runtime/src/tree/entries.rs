@@ -3,6 +3,7 @@
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::{Arc, LazyLock};
 
+use imbl::ordmap::DiffItem;
 use imbl::{OrdMap, OrdSet};
 use yang_schema::Value;
 
@@ -16,6 +17,8 @@ const GAP: u64 = 1 << 28;
 /// Orders the entries of one list. An entry keeps its rank while others come and go.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Rank(pub(crate) u64);
+
+pub(crate) type Ranked<'b> = (Rank, &'b Branch);
 
 #[derive(Clone)]
 pub(crate) struct Entries {
@@ -43,7 +46,7 @@ impl PartialEq for Shared {
     }
 }
 
-fn hash<'v>(keys: impl Iterator<Item = &'v Value>) -> u64 {
+pub(crate) fn hash<'v>(keys: impl Iterator<Item = &'v Value>) -> u64 {
     static STATE: LazyLock<foldhash::quality::RandomState> = LazyLock::new(Default::default);
     let mut hasher = STATE.build_hasher();
     keys.for_each(|key| key.hash(&mut hasher));
@@ -95,6 +98,72 @@ impl Entries {
                 let ranks = index.range((hash, Rank(0))..=(hash, Rank(u64::MAX)));
                 ranks.filter_map(|(_, rank)| Some((*rank, &order.get(rank)?.0))).find(has_them)
             }
+        }
+    }
+
+    pub(crate) fn get(&self, rank: Rank) -> Option<&Branch> {
+        match &*self.store {
+            Store::Few(entries) => {
+                entries.iter().find(|(found, _)| *found == rank).map(|(_, entry)| entry)
+            }
+            Store::Many { order, .. } => order.get(&rank).map(|entry| &entry.0),
+        }
+    }
+
+    /// The entries that are not the very same, at the same rank, in both lists; each with its
+    /// counterpart, if it has one. The work is that of the differences if the lists share structure.
+    pub(crate) fn differences<'b>(
+        old: Option<&'b Self>,
+        new: Option<&'b Self>,
+    ) -> Vec<(Option<Ranked<'b>>, Option<Ranked<'b>>)> {
+        let (Some(old), Some(new)) = (old, new) else {
+            let gone = old.into_iter().flat_map(Self::iter).map(|entry| (Some(entry), None));
+            return gone
+                .chain(new.into_iter().flat_map(Self::iter).map(|entry| (None, Some(entry))))
+                .collect();
+        };
+        let (mut gone, mut come) = (Vec::new(), Vec::new());
+        if let (Store::Many { order: before, .. }, Store::Many { order: after, .. }) =
+            (&*old.store, &*new.store)
+        {
+            for item in before.diff(after) {
+                let (was, is) = match item {
+                    DiffItem::Add(rank, entry) => (None, Some((rank, entry))),
+                    DiffItem::Update { old, new } => (Some(old), Some(new)),
+                    DiffItem::Remove(rank, entry) => (Some((rank, entry)), None),
+                };
+                gone.extend(was.map(|(rank, entry)| (*rank, &entry.0)));
+                come.extend(is.map(|(rank, entry)| (*rank, &entry.0)));
+            }
+        } else {
+            let is_in = |list: &Self, &(rank, entry): &Ranked<'_>| {
+                list.get(rank).is_some_and(|other| other.is(entry))
+            };
+            gone.extend(old.iter().filter(|entry| !is_in(new, entry)));
+            come.extend(new.iter().filter(|entry| !is_in(old, entry)));
+        }
+        let counterpart = |list: &'b Self, (rank, entry): Ranked<'b>| match list.key_count {
+            0 => list.get(rank).map(|other| (rank, other)),
+            _ => list.find(list.keys_of(entry)),
+        };
+        let gone = gone
+            .into_iter()
+            .filter(|&entry| counterpart(new, entry).is_none())
+            .map(|entry| (Some(entry), None));
+        gone.chain(come.into_iter().map(|entry| (counterpart(old, entry), Some(entry)))).collect()
+    }
+
+    pub(crate) fn is(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.store, &other.store)
+    }
+
+    /// The rank of the first entry after `rank`.
+    pub(crate) fn after(&self, rank: Rank) -> Option<Rank> {
+        match &*self.store {
+            Store::Few(entries) => {
+                entries.iter().map(|(found, _)| *found).find(|found| *found > rank)
+            }
+            Store::Many { order, .. } => order.get_next(&Rank(rank.0 + 1)).map(|(found, _)| *found),
         }
     }
 

@@ -1,6 +1,6 @@
 //! Paths whose names have been looked up in a schema, and getting and setting at them.
 
-use yang_schema::{InstanceIdentifier, Node, NodeKind, Predicate, Schema, Step, Value};
+use yang_schema::{InstanceIdentifier, Node, NodeKind, Predicate, Schema, Step, Type, Value};
 
 use super::{Branch, Child, Entries, Rank};
 use crate::annotations;
@@ -54,16 +54,23 @@ pub(crate) fn locate_pattern<'s>(
 
 /// A value for a leaf. A string stands for the value that it spells, as a parsed path has only those.
 pub(crate) fn typed_value(leaf: Node<'_>, value: &Value) -> Result<Value> {
-    let Some(ty) = leaf.ty() else {
-        return Err(Error::new(
-            ErrorTag::InvalidValue,
-            format!("the {} `{}` has no value", leaf.kind(), leaf.name()),
-        ));
-    };
-    match (ty.check(value), value) {
-        (Err(_), Value::String(text)) => Ok(ty.parse(text)?),
+    match (type_of(leaf)?.check(value), value) {
+        (Err(_), Value::String(text)) => parse_value(leaf, text),
         (checked, _) => Ok(checked?),
     }
+}
+
+pub(crate) fn parse_value(leaf: Node<'_>, text: &str) -> Result<Value> {
+    Ok(type_of(leaf)?.parse(text)?)
+}
+
+fn type_of(leaf: Node<'_>) -> Result<Type<'_>> {
+    leaf.ty().ok_or_else(|| {
+        Error::new(
+            ErrorTag::InvalidValue,
+            format!("the {} `{}` has no value", leaf.kind(), leaf.name()),
+        )
+    })
 }
 
 fn typed_predicate(node: Node<'_>, predicate: &Predicate) -> Result<Predicate> {
@@ -164,8 +171,13 @@ impl Branch {
 
     /// The container or list entry at a step, made if it is missing.
     pub(crate) fn enter_or_create(&mut self, hop: &Hop<'_>) -> Result<&mut Branch> {
+        self.choose(hop.node);
+        self.enter_or_add(hop)
+    }
+
+    /// As [`enter_or_create`](Self::enter_or_create), but other cases stay, as they may in an edit.
+    pub(crate) fn enter_or_add(&mut self, hop: &Hop<'_>) -> Result<&mut Branch> {
         if self.get(hop.node).is_none() {
-            self.choose(hop.node);
             let is_list = hop.node.kind() == NodeKind::List;
             self.put(
                 hop.node,
@@ -206,13 +218,36 @@ impl Branch {
 
     /// Replaces what a last step selects, given as [`select`](Self::select) gives it.
     pub(crate) fn replace(&mut self, hop: &Hop<'_>, child: Child) -> Result<()> {
+        self.choose(hop.node);
+        self.add(hop, child)
+    }
+
+    /// Adds annotations to what a last step selects. A container or entry is made if it is missing.
+    pub(crate) fn annotate(&mut self, hop: &Hop<'_>, annotations: &Annotations) -> Result<()> {
+        let entry = if let Predicate::Value(value) = &hop.predicate {
+            Some((value.clone(), 0))
+        } else {
+            None
+        };
+        match hop.node.kind().holds_data() {
+            true => self.enter_or_add(hop)?.annotations_mut().absorb(annotations),
+            false => self
+                .annotations_mut()
+                .child_mut(annotations::Child::of(hop.node, entry))
+                .absorb(annotations),
+        }
+        Ok(())
+    }
+
+    /// As [`replace`](Self::replace), but other cases stay.
+    pub(crate) fn add(&mut self, hop: &Hop<'_>, child: Child) -> Result<()> {
         let (node, changes_key) = (hop.node, || {
             Error::new(ErrorTag::BadElement, "the keys of an entry cannot change")
                 .with_rule("RFC 7950 7.8.2")
         });
         match (child, self.get(node)) {
             (Child::Container(entry), _) if node.kind() == NodeKind::List => {
-                let place = self.enter_or_create(hop)?;
+                let place = self.enter_or_add(hop)?;
                 if (&*place).predicate(node) != entry.predicate(node) {
                     return Err(changes_key());
                 }
@@ -228,10 +263,7 @@ impl Branch {
                     Some(at) => values[at] = value,
                     None => values.push(value),
                 }
-                return self.replace(
-                    &Hop { node, predicate: Predicate::None },
-                    Child::LeafList(values.into()),
-                );
+                self.put(node, Child::LeafList(values.into()));
             }
             (Child::Leaf(new), Some(Child::Leaf(old))) if node.is_key() && new != *old => {
                 return Err(changes_key());
@@ -243,10 +275,7 @@ impl Branch {
                 return Err(Error::new(ErrorTag::BadElement, "a value is in the leaf-list twice")
                     .with_rule("RFC 7950 7.7"));
             }
-            (child, _) => {
-                self.choose(node);
-                self.put(node, child);
-            }
+            (child, _) => self.put(node, child),
         }
         Ok(())
     }

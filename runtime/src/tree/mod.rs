@@ -10,8 +10,8 @@ use std::sync::Arc;
 
 pub(crate) use branch::{Branch, Child};
 pub(crate) use builder::{Builder, duplicate_entry};
-pub(crate) use entries::{Entries, Rank};
-pub(crate) use location::{Hop, locate, locate_pattern, path_of, typed_value};
+pub(crate) use entries::{Entries, Rank, hash};
+pub(crate) use location::{Hop, locate, locate_pattern, parse_value, path_of, typed_value};
 use yang_schema::{InstanceIdentifier, Node, NodeKind, Predicate, Schema, Value};
 
 use crate::annotations::{self, NONE};

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use yang_schema::{InstanceIdentifier, Node, NodeKind, Schema};
 
-use super::fields::{Field, FieldMut};
+use super::fields::{Field, FieldMut, Fields};
 use super::model::{Model, Place};
 use super::sink::{FieldSink, StructSink};
 use super::source::{View, visit_field};
@@ -58,6 +58,27 @@ pub(crate) fn child_of(
         Ok(())
     })?;
     Ok(child)
+}
+
+pub(super) fn to_branch(fields: &dyn Fields, place: Place) -> Result<Branch> {
+    let mut builder = Builder::default();
+    copy(View { fields, bindings: place.model.bindings() }, place.node(), &mut builder)
+        .map(|()| builder.into_branch())
+}
+
+/// A tree with the value at its place, only to be compared: a list above it is a mere container.
+pub(super) fn to_tree(fields: &dyn Fields, place: Place) -> Result<Tree> {
+    let (mut node, mut branch) = (place.node(), to_branch(fields, place)?);
+    while let Some(parent) = node.data_parent() {
+        let child = if node == place.node() {
+            Child::of_branch(node, branch)
+        } else {
+            Child::Container(branch)
+        };
+        (branch, node) =
+            (Branch::new(vec![(node.position() as u32, child)], Annotations::default()), parent);
+    }
+    Ok(Tree::from_branch(place.model.schema().clone(), branch))
 }
 
 /// Errors from below the last step of a path have only that step.

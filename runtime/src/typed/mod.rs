@@ -18,7 +18,7 @@ pub use path::Path;
 pub use scalar::Scalar;
 
 use crate::codec::{self, Layout, Top};
-use crate::{Format, Parsed, Reader, Result};
+use crate::{Diff, Format, Parsed, Reader, Result};
 use fields::{FieldMut, Fields};
 use model::Place;
 
@@ -74,6 +74,20 @@ pub trait Data: Fields + Default + Clone {
     /// As indented JSON.
     fn to_json_pretty(&self) -> Result<String> {
         write(self, Self::place(), Format::Json, Layout::Pretty)
+    }
+
+    /// Checks every constraint, and reports all that fail.
+    ///
+    /// Without any state data in it, the value is taken for configuration. Below the root, a
+    /// constraint that reads anything outside the value cannot be judged, and is left out.
+    fn validate(&self) -> Result<()> {
+        let node = Self::place().node();
+        crate::validate::alone(node, &convert::to_branch(self, Self::place())?)
+    }
+
+    /// What has to change to make this into `new`. Paths lack the keys of lists above the value.
+    fn diff(&self, new: &Self) -> Result<Diff> {
+        convert::to_tree(self, Self::place())?.diff(&convert::to_tree(new, Self::place())?)
     }
 }
 

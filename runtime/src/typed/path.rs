@@ -1,6 +1,6 @@
 //! Typed paths.
 
-use std::fmt::{self, Write};
+use std::fmt;
 use std::ops::Deref;
 
 use yang_schema::{InstanceIdentifier, Predicate, Step, Value};
@@ -10,6 +10,7 @@ use super::model::Model;
 use super::source::key_values;
 use crate::codec::xml::{Namespaces, escape};
 use crate::tree::locate_pattern;
+use crate::url::restconf_url;
 use crate::{AnyData, Data, Entry, IntoKey, List, Result, Scalar, Tree};
 
 /// The path to instances whose Rust type is `T`. It prints as an instance-identifier.
@@ -162,31 +163,6 @@ impl<T: Scalar> Path<Vec<T>> {
         });
         Path { steps, model: self.model, access: access!(Required, T::placeholder) }
     }
-}
-
-pub(crate) fn restconf_url(base: &str, path: &InstanceIdentifier) -> String {
-    let mut url = String::from(base);
-    for (at, step) in path.steps().iter().enumerate() {
-        let is_inherited = at > 0 && path.steps()[at - 1].name().same_module(step.name());
-        url.extend(["/", if is_inherited { step.name().name() } else { step.name().as_str() }]);
-        let values: Vec<&Value> = match step.predicate() {
-            Predicate::Keys(keys) => keys.iter().map(|(_, value)| value).collect(),
-            Predicate::Value(value) => vec![value],
-            _ => Vec::new(),
-        };
-        for (at, value) in values.into_iter().enumerate() {
-            url.push(if at == 0 { '=' } else { ',' });
-            for byte in value.to_string().bytes() {
-                let is_unreserved = byte.is_ascii_alphanumeric() || b"-._~".contains(&byte);
-                let _ = if is_unreserved {
-                    url.write_char(byte.into())
-                } else {
-                    write!(url, "%{byte:02X}")
-                };
-            }
-        }
-    }
-    url
 }
 
 fn subtree_filter(model: &Model, path: &InstanceIdentifier) -> Result<String> {

@@ -207,6 +207,26 @@ impl Expr {
         }
     }
 
+    /// Whether its value depends on the context node, position or size. `current()` does not.
+    pub fn uses_context(&self) -> bool {
+        match self {
+            Self::Call(function, arguments) if arguments.is_empty() => {
+                !matches!(function, Function::True | Function::False | Function::Current)
+            }
+            Self::Or(all) | Self::And(all) | Self::Union(all) | Self::Call(_, all) => {
+                all.iter().any(Self::uses_context)
+            }
+            Self::Compare(_, both) | Self::Arithmetic(_, both) => {
+                both.iter().any(Self::uses_context)
+            }
+            Self::Negate(inner) | Self::Path(Path { start: Start::Filter(inner, _), .. }) => {
+                inner.uses_context()
+            }
+            Self::Path(path) => path.start == Start::Context,
+            Self::Literal(_) | Self::Number(_) => false,
+        }
+    }
+
     /// Calls `visit` on this expression and on every one inside it.
     pub fn walk<'e>(&'e self, visit: &mut impl FnMut(&'e Expr)) {
         visit(self);

@@ -7,4 +7,4 @@ mod write;
 
 pub(crate) use read::read;
 pub(crate) use value::Json;
-pub(crate) use write::write;
+pub(crate) use write::{write, write_children};

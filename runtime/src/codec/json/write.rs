@@ -114,6 +114,16 @@ pub(crate) fn write<'a>(source: impl Source<'a>, node: Node<'_>, layout: Layout)
     Ok(output.finish())
 }
 
+pub(crate) fn write_children<'a>(source: impl Source<'a>, node: Node<'_>) -> Result<String> {
+    let (mut output, root) = (Output::new(Layout::Compact), node.schema().root());
+    output.open('{');
+    source.children(node, &mut |child, instances| {
+        output.instances(child, root, instances, source.annotations())
+    })?;
+    output.close('}');
+    Ok(output.finish())
+}
+
 impl Output {
     /// `mark` is `@` for the annotations of a node.
     #[inline]

@@ -7,7 +7,7 @@ use quick_xml::events::{BytesRef, Event};
 use quick_xml::{Reader, XmlVersion};
 use yang_schema::Schema;
 use yang_schema::lexical::{Prefixes, Qualifier, is_yang_space};
-use yang_schema::raw::ModuleId;
+use yang_schema::raw::{ModuleId, Scope};
 
 use crate::codec::MAX_DEPTH;
 use crate::codec::reading::Malformed;
@@ -110,6 +110,17 @@ impl<'i> Cursor<'i> {
     /// The namespace of a prefix; of the empty prefix, the default one. Empty if there is none.
     pub(crate) fn namespace(&self, prefix: &str) -> &str {
         self.binding(prefix).map_or("", |binding| &binding.namespace)
+    }
+
+    /// The prefixes in scope that stand for modules of the schema; the empty one for the default.
+    pub(crate) fn scope(&self) -> Scope {
+        let visible = self.bindings.iter().filter_map(|binding| {
+            Some((binding.prefix.into(), self.binding(binding.prefix)?.module?))
+        });
+        Scope {
+            module: self.binding("").and_then(|default| default.module).unwrap_or(ModuleId::NONE),
+            prefixes: visible.collect(),
+        }
     }
 
     /// The namespace of the element that has just been started.

@@ -9,4 +9,4 @@ mod write;
 pub(crate) use cursor::{Cursor, Element, Item};
 pub(crate) use envelope::read;
 pub(crate) use fragment::Fragment;
-pub(crate) use write::{Namespaces, escape, write};
+pub(crate) use write::{Namespaces, escape, write, write_children};

@@ -26,6 +26,16 @@ pub(crate) fn write<'a>(source: impl Source<'a>, node: Node<'_>, layout: Layout)
     Ok(writer.out)
 }
 
+pub(crate) fn write_children<'a>(source: impl Source<'a>, node: Node<'_>) -> Result<String> {
+    let mut writer = Writer {
+        out: String::new(),
+        layout: Layout::Compact,
+        depth: 0,
+        namespaces: Namespaces::new(node.schema()),
+    };
+    writer.children(source, node, None).map(|()| writer.out)
+}
+
 /// Appends text. A carriage return, and in an attribute any line break, would not survive reading.
 #[inline]
 pub(crate) fn escape(out: &mut String, mut text: &str, is_attribute: bool) {

@@ -264,6 +264,16 @@ macro_rules! __root {
                 $model.schema()
             }
 
+            /// See [`Data::validate`](::yang_runtime::Data::validate).
+            pub fn validate(&self) -> $crate::Result<()> {
+                <Self as $crate::Data>::validate(self)
+            }
+
+            /// See [`Data::diff`](::yang_runtime::Data::diff).
+            pub fn diff(&self, new: &Self) -> $crate::Result<$crate::Diff> {
+                <Self as $crate::Data>::diff(self, new)
+            }
+
             /// The same data as a tree.
             pub fn to_tree(&self) -> $crate::Result<$crate::Tree> {
                 Self::path().0.to_tree(self)

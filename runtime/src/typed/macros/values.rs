@@ -66,6 +66,7 @@ macro_rules! __enumeration {
         }
     };
     ($name:ident: $($variant:ident $yang:literal),*) => {
+        #[allow(unreachable_pub)]
         impl $name {
             /// Its name in YANG.
             pub const fn name(self) -> &'static str {

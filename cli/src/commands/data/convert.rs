@@ -1,0 +1,48 @@
+//! `cargo yang convert`.
+
+use std::path::PathBuf;
+
+use yang_runtime::{Content, Parsed, Query, WithDefaults};
+
+use super::{Reading, read_tree, unwritable};
+use crate::outcome::{self, Outcome};
+
+#[derive(clap::Args)]
+pub(crate) struct Convert {
+    /// An XML or JSON file; `-` is standard input
+    document: PathBuf,
+    #[command(flatten)]
+    reading: Reading,
+    /// The format to write
+    #[arg(long, value_enum)]
+    to: To,
+    /// explicit, report-all, report-all-tagged or trim (RFC 6243)
+    #[arg(long, value_name = "MODE", default_value = "explicit")]
+    with_defaults: WithDefaults,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum To {
+    Json,
+    Xml,
+}
+
+impl Convert {
+    pub(super) fn run(self) -> Outcome {
+        let Parsed { value: mut tree, content, .. } =
+            read_tree(self.reading.reader(), &self.reading.schema()?, &self.document)?;
+        if self.with_defaults != WithDefaults::Explicit {
+            let query = Query::new().with_defaults(self.with_defaults);
+            // The defaults of state data have no place in configuration.
+            let is_config = matches!(content, Content::Config | Content::Edit);
+            tree = tree
+                .query(&if is_config { query.config(true) } else { query })
+                .map_err(unwritable)?;
+        }
+        let text = match self.to {
+            To::Json => tree.to_json_pretty(),
+            To::Xml => tree.to_xml_pretty(),
+        };
+        outcome::print(&text.map_err(unwritable)?)
+    }
+}

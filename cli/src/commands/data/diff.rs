@@ -1,0 +1,54 @@
+//! `cargo yang diff`.
+
+use std::path::PathBuf;
+
+use yang_runtime::Format;
+
+use super::{Reading, read_tree, unwritable};
+use crate::outcome::{self, Failure, Outcome};
+
+#[derive(clap::Args)]
+pub(crate) struct Diff {
+    /// The document as it was; `-` is standard input
+    a: PathBuf,
+    /// The document as it is to be
+    b: PathBuf,
+    #[command(flatten)]
+    reading: Reading,
+    /// How to write what turns A into B
+    #[arg(long, value_enum, default_value_t)]
+    to: To,
+}
+
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+enum To {
+    /// A line for each change
+    #[default]
+    Text,
+    /// A YANG Patch (RFC 8072) in JSON
+    YangPatch,
+    /// The same in XML
+    YangPatchXml,
+    /// The <config> of a NETCONF edit-config
+    EditConfig,
+}
+
+impl Diff {
+    pub(super) fn run(self) -> Outcome {
+        let (schema, reader) = (self.reading.schema()?, self.reading.reader());
+        let (a, b) = (read_tree(reader, &schema, &self.a)?, read_tree(reader, &schema, &self.b)?);
+        let diff = a.value.diff(&b.value).map_err(unwritable)?;
+        let patch = |format| diff.to_patch("diff", format)?.to_text(format);
+        let config = |xml| {
+            format!("<config xmlns=\"urn:ietf:params:xml:ns:netconf:base:1.0\">\n{xml}</config>\n")
+        };
+        let text = match self.to {
+            To::Text => Ok(diff.to_string()),
+            To::YangPatch => patch(Format::Json),
+            To::YangPatchXml => patch(Format::Xml),
+            To::EditConfig => diff.to_edit().and_then(|edit| edit.to_xml_pretty()).map(config),
+        };
+        outcome::print(&text.map_err(unwritable)?)?;
+        if diff.is_empty() { Ok(()) } else { Err(Failure::Found) }
+    }
+}

@@ -1,0 +1,186 @@
+//! Faults in documents, for people and for programs.
+
+use std::path::Path;
+
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use serde_json::{Value, json};
+use yang_runtime::{Error, Finding};
+
+use crate::outcome::{self, Failure, Outcome};
+
+/// How many characters of a line are shown on each side of a fault. A document may be one line.
+const CONTEXT: usize = 60;
+
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+pub(super) enum Format {
+    /// With source lines, on standard error
+    #[default]
+    Human,
+    /// A line each, on standard error
+    Short,
+    /// An array of objects, on standard output
+    Json,
+}
+
+pub(super) struct Report {
+    format: Format,
+    objects: Vec<Value>,
+    has_errors: bool,
+}
+
+struct Fault<'f> {
+    file: &'f str,
+    error: &'f Error,
+    is_error: bool,
+    /// What lenient reading did about it.
+    action: Option<&'static str>,
+}
+
+impl Report {
+    pub(super) fn new(format: Format) -> Self {
+        Self { format, objects: Vec::new(), has_errors: false }
+    }
+
+    /// Adds the outcome for a document: its findings and warnings, or its errors.
+    pub(super) fn add(
+        &mut self,
+        path: &Path,
+        document: &[u8],
+        outcome: Result<(&[Finding], &[Error]), &Error>,
+    ) {
+        let file = &*if path == Path::new("-") { "<stdin>".into() } else { path.to_string_lossy() };
+        let (findings, warnings) = outcome.unwrap_or_default();
+        let action = |finding: &Finding| if finding.is_repaired() { "repaired" } else { "skipped" };
+        let faults: Vec<_> = (findings
+            .iter()
+            .map(|finding| (finding.error(), false, Some(action(finding)))))
+        .chain(warnings.iter().map(|warning| (warning, false, None)))
+        .chain(outcome.err().into_iter().flat_map(Error::all).map(|error| (error, true, None)))
+        .map(|(error, is_error, action)| Fault { file, error, is_error, action })
+        .collect();
+        self.has_errors |= outcome.is_err();
+        match self.format {
+            Format::Human if !faults.is_empty() => {
+                let text = yang_runtime::__private::decode(document)
+                    .unwrap_or_else(|_| String::from_utf8_lossy(document));
+                let mut lines = Lines::new(&text);
+                faults.iter().for_each(|fault| outcome::note(fault.human(&mut lines) + "\n"));
+            }
+            Format::Human | Format::Short => {
+                faults.iter().map(Fault::short).for_each(outcome::note)
+            }
+            Format::Json => self.objects.extend(faults.iter().map(Fault::json)),
+        }
+    }
+
+    pub(super) fn finish(self) -> Outcome {
+        if let Format::Json = self.format {
+            outcome::print(&format!("{:#}\n", Value::Array(self.objects)))?;
+        }
+        if self.has_errors { Err(Failure::Found) } else { Ok(()) }
+    }
+}
+
+/// The lines of a document, with the characters of the last one that was asked for.
+struct Lines<'t> {
+    all: Vec<&'t str>,
+    last: (usize, Vec<char>),
+}
+
+impl<'t> Lines<'t> {
+    fn new(text: &'t str) -> Self {
+        Self { all: text.lines().collect(), last: (0, Vec::new()) }
+    }
+
+    /// The part of a line before a column, and the part from it on.
+    fn around(&mut self, line: usize, column: usize) -> (String, String) {
+        if self.last.0 != line {
+            self.last =
+                (line, self.all.get(line - 1).map_or(Vec::new(), |text| text.chars().collect()));
+        }
+        let (before, after) = self.last.1.split_at((column - 1).min(self.last.1.len()));
+        (
+            before[before.len().saturating_sub(CONTEXT)..].iter().collect(),
+            after.iter().take(CONTEXT).collect(),
+        )
+    }
+}
+
+impl Fault<'_> {
+    fn level(&self) -> &'static str {
+        if self.is_error { "error" } else { "warning" }
+    }
+
+    fn path(&self) -> Option<String> {
+        self.error.path().filter(|path| !path.steps().is_empty()).map(ToString::to_string)
+    }
+
+    fn place(&self) -> String {
+        let position =
+            self.error.position().map(|position| format!(":{}:{}", position.line, position.column));
+        format!("{}{}", self.file, position.unwrap_or_default())
+    }
+
+    fn message(&self) -> String {
+        self.action.map_or_else(
+            || self.error.message().into(),
+            |action| format!("{action}: {}", self.error.message()),
+        )
+    }
+
+    fn short(&self) -> String {
+        let path = self.path().map(|path| format!("{path}: ")).unwrap_or_default();
+        format!(
+            "{}: {}[{}]: {path}{}",
+            self.place(),
+            self.level(),
+            self.error.tag(),
+            self.message()
+        )
+        .replace(char::is_control, " ")
+    }
+
+    fn human(&self, lines: &mut Lines<'_>) -> String {
+        let level = if self.is_error { Level::ERROR } else { Level::WARNING };
+        let mut group =
+            Group::with_title(level.primary_title(self.message()).id(self.error.tag().name()));
+        // The line may be cut, so the renderer is given the place instead of working it out.
+        group = group.element(annotate_snippets::Origin::path(self.place()));
+        if let Some(position) = self.error.position() {
+            let (before, after) = lines.around(position.line, position.column);
+            let token = after
+                .char_indices()
+                .skip(1)
+                .find(|(_, c)| " \t>/:,{".contains(*c))
+                .map_or(after.len(), |(at, _)| at);
+            let span = AnnotationKind::Primary.span(before.len()..before.len() + token);
+            group = group.element(
+                Snippet::source(before + &after).line_start(position.line).annotation(span),
+            );
+        }
+        let app_tag = self.error.app_tag().map(|tag| format!("error-app-tag {tag}"));
+        let notes = [
+            self.path().map(|path| format!("at {path}")),
+            app_tag,
+            self.error.rule().map(|rule| format!("see {rule}")),
+        ];
+        Renderer::styled().render(&[
+            group.elements(notes.into_iter().flatten().map(|note| Level::NOTE.message(note)))
+        ])
+    }
+
+    fn json(&self) -> Value {
+        json!({
+            "file": self.file,
+            "line": self.error.position().map(|position| position.line),
+            "column": self.error.position().map(|position| position.column),
+            "level": self.level(),
+            "action": self.action,
+            "tag": self.error.tag().name(),
+            "app_tag": self.error.app_tag(),
+            "path": self.path(),
+            "message": self.error.message(),
+            "rule": self.error.rule(),
+        })
+    }
+}

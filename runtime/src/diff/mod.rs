@@ -1,0 +1,131 @@
+//! The differences between two trees.
+
+mod compare;
+mod render;
+
+pub(crate) use compare::sets_anything;
+use yang_schema::{InstanceIdentifier, Value};
+
+use crate::tree::Child;
+use crate::{Result, Tree};
+
+/// What has to change to make one tree into another.
+///
+/// Annotations are not data, so they make no difference; nor does an empty non-presence container,
+/// or the order of a list that the system orders. `Display` gives a line for each change.
+#[derive(Clone, Debug)]
+pub struct Diff {
+    before: Tree,
+    after: Tree,
+    changes: Vec<Change>,
+}
+
+/// One change. A node that is created or deleted takes its descendants with it.
+#[derive(Clone)]
+pub struct Change {
+    kind: ChangeKind,
+    path: InstanceIdentifier,
+    placement: Option<Placement>,
+    /// What the path selects in each tree.
+    before: Option<Child>,
+    after: Option<Child>,
+}
+
+/// What happens to an instance.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ChangeKind {
+    /// It is new.
+    Create,
+    /// It is gone.
+    Delete,
+    /// It has another value. Also all entries of a state list that nothing tells apart.
+    Replace,
+    /// It has another place in a list that the user orders.
+    Move,
+}
+
+/// Where an entry goes in a list that the user orders, once the changes before it are made.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Placement {
+    /// Before all others.
+    First,
+    /// Just after this entry.
+    After(InstanceIdentifier),
+}
+
+impl Tree {
+    /// What has to change to make this tree into `new`. What the two share is not looked at.
+    ///
+    /// # Errors
+    ///
+    /// If they do not have the same schema.
+    pub fn diff(&self, new: &Tree) -> Result<Diff> {
+        self.same_schema(new)?;
+        Ok(Diff {
+            before: self.clone(),
+            after: new.clone(),
+            changes: compare::changes(self.schema.root(), &self.root, &new.root),
+        })
+    }
+}
+
+impl Diff {
+    /// Whether the trees have the same data.
+    pub fn is_empty(&self) -> bool {
+        self.changes.is_empty()
+    }
+
+    /// The changes, in an order in which they can be made: among siblings, deletions come first.
+    pub fn changes(&self) -> &[Change] {
+        &self.changes
+    }
+
+    /// The first tree, to get typed values from.
+    pub fn before(&self) -> &Tree {
+        &self.before
+    }
+
+    /// The second tree.
+    pub fn after(&self) -> &Tree {
+        &self.after
+    }
+}
+
+fn value(child: &Option<Child>) -> Option<&Value> {
+    if let Some(Child::Leaf(value)) = child { Some(value) } else { None }
+}
+
+impl Change {
+    /// What happens.
+    pub fn kind(&self) -> ChangeKind {
+        self.kind
+    }
+
+    /// The instance that it happens to.
+    pub fn path(&self) -> &InstanceIdentifier {
+        &self.path
+    }
+
+    /// Where a created or moved entry goes, if the user orders its list.
+    pub fn placement(&self) -> Option<&Placement> {
+        self.placement.as_ref()
+    }
+
+    /// The value that a leaf or leaf-list entry had.
+    pub fn old_value(&self) -> Option<&Value> {
+        value(&self.before)
+    }
+
+    /// The value that a leaf or leaf-list entry gets.
+    pub fn new_value(&self) -> Option<&Value> {
+        value(&self.after)
+    }
+}
+
+impl std::fmt::Debug for Change {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{:?} {}", self.kind, self.path)
+    }
+}

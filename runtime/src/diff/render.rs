@@ -1,0 +1,196 @@
+//! A diff as a YANG Patch, as an `<edit-config>`, and as text.
+
+use std::fmt;
+
+use yang_schema::{NodeKind, Predicate, Value};
+
+use super::{Change, ChangeKind, Diff, Placement};
+use crate::attributes::key_text;
+use crate::codec::write_children;
+use crate::edit::{PatchEdit, PatchOperation};
+
+use crate::tree::{Branch, Child, Hop, locate_pattern};
+use crate::url::restconf_url;
+use crate::{
+    Annotations, AnyData, Error, ErrorTag, Format, Insert, InsertKey, InsertValue, Operation,
+    Patch, Result, Tree,
+};
+
+impl Diff {
+    /// The instance of a change as it was, as a document of its own; `None` if it is new.
+    ///
+    /// # Errors
+    ///
+    /// If it cannot be written in this format.
+    pub fn old_instance(&self, change: &Change, format: Format) -> Result<Option<AnyData>> {
+        change
+            .before
+            .as_ref()
+            .map(|child| instance(&self.before, change, child, format))
+            .transpose()
+    }
+
+    /// The instance of a change as it will be; `None` if it is deleted.
+    ///
+    /// # Errors
+    ///
+    /// As [`old_instance`](Self::old_instance).
+    pub fn new_instance(&self, change: &Change, format: Format) -> Result<Option<AnyData>> {
+        change.after.as_ref().map(|child| instance(&self.after, change, child, format)).transpose()
+    }
+
+    /// The YANG Patch that makes the changes, with its values in `format`.
+    ///
+    /// # Errors
+    ///
+    /// If a value cannot be written in this format.
+    pub fn to_patch(&self, patch_id: &str, format: Format) -> Result<Patch> {
+        let edit = |(number, change): (usize, &Change)| {
+            let operation = match (change.kind, &change.placement) {
+                (ChangeKind::Create, None) => PatchOperation::Create,
+                (ChangeKind::Create, Some(_)) => PatchOperation::Insert,
+                (ChangeKind::Delete, _) => PatchOperation::Delete,
+                (ChangeKind::Replace, _) => PatchOperation::Replace,
+                (ChangeKind::Move, _) => PatchOperation::Move,
+            };
+            let (place, point) = match &change.placement {
+                Some(Placement::After(previous)) => {
+                    (Some(Insert::After), Some(restconf_url("", previous)))
+                }
+                other => (other.as_ref().map(|_| Insert::First), None),
+            };
+            let value = if change.kind == ChangeKind::Move {
+                None
+            } else {
+                self.new_instance(change, format)?
+            };
+            Ok(PatchEdit {
+                id: number.to_string(),
+                operation,
+                target: restconf_url("", &change.path),
+                point,
+                place,
+                value,
+            })
+        };
+        Ok(Patch {
+            id: patch_id.into(),
+            comment: None,
+            edits: (1..).zip(&self.changes).map(edit).collect::<Result<_>>()?,
+        })
+    }
+
+    /// The content of an `<edit-config>` that makes the changes, under the default operation merge.
+    ///
+    /// # Errors
+    ///
+    /// If something other than configuration has changed.
+    pub fn to_edit(&self) -> Result<Tree> {
+        let mut edit = Tree::new(&self.after.schema);
+        for change in &self.changes {
+            let hops = locate_pattern(&self.after.schema, &change.path)?;
+            let Some((last, above)) = hops.split_last().filter(|(last, _)| last.node.is_config())
+            else {
+                return Err(Error::new(
+                    ErrorTag::InvalidValue,
+                    "an edit cannot change what is not configuration",
+                )
+                .with_path(&change.path));
+            };
+            let parent = above.iter().try_fold(&mut edit.root, Branch::enter_or_add)?;
+            let child = match (change.kind, &change.after, &last.predicate) {
+                (ChangeKind::Create | ChangeKind::Replace, Some(child), _) => Some(child.clone()),
+                (_, _, Predicate::Value(value)) => Some(Child::Leaf(value.clone())),
+                _ if last.node.kind().holds_data() => None,
+                _ if last.node.kind() == NodeKind::Leaf => Some(Child::Leaf(Value::Empty)),
+                _ => Some(Child::Any(AnyData::default())),
+            };
+            child.map_or(Ok(()), |child| parent.add(last, child))?;
+            let mut annotations = change.annotations(last);
+            if change.kind != ChangeKind::Delete && !last.node.kind().holds_data() {
+                annotations.absorb(self.after.annotations(&change.path));
+            }
+            parent.annotate(last, &annotations)?;
+        }
+        Ok(edit)
+    }
+}
+
+impl Change {
+    fn annotations(&self, last: &Hop<'_>) -> Annotations {
+        let mut annotations = Annotations::default();
+        match self.kind {
+            ChangeKind::Create => annotations.set::<Operation>(Operation::Create),
+            ChangeKind::Delete => annotations.set::<Operation>(Operation::Delete),
+            ChangeKind::Replace => annotations.set::<Operation>(Operation::Replace),
+            ChangeKind::Move => {}
+        }
+        match &self.placement {
+            Some(Placement::After(previous)) => {
+                annotations.set::<Insert>(Insert::After);
+                match previous.steps().last().map(|step| step.predicate()) {
+                    Some(Predicate::Value(value)) => {
+                        annotations.set::<InsertValue>(value.to_string())
+                    }
+                    keys => annotations.set::<InsertKey>(key_text(
+                        last.node,
+                        keys.cloned().unwrap_or(Predicate::None),
+                    )),
+                }
+            }
+            Some(Placement::First) => annotations.set::<Insert>(Insert::First),
+            None => {}
+        }
+        annotations
+    }
+}
+
+fn instance(tree: &Tree, change: &Change, child: &Child, format: Format) -> Result<AnyData> {
+    let (hops, mut holder) = (locate_pattern(&tree.schema, &change.path)?, Branch::default());
+    let Some((last, parent)) = hops.last().and_then(|last| Some((last, last.node.data_parent()?)))
+    else {
+        return Ok(AnyData::default());
+    };
+    holder.add(last, child.clone())?;
+    let own = tree.annotations(&change.path);
+    if !last.node.kind().holds_data() && !own.is_empty() {
+        holder.annotate(last, own)?;
+    }
+    let text = write_children(&holder, parent, format)?;
+    if format == Format::Xml { AnyData::from_xml(&text) } else { AnyData::from_json(&text) }
+}
+
+impl fmt::Display for Diff {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for change in &self.changes {
+            let shown = |child: &Option<Child>, tree| match child {
+                Some(Child::Leaf(value)) => {
+                    value.as_str().map_or_else(|| value.to_string(), |text| format!("{text:?}"))
+                }
+                Some(child) => {
+                    let written = instance(tree, change, child, Format::Json)
+                        .or_else(|_| instance(tree, change, child, Format::Xml));
+                    written.map_or_else(|error| error.to_string(), |content| content.text().into())
+                }
+                None => String::new(),
+            };
+            let (path, before, after) = (
+                &change.path,
+                || shown(&change.before, &self.before),
+                || shown(&change.after, &self.after),
+            );
+            let line = match change.kind {
+                ChangeKind::Create => format!("+ {path} {}", after()),
+                ChangeKind::Delete => format!("- {path} {}", before()),
+                ChangeKind::Replace => format!("~ {path} {} -> {}", before(), after()),
+                ChangeKind::Move => format!("> {path}"),
+            };
+            match &change.placement {
+                Some(Placement::After(previous)) => writeln!(f, "{line} after {previous}")?,
+                Some(Placement::First) => writeln!(f, "{line} first")?,
+                None => writeln!(f, "{}", line.trim_end())?,
+            }
+        }
+        Ok(())
+    }
+}

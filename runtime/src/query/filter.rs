@@ -1,0 +1,123 @@
+//! The kinds of filter.
+
+use yang_schema::raw::{ModuleId, Scope};
+use yang_schema::xpath::{self, Expr, Sort};
+use yang_schema::{InstanceIdentifier, Predicate, Schema};
+
+use super::subtree::{self, Element};
+use crate::tree::{Hop, locate_pattern};
+use crate::xpath::{Accessible, Evaluation, Instance};
+use crate::{AnyData, Error, ErrorTag, Result};
+
+/// Selects nodes of a tree.
+#[derive(Clone, Debug)]
+pub struct Filter(Kind);
+
+#[derive(Clone, Debug)]
+enum Kind {
+    Subtree(AnyData),
+    /// With the namespace of each declared prefix.
+    XPath(String, Vec<(String, String)>),
+    Path(InstanceIdentifier),
+}
+
+/// A filter whose names have been looked up.
+pub(crate) enum Resolved<'s> {
+    Subtree(Vec<Element>),
+    XPath(Expr, Scope),
+    Path(Vec<Hop<'s>>),
+}
+
+impl Filter {
+    /// A subtree filter (RFC 6241 section 6): the XML inside `<filter>`. An empty one selects nothing.
+    pub fn subtree(content: AnyData) -> Self {
+        Self(Kind::Subtree(content))
+    }
+
+    /// An XPath expression. A prefix is one of [`namespace`](Self::namespace), or else a module's
+    /// name or its own prefix. A name without one is of its parent's module, or else of any.
+    pub fn xpath(expression: impl Into<String>) -> Self {
+        Self(Kind::XPath(expression.into(), Vec::new()))
+    }
+
+    /// Declares a prefix for an XPath filter.
+    #[must_use]
+    pub fn namespace(mut self, prefix: impl Into<String>, namespace: impl Into<String>) -> Self {
+        if let Kind::XPath(_, prefixes) = &mut self.0 {
+            prefixes.push((prefix.into(), namespace.into()));
+        }
+        self
+    }
+
+    /// The instances at a path, in which a list without keys stands for all of its entries.
+    pub fn path(path: impl AsRef<InstanceIdentifier>) -> Self {
+        Self(Kind::Path(path.as_ref().clone()))
+    }
+
+    pub(crate) fn resolve<'s>(&self, schema: &'s Schema) -> Result<Resolved<'s>> {
+        let (text, declared) = match &self.0 {
+            Kind::Subtree(content) => {
+                return subtree::parse(content, schema).map(Resolved::Subtree);
+            }
+            Kind::Path(path) => return locate_pattern(schema, path).map(Resolved::Path),
+            Kind::XPath(text, declared) => (text, declared),
+        };
+        // The prefix of a module that the schema lacks is no error; it only matches nothing.
+        let module = |namespace: &str| {
+            schema.module_by_namespace(namespace).map_or(ModuleId::NONE, |module| module.raw_id())
+        };
+        let declared =
+            declared.iter().map(|(prefix, namespace)| (prefix.into(), module(namespace)));
+        let current = || schema.modules().filter(|module| !module.raw().superseded);
+        let own = current()
+            .map(|m| (m.name().into(), m.raw_id()))
+            .chain(current().map(|m| (m.prefix().into(), m.raw_id())));
+        let scope = Scope { module: ModuleId::NONE, prefixes: declared.chain(own).collect() };
+        let refuse = |reason: String| {
+            Error::new(ErrorTag::InvalidValue, format!("the XPath filter is invalid: {reason}"))
+                .with_rule("RFC 6241 8.9")
+        };
+        match xpath::parse(text, &|prefix| scope.resolve(prefix)) {
+            Ok(expr) if expr.sort() == Sort::NodeSet => Ok(Resolved::XPath(expr, scope)),
+            Ok(_) => Err(refuse("its value is not a node-set".into())),
+            Err(error) => Err(refuse(format!(
+                "{error}, at character {}",
+                text[..error.offset].chars().count() + 1
+            ))),
+        }
+    }
+}
+
+impl<'t> Resolved<'t> {
+    pub(crate) fn select(&'t self, tree: &Accessible<'t>) -> Vec<Instance<'t>> {
+        let mut selected = Vec::new();
+        match self {
+            Self::Subtree(elements) if elements.is_empty() => {}
+            Self::Subtree(elements) => subtree::select(tree, &tree.root, elements, &mut selected),
+            Self::XPath(expr, scope) => {
+                let nodes = Evaluation::of_filter(tree, scope, true).run(expr).into_nodes();
+                selected.extend(
+                    nodes
+                        .iter()
+                        .filter_map(|node| node.lineage().find(|at| at.is_element()).cloned()),
+                );
+            }
+            Self::Path(hops) => {
+                let step = |parents: Vec<Instance<'t>>, hop: &Hop<'t>| {
+                    let mut next = Vec::new();
+                    for parent in &parents {
+                        match hop.predicate {
+                            Predicate::None => {
+                                tree.each(parent, hop.node, |child| next.push(child))
+                            }
+                            _ => next.extend(tree.enter(parent, hop)),
+                        }
+                    }
+                    next
+                };
+                selected = hops.iter().fold(vec![tree.root.clone()], step);
+            }
+        }
+        selected
+    }
+}

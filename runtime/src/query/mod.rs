@@ -1,0 +1,102 @@
+//! Reading part of a tree: filters, depth, and the reporting of defaults.
+
+mod filter;
+mod project;
+mod subtree;
+
+pub use filter::Filter;
+
+use crate::xpath::Accessible;
+use crate::{Error, ErrorTag, Result, Tree};
+
+/// How defaults are reported (RFC 6243 section 3).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum WithDefaults {
+    /// What the tree has, whatever its value.
+    #[default]
+    Explicit,
+    /// Also the defaults that are in use.
+    ReportAll,
+    /// The same, with [`IsDefault`](crate::IsDefault) on those that the tree does not have.
+    ReportAllTagged,
+    /// Nothing that has its default value.
+    Trim,
+}
+
+crate::__enumeration!(WithDefaults: Explicit "explicit", ReportAll "report-all", ReportAllTagged "report-all-tagged", Trim "trim");
+
+/// What to read of a tree. A node is returned if it passes all options, with the nodes above it
+/// and the keys of their entries.
+#[derive(Clone, Debug, Default)]
+pub struct Query {
+    filter: Option<Filter>,
+    max_depth: Option<u32>,
+    config: Option<bool>,
+    defaults: WithDefaults,
+    max_work: Option<u64>,
+}
+
+impl Query {
+    /// A query for everything.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Only what a filter selects.
+    #[must_use]
+    pub fn filter(self, filter: Filter) -> Self {
+        Self { filter: Some(filter), ..self }
+    }
+
+    /// Only so many levels of each selected node; 1 is the node without its children.
+    #[must_use]
+    pub fn max_depth(self, levels: u32) -> Self {
+        Self { max_depth: Some(levels.max(1)), ..self }
+    }
+
+    /// Only configuration, or only state data.
+    #[must_use]
+    pub fn config(self, config: bool) -> Self {
+        Self { config: Some(config), ..self }
+    }
+
+    /// How to report defaults. A filter sees the defaults that are reported.
+    #[must_use]
+    pub fn with_defaults(self, defaults: WithDefaults) -> Self {
+        Self { defaults, ..self }
+    }
+
+    /// Gives up once an XPath filter has visited or compared this many nodes.
+    #[must_use]
+    pub fn max_work(self, visits: u64) -> Self {
+        Self { max_work: Some(visits), ..self }
+    }
+}
+
+impl Tree {
+    /// The part of the tree that a query asks for. It shares what it can with this tree.
+    ///
+    /// # Errors
+    ///
+    /// If the filter does not fit the schema, or needs more work than the query allows.
+    pub fn query(&self, query: &Query) -> Result<Tree> {
+        let resolved =
+            query.filter.as_ref().map(|filter| filter.resolve(&self.schema)).transpose()?;
+        let mut tree = Accessible::new(&self.schema, &self.root);
+        tree.has_defaults =
+            matches!(query.defaults, WithDefaults::ReportAll | WithDefaults::ReportAllTagged);
+        tree.work_left.set(query.max_work.unwrap_or(u64::MAX));
+        let selected = resolved.as_ref().map_or_else(
+            || tree.descend(&self.message_hops().unwrap_or_default()).into_iter().collect(),
+            |filter| filter.select(&tree),
+        );
+        if tree.work_left.replace(u64::MAX) == 0 {
+            return Err(Error::new(
+                ErrorTag::ResourceDenied,
+                "the filter needs more work than is allowed",
+            ));
+        }
+        Ok(Tree::from_branch(self.schema.clone(), project::project(&tree, query, selected)))
+    }
+}

@@ -1,0 +1,169 @@
+//! Subtree filters (RFC 6241 section 6).
+
+use yang_schema::lexical::Notation;
+use yang_schema::raw::{ModuleId, Scope};
+use yang_schema::{Node, NodeKind, Predicate, Schema, Value};
+
+use crate::codec::Malformed;
+use crate::codec::xml::{Cursor, Item};
+use crate::flow::keys_predicate;
+use crate::tree::Hop;
+use crate::xpath::{Accessible, Instance};
+use crate::{AnyData, Result};
+
+pub(crate) struct Element {
+    /// `None` for any module; [`ModuleId::NONE`] for one that the schema lacks.
+    module: Option<ModuleId>,
+    name: String,
+    /// The attribute match expressions: module, name and value.
+    attributes: Vec<(ModuleId, String, String)>,
+    /// Not empty in a content match node.
+    text: String,
+    children: Vec<Element>,
+    /// For the prefixes in its text and attributes.
+    scope: Scope,
+}
+
+pub(super) fn parse(content: &AnyData, schema: &Schema) -> Result<Vec<Element>> {
+    let fragment = content.to_fragment(schema.root())?;
+    Ok(children(&mut Cursor::new(&fragment.content, Some(schema)), schema)
+        .map_err(|(error, _)| error)?
+        .0)
+}
+
+fn children(cursor: &mut Cursor<'_>, schema: &Schema) -> Result<(Vec<Element>, String), Malformed> {
+    let (mut elements, mut text) = (Vec::new(), String::new());
+    loop {
+        let start = match cursor.next()? {
+            Item::Start(start) => start,
+            Item::Text(piece, _) => {
+                text.push_str(&piece);
+                continue;
+            }
+            Item::End => return Ok((elements, text.trim().into())),
+        };
+        // Clients that mean no namespace often leave that of <filter> in force.
+        let namespace = cursor.namespace_of(&start);
+        let is_wildcard = namespace.is_empty() || namespace == crate::attributes::NETCONF_NAMESPACE;
+        let module = |prefix| {
+            schema
+                .module_by_namespace(cursor.namespace(prefix))
+                .map_or(ModuleId::NONE, |module| module.raw_id())
+        };
+        let attributes = start
+            .attributes
+            .iter()
+            .map(|found| (module(found.prefix), found.name.into(), found.value.to_string()))
+            .collect();
+        let (module, scope) =
+            ((!is_wildcard).then(|| start.module.unwrap_or(ModuleId::NONE)), cursor.scope());
+        let (inner, text) = children(cursor, schema)?;
+        let text = if inner.is_empty() { text } else { String::new() };
+        elements.push(Element {
+            module,
+            name: start.name.into(),
+            attributes,
+            text,
+            children: inner,
+            scope,
+        });
+    }
+}
+
+impl Element {
+    /// The children of `parent` that it names.
+    pub(super) fn nodes<'s>(&self, parent: Node<'s>) -> impl Iterator<Item = Node<'s>> {
+        parent.data_children().filter(|node| {
+            node.name() == self.name && self.module.is_none_or(|module| module == node.raw().module)
+        })
+    }
+
+    fn is_content_match(&self) -> bool {
+        !self.text.is_empty()
+    }
+
+    /// The value that its text stands for in a leaf.
+    fn value(&self, leaf: Node<'_>) -> Option<Value> {
+        let ty = leaf.ty()?;
+        ty.parse_in(&self.text, Notation::Xml, &self.scope).or_else(|_| ty.parse(&self.text)).ok()
+    }
+
+    fn has_attributes(&self, instance: &Instance<'_>) -> bool {
+        self.attributes.iter().all(|(module, name, text)| {
+            let Some(annotation) = module.of(instance.node.schema()).annotation(name) else {
+                return false;
+            };
+            let wanted = annotation.ty().parse_in(text, Notation::Xml, &self.scope);
+            wanted.is_ok_and(|wanted| {
+                instance.annotations().get_value(annotation.qname()) == Some(&wanted)
+            })
+        })
+    }
+
+    /// The children of `parent` that it matches, whatever its own children say of theirs.
+    fn matches<'t>(&self, tree: &Accessible<'t>, parent: &Instance<'t>) -> Vec<Instance<'t>> {
+        let mut found = Vec::new();
+        for node in self.nodes(parent.node) {
+            let wanted = self.is_content_match().then(|| self.value(node));
+            let is_wanted = |value: &Value| {
+                wanted.iter().flatten().any(|wanted| wanted == value)
+                    || value.as_str() == Some(&self.text)
+            };
+            let mut keep = |instance: Instance<'t>| {
+                if (wanted.is_none() || instance.value().is_some_and(is_wanted))
+                    && self.has_attributes(&instance)
+                {
+                    found.push(instance);
+                }
+            };
+            match self.keys(node) {
+                Some(predicate) => {
+                    tree.enter(parent, &Hop { node, predicate }).into_iter().for_each(&mut keep)
+                }
+                None => tree.each(parent, node, keep),
+            }
+        }
+        found
+    }
+
+    /// The one entry of a list that its content match nodes leave, if they name all keys.
+    fn keys(&self, list: Node<'_>) -> Option<Predicate> {
+        let value = |key: Node<'_>| {
+            // In a union, the same text can be several values.
+            key.ty().filter(|ty| ty.resolved().members().len() == 0)?;
+            self.children
+                .iter()
+                .find(|child| {
+                    child.is_content_match() && child.nodes(list).any(|node| node == key)
+                })?
+                .value(key)
+        };
+        let values: Vec<_> = list.keys().map(value).collect::<Option<_>>()?;
+        (list.kind() == NodeKind::List && !values.is_empty())
+            .then(|| keys_predicate(list, values.into_iter()))
+    }
+}
+
+/// Applies a sibling set to the children of `parent`.
+pub(super) fn select<'t>(
+    tree: &Accessible<'t>,
+    parent: &Instance<'t>,
+    siblings: &[Element],
+    selected: &mut Vec<Instance<'t>>,
+) {
+    let (tests, others): (Vec<_>, Vec<_>) =
+        siblings.iter().partition(|element| element.is_content_match());
+    let passing =
+        |test: &Element| Some(test.matches(tree, parent)).filter(|found| !found.is_empty());
+    let Some(matched) = tests.into_iter().map(passing).collect::<Option<Vec<_>>>() else { return };
+    if others.is_empty() {
+        return selected.push(parent.clone());
+    }
+    selected.extend(matched.into_iter().flatten());
+    for element in others {
+        element
+            .matches(tree, parent)
+            .iter()
+            .for_each(|instance| select(tree, instance, &element.children, selected));
+    }
+}

@@ -1,0 +1,282 @@
+//! Validation (RFC 7950 section 8), in full and after a change.
+
+mod analysis;
+mod check;
+mod index;
+mod update;
+
+use std::ops::Deref;
+use std::sync::{Arc, OnceLock};
+
+pub(crate) use analysis::Analysis;
+use analysis::Kind;
+use check::{Checker, Scope};
+use index::Index;
+use update::Update;
+use yang_schema::{InstanceIdentifier, Node, NodeId, NodeKind, Schema};
+
+use crate::codec::Places;
+use crate::flow::step;
+use crate::tree::{Branch, Child, path_of};
+use crate::xpath::{Accessible, Holds, Instance};
+use crate::{Content, Error, ErrorTag, Parsed, Reader, Result, Tree};
+
+/// A tree that has been validated. It dereferences to the tree.
+#[derive(Clone)]
+pub struct Valid {
+    tree: Tree,
+    content: Content,
+    warnings: Arc<[Error]>,
+    evaluated: u64,
+    /// Built by the first update, so that validating once does not pay for it.
+    index: Arc<OnceLock<Index>>,
+}
+
+fn distinct(errors: Vec<Error>) -> Vec<Error> {
+    let mut seen = foldhash::HashSet::default();
+    errors.into_iter().filter(|error| seen.insert(error.to_string())).collect()
+}
+
+fn scope(content: Content) -> Scope {
+    if content == Content::Config { Scope::Config } else { Scope::All }
+}
+
+impl Tree {
+    /// Checks every constraint that applies to this kind of content.
+    ///
+    /// For [`Content::Operational`], broken constraints are only [warnings](Valid::warnings). An
+    /// edit is checked only for nodes of different cases. For a message, constraints that read a
+    /// datastore are left out; [`validate_message`](Self::validate_message) checks those too.
+    ///
+    /// # Errors
+    ///
+    /// With every constraint that is broken.
+    pub fn validate(&self, content: Content) -> Result<Valid> {
+        let mut checker = Checker::new(Accessible::new(&self.schema, &self.root), scope(content));
+        match (content, self.message_hops()) {
+            (Content::Edit, _) => checker.errors.extend(crate::edit::check_cases(self).err()),
+            (_, Some(hops)) => {
+                checker.alone = hops.last().map(|hop| hop.node);
+                checker.scope = Scope::All;
+                checker.tree.descend(&hops).iter().for_each(|message| checker.instance(message));
+            }
+            (Content::Rpc | Content::Reply | Content::Notification, None) => {
+                return Err(no_message());
+            }
+            (_, None) => checker.instance(&checker.tree.root.clone()),
+        }
+        let Checker { errors, evaluated, .. } = checker;
+        let (warnings, errors) = if content == Content::Operational {
+            (errors, Vec::new())
+        } else {
+            (Vec::new(), errors)
+        };
+        Error::gather(errors)?;
+        Ok(Valid {
+            tree: self.clone(),
+            content,
+            warnings: warnings.into(),
+            evaluated,
+            index: Arc::default(),
+        })
+    }
+
+    /// Checks the input, output or notification that the tree consists of, in the context of the
+    /// operational state (RFC 8342 section 6).
+    ///
+    /// # Errors
+    ///
+    /// With every constraint that is broken, or if the node that an action is called on is missing.
+    pub fn validate_message(&self, operational: &Tree) -> Result<()> {
+        self.same_schema(operational)?;
+        let (hops, mut root) =
+            (self.message_hops().ok_or_else(no_message)?, operational.root.clone());
+        let (Some((last, above)), Some(message)) = (hops.split_last(), self.root.descend(&hops))
+        else {
+            return Err(no_message());
+        };
+        if last.node.kind() == NodeKind::Input
+            && Accessible::new(&self.schema, &root).descend(above).is_none()
+        {
+            let error = Error::new(
+                ErrorTag::DataMissing,
+                "the node that the action is called on does not exist",
+            );
+            return Err(error.with_rule("RFC 8342 6.2").with_path(path_of(above)));
+        }
+        root.descend_or_create(above)?.put(last.node, Child::Container(message.clone()));
+        let mut checker = Checker::new(Accessible::new(&self.schema, &root), Scope::All);
+        checker.tree.descend(&hops).iter().for_each(|message| checker.instance(message));
+        Error::gather(checker.errors)
+    }
+
+    pub(crate) fn same_schema(&self, other: &Tree) -> Result<()> {
+        if Arc::ptr_eq(&self.schema, &other.schema) {
+            return Ok(());
+        }
+        Err(Error::new(
+            ErrorTag::OperationFailed,
+            "the two trees have to share one schema: make both from the same `Arc<Schema>`",
+        ))
+    }
+}
+
+fn no_message() -> Error {
+    Error::new(ErrorTag::MissingElement, "the data is not one input, output or notification")
+}
+
+impl Valid {
+    /// Validates another tree as this one was, at a cost that follows what they do not share.
+    /// The verdict is that of [`Tree::validate`].
+    ///
+    /// # Errors
+    ///
+    /// With every constraint that is broken.
+    pub fn update(&self, new: &Tree) -> Result<Valid> {
+        self.update_counted(new).0
+    }
+
+    /// [`update`](Self::update), with the number of constraints that it evaluated.
+    #[doc(hidden)]
+    pub fn update_counted(&self, new: &Tree) -> (Result<Valid>, u64) {
+        let is_incremental = matches!(self.content, Content::Config | Content::Data)
+            && self.tree.same_schema(new).is_ok();
+        if !is_incremental || [&self.tree, new].iter().any(|tree| tree.message_hops().is_some()) {
+            let result = new.validate(self.content);
+            let evaluated = result.as_ref().map_or(0, |valid| valid.evaluated);
+            return (result, evaluated);
+        }
+        let checker =
+            |tree| Checker::new(Accessible::new(&self.tree.schema, tree), scope(self.content));
+        let mut index = self.index.get_or_init(|| Index::of(&checker(&self.tree.root))).clone();
+        let Checker { errors, evaluated, .. } =
+            Update::run(checker(&new.root), &self.tree.root, Some(&mut index));
+        let valid =
+            Valid { tree: new.clone(), evaluated, index: Arc::new(index.into()), ..self.clone() };
+        (Error::gather(distinct(errors)).map(|()| valid), evaluated)
+    }
+
+    /// The constraints that operational data breaks.
+    pub fn warnings(&self) -> &[Error] {
+        &self.warnings
+    }
+
+    /// Takes the tree.
+    pub fn into_tree(self) -> Tree {
+        self.tree
+    }
+}
+
+impl Deref for Valid {
+    type Target = Tree;
+
+    fn deref(&self) -> &Tree {
+        &self.tree
+    }
+}
+
+impl std::fmt::Debug for Valid {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Valid").field(&self.tree).finish()
+    }
+}
+
+impl Reader {
+    /// Reads a tree and validates it. Errors and warnings have their positions in the document.
+    ///
+    /// With `operational`, a message is also checked against that state.
+    ///
+    /// # Errors
+    ///
+    /// As [`read_tree`](Self::read_tree) and [`Tree::validate`].
+    pub fn validate(
+        &self,
+        schema: &Arc<Schema>,
+        document: impl AsRef<[u8]>,
+        operational: Option<&Tree>,
+    ) -> Result<Parsed<Valid>> {
+        let Parsed { value: tree, findings, content } = self.read_tree(schema, &document)?;
+        let located = |mut errors: Vec<Error>| {
+            if !errors.is_empty() {
+                Places::locate(*self, schema, document.as_ref(), &mut errors);
+            }
+            errors
+        };
+        let in_context = operational
+            .filter(|_| tree.message_hops().is_some())
+            .map_or(Ok(()), |state| tree.validate_message(state));
+        match in_context.and_then(|()| tree.validate(content)) {
+            Ok(valid) => Ok(Parsed {
+                value: Valid { warnings: located(valid.warnings.to_vec()).into(), ..valid },
+                findings,
+                content,
+            }),
+            Err(error) => Err(Error::gather(located(error.split().collect()))
+                .err()
+                .unwrap_or_else(no_message)),
+        }
+    }
+}
+
+/// Checks an instance of `node` without the data round it.
+pub(crate) fn alone(node: Node<'_>, branch: &Branch) -> Result<()> {
+    fn has_state(branch: &Branch, node: Node<'_>) -> bool {
+        node.is_state()
+            || branch.iter(node).any(|(node, child)| match child {
+                Child::Container(inner) => has_state(inner, node),
+                Child::List(entries) => entries.iter().any(|(_, entry)| has_state(entry, node)),
+                _ => node.is_state(),
+            })
+    }
+    fn place<'t>(root: &Instance<'t>, node: Node<'t>, branch: &'t Branch) -> Instance<'t> {
+        node.data_parent().map_or(root.clone(), |parent| {
+            place(root, parent, Branch::empty()).child(node, 0, Holds::Branch(branch), false)
+        })
+    }
+    let tree = Accessible::new(
+        node.schema(),
+        if node.parent().is_none() { branch } else { Branch::empty() },
+    );
+    let mut checker =
+        Checker::new(tree, if has_state(branch, node) { Scope::All } else { Scope::Config });
+    checker.alone = node.parent().map(|_| node);
+    checker.instance(&place(&checker.tree.root, node, branch));
+    Error::gather(checker.errors)
+}
+
+/// A node that is there though its `when` is false.
+pub(crate) struct Unwanted {
+    pub(crate) path: InstanceIdentifier,
+    pub(crate) error: Error,
+    /// Another such node is among those that its `when` reads, so removing that may change it.
+    pub(crate) may_recover: bool,
+}
+
+/// The nodes of `new` whose `when` is false, given that `old` had none.
+pub(crate) fn unwanted(old: &Tree, new: &Tree) -> Vec<Unwanted> {
+    let checker = Update::run(
+        Checker::new(Accessible::new(&new.schema, &new.root), Scope::Conditions),
+        &old.root,
+        None,
+    );
+    let nodes: foldhash::HashSet<Node<'_>> =
+        checker.unwanted.iter().map(|&(_, node)| node).collect();
+    let readers = |node: Node<'_>| {
+        checker.tree.analysis.facts(node).links().readers.iter().map(|reader| reader.constraint)
+    };
+    let waiting: foldhash::HashSet<NodeId> = nodes
+        .iter()
+        .flat_map(|&node| {
+            readers(node)
+                .filter(move |c| c.kind == Kind::When && c.node != node.id())
+                .map(|c| c.node)
+        })
+        .collect();
+    let errors = checker.errors.iter().filter(|error| error.tag() == ErrorTag::UnknownElement);
+    let each = |((parent, node), error): (&(Instance<'_>, Node<'_>), &Error)| Unwanted {
+        path: parent.path().join(step(*node)),
+        error: error.clone(),
+        may_recover: waiting.contains(&node.id()),
+    };
+    checker.unwanted.iter().zip(errors).map(each).collect()
+}

@@ -1,0 +1,229 @@
+//! The accessible tree (RFC 7950 section 6.4.1): the data, with the defaults that are in use and
+//! the non-presence containers that it leaves out. Those are made as they are visited, never stored.
+
+use std::cell::{Cell, RefCell};
+
+use foldhash::{HashMap, HashSet};
+use yang_schema::raw::XPathId;
+use yang_schema::xpath::Site;
+use yang_schema::{Node, NodeId, NodeKind, Predicate, Schema, Value, When};
+
+use super::{Evaluation, Holds, Instance};
+use crate::tree::{Branch, Hop};
+use crate::validate::Analysis;
+
+/// How deep the conditions of defaults may depend on each other. Only a cycle, which YANG forbids,
+/// comes near it.
+const MAX_NESTING: usize = 16;
+
+pub(crate) struct Accessible<'t> {
+    pub(crate) root: Instance<'t>,
+    pub(crate) analysis: &'t Analysis,
+    /// Whether it has the implicit nodes.
+    pub(crate) has_defaults: bool,
+    /// How many more nodes may be visited.
+    pub(crate) work_left: Cell<u64>,
+    /// The nodes that are tentatively altered: the parent, the node that has the `when`, and that.
+    altered: RefCell<Vec<(Instance<'t>, Node<'t>, When<'t>)>>,
+    nesting: Cell<usize>,
+    /// The results of expressions that are the same for every instance.
+    constants: RefCell<HashMap<(NodeId, XPathId), bool>>,
+    /// The values of a leafref's target that no key leads to, by the target and the top branch.
+    pub(super) target_values: RefCell<HashMap<(NodeId, usize), HashSet<&'t Value>>>,
+}
+
+/// The `when` statements that a node depends on, each with the node, choice or case that has it.
+pub(crate) fn conditions(node: Node<'_>) -> impl Iterator<Item = (Node<'_>, When<'_>)> {
+    let between = node
+        .ancestors()
+        .take_while(|above| matches!(above.kind(), NodeKind::Choice | NodeKind::Case));
+    std::iter::once(node)
+        .chain(between)
+        .flat_map(|owner| owner.whens().map(move |when| (owner, when)))
+}
+
+/// Whether the data has a node of a choice or a case.
+pub(crate) fn is_selected(branch: &Branch, group: Node<'_>) -> bool {
+    group.children().any(|child| match child.kind() {
+        NodeKind::Choice | NodeKind::Case => is_selected(branch, child),
+        kind => kind.is_data() && branch.existing(child).is_some(),
+    })
+}
+
+impl<'t> Accessible<'t> {
+    pub(crate) fn new(schema: &'t Schema, root: &'t Branch) -> Self {
+        Self {
+            root: Instance::root(schema.root(), root),
+            analysis: Analysis::of(schema),
+            has_defaults: true,
+            work_left: Cell::new(u64::MAX),
+            altered: RefCell::default(),
+            nesting: Cell::new(0),
+            constants: RefCell::default(),
+            target_values: RefCell::default(),
+        }
+    }
+
+    /// Counts a visit. Returns false once the limit on work is reached.
+    #[inline]
+    pub(crate) fn spend(&self) -> bool {
+        self.work_left.replace(self.work_left.get().saturating_sub(1)) > 0
+    }
+
+    #[inline]
+    pub(super) fn is_unaltered(&self) -> bool {
+        self.altered.borrow().is_empty()
+    }
+
+    /// Calls `visit` on each instance of `node` that is a child of `parent`.
+    #[inline]
+    pub(crate) fn each(
+        &self,
+        parent: &Instance<'t>,
+        node: Node<'t>,
+        mut visit: impl FnMut(Instance<'t>),
+    ) {
+        let Some(branch) = parent.branch() else { return };
+        if let Some(when) = self.alteration(parent, node) {
+            return (!when.is_on_parent())
+                .then(|| parent.child(node, 0, Holds::Dummy, true))
+                .into_iter()
+                .for_each(visit);
+        }
+        match branch.existing(node) {
+            Some(child) => parent.each(node, child, visit),
+            None if !self.is_implicit(parent, node) => {}
+            None if node.kind() == NodeKind::Container => {
+                let kept = branch.get(node).and_then(|child| child.as_branch());
+                visit(parent.child(
+                    node,
+                    0,
+                    Holds::Branch(kept.unwrap_or(Branch::empty())),
+                    kept.is_none(),
+                ));
+            }
+            None => (0..)
+                .zip(node.defaults())
+                .for_each(|(at, value)| visit(parent.child(node, at, Holds::Value(value), true))),
+        }
+    }
+
+    /// Calls `visit` on each child of `parent`, in document order.
+    pub(crate) fn children(
+        &self,
+        parent: &Instance<'t>,
+        sees_state: bool,
+        visit: &mut dyn FnMut(Instance<'t>),
+    ) {
+        let members = parent.node.members().iter().map(|id| id.of(parent.node.schema()));
+        members
+            .filter(|node| sees_state || !node.is_state())
+            .for_each(|node| self.each(parent, node, &mut *visit));
+    }
+
+    /// The instance that a step leads to.
+    pub(crate) fn enter(
+        &self,
+        parent: &Instance<'t>,
+        Hop { node, predicate }: &Hop<'t>,
+    ) -> Option<Instance<'t>> {
+        if let Predicate::Keys(_) = predicate {
+            let entry = parent.branch()?.get(*node)?.as_entries()?.select(predicate)?;
+            return self.alteration(parent, *node).is_none().then(|| parent.entry(*node, entry));
+        }
+        let (mut found, mut position) = (None, 0);
+        self.each(parent, *node, |instance| {
+            position += 1;
+            let is_it = match predicate {
+                Predicate::Value(value) => instance.value() == Some(value),
+                Predicate::Position(wanted) => position == *wanted,
+                _ => true,
+            };
+            found = found.take().or(is_it.then_some(instance));
+        });
+        found
+    }
+
+    pub(crate) fn descend(&self, hops: &[Hop<'t>]) -> Option<Instance<'t>> {
+        hops.iter().try_fold(self.root.clone(), |at, hop| self.enter(&at, hop))
+    }
+
+    #[inline]
+    fn alteration(&self, parent: &Instance<'t>, node: Node<'t>) -> Option<When<'t>> {
+        let covers = |owner: Node<'t>, when: When<'t>| match when.is_on_parent() {
+            true => conditions(node).any(|(_, own)| own.xpath() == when.xpath()),
+            false => owner == node,
+        };
+        self.altered
+            .borrow()
+            .iter()
+            .find(|(at, owner, when)| covers(*owner, *when) && at == parent)
+            .map(|&(.., when)| when)
+    }
+
+    /// Whether a node that the data lacks exists all the same (RFC 7950 sections 7.6.1 and 7.9.3).
+    #[inline]
+    pub(crate) fn is_implicit(&self, parent: &Instance<'t>, node: Node<'t>) -> bool {
+        let facts = self.analysis.facts(node);
+        if !facts.can_be_implicit || !self.has_defaults {
+            return false;
+        }
+        let branch = parent.branch().unwrap_or(Branch::empty());
+        let is_default = |case: Node<'t>| {
+            case.parent().is_some_and(|choice| {
+                choice.default_case() == Some(case) && !is_selected(branch, choice)
+            })
+        };
+        !facts.is_conditional
+            || node.cases().all(|case| is_selected(branch, case) || is_default(case))
+                && self.false_condition(parent, node).is_none()
+    }
+
+    pub(crate) fn false_condition(
+        &self,
+        parent: &Instance<'t>,
+        node: Node<'t>,
+    ) -> Option<When<'t>> {
+        conditions(node)
+            .find(|&(owner, when)| !self.when(parent, owner, when))
+            .map(|(_, when)| when)
+    }
+
+    /// Evaluates a `when` of `owner`, a child of `parent` (RFC 7950 section 7.21.5).
+    pub(crate) fn when(&self, parent: &Instance<'t>, owner: Node<'t>, when: When<'t>) -> bool {
+        if self.nesting.get() == MAX_NESTING {
+            return false;
+        }
+        let site = Site::of_when(owner, when);
+        let alters = self.analysis.expression(site).reads_itself;
+        self.nesting.set(self.nesting.get() + 1);
+        self.altered.borrow_mut().extend(alters.then(|| (parent.clone(), owner, when)));
+        let holds = self.test(site, || {
+            if when.is_on_parent() {
+                parent.clone()
+            } else {
+                parent.child(owner, 0, Holds::Dummy, true)
+            }
+        });
+        if alters {
+            self.altered.borrow_mut().pop();
+        }
+        self.nesting.set(self.nesting.get() - 1);
+        holds
+    }
+
+    /// Evaluates a `must` or `when`.
+    pub(crate) fn test(&self, site: Site<'t>, context: impl FnOnce() -> Instance<'t>) -> bool {
+        let (key, is_constant) = (
+            (site.node.id(), site.xpath.raw_id()),
+            self.analysis.expression(site).is_constant && self.is_unaltered(),
+        );
+        if is_constant && let Some(&known) = self.constants.borrow().get(&key) {
+            return known;
+        }
+        let holds =
+            Evaluation::of_site(self, site, context()).run(&site.xpath.raw().expr).is_true();
+        self.constants.borrow_mut().extend(is_constant.then_some((key, holds)));
+        holds
+    }
+}

@@ -1,0 +1,151 @@
+//! Axes and node tests (XPath 1.0 sections 2.2 and 2.3).
+
+use yang_schema::Node;
+use yang_schema::raw::ModuleId;
+use yang_schema::xpath::{Axis, NodeTest, Step};
+
+use super::{Evaluation, Holds, Instance};
+
+impl<'t> Evaluation<'_, 't> {
+    /// The child that a name means, if it can mean only one.
+    #[inline]
+    pub(super) fn named_child(
+        &self,
+        parent: Node<'t>,
+        module: Option<ModuleId>,
+        name: &str,
+    ) -> Option<Node<'t>> {
+        let found = match (self.site, module) {
+            (Some(site), _) => site.child(parent, module, name),
+            (None, _) => parent.data_child(
+                module.map_or(parent.module(), |module| module.of(parent.schema())),
+                name,
+            ),
+        };
+        // A structure may stand for the root, and then a name leads past it.
+        found.filter(|node| {
+            (self.sees_state || !node.is_state()) && node.data_parent() == Some(parent)
+        })
+    }
+
+    /// The nodes on a step's axis that pass its test, in the order of the axis.
+    pub(super) fn candidates(&self, from: &Instance<'t>, step: &Step) -> Vec<Instance<'t>> {
+        let mut all = Vec::new();
+        if let (Axis::Child, NodeTest::Name(module, name)) = (step.axis, &step.test) {
+            match self.named_child(from.node, *module, name) {
+                Some(node) => self
+                    .tree
+                    .each(from, node, |child| all.extend(self.tree.spend().then_some(child))),
+                None if self.site.is_some() => self.past_structure(from, step, &mut all),
+                None => self.children(from, &mut all),
+            }
+        } else {
+            self.axis(from, step.axis, &mut all);
+        }
+        all.retain(|node| self.passes(node, step));
+        all
+    }
+
+    fn past_structure(&self, from: &Instance<'t>, step: &Step, all: &mut Vec<Instance<'t>>) {
+        let is_structure = |at: &&Instance<'t>| {
+            at.node.kind() == yang_schema::NodeKind::Structure && from.parent.is_none()
+        };
+        all.extend(
+            self.current
+                .lineage()
+                .find(is_structure)
+                .into_iter()
+                .flat_map(|structure| self.candidates(structure, step)),
+        );
+    }
+
+    fn children(&self, parent: &Instance<'t>, all: &mut Vec<Instance<'t>>) {
+        match parent.holds {
+            Holds::Value(value) if !self.string_value(parent).is_empty() => {
+                all.push(parent.child(parent.node, 0, Holds::Text(value), false))
+            }
+            _ if self.tree.spend() => self.tree.children(parent, self.sees_state, &mut |child| {
+                all.extend(self.tree.spend().then_some(child))
+            }),
+            _ => {}
+        }
+    }
+
+    /// A node and its descendants, in document order.
+    fn subtree(&self, top: Instance<'t>, all: &mut Vec<Instance<'t>>) {
+        let mut children = Vec::new();
+        self.children(&top, &mut children);
+        all.push(top);
+        children.into_iter().for_each(|child| self.subtree(child, all));
+    }
+
+    /// The siblings after a node, or those before it; in document order.
+    fn siblings(&self, node: &Instance<'t>, are_following: bool) -> Vec<Instance<'t>> {
+        let mut all = Vec::new();
+        node.parent.iter().for_each(|parent| self.children(parent, &mut all));
+        all.retain(|other| {
+            if are_following { other.place() > node.place() } else { other.place() < node.place() }
+        });
+        all
+    }
+
+    fn axis(&self, from: &Instance<'t>, axis: Axis, all: &mut Vec<Instance<'t>>) {
+        match axis {
+            Axis::Itself => all.push(from.clone()),
+            Axis::Parent => all.extend(from.parent.clone()),
+            Axis::Ancestor => all.extend(from.lineage().skip(1).cloned()),
+            Axis::AncestorOrSelf => all.extend(from.lineage().cloned()),
+            Axis::Child => self.children(from, all),
+            Axis::DescendantOrSelf => self.subtree(from.clone(), all),
+            Axis::Descendant => {
+                self.subtree(from.clone(), all);
+                all.remove(0);
+            }
+            Axis::FollowingSibling | Axis::PrecedingSibling if !from.is_element() => {}
+            Axis::FollowingSibling => all.extend(self.siblings(from, true)),
+            Axis::PrecedingSibling => all.extend(self.siblings(from, false).into_iter().rev()),
+            Axis::Following => from
+                .lineage()
+                .flat_map(|at| self.siblings(at, true))
+                .for_each(|top| self.subtree(top, all)),
+            Axis::Preceding => {
+                for at in from.lineage() {
+                    let start = all.len();
+                    self.siblings(at, false).into_iter().for_each(|top| self.subtree(top, all));
+                    all[start..].reverse();
+                }
+            }
+            Axis::Attribute => {
+                let annotations = (0..).zip(from.annotations().own());
+                all.extend(annotations.map(|(at, (name, value))| {
+                    from.child(from.node, at, Holds::Attribute(name, value), false)
+                }));
+            }
+            // Namespace declarations belong to an encoding, not to the data.
+            Axis::Namespace => {}
+        }
+    }
+
+    fn passes(&self, node: &Instance<'t>, step: &Step) -> bool {
+        let is_in =
+            |wanted: &Option<ModuleId>, own: Option<ModuleId>| wanted.is_none() || *wanted == own;
+        match (node.holds, &step.test, self.site) {
+            (_, NodeTest::Node, _) | (Holds::Text(_), NodeTest::Text, _) => true,
+            (Holds::Attribute(name, _), test, _) if step.axis == Axis::Attribute => {
+                let own = self.schema().module_of(name).map(|module| module.raw_id());
+                match test {
+                    NodeTest::Any(module) => is_in(module, own),
+                    NodeTest::Name(module, local) => is_in(module, own) && local == name.name(),
+                    _ => false,
+                }
+            }
+            _ if !node.is_element() || node.parent.is_none() => false,
+            (_, test, Some(site)) => site.passes(node.node, test),
+            (_, NodeTest::Any(module), None) => is_in(module, Some(node.node.raw().module)),
+            (_, NodeTest::Name(module, name), None) => {
+                is_in(module, Some(node.node.raw().module)) && name == node.node.instance_name()
+            }
+            _ => false,
+        }
+    }
+}

@@ -1,0 +1,177 @@
+//! The core function library (XPath 1.0 section 4), and that of RFC 7950 section 10.
+
+use std::borrow::Cow;
+use std::cell::RefCell;
+
+use yang_schema::lexical::{Regex, is_yang_space};
+use yang_schema::xpath::{Expr, Function};
+use yang_schema::{Type, Value};
+
+use super::evaluate::Focus;
+use super::value::round;
+use super::{Evaluation, Holds, Instance, Object};
+
+impl<'t> Evaluation<'_, 't> {
+    pub(super) fn call(
+        &self,
+        function: Function,
+        arguments: &'t [Expr],
+        focus: Focus<'_, 't>,
+    ) -> Object<'t> {
+        use Function as F;
+        // A first argument that is left out is the context node.
+        let object = |at: usize| {
+            arguments.get(at).map_or_else(
+                || Object::Nodes(vec![focus.node.clone()]),
+                |e| self.evaluate(e, focus),
+            )
+        };
+        let (string, number, nodes) = (
+            |at| self.string(&object(at)),
+            |at| self.number(&object(at)),
+            || object(0).into_nodes(),
+        );
+        let text = |text: String| Object::String(text.into());
+        match function {
+            F::Last => Object::Number(focus.size as f64),
+            F::Position => Object::Number(focus.position as f64),
+            F::Count => Object::Number(nodes().len() as f64),
+            // Data has neither IDs nor `xml:lang`.
+            F::Id => Object::Nodes(Vec::new()),
+            F::Lang | F::False => Object::Boolean(false),
+            F::LocalName | F::NamespaceUri | F::Name => {
+                text(nodes().first().map(|node| self.name(function, node)).unwrap_or_default())
+            }
+            F::String => Object::String(string(0)),
+            F::Concat => text((0..arguments.len()).map(string).collect()),
+            F::StartsWith => Object::Boolean(string(0).starts_with(&*string(1))),
+            F::Contains => Object::Boolean(string(0).contains(&*string(1))),
+            F::SubstringBefore => {
+                text(string(0).split_once(&*string(1)).unwrap_or_default().0.into())
+            }
+            F::SubstringAfter => {
+                text(string(0).split_once(&*string(1)).unwrap_or_default().1.into())
+            }
+            F::Substring => {
+                let start = round(number(1));
+                let end =
+                    if arguments.len() > 2 { start + round(number(2)) } else { f64::INFINITY };
+                text(
+                    (1u32..)
+                        .zip(string(0).chars())
+                        .filter(|&(at, _)| (start..end).contains(&at.into()))
+                        .map(|(_, c)| c)
+                        .collect(),
+                )
+            }
+            F::StringLength => Object::Number(string(0).chars().count() as f64),
+            F::NormalizeSpace => text(
+                string(0)
+                    .split(is_yang_space)
+                    .filter(|word| !word.is_empty())
+                    .collect::<Vec<_>>()
+                    .join(" "),
+            ),
+            F::Translate => {
+                let (from, to) = (string(1), string(2));
+                text(
+                    string(0)
+                        .chars()
+                        .filter_map(|c| {
+                            from.chars()
+                                .position(|found| found == c)
+                                .map_or(Some(c), |at| to.chars().nth(at))
+                        })
+                        .collect(),
+                )
+            }
+            F::Boolean => Object::Boolean(object(0).is_true()),
+            F::Not => Object::Boolean(!object(0).is_true()),
+            F::True => Object::Boolean(true),
+            F::Number => Object::Number(number(0)),
+            F::Sum => {
+                Object::Number(nodes().iter().fold(0.0, |sum, node| sum + self.node_number(node)))
+            }
+            F::Floor => Object::Number(number(0).floor()),
+            F::Ceiling => Object::Number(number(0).ceil()),
+            F::Round => Object::Number(round(number(0))),
+            F::Current => Object::Nodes(vec![self.current.clone()]),
+            F::ReMatch => Object::Boolean(re_match(&string(0), string(1))),
+            F::Deref => {
+                let targets = nodes()
+                    .first()
+                    .and_then(|from| Some(self.tree.deref(from, from.node.ty()?, from.value()?)));
+                Object::Nodes(
+                    targets
+                        .into_iter()
+                        .flatten()
+                        .filter(|target| self.sees_state || !target.node.is_state())
+                        .collect(),
+                )
+            }
+            F::DerivedFrom | F::DerivedFromOrSelf => {
+                let Some(base) = self.identity(&string(1)) else { return Object::Boolean(false) };
+                let identity = |node: &Instance<'t>| {
+                    if let Value::Identity(name) = node.value()? {
+                        self.schema().identity(name)
+                    } else {
+                        None
+                    }
+                };
+                Object::Boolean(nodes().iter().filter_map(identity).any(|found| {
+                    found.derived_from(base) || (function == F::DerivedFromOrSelf && found == base)
+                }))
+            }
+            F::EnumValue => {
+                let value =
+                    nodes().first().and_then(|node| enum_value(node.node.ty()?, node.value()?));
+                Object::Number(value.map_or(f64::NAN, |value| value as f64))
+            }
+            F::BitIsSet => Object::Boolean(match nodes().first().and_then(Instance::value) {
+                Some(Value::Bits(names)) => {
+                    names.split_ascii_whitespace().any(|name| name == string(1))
+                }
+                _ => false,
+            }),
+        }
+    }
+
+    fn name(&self, function: Function, node: &Instance<'t>) -> String {
+        let name = match node.holds {
+            Holds::Attribute(name, _) => name.clone(),
+            _ if node.is_element() && node.parent.is_some() => node.node.qname(),
+            _ => return String::new(),
+        };
+        match function {
+            Function::LocalName => name.name().into(),
+            Function::Name => self.prefixed(&name),
+            _ => self
+                .schema()
+                .module_of(&name)
+                .map(|module| module.namespace().into())
+                .unwrap_or_default(),
+        }
+    }
+}
+
+fn enum_value(ty: Type<'_>, value: &Value) -> Option<i64> {
+    let (ty, Value::Enumeration(name)) = (ty.resolved(), value) else { return None };
+    match ty.member_of(value) {
+        Some(at) => enum_value(ty.members().nth(at)?, value),
+        None => ty.items().find(|item| item.name() == name.as_str()).map(|item| item.value()),
+    }
+}
+
+/// A pattern that is not a regular expression matches nothing.
+fn re_match(subject: &str, pattern: Cow<'_, str>) -> bool {
+    /// A constraint is evaluated for one instance after another, with the same few patterns.
+    const REMEMBERED: usize = 8;
+    thread_local!(static RECENT: RefCell<Vec<Regex>> = const { RefCell::new(Vec::new()) });
+    RECENT.with_borrow_mut(|recent| {
+        if recent.iter().all(|regex| regex.as_str() != pattern) {
+            recent.truncate(REMEMBERED - 1);
+            recent.splice(..0, Regex::new(&pattern).map(|(regex, _)| regex));
+        }
+        recent.iter().any(|regex| regex.as_str() == pattern && regex.matches(subject) == Ok(true))
+    })
+}
