@@ -49,7 +49,6 @@ impl ModuleOptions {
     }
 
     /// Compiles the modules, and shows the warnings.
-    #[allow(dead_code, reason = "for the subcommands that read instance data")]
     pub(crate) fn compile(&self, modules: &[PathBuf]) -> Result<Compilation, Failure> {
         let compilation = compiler(self.settings(modules)?)?.compile()?;
         outcome::show(compilation.warnings());

@@ -78,7 +78,7 @@ pub(crate) fn files(plan: &Plan<'_>, derives: &Derives) -> Result<BTreeMap<Strin
             #[allow(
                 clippy::enum_variant_names, clippy::large_enum_variant, clippy::module_inception,
                 clippy::upper_case_acronyms, clippy::wrong_self_convention, clippy::len_without_is_empty,
-                clippy::pedantic
+                clippy::derived_hash_with_manual_eq, clippy::pedantic
             )]
             #[rustfmt::skip]
             #visibility mod #name { include!(#file); }

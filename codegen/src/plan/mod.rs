@@ -114,13 +114,15 @@ impl<'s> Planner<'s> {
         schema
             .root()
             .children()
-            .for_each(|node| by_module.entry(node.module()).or_default().push(node));
+            .for_each(|node| by_module.entry(node.raw().module).or_default().push(node));
         let mut top_level = Vec::new();
         for (module, name) in schema.modules().zip(names) {
             let scope = self.scope(MODEL, &name.snake, Docs::of_module(module));
             self.modules.push(scope);
-            let (nodes, mut namespace) =
-                (by_module.remove(&module).unwrap_or_default(), Namespace::reserving(IN_MODULE));
+            let (nodes, mut namespace) = (
+                by_module.remove(&module.raw_id()).unwrap_or_default(),
+                Namespace::reserving(IN_MODULE),
+            );
             let node_names = namespace
                 .siblings(&nodes.iter().map(|node| Claim::plain(node.name())).collect::<Vec<_>>());
             let among_typedefs = Namespace::default()

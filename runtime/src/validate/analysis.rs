@@ -305,9 +305,8 @@ impl Analysis {
         } else {
             found.iter().map(|(at, _)| at.top.id()).fold(top, Ord::min)
         };
-        let is_constant = !has_current
-            && !expr.uses_context()
-            && !(reads_itself && constraint.kind == Kind::When);
+        let is_altering = reads_itself && constraint.kind == Kind::When;
+        let is_constant = !(has_current || expr.uses_context() || is_altering);
         self.expressions.insert(
             (site.node.id(), site.xpath.raw_id()),
             Expression { top, is_constant, reads_itself, scans_a_list: false },

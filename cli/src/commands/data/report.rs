@@ -144,8 +144,11 @@ impl Fault<'_> {
         let level = if self.is_error { Level::ERROR } else { Level::WARNING };
         let mut group =
             Group::with_title(level.primary_title(self.message()).id(self.error.tag().name()));
-        // The line may be cut, so the renderer is given the place instead of working it out.
-        group = group.element(annotate_snippets::Origin::path(self.place()));
+        // The renderer works out the column from the line, which it cannot if that is cut.
+        let is_whole = self.error.position().is_some_and(|position| position.column <= CONTEXT);
+        if !is_whole {
+            group = group.element(annotate_snippets::Origin::path(self.place()));
+        }
         if let Some(position) = self.error.position() {
             let (before, after) = lines.around(position.line, position.column);
             let token = after
@@ -155,7 +158,10 @@ impl Fault<'_> {
                 .map_or(after.len(), |(at, _)| at);
             let span = AnnotationKind::Primary.span(before.len()..before.len() + token);
             group = group.element(
-                Snippet::source(before + &after).line_start(position.line).annotation(span),
+                Snippet::source(before + &after)
+                    .line_start(position.line)
+                    .path(is_whole.then_some(self.file))
+                    .annotation(span),
             );
         }
         let app_tag = self.error.app_tag().map(|tag| format!("error-app-tag {tag}"));
