@@ -16,6 +16,8 @@ mod error;
 mod flow;
 pub mod inet;
 mod query;
+#[doc(hidden)]
+pub mod resource;
 mod tree;
 mod typed;
 mod url;

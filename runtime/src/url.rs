@@ -73,7 +73,8 @@ pub(crate) fn parse<'s>(mut parent: Node<'s>, url: &str) -> Result<Vec<Hop<'s>>>
     url.split('/').filter(|segment| !segment.is_empty()).map(hop).collect()
 }
 
-fn decode(text: &str) -> Option<String> {
+/// Undoes percent-encoding. `None` if an escape is malformed, or the result is not UTF-8.
+pub fn decode(text: &str) -> Option<String> {
     let mut pieces = text.split('%');
     let mut bytes = Vec::from(pieces.next()?);
     for piece in pieces {

@@ -37,6 +37,7 @@ pub const MODULES: &[Module] = bundle! {
     "ietf-nmda-compare" @ "2021-12-10",
     "ietf-origin" @ "2018-02-14",
     "ietf-restconf" @ "2017-01-26",
+    "ietf-restconf-monitoring" @ "2017-01-26",
     "ietf-yang-metadata" @ "2016-08-05",
     "ietf-yang-opstate-metadata" @ "2016-07-06",
     "ietf-yang-patch" @ "2017-02-22",
