@@ -9,6 +9,7 @@
 mod annotations;
 mod attributes;
 mod codec;
+pub mod datastore;
 mod diff;
 mod dispatch;
 mod edit;
