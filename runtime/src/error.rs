@@ -70,6 +70,8 @@ pub enum ErrorInfo {
     MissingChoice(String),
     /// The `edit-id` of the edit of a YANG Patch that failed (RFC 8072).
     EditId(String),
+    /// The session that holds a lock, or 0 if no session does.
+    SessionId(u32),
 }
 
 /// One or more faults in data or in an operation.

@@ -5,6 +5,7 @@
 //! - [`Path`] is a typed path; [`Tree`] holds data without generated types.
 //! - A tree is validated to a [`Valid`], edited, compared in a [`Diff`] and read with a [`Query`].
 //! - [`Dispatcher`] takes RPCs and actions to their handlers.
+//! - [`datastore`] has the datastores of RFC 8342.
 
 mod annotations;
 mod attributes;

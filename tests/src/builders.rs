@@ -16,7 +16,14 @@ pub(crate) fn all() -> Vec<(String, Builder)> {
         let name = folder.file_name().unwrap().to_str().unwrap();
         let builder = list(folder).iter().fold(Builder::new().name(name), Builder::module);
         let builder = match name {
-            "nmda" => builder.module("ietf-origin"),
+            "nmda" => [
+                "ietf-origin",
+                "ietf-yang-opstate-metadata",
+                "cargo-yang-inactive",
+                "cargo-yang-templates",
+            ]
+            .iter()
+            .fold(builder, Builder::module),
             "options" => (builder.features("options", ["fast"]).config_only(true))
                 .keep("/options:kept")
                 .keep("/options:partly/entry/wanted")

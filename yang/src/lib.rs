@@ -26,6 +26,8 @@ macro_rules! bundle {
 
 /// Every bundled module, by name and then by revision.
 pub const MODULES: &[Module] = bundle! {
+    "cargo-yang-inactive" @ "2026-12-20",
+    "cargo-yang-templates" @ "2026-12-20",
     "ietf-datastores" @ "2018-02-14",
     "ietf-inet-types" @ "2013-07-15",
     "ietf-netconf" @ "2011-06-01",

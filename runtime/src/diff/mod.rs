@@ -98,6 +98,14 @@ fn value(child: &Option<Child>) -> Option<&Value> {
 }
 
 impl Change {
+    /// What a creation or deletion does to a descendant, which `tree` has.
+    pub(crate) fn part(&self, tree: &Tree, path: InstanceIdentifier) -> Self {
+        let child = tree.select(&path).ok().flatten().map(|(_, child)| child);
+        let (before, after) =
+            if self.kind == ChangeKind::Delete { (child, None) } else { (None, child) };
+        Self { kind: self.kind, path, placement: None, before, after }
+    }
+
     /// What happens.
     pub fn kind(&self) -> ChangeKind {
         self.kind

@@ -2,10 +2,15 @@
 
 mod filter;
 mod project;
+mod reach;
 mod subtree;
 
 pub use filter::Filter;
+pub(crate) use filter::Resolved;
+pub(crate) use project::Lens;
+pub(crate) use reach::Reach;
 
+use crate::tree::Branch;
 use crate::xpath::Accessible;
 use crate::{Error, ErrorTag, Result, Tree};
 
@@ -72,6 +77,16 @@ impl Query {
     pub fn max_work(self, visits: u64) -> Self {
         Self { max_work: Some(visits), ..self }
     }
+
+    /// For `<operational>`, where a default that is in use is a value like any other.
+    pub(crate) fn in_use(&self) -> Self {
+        let is_explicit = self.defaults == WithDefaults::Explicit;
+        self.clone().with_defaults(if is_explicit {
+            WithDefaults::ReportAll
+        } else {
+            self.defaults
+        })
+    }
 }
 
 impl Tree {
@@ -81,11 +96,22 @@ impl Tree {
     ///
     /// If the filter does not fit the schema, or needs more work than the query allows.
     pub fn query(&self, query: &Query) -> Result<Tree> {
+        self.query_through(query, None, None)
+    }
+
+    /// `applied` limits where the defaults of configuration are in use.
+    pub(crate) fn query_through(
+        &self,
+        query: &Query,
+        lens: Option<&dyn Lens>,
+        applied: Option<&Branch>,
+    ) -> Result<Tree> {
         let resolved =
             query.filter.as_ref().map(|filter| filter.resolve(&self.schema)).transpose()?;
         let mut tree = Accessible::new(&self.schema, &self.root);
         tree.has_defaults =
             matches!(query.defaults, WithDefaults::ReportAll | WithDefaults::ReportAllTagged);
+        tree.applied = applied;
         tree.work_left.set(query.max_work.unwrap_or(u64::MAX));
         let selected = resolved.as_ref().map_or_else(
             || tree.descend(&self.message_hops().unwrap_or_default()).into_iter().collect(),
@@ -97,6 +123,6 @@ impl Tree {
                 "the filter needs more work than is allowed",
             ));
         }
-        Ok(Tree::from_branch(self.schema.clone(), project::project(&tree, query, selected)))
+        Ok(Tree::from_branch(self.schema.clone(), project::project(&tree, query, lens, selected)))
     }
 }

@@ -10,6 +10,15 @@ use crate::tree::{Branch, Child};
 use crate::xpath::{Accessible, Holds, Instance};
 use crate::{Annotations, IsDefault};
 
+/// What a datastore knows about instances beyond their tree.
+pub(crate) trait Lens {
+    /// Whether an instance is to be returned for its own sake.
+    fn passes(&self, instance: &Instance<'_>) -> bool;
+
+    /// Changes the annotations that it is returned with.
+    fn annotate(&self, instance: &Instance<'_>, annotations: &mut Annotations);
+}
+
 /// An instance that is selected, or has selected ones below it.
 #[derive(Default)]
 struct Selection<'t> {
@@ -32,6 +41,7 @@ impl<'t> Selection<'t> {
 pub(super) fn project<'t>(
     tree: &Accessible<'t>,
     query: &Query,
+    lens: Option<&dyn Lens>,
     selected: Vec<Instance<'t>>,
 ) -> Branch {
     let mut selection = Selection::default();
@@ -42,12 +52,15 @@ pub(super) fn project<'t>(
     } else {
         0
     };
-    Projection { tree, query }.branch(&tree.root, Some(&selection), levels).unwrap_or_default()
+    Projection { tree, query, lens }
+        .branch(&tree.root, Some(&selection), levels)
+        .unwrap_or_default()
 }
 
 struct Projection<'p, 't> {
     tree: &'p Accessible<'t>,
     query: &'p Query,
+    lens: Option<&'p dyn Lens>,
 }
 
 /// What is kept of one instance.
@@ -60,6 +73,7 @@ enum Kept<'t> {
 impl<'t> Projection<'_, 't> {
     fn passes(&self, instance: &Instance<'t>) -> bool {
         self.query.config.is_none_or(|config| config == instance.node.is_config())
+            && self.lens.is_none_or(|lens| lens.passes(instance))
     }
 
     /// `levels` is how many are still to be returned from this instance down; 0 if it is only on
@@ -95,8 +109,9 @@ impl<'t> Projection<'_, 't> {
         selection: Option<&Selection<'t>>,
         levels: u32,
     ) -> Option<Branch> {
-        let is_as_it_is =
-            self.query.config.is_none() && self.query.defaults == WithDefaults::Explicit;
+        let is_as_it_is = self.lens.is_none()
+            && self.query.config.is_none()
+            && self.query.defaults == WithDefaults::Explicit;
         if is_as_it_is && levels > 0 && self.query.max_depth.is_none() {
             return instance.branch().cloned();
         }
@@ -154,6 +169,7 @@ impl<'t> Projection<'_, 't> {
         {
             annotations.set::<IsDefault>(true);
         }
+        self.lens.into_iter().for_each(|lens| lens.annotate(instance, &mut annotations));
         annotations
     }
 }

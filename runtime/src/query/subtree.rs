@@ -167,3 +167,18 @@ pub(super) fn select<'t>(
             .for_each(|instance| select(tree, instance, &element.children, selected));
     }
 }
+
+/// How far a path lies below the nearest node that a sibling set can select or test, if it can.
+pub(super) fn levels_below(siblings: &[Element], hops: &[Hop<'_>]) -> Option<usize> {
+    let Some((hop, rest)) = hops.split_first() else { return Some(0) };
+    let parent = hop.node.data_parent()?;
+    let is_other_entry = |element: &Element| {
+        matches!(hop.predicate, Predicate::Keys(_))
+            && element.keys(hop.node).is_some_and(|keys| keys != hop.predicate)
+    };
+    let naming = siblings.iter().filter(|element| {
+        element.nodes(parent).any(|node| node == hop.node) && !is_other_entry(element)
+    });
+    let whole = siblings.iter().all(Element::is_content_match).then_some(hops.len());
+    naming.filter_map(|element| levels_below(&element.children, rest)).chain(whole).min()
+}

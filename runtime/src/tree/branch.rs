@@ -82,6 +82,29 @@ impl Branch {
         all
     }
 
+    /// Whether both instances of `node` have the same data and annotations. An entry that has been
+    /// moved and moved back may count as different.
+    pub(crate) fn equals(&self, other: &Self, node: Node<'_>) -> bool {
+        let are_equal =
+            |(child, old, new): (Node<'_>, Option<&Child>, Option<&Child>)| match (old, new) {
+                (Some(Child::Container(old)), Some(Child::Container(new))) => {
+                    old.equals(new, child)
+                }
+                (Some(Child::List(old)), Some(Child::List(new))) => {
+                    Entries::differences(Some(old), Some(new)).into_iter().all(|(was, is)| {
+                        was.zip(is).is_some_and(|(was, is)| {
+                            (was.0 == is.0 || !child.is_ordered_by_user())
+                                && was.1.equals(is.1, child)
+                        })
+                    })
+                }
+                _ => false,
+            };
+        self.is(other)
+            || (self.0.annotations == other.0.annotations
+                && self.differences(other, node).into_iter().all(are_equal))
+    }
+
     fn find(&self, node: Node<'_>) -> Result<usize, usize> {
         self.0.children.binary_search_by_key(&(node.position() as u32), |&(position, _)| position)
     }

@@ -100,6 +100,16 @@ impl<T> Path<T> {
         Path { steps, model: self.model, access: access!(Container, E::default) }.into()
     }
 
+    /// The path to another instance of the same node.
+    pub(crate) fn at(&self, steps: InstanceIdentifier) -> Self {
+        Self { steps, ..self.clone() }
+    }
+
+    /// Whether a `T` is all entries of a list or leaf-list.
+    pub(crate) fn is_whole_list(&self) -> bool {
+        matches!((self.access.field)(&(self.access.blank)()), Field::List(_) | Field::LeafList(_))
+    }
+
     /// The URL of this path below a RESTCONF datastore resource such as `/restconf/data`
     /// (RFC 8040 section 3.5.3).
     pub fn to_restconf_url(&self, datastore: &str) -> String {

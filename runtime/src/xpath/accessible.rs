@@ -21,6 +21,8 @@ pub(crate) struct Accessible<'t> {
     pub(crate) analysis: &'t Analysis,
     /// Whether it has the implicit nodes.
     pub(crate) has_defaults: bool,
+    /// In `<operational>`, the defaults of configuration are in use only below what this has.
+    pub(crate) applied: Option<&'t Branch>,
     /// How many more nodes may be visited.
     pub(crate) work_left: Cell<u64>,
     /// The nodes that are tentatively altered: the parent, the node that has the `when`, and that.
@@ -56,6 +58,7 @@ impl<'t> Accessible<'t> {
             root: Instance::root(schema.root(), root),
             analysis: Analysis::of(schema),
             has_defaults: true,
+            applied: None,
             work_left: Cell::new(u64::MAX),
             altered: RefCell::default(),
             nesting: Cell::new(0),
@@ -166,6 +169,11 @@ impl<'t> Accessible<'t> {
     pub(crate) fn is_implicit(&self, parent: &Instance<'t>, node: Node<'t>) -> bool {
         let facts = self.analysis.facts(node);
         if !facts.can_be_implicit || !self.has_defaults {
+            return false;
+        }
+        if self.applied.is_some_and(|applied| {
+            node.is_config() && node.ty().is_some() && parent.counterpart(applied).is_none()
+        }) {
             return false;
         }
         let branch = parent.branch().unwrap_or(Branch::empty());

@@ -143,6 +143,16 @@ impl<'t> Instance<'t> {
         }
     }
 
+    /// The same container or entry in another tree.
+    pub(crate) fn counterpart<'b>(&self, root: &'b Branch) -> Option<&'b Branch> {
+        let Some(parent) = &self.parent else { return Some(root) };
+        match parent.counterpart(root)?.get(self.node) {
+            Some(Child::List(entries)) => Some(entries.find(entries.keys_of(self.branch()?))?.1),
+            Some(child) => child.as_branch(),
+            None => self.node.is_non_presence_container().then(Branch::empty),
+        }
+    }
+
     /// Its place among its siblings in document order.
     pub(crate) fn place(&self) -> (usize, u64) {
         match self.holds {

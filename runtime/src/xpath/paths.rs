@@ -247,7 +247,7 @@ impl<'t> Accessible<'t> {
     }
 
     /// RFC 7950 section 10.3.1. In a union, the first member that leads anywhere counts.
-    pub(super) fn deref(
+    pub(crate) fn deref(
         &self,
         from: &Instance<'t>,
         ty: Type<'t>,

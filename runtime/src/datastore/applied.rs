@@ -1,0 +1,178 @@
+//! Applied configuration: what is wanted, but for the nodes that have a status of their own.
+
+use std::sync::{Arc, OnceLock};
+
+use imbl::OrdMap;
+use yang_schema::{InstanceIdentifier, Predicate, Step};
+
+use super::Status;
+use crate::Tree;
+use crate::tree::{Branch, locate};
+
+/// Counts transactions.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Serial(pub(super) u64);
+
+/// Configuration as it was applied at some time, with the dynamic datastores that it came from.
+#[derive(Clone, Default)]
+pub(super) struct Held {
+    pub(super) root: Branch,
+    pub(super) dynamic: Arc<[Branch]>,
+}
+
+/// The status of an instance, and of those of its descendants that have no mark.
+#[derive(Clone)]
+pub(super) struct Mark {
+    pub(super) status: Status,
+    /// Where what is in effect comes from, unless that is what is wanted.
+    pub(super) held: Option<Held>,
+    pub(super) serial: Serial,
+    /// The subscribers have not answered yet.
+    pub(super) is_pending: bool,
+}
+
+#[derive(Clone)]
+pub(super) struct Applied {
+    wanted: Tree,
+    marks: OrdMap<InstanceIdentifier, Mark>,
+    /// Made on demand, so that many reports in a row cost no more than one.
+    root: Arc<OnceLock<Branch>>,
+}
+
+/// Whether the steps of a pattern and a path agree as far as both go.
+pub(super) fn agree(pattern: &[Step], path: &[Step]) -> bool {
+    pattern.iter().zip(path).all(|(a, b)| {
+        a.name() == b.name()
+            && (a == b || [a, b].iter().any(|step| *step.predicate() == Predicate::None))
+    })
+}
+
+pub(super) fn is_within(path: &InstanceIdentifier, above: &InstanceIdentifier) -> bool {
+    path.steps().starts_with(above.steps())
+}
+
+impl Applied {
+    pub(super) fn new(wanted: Tree) -> Self {
+        Self { wanted, marks: OrdMap::new(), root: Arc::default() }
+    }
+
+    pub(super) fn wanted(&self) -> &Tree {
+        &self.wanted
+    }
+
+    pub(super) fn want(&mut self, wanted: Tree) {
+        (self.wanted, self.root) = (wanted, Arc::default());
+    }
+
+    pub(super) fn has_marks(&self) -> bool {
+        !self.marks.is_empty()
+    }
+
+    pub(super) fn mark(&self, path: &InstanceIdentifier) -> Option<&Mark> {
+        self.marks.get(path)
+    }
+
+    /// The marks at a path and above it, nearest first.
+    pub(super) fn marks_above(
+        &self,
+        path: &InstanceIdentifier,
+    ) -> impl Iterator<Item = (&InstanceIdentifier, &Mark)> {
+        let start = self.has_marks().then(|| path.clone());
+        std::iter::successors(start, InstanceIdentifier::parent)
+            .filter_map(|at| self.marks.get_key_value(&at))
+    }
+
+    pub(super) fn set(&mut self, path: InstanceIdentifier, mark: Mark) {
+        self.marks.insert(path, mark);
+        self.root = Arc::default();
+    }
+
+    /// Removes marks at a path and below it.
+    pub(super) fn clear(
+        &mut self,
+        path: &InstanceIdentifier,
+        is_over: impl Fn(&InstanceIdentifier, &Mark) -> bool,
+    ) {
+        let within = self.marks.range(path.clone()..).take_while(|(at, _)| is_within(at, path));
+        let over: Vec<_> =
+            within.filter(|(at, mark)| is_over(at, mark)).map(|(at, _)| at.clone()).collect();
+        for at in over {
+            self.marks.remove(&at);
+            self.root = Arc::default();
+        }
+    }
+
+    /// Records a report. It leaves alone what has had a verdict of its own, or has changed since.
+    pub(super) fn report(&mut self, path: &InstanceIdentifier, mark: Mark) {
+        if self.marks_above(path).any(|(_, above)| above.serial > mark.serial) {
+            return;
+        }
+        let is_blocked = matches!(mark.status, Status::Blocked(_));
+        self.clear(path, |at, old| {
+            at == path
+                || is_blocked
+                || (old.serial <= mark.serial
+                    && matches!(old.status, Status::Applying | Status::Applied))
+        });
+        if mark.status != Status::Applied || self.marks_above(path).next().is_some() {
+            self.set(path.clone(), mark);
+        }
+    }
+
+    /// Counts a change as applied if nothing was reported about it.
+    pub(super) fn settle(&mut self, path: &InstanceIdentifier) {
+        let Some(mark) = self.mark(path).filter(|mark| mark.is_pending).cloned() else { return };
+        self.marks.remove(path);
+        self.root = Arc::default();
+        let parent = path.parent().unwrap_or_default();
+        let holds_parent = |held: &Held| {
+            locate(&self.wanted.schema, &parent)
+                .is_ok_and(|hops| held.root.descend(&hops).is_some())
+        };
+        // Below a node that is not in effect at all, it shares that node's fate.
+        if self
+            .marks_above(path)
+            .next()
+            .is_some_and(|(_, above)| above.held.as_ref().is_some_and(holds_parent))
+        {
+            self.set(
+                path.clone(),
+                Mark { status: Status::Applied, held: None, is_pending: false, ..mark },
+            );
+        }
+    }
+
+    /// The configuration that is in effect.
+    pub(super) fn root(&self) -> &Branch {
+        self.root.get_or_init(|| {
+            let mut root = self.wanted.root.clone();
+            // A path sorts before those below it.
+            for (path, mark) in &self.marks {
+                let Ok(hops) = locate(&self.wanted.schema, path) else { continue };
+                let from = mark.held.as_ref().map_or(&self.wanted.root, |held| &held.root);
+                let Some((last, above)) = hops.split_last() else {
+                    root = from.clone();
+                    continue;
+                };
+                let Some(child) = from.descend(above).and_then(|parent| parent.select(last)) else {
+                    if !last.node.is_key() {
+                        root.delete_at(&hops);
+                    }
+                    continue;
+                };
+                let is_in_effect =
+                    matches!(mark.status, Status::Applied | Status::AppliedDeviation);
+                if is_in_effect
+                    || root.descend(above).is_some()
+                    || self.marks_above(path).nth(1).is_none()
+                {
+                    // It came from a tree, so it fits.
+                    let _ = root
+                        .descend_or_create(above)
+                        .and_then(|parent| parent.replace(last, child));
+                }
+            }
+            root
+        })
+    }
+}

@@ -1,0 +1,187 @@
+//! Opening the datastores.
+
+use std::fmt;
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, SystemTime};
+
+use yang_schema::{QName, Schema};
+
+use super::applied::Applied;
+use super::config::{Config, Force};
+use super::snapshot::{Merged, State};
+use super::storage::{Hook, Store, Stored};
+use super::transact::Writer;
+use super::{
+    Datastore, Datastores, Migration, Origin, Shared, Snapshot, Storage, Transformation, names,
+    task,
+};
+use crate::{Result, Tree};
+
+/// What stays as it is once the datastores are open.
+pub(super) struct Settings {
+    pub(super) schema: Arc<Schema>,
+    pub(super) has_startup: bool,
+    /// An earlier one overrides a later one.
+    pub(super) dynamic: Vec<(Datastore, Origin)>,
+    pub(super) transformations: Vec<Box<dyn Transformation>>,
+    pub(super) timeout: Duration,
+    pub(super) opened: SystemTime,
+    pub(super) merged: Mutex<Merged>,
+}
+
+impl Settings {
+    pub(super) fn dynamic_index(&self, datastore: &Datastore) -> Option<usize> {
+        self.dynamic.iter().position(|(found, _)| found == datastore)
+    }
+
+    /// A device without any configuration may start, even if its schema has mandatory nodes.
+    fn boot(&self, tree: &Tree) -> Result<Config> {
+        Config::empty(self).with_running(
+            self,
+            tree.clone(),
+            if tree.is_empty() { Force::Forced } else { Force::Refusable },
+        )
+    }
+
+    pub(super) fn check_bootable(&self, tree: &Tree) -> Result<()> {
+        self.boot(tree).map(drop)
+    }
+}
+
+/// The options of [`Datastores`].
+pub struct Builder {
+    settings: Settings,
+    storage: Option<Box<dyn Storage>>,
+    migration: Option<Hook>,
+    initial: Option<Tree>,
+}
+
+impl Datastores {
+    /// Datastores for a schema. Without further options they live in memory.
+    pub fn builder(schema: &Arc<Schema>) -> Builder {
+        let settings = Settings {
+            schema: schema.clone(),
+            has_startup: false,
+            dynamic: Vec::new(),
+            transformations: Vec::new(),
+            timeout: Duration::from_secs(30),
+            opened: SystemTime::now(),
+            merged: Mutex::default(),
+        };
+        Builder { settings, storage: None, migration: None, initial: None }
+    }
+}
+
+impl Builder {
+    /// Keeps `<running>` and `<startup>` there.
+    #[must_use]
+    pub fn storage(self, storage: impl Storage) -> Self {
+        Self { storage: Some(Box::new(storage)), ..self }
+    }
+
+    /// Called if what is stored does not fit the schema any more.
+    #[must_use]
+    pub fn migration(
+        self,
+        hook: impl FnOnce(&mut Migration) -> Result<()> + Send + 'static,
+    ) -> Self {
+        Self { migration: Some(Box::new(hook)), ..self }
+    }
+
+    /// Whether there is a distinct `<startup>`, which `<running>` is then loaded from.
+    #[must_use]
+    pub fn startup(mut self, has_startup: bool) -> Self {
+        self.settings.has_startup = has_startup;
+        self
+    }
+
+    /// Adds a dynamic configuration datastore, whose identity is derived from `ds:dynamic`. It is
+    /// not stored. It overrides `<intended>`, and the dynamic datastores that are added after it.
+    #[must_use]
+    pub fn dynamic(mut self, identity: impl Into<QName>, origin: Origin) -> Self {
+        self.settings.dynamic.push((Datastore::Dynamic(identity.into()), origin));
+        self
+    }
+
+    /// Adds a step on the way from `<running>` to `<intended>`.
+    #[must_use]
+    pub fn transformation(mut self, transformation: impl Transformation) -> Self {
+        self.settings.transformations.push(Box::new(transformation));
+        self
+    }
+
+    /// The configuration to start with if none is stored.
+    #[must_use]
+    pub fn initial(self, configuration: Tree) -> Self {
+        Self { initial: Some(configuration), ..self }
+    }
+
+    /// How long a subscriber or provider may take to answer. The default is 30 seconds.
+    #[must_use]
+    pub fn timeout(mut self, timeout: Duration) -> Self {
+        self.settings.timeout = timeout;
+        self
+    }
+
+    /// Loads the configuration. A commit that was not confirmed is rolled back.
+    ///
+    /// # Errors
+    ///
+    /// If the store is damaged or does not fit the schema, which leaves it untouched; if the
+    /// initial configuration is invalid; or if the schema lacks an identity that was named.
+    pub fn open(self) -> Result<Datastores> {
+        let Self { settings, storage, migration, initial } = self;
+        let schema = &settings.schema;
+        for (datastore, origin) in &settings.dynamic {
+            names::require_derived(schema, &datastore.identity(), "ietf-datastores:dynamic")?;
+            origin.check(schema)?;
+        }
+        let accept = |stored: &Stored| {
+            let running = stored.rollback.as_ref().unwrap_or(&stored.running);
+            std::iter::once(running)
+                .chain(&stored.startup)
+                .try_for_each(|tree| settings.check_bootable(tree))
+        };
+        let opened =
+            storage.map(|storage| Store::open(storage, schema, migration, &accept)).transpose()?;
+        let (store, stored) = opened.unzip();
+        let (running, mut startup) = match stored.flatten() {
+            Some(Stored { running, startup, rollback }) => (rollback.unwrap_or(running), startup),
+            None => {
+                (initial.map_or_else(|| Ok(Tree::new(schema)), |tree| tree.rebound(schema))?, None)
+            }
+        };
+        let running =
+            if settings.has_startup { startup.get_or_insert(running).clone() } else { running };
+        let config = settings.boot(&running)?;
+        let mut writer = Writer { store, subscriptions: Vec::new(), unconfirmed: None };
+        writer.save(&Stored { running, startup: startup.clone(), rollback: None })?;
+        let state = State {
+            applied: Applied::new(config.wanted.tree.clone()),
+            config,
+            candidate: None,
+            startup,
+            serial: Default::default(),
+            imposed: Default::default(),
+            supplied: Default::default(),
+            providers: Arc::default(),
+            modified: Default::default(),
+        };
+        let settings = Arc::new(settings);
+        Ok(Datastores(Arc::new(Shared {
+            current: Mutex::new(Snapshot::new(settings.clone(), state)),
+            settings,
+            watchers: Mutex::default(),
+            writer: Arc::new(writer.into()),
+            locks: Mutex::default(),
+            sessions: 1.into(),
+            spawner: Mutex::new(task::on_a_thread()),
+        })))
+    }
+}
+
+impl fmt::Debug for Builder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Builder").finish_non_exhaustive()
+    }
+}

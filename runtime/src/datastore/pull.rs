@@ -1,0 +1,119 @@
+//! State that the application provides when it is read.
+
+use std::sync::Arc;
+
+use yang_schema::InstanceIdentifier;
+
+use super::merge::fill_in;
+use super::task::{Task, guarded};
+use super::{Datastores, Snapshot};
+use crate::query::Reach;
+use crate::tree::{Branch, locate_pattern, path_of};
+use crate::{Filter, Query, Result, Tree};
+
+#[derive(Clone)]
+pub(super) struct Provider {
+    path: InstanceIdentifier,
+    provide: Arc<dyn Fn(Pull) -> Task<Result<Tree>> + Send + Sync>,
+}
+
+/// A request to a provider.
+#[derive(Clone, Debug)]
+pub struct Pull {
+    known: Tree,
+}
+
+impl Pull {
+    /// `<operational>` without what providers add, to see which entries there are.
+    pub fn known(&self) -> &Tree {
+        &self.known
+    }
+
+    /// An empty tree for the answer.
+    pub fn new_tree(&self) -> Tree {
+        Tree::new(self.known.schema())
+    }
+}
+
+impl Datastores {
+    /// Asks `provider` for the data at `path` whenever a request reaches it, once a request.
+    ///
+    /// A list without keys in the path stands for all of its entries. Of the answer, only what lies
+    /// at the path is used. Configuration nodes in it yield to applied configuration; their origin
+    /// is the one that they are annotated with, or else `system`.
+    ///
+    /// # Errors
+    ///
+    /// If the path does not fit the schema.
+    pub fn provide<F>(
+        &self,
+        path: impl AsRef<InstanceIdentifier>,
+        provider: impl Fn(Pull) -> F + Send + Sync + 'static,
+    ) -> Result<()>
+    where
+        F: Future<Output = Result<Tree>> + Send + 'static,
+    {
+        let path = path_of(&locate_pattern(self.schema(), path.as_ref())?);
+        let provider = Provider { path, provide: Arc::new(move |pull| Box::pin(provider(pull))) };
+        self.publish(|state| {
+            state.providers = state.providers.iter().cloned().chain([provider]).collect()
+        });
+        Ok(())
+    }
+
+    /// Checks an input, output or notification against `<operational>` (RFC 8342 section 6), for
+    /// which it asks the providers that its constraints reach.
+    ///
+    /// # Errors
+    ///
+    /// As [`Tree::validate_message`], and if a provider fails.
+    pub async fn validate_message(&self, message: &Tree) -> Result<()> {
+        let snapshot = self.snapshot();
+        snapshot.tree(Branch::empty()).same_schema(message)?;
+        let providers = snapshot.providers_in(&Reach::of_message(message));
+        message.validate_message(&snapshot.pull(providers).await?.0)
+    }
+}
+
+impl Snapshot {
+    pub(super) fn providers_in(&self, reach: &Reach<'_>) -> Vec<&Provider> {
+        let is_reached = |provider: &&Provider| {
+            locate_pattern(self.schema(), &provider.path).is_ok_and(|hops| reach.includes(&hops))
+        };
+        self.state().providers.iter().filter(is_reached).collect()
+    }
+
+    /// `<operational>` with the answers of these providers, and the answers alone.
+    pub(super) async fn pull(&self, providers: Vec<&Provider>) -> Result<(Tree, Branch)> {
+        let known = self.tree(self.operational());
+        let asked: Vec<_> =
+            providers.into_iter().map(|provider| provider.ask(&known, self)).collect();
+        let answers = futures_util::future::try_join_all(asked).await?;
+        let root = self.schema().root();
+        let pulled =
+            answers.iter().fold(Branch::default(), |all, answer| fill_in(root, &all, &answer.root));
+        Ok((self.tree(&fill_in(root, &known.root, &pulled)), pulled))
+    }
+}
+
+impl Provider {
+    async fn ask(&self, known: &Tree, snapshot: &Snapshot) -> Result<Tree> {
+        let call = || (self.provide)(Pull { known: known.clone() });
+        let answer = guarded("a provider", snapshot.settings().timeout, call).await;
+        let answer = answer.map_err(|error| {
+            if error.path().is_some() { error } else { error.with_path(&self.path) }
+        })?;
+        answer.rebound(known.schema())?.query(&Query::new().filter(Filter::path(&self.path)))
+    }
+}
+
+impl Tree {
+    /// The same data in another schema that has its nodes.
+    pub(super) fn rebound(&self, schema: &Arc<yang_schema::Schema>) -> Result<Tree> {
+        if Arc::ptr_eq(&self.schema, schema) {
+            Ok(self.clone())
+        } else {
+            Tree::from_json(schema, self.to_json()?)
+        }
+    }
+}

@@ -1,0 +1,161 @@
+//! Reading a datastore.
+
+use std::fmt;
+use std::sync::Arc;
+
+use yang_schema::QName;
+
+use super::provenance::Provenance;
+use super::{CfgStatus, Datastore, Origin, Snapshot, StatusMode};
+use crate::query::Reach;
+use crate::tree::Branch;
+use crate::{Annotation, Error, ErrorTag, Query, Result, Tree};
+
+type Restriction = Arc<dyn Fn(&Tree) -> Tree + Send + Sync>;
+
+/// Which origins a read returns, with those derived from them.
+#[derive(Clone, Debug)]
+pub(super) enum Origins {
+    Only(Vec<Origin>),
+    Except(Vec<Origin>),
+}
+
+/// What to read of which datastore.
+#[derive(Clone)]
+pub struct Read {
+    pub(super) datastore: Datastore,
+    query: Query,
+    pub(super) with_origin: bool,
+    pub(super) origins: Option<Origins>,
+    pub(super) status: Option<StatusMode>,
+    restrictions: Vec<Restriction>,
+}
+
+impl Read {
+    /// All of a datastore.
+    pub fn new(datastore: Datastore) -> Self {
+        Self {
+            datastore,
+            query: Query::new(),
+            with_origin: false,
+            origins: None,
+            status: None,
+            restrictions: Vec::new(),
+        }
+    }
+
+    /// The datastore that it reads.
+    pub fn datastore(&self) -> &Datastore {
+        &self.datastore
+    }
+
+    /// Only what a query selects. In `<operational>`, the defaults in use are always reported,
+    /// unless the query trims them (RFC 8526 section 3.1.1.2).
+    #[must_use]
+    pub fn query(self, query: Query) -> Self {
+        Self { query, ..self }
+    }
+
+    /// Sets [`Query::max_work`] on the query that it has.
+    #[must_use]
+    pub fn max_work(self, visits: u64) -> Self {
+        Self { query: self.query.max_work(visits), ..self }
+    }
+
+    /// Annotates each configuration node whose [`Origin`] is not its parent's.
+    #[must_use]
+    pub fn with_origin(self) -> Self {
+        Self { with_origin: true, ..self }
+    }
+
+    /// Only the configuration whose origin is one of these, or derived from one. State passes.
+    #[must_use]
+    pub fn origins(self, origins: impl IntoIterator<Item = Origin>) -> Self {
+        Self { origins: Some(Origins::Only(origins.into_iter().collect())), ..self }
+    }
+
+    /// Only the configuration that [`origins`](Self::origins) would leave out. State passes.
+    #[must_use]
+    pub fn other_origins(self, origins: impl IntoIterator<Item = Origin>) -> Self {
+        Self { origins: Some(Origins::Except(origins.into_iter().collect())), ..self }
+    }
+
+    /// Annotates configuration with its [`CfgStatus`].
+    #[must_use]
+    pub fn with_status(self, mode: StatusMode) -> Self {
+        Self { status: Some(mode), ..self }
+    }
+
+    /// Hides what a reader may not see: from the filter, and from the result.
+    #[must_use]
+    pub fn restrict(mut self, visible: impl Fn(&Tree) -> Tree + Send + Sync + 'static) -> Self {
+        self.restrictions.push(Arc::new(visible));
+        self
+    }
+
+    fn restricted(&self, tree: Tree) -> Tree {
+        self.restrictions.iter().fold(tree, |tree, visible| visible(&tree))
+    }
+
+    fn check(&self, snapshot: &Snapshot) -> Result<()> {
+        let refuse = |message: String| Err(Error::new(ErrorTag::InvalidValue, message));
+        let needs = |name: QName| match snapshot.schema().module_of(&name) {
+            Some(_) => Ok(()),
+            None => refuse(format!("the schema lacks the module of the annotation `{name}`")),
+        };
+        if (self.with_origin || self.origins.is_some()) && self.datastore != Datastore::Operational
+        {
+            return refuse(format!(
+                "only <operational> has origins, and this is {}",
+                self.datastore
+            ));
+        }
+        if self.status.is_some()
+            && matches!(self.datastore, Datastore::Candidate | Datastore::Startup)
+        {
+            return refuse(format!("{} is not applied, so it has no cfg-status", self.datastore));
+        }
+        self.status.map_or(Ok(()), |_| needs(CfgStatus::NAME))?;
+        if self.with_origin { needs(Origin::NAME) } else { Ok(()) }
+    }
+}
+
+impl fmt::Debug for Read {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Read")
+            .field("datastore", &self.datastore)
+            .field("query", &self.query)
+            .finish_non_exhaustive()
+    }
+}
+
+impl Snapshot {
+    /// Reads a datastore. For `<operational>`, it asks the providers that the query reaches.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such datastore, an option does not apply to it, the filter is invalid, or a
+    /// provider fails.
+    pub async fn read(&self, read: &Read) -> Result<Tree> {
+        let tree = self.get(&read.datastore)?;
+        read.check(self)?;
+        let result = if read.datastore == Datastore::Operational {
+            let providers = self.providers_in(&Reach::of_query(self.schema(), &read.query)?);
+            let (tree, pulled) = self.pull(providers).await?;
+            let lens = Provenance { snapshot: self, read, pulled: &pulled };
+            read.restricted(tree).query_through(
+                &read.query.in_use(),
+                Some(&lens),
+                Some(self.state().applied.root()),
+            )?
+        } else {
+            let lens = Provenance { snapshot: self, read, pulled: Branch::empty() };
+            read.restricted(tree).query_through(
+                &read.query,
+                read.status.map(|_| &lens as _),
+                None,
+            )?
+        };
+        Ok(read.restricted(result))
+    }
+}

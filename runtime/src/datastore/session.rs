@@ -1,0 +1,273 @@
+//! A client of the datastores: its locks and its changes.
+
+use std::fmt;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::SystemTime;
+
+use async_lock::MutexGuardArc;
+
+use super::config::Force;
+use super::storage::Stored;
+use super::task::{lock, uninterrupted};
+use super::transact::{Plan, Writer};
+use super::{Datastore, Datastores};
+use crate::{DefaultOperation, Error, ErrorInfo, ErrorTag, Result, Tree};
+
+/// Tells sessions apart. The first is 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct SessionId(u32);
+
+impl SessionId {
+    /// The id with this number.
+    pub fn new(number: u32) -> Self {
+        Self(number)
+    }
+
+    /// Its number.
+    pub fn get(self) -> u32 {
+        self.0
+    }
+}
+
+impl fmt::Display for SessionId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+/// A client that changes configuration. Dropping it [closes](Self::close) it.
+#[derive(Debug)]
+pub struct Session {
+    pub(super) datastores: Datastores,
+    id: SessionId,
+    is_closed: AtomicBool,
+    /// Whether closing it may have to roll back a confirmed commit.
+    pub(super) may_roll_back: AtomicBool,
+}
+
+impl Datastores {
+    /// Starts a session.
+    pub fn session(&self) -> Session {
+        let next = || self.0.sessions.fetch_add(1, Ordering::Relaxed);
+        let id = SessionId(Some(next()).filter(|&number| number != 0).unwrap_or_else(next));
+        Session {
+            datastores: self.clone(),
+            id,
+            is_closed: false.into(),
+            may_roll_back: false.into(),
+        }
+    }
+
+    /// Who has locked a datastore, and since when.
+    pub fn lock_holder(&self, datastore: &Datastore) -> Option<(SessionId, SystemTime)> {
+        lock(&self.0.locks).get(datastore).copied()
+    }
+}
+
+impl Session {
+    /// Its id.
+    pub fn id(&self) -> SessionId {
+        self.id
+    }
+
+    /// Waits for its turn to change these datastores.
+    pub(super) async fn turn(&self, datastores: &[Datastore]) -> Result<MutexGuardArc<Writer>> {
+        let writer = self.datastores.writer().await;
+        if self.is_closed.load(Ordering::SeqCst) {
+            return Err(Error::new(ErrorTag::OperationFailed, "the session is closed"));
+        }
+        for datastore in datastores {
+            self.datastores.require_writable(datastore)?;
+            if let Some((holder, _)) =
+                self.datastores.lock_holder(datastore).filter(|(holder, _)| *holder != self.id)
+            {
+                return Err(Error::new(
+                    ErrorTag::InUse,
+                    format!("{datastore} is locked by session {holder}"),
+                ));
+            }
+        }
+        Ok(writer)
+    }
+
+    /// Keeps all other sessions from changing a datastore (RFC 6241 section 7.5).
+    ///
+    /// # Errors
+    ///
+    /// `lock-denied` if it is locked, if the candidate has changes, or if another session's commit
+    /// waits to be confirmed.
+    pub async fn lock(&self, datastore: &Datastore) -> Result<()> {
+        let writer = self.turn(&[]).await?;
+        self.datastores.require_writable(datastore)?;
+        let deny = |holder: Option<SessionId>, reason: String| {
+            let error = Error::new(ErrorTag::LockDenied, reason).with_rule("RFC 6241 7.5");
+            Err(error.with_info(ErrorInfo::SessionId(holder.map_or(0, SessionId::get))))
+        };
+        match (self.datastores.lock_holder(datastore), datastore, &writer.unconfirmed) {
+            (Some((holder, _)), ..) => {
+                deny(Some(holder), format!("{datastore} is locked by session {holder}"))
+            }
+            (_, Datastore::Candidate, _)
+                if self.datastores.snapshot().state().candidate.is_some() =>
+            {
+                deny(
+                    None,
+                    "the candidate has changes that are neither committed nor discarded".into(),
+                )
+            }
+            (_, Datastore::Running, Some(commit))
+                if commit.session.is_some_and(|owner| owner != self.id) =>
+            {
+                deny(commit.session, "another session's commit waits to be confirmed".into())
+            }
+            _ => {
+                lock(&self.datastores.0.locks)
+                    .insert(datastore.clone(), (self.id, SystemTime::now()));
+                Ok(())
+            }
+        }
+    }
+
+    /// Releases a lock. The candidate loses its changes with it (RFC 6241 section 8.3.5.2).
+    ///
+    /// # Errors
+    ///
+    /// If this session does not hold the lock.
+    pub async fn unlock(&self, datastore: &Datastore) -> Result<()> {
+        let _writer = self.turn(&[]).await?;
+        self.datastores.require_writable(datastore)?;
+        let reason = match self.datastores.lock_holder(datastore) {
+            Some((holder, _)) if holder == self.id => {
+                self.release(|locked| locked == datastore);
+                return Ok(());
+            }
+            Some((holder, _)) => {
+                format!("{datastore} is locked by session {holder}, not by this one")
+            }
+            None => format!("{datastore} is not locked"),
+        };
+        Err(Error::new(ErrorTag::OperationFailed, reason).with_rule("RFC 6241 7.6"))
+    }
+
+    fn release(&self, is_meant: impl Fn(&Datastore) -> bool) {
+        let holds_candidate = self
+            .datastores
+            .lock_holder(&Datastore::Candidate)
+            .is_some_and(|(holder, _)| holder == self.id);
+        if holds_candidate && is_meant(&Datastore::Candidate) {
+            self.datastores.publish(|state| state.discard_changes());
+        }
+        lock(&self.datastores.0.locks)
+            .retain(|datastore, (holder, _)| *holder != self.id || !is_meant(datastore));
+    }
+
+    /// Changes a datastore in one transaction. No other change comes between reading and writing.
+    ///
+    /// When it returns, the change is stored and the subscribers have been told. The candidate is
+    /// validated only when it is committed.
+    ///
+    /// # Errors
+    ///
+    /// That of `change`; or if the datastore is locked, the result is invalid, a subscriber refuses
+    /// it or it cannot be stored. Nothing has changed then.
+    pub async fn update<R>(
+        &self,
+        datastore: &Datastore,
+        change: impl FnOnce(&mut Tree) -> Result<R>,
+    ) -> Result<R> {
+        let mut writer = self.turn(std::slice::from_ref(datastore)).await?;
+        let (datastores, snapshot) = (self.datastores.clone(), self.datastores.snapshot());
+        let (old, mut tree) = (&snapshot.state().config, snapshot.get(datastore)?);
+        let result = change(&mut tree)?;
+        old.running.tree.same_schema(&tree)?;
+        let config = match (datastore, snapshot.settings().dynamic_index(datastore)) {
+            (Datastore::Candidate, _) => {
+                let is_same = old.running.tree.root.equals(&tree.root, tree.schema.root());
+                datastores.publish(|state| {
+                    state.candidate = (!is_same).then_some(tree);
+                    state.touch(Datastore::Candidate);
+                });
+                return Ok(result);
+            }
+            (Datastore::Startup, _) => {
+                snapshot.settings().check_bootable(&tree)?;
+                save_startup(&mut writer, &old.running.tree, &tree)?;
+                datastores.publish(|state| {
+                    state.startup = Some(tree);
+                    state.touch(Datastore::Startup);
+                });
+                return Ok(result);
+            }
+            (_, Some(at)) => old.with_dynamic(at, tree)?,
+            (_, None) => old.with_running(snapshot.settings(), tree, Force::Refusable)?,
+        };
+        let plan = Plan {
+            config,
+            source: datastore.clone(),
+            rollback: writer.rollback(),
+            force: Force::Refusable,
+        };
+        let task = async move { datastores.transact(&mut writer, plan).await };
+        uninterrupted(self.datastores.spawner(), Box::pin(task)).await.map(|()| result)
+    }
+
+    /// Applies an edit, as [`Tree::edit`] does.
+    ///
+    /// # Errors
+    ///
+    /// As [`update`](Self::update).
+    pub async fn edit(
+        &self,
+        datastore: &Datastore,
+        edit: &Tree,
+        default: DefaultOperation,
+    ) -> Result<()> {
+        self.update(datastore, |tree| tree.edit(edit, default)).await
+    }
+
+    /// Makes the candidate the same as `<running>` again.
+    ///
+    /// # Errors
+    ///
+    /// If another session has locked it.
+    pub async fn discard_changes(&self) -> Result<()> {
+        let _writer = self.turn(&[Datastore::Candidate]).await?;
+        self.datastores.publish(|state| state.discard_changes());
+        Ok(())
+    }
+
+    /// Releases its locks, and rolls back its confirmed commit unless that persists. After this,
+    /// all that it is asked to do fails.
+    pub async fn close(&self) {
+        self.is_closed.store(true, Ordering::SeqCst);
+        let (writer, datastores, id) =
+            (self.datastores.writer().await, self.datastores.clone(), self.id);
+        self.release(|_| true);
+        self.may_roll_back.store(false, Ordering::SeqCst);
+        uninterrupted(
+            self.datastores.spawner(),
+            Box::pin(async move { datastores.abandon(writer, id).await }),
+        )
+        .await;
+    }
+}
+
+fn save_startup(writer: &mut Writer, running: &Tree, startup: &Tree) -> Result<()> {
+    writer.save(&Stored {
+        running: running.clone(),
+        startup: Some(startup.clone()),
+        rollback: writer.rollback(),
+    })
+}
+
+impl Drop for Session {
+    fn drop(&mut self) {
+        self.release(|_| true);
+        if *self.may_roll_back.get_mut() {
+            let (datastores, id) = (self.datastores.clone(), self.id);
+            self.datastores.spawner()(Box::pin(async move {
+                datastores.abandon(datastores.writer().await, id).await
+            }));
+        }
+    }
+}
