@@ -142,6 +142,7 @@ codes! {
         LeafrefToState "leafref-to-state" "RFC 7950 9.9" "Configuration requires an instance of state data."
         LeafrefToRemoved "leafref-to-removed" "RFC 7950 9.9" "A deviation or a feature removes the target of a leafref that stays."
         LeafrefFeatures "leafref-features" "RFC 7950 9.9" "A leafref lacks a feature condition that its target has."
+        MistypedXPath "mistyped-xpath" "RFC 7950 6.4" "An expression has another value where a node-set is needed. It counts as the empty one."
         WhenCycle "when-cycle" "RFC 7950 7.21.5" "The when conditions of nodes depend on each other."
     }
     Warning {

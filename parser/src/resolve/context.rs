@@ -134,8 +134,12 @@ impl<'a> Context<'a> {
 
     fn parse_xpath(&mut self, statement: Stmt<'a>) -> Option<Expr> {
         let (text, scope) = (statement.argument(), &self.tables.scopes[statement.owner.index]);
-        let error = match xpath::parse(text, &|prefix| scope.resolve(prefix)) {
-            Ok(expr) => {
+        let error = match xpath::parse_mistyped(text, &|prefix| scope.resolve(prefix)) {
+            Ok((expr, mistyped)) => {
+                if let Some(error) = mistyped {
+                    let span = statement.span_within(first_word(&text[error.offset..]));
+                    self.faults.report(Code::MistypedXPath, span, error.message);
+                }
                 expr.walk(&mut |inner| match inner {
                     Expr::Call(function, _)
                         if function.is_new_in_1_1()
@@ -154,7 +158,7 @@ impl<'a> Context<'a> {
             Err(error) => error,
         };
         let rest = &text[error.offset..];
-        let culprit = rest.split([' ', '\t', '\n', '(', '/']).next().unwrap_or(rest);
+        let culprit = first_word(rest);
         if let Some(odd) = rest.chars().next().filter(|&c| typography::is_odd(c)) {
             let message = format!("{} has no meaning in XPath", typography::name(odd));
             (self.faults.report(
@@ -189,4 +193,8 @@ impl<'a> Context<'a> {
         }
         None
     }
+}
+
+fn first_word(xpath: &str) -> &str {
+    xpath.split([' ', '\t', '\n', '(', '/']).next().unwrap_or(xpath)
 }

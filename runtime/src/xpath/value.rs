@@ -24,7 +24,7 @@ impl<'t> Object<'t> {
         }
     }
 
-    /// The parser lets only a node-set stand where one is needed.
+    /// Any other object counts as the empty node-set; the compiler has warned of it.
     pub(crate) fn into_nodes(self) -> Vec<Instance<'t>> {
         if let Self::Nodes(nodes) = self { nodes } else { Vec::new() }
     }

@@ -10,7 +10,7 @@ use smol_str::SmolStr;
 
 use crate::raw::ModuleId;
 
-pub use parser::{MAX_DEPTH, parse};
+pub use parser::{MAX_DEPTH, parse, parse_mistyped};
 pub use reach::{Event, Reached, Site};
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -14,9 +14,22 @@ type Result<T> = std::result::Result<T, Error>;
 
 /// Parses an expression, with `prefixes` giving the module that each prefix stands for.
 pub fn parse(text: &str, prefixes: &dyn Fn(&str) -> Option<ModuleId>) -> Result<Expr> {
-    let mut parser = Parser { tokens: tokens(text)?, at: 0, depth: 0, prefixes };
+    let (expr, mistyped) = parse_mistyped(text, prefixes)?;
+    mistyped.map_or(Ok(expr), Err)
+}
+
+/// As [`parse`], but a value that stands where a node-set is needed is only pointed out, the first
+/// of them. It evaluates as the empty node-set.
+pub fn parse_mistyped(
+    text: &str,
+    prefixes: &dyn Fn(&str) -> Option<ModuleId>,
+) -> Result<(Expr, Option<Error>)> {
+    let mut parser = Parser { tokens: tokens(text)?, at: 0, depth: 0, prefixes, mistyped: None };
     let expr = parser.or_expr()?;
-    if parser.peek(0) == Token::End { Ok(expr) } else { Err(parser.expected("an operator")) }
+    if parser.peek(0) != Token::End {
+        return Err(parser.expected("an operator"));
+    }
+    Ok((expr, parser.mistyped))
 }
 
 struct Parser<'a> {
@@ -24,6 +37,7 @@ struct Parser<'a> {
     at: usize,
     depth: usize,
     prefixes: &'a dyn Fn(&str) -> Option<ModuleId>,
+    mistyped: Option<Error>,
 }
 
 #[derive(Clone, Copy)]
@@ -65,6 +79,12 @@ impl<'a> Parser<'a> {
             Token::End => "the end of the expression".into(),
         };
         syntax(self.offset(), format!("expected {what}, found {found}"))
+    }
+
+    fn need_node_set(&mut self, expr: &Expr, offset: usize, rule: impl std::fmt::Display) {
+        if expr.sort() != Sort::NodeSet {
+            self.mistyped.get_or_insert_with(|| syntax(offset, rule.to_string()));
+        }
     }
 
     fn descend(&mut self) -> Result<()> {
@@ -143,12 +163,11 @@ impl<'a> Parser<'a> {
         }
         let offset = self.offset();
         let expr = self.series("|", Self::path_expr, Expr::Union)?;
-        match &expr {
-            Expr::Union(all) if all.iter().any(|part| part.sort() != Sort::NodeSet) => {
-                Err(syntax(offset, "`|` joins node-sets; for alternatives write `or`"))
-            }
-            _ => Ok(expr),
+        if let Expr::Union(all) = &expr {
+            let rule = "`|` joins node-sets; for alternatives write `or`";
+            all.iter().for_each(|part| self.need_node_set(part, offset, rule));
         }
+        Ok(expr)
     }
 
     fn path_expr(&mut self) -> Result<Expr> {
@@ -159,9 +178,7 @@ impl<'a> Parser<'a> {
             if predicates.is_empty() && !matches!(self.peek(0), Token::Symbol("/" | "//")) {
                 return Ok(primary);
             }
-            if primary.sort() != Sort::NodeSet {
-                return Err(syntax(offset, "only a node-set can have a predicate or a step"));
-            }
+            self.need_node_set(&primary, offset, "only a node-set can have a predicate or a step");
             Start::Filter(Box::new(primary), predicates)
         } else if matches!(self.peek(0), Token::Symbol("/" | "//")) {
             let starts_step =
@@ -223,9 +240,9 @@ impl<'a> Parser<'a> {
             let plural = if count == 1 { "" } else { "s" };
             return Err(syntax(offset, format!("`{name}` does not take {count} argument{plural}")));
         }
-        if function.takes_node_set() && arguments.first().is_some_and(|a| a.sort() != Sort::NodeSet)
-        {
-            return Err(syntax(offset, format!("the first argument of `{name}` is a node-set")));
+        if let Some(first) = arguments.first().filter(|_| function.takes_node_set()) {
+            let rule = format_args!("the first argument of `{name}` is a node-set");
+            self.need_node_set(first, offset, rule);
         }
         Ok(Expr::Call(function, arguments))
     }
