@@ -9,20 +9,48 @@ use crate::{Builtin, Decimal64, Identity, Type};
 
 type Result<T> = std::result::Result<T, ValueError>;
 
+/// Whether a refusal is put into words. A union throws away those of its members, and writing them
+/// costs more than the check.
+#[derive(Clone, Copy)]
+pub(super) enum Wording {
+    Full,
+    None,
+}
+
+impl Wording {
+    #[cold]
+    pub(super) fn refuse(
+        self,
+        section: &'static str,
+        message: impl FnOnce() -> String,
+    ) -> ValueError {
+        match self {
+            Self::Full => ValueError::new(section, message()),
+            Self::None => ValueError::new(section, ""),
+        }
+    }
+}
+
 impl<'s> Type<'s> {
     /// Checks that a value is of this type, and returns it in canonical form.
     ///
     /// An identity or a path step of a module that is not in the schema cannot be checked, and
     /// passes.
     pub fn check(self, value: &Value) -> Result<Value> {
+        self.check_with(value, Wording::Full)
+    }
+
+    fn check_with(self, value: &Value, wording: Wording) -> Result<Value> {
         let ty = self.resolved();
         match (ty.builtin(), value) {
-            (Builtin::Union, _) => ty.first_member(value, |member| member.check(value)),
-            (Builtin::String, Value::String(text)) => ty.string(text),
-            (Builtin::Enumeration, Value::Enumeration(name)) => ty.enumeration(name),
-            (Builtin::Bits, Value::Bits(names)) => ty.bits(names),
-            (Builtin::Decimal64, Value::Decimal64(decimal)) => ty.decimal(*decimal),
-            (Builtin::Binary, Value::Binary(bytes)) => ty.binary(bytes.clone()),
+            (Builtin::Union, _) => {
+                ty.first_member(value, wording, |member| member.check_with(value, Wording::None))
+            }
+            (Builtin::String, Value::String(text)) => ty.string(text, wording),
+            (Builtin::Enumeration, Value::Enumeration(name)) => ty.enumeration(name, wording),
+            (Builtin::Bits, Value::Bits(names)) => ty.bits(names, wording),
+            (Builtin::Decimal64, Value::Decimal64(decimal)) => ty.decimal(*decimal, wording),
+            (Builtin::Binary, Value::Binary(bytes)) => ty.binary(bytes.clone(), wording),
             (Builtin::Identityref, Value::Identity(name)) => match ty.schema.module_of(name) {
                 Some(module) => ty.identity(module.identity(name.name()), name.as_str()),
                 None => Ok(value.clone()),
@@ -36,12 +64,11 @@ impl<'s> Type<'s> {
             // A leafref of a typedef has no target yet.
             (Builtin::Leafref, _) => Ok(value.clone()),
             (builtin, _) => match value.as_integer() {
-                Some(number) if builtin == value.builtin() => ty.integer(number),
-                _ => {
+                Some(number) if builtin == value.builtin() => ty.integer(number, wording),
+                _ => Err(wording.refuse("RFC 7950 8.1", || {
                     let (text, found) = (quoted(&value.to_string()), value.builtin());
-                    let message = format!("{text} is of type {found}, not {builtin}");
-                    Err(ValueError::new("RFC 7950 8.1", message))
-                }
+                    format!("{text} is of type {found}, not {builtin}")
+                })),
             },
         }
     }
@@ -53,60 +80,70 @@ impl<'s> Type<'s> {
             builtin == value.builtin() || builtin == Builtin::Union
         };
         let mut candidates = self.members().enumerate().filter(|(_, member)| may_hold(member));
-        candidates.find(|(_, member)| member.check(value).is_ok()).map(|(at, _)| at)
+        candidates
+            .find(|(_, member)| member.check_with(value, Wording::None).is_ok())
+            .map(|(at, _)| at)
     }
 
     pub(super) fn first_member(
         self,
         value: &dyn std::fmt::Display,
+        wording: Wording,
         accept: impl Fn(Type<'s>) -> Result<Value>,
     ) -> Result<Value> {
-        let mut refusals = Vec::new();
+        let mut app_tag = None;
         for member in self.members() {
             match accept(member) {
                 Ok(value) => return Ok(value),
-                Err(refusal) => refusals.push(refusal),
+                Err(refusal) => app_tag = app_tag.or(refusal.0.app_tag),
             }
         }
-        let members: Vec<_> = self.members().map(|member| member.to_string()).collect();
-        let message = format!(
-            "{} fits no member of the union ({})",
-            quoted(&value.to_string()),
-            members.join(", ")
-        );
-        let mut error = ValueError::new("RFC 7950 9.12", message);
-        error.0.app_tag = refusals.into_iter().find_map(|refusal| refusal.0.app_tag);
+        let mut error = wording.refuse("RFC 7950 9.12", || {
+            let members: Vec<_> = self.members().map(|member| member.to_string()).collect();
+            let text = quoted(&value.to_string());
+            format!("{text} fits no member of the union ({})", members.join(", "))
+        });
+        error.0.app_tag = app_tag;
         Err(error)
     }
 
     /// The module's own words replace ours (RFC 7950 section 8.3.1).
     #[cold]
-    fn refusal(self, section: &'static str, info: ErrorInfo, message: String) -> ValueError {
-        let message = info.message.map_or(message, |own| self.schema.text(own).into());
-        let mut error = ValueError::new(section, message);
+    fn refusal(
+        self,
+        section: &'static str,
+        info: ErrorInfo,
+        wording: Wording,
+        message: impl FnOnce() -> String,
+    ) -> ValueError {
+        let message = || info.message.map_or_else(message, |own| self.schema.text(own).into());
+        let mut error = wording.refuse(section, message);
         error.0.app_tag = info.app_tag.map(|tag| self.schema.text(tag).into());
         error
     }
 
     /// `describe` says what `number` is, for the message.
     #[inline]
-    fn within(self, number: i128, describe: impl FnOnce() -> String) -> Result<()> {
+    fn within(
+        self,
+        number: i128,
+        wording: Wording,
+        describe: impl FnOnce() -> String,
+    ) -> Result<()> {
         let (Some(row), Some(range)) = (&self.raw().range, self.range()) else { return Ok(()) };
         if range.parts().any(|(low, high)| (low..=high).contains(&number)) {
             return Ok(());
         }
         let is_length = matches!(self.builtin(), Builtin::String | Builtin::Binary);
         let section = if is_length { "RFC 7950 9.4.4" } else { "RFC 7950 9.2.4" };
-        Err(self.refusal(
-            section,
-            row.error,
-            format!("{} is outside the range {range}", describe()),
-        ))
+        Err(self.refusal(section, row.error, wording, || {
+            format!("{} is outside the range {range}", describe())
+        }))
     }
 
     #[inline]
-    pub(super) fn integer(self, number: i128) -> Result<Value> {
-        self.within(number, || number.to_string())?;
+    pub(super) fn integer(self, number: i128, wording: Wording) -> Result<Value> {
+        self.within(number, wording, || number.to_string())?;
         let value = match self.builtin() {
             Builtin::Int8 => number.try_into().map(Value::Int8),
             Builtin::Int16 => number.try_into().map(Value::Int16),
@@ -118,33 +155,38 @@ impl<'s> Type<'s> {
             _ => number.try_into().map(Value::Uint64),
         };
         value.map_err(|_| {
-            let message = format!("{number} is outside the range of {}", self.builtin());
-            ValueError::new("RFC 7950 9.2", message)
+            let message = || format!("{number} is outside the range of {}", self.builtin());
+            wording.refuse("RFC 7950 9.2", message)
         })
     }
 
-    pub(super) fn decimal(self, decimal: Decimal64) -> Result<Value> {
+    pub(super) fn decimal(self, decimal: Decimal64, wording: Wording) -> Result<Value> {
         let digits = self.raw().fraction_digits;
         let Some(scaled) = decimal.scaled(digits) else {
-            let message = format!("{decimal} is not a decimal64 with {digits} fraction digits");
-            return Err(ValueError::new("RFC 7950 9.3.4", message));
+            let message = || format!("{decimal} is not a decimal64 with {digits} fraction digits");
+            return Err(wording.refuse("RFC 7950 9.3.4", message));
         };
-        self.within(scaled.into(), || decimal.to_string())?;
+        self.within(scaled.into(), wording, || decimal.to_string())?;
         Ok(Value::Decimal64(decimal))
     }
 
-    pub(super) fn string(self, text: &str) -> Result<Value> {
+    pub(super) fn string(self, text: &str, wording: Wording) -> Result<Value> {
         let plain = text.bytes().fold(true, |plain, byte| plain & (0x20..0x80).contains(&byte));
         if !plain && let Some(c) = text.chars().find(|&c| !is_yang_char(c)) {
             let message = format!("a string cannot hold the character U+{:04X}", u32::from(c));
             return Err(ValueError::new("RFC 7950 9.4", message));
         }
         let length = if plain { text.len() } else { text.chars().count() };
-        self.within(length as i128, || format!("the length {length} of {}", quoted(text)))?;
+        self.within(length as i128, wording, || {
+            format!("the length {length} of {}", quoted(text))
+        })?;
         for pattern in self.patterns() {
             let row = pattern.raw();
-            let message = match row.regex.matches(text) {
-                Ok(matches) if matches != row.invert => continue,
+            let matches = row.regex.matches(text);
+            if matches == Ok(!row.invert) {
+                continue;
+            }
+            let message = || match matches {
                 Ok(true) => format!("{} matches the inverted pattern '{pattern}'", quoted(text)),
                 Ok(false) => match self.typedefs().next() {
                     Some(_) => format!("{} does not match a pattern of {self}", quoted(text)),
@@ -152,37 +194,46 @@ impl<'s> Type<'s> {
                 },
                 Err(error) => format!("{} cannot be checked: {error}", quoted(text)),
             };
-            return Err(self.refusal("RFC 7950 9.4.5", row.error, message));
+            return Err(self.refusal("RFC 7950 9.4.5", row.error, wording, message));
         }
         canonical(self.raw().form, text).map(Value::String).ok_or_else(|| {
             ValueError::new("RFC 6991 4", format!("{} is not a valid {self}", quoted(text)))
         })
     }
 
-    pub(super) fn binary(self, bytes: std::sync::Arc<[u8]>) -> Result<Value> {
-        self.within(bytes.len() as i128, || format!("the length of {} octets", bytes.len()))?;
+    pub(super) fn binary(self, bytes: std::sync::Arc<[u8]>, wording: Wording) -> Result<Value> {
+        self.within(bytes.len() as i128, wording, || {
+            format!("the length of {} octets", bytes.len())
+        })?;
         Ok(Value::Binary(bytes))
     }
 
-    fn item(self, name: &str, noun: &str, section: &'static str) -> Result<usize> {
+    fn item(
+        self,
+        name: &str,
+        noun: &str,
+        section: &'static str,
+        wording: Wording,
+    ) -> Result<usize> {
         let found = self.raw().items.iter().position(|item| item.enabled && item.name == name);
-        found.ok_or_else(|| {
+        let message = || {
             let mut names: Vec<_> = self.items().take(11).map(|item| item.name()).collect();
             if let Some(last) = names.get_mut(10) {
                 *last = "...";
             }
-            let message = format!("{} is none of the {noun} {}", quoted(name), names.join(", "));
-            ValueError::new(section, message)
-        })
+            format!("{} is none of the {noun} {}", quoted(name), names.join(", "))
+        };
+        found.ok_or_else(|| wording.refuse(section, message))
     }
 
-    pub(super) fn enumeration(self, name: &str) -> Result<Value> {
-        let at = self.item(name, "enums", "RFC 7950 9.6")?;
+    pub(super) fn enumeration(self, name: &str, wording: Wording) -> Result<Value> {
+        let at = self.item(name, "enums", "RFC 7950 9.6", wording)?;
         Ok(Value::Enumeration(Text(self.raw().items[at].name.clone())))
     }
 
-    pub(super) fn bits(self, names: &str) -> Result<Value> {
-        let each = names.split_ascii_whitespace().map(|n| self.item(n, "bits", "RFC 7950 9.7"));
+    pub(super) fn bits(self, names: &str, wording: Wording) -> Result<Value> {
+        let each =
+            names.split_ascii_whitespace().map(|n| self.item(n, "bits", "RFC 7950 9.7", wording));
         let mut set = each.collect::<Result<Vec<_>>>()?;
         set.sort_unstable();
         let mut text = SmolStrBuilder::new();

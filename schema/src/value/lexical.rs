@@ -4,6 +4,7 @@
 use base64::Engine;
 use base64::engine::{GeneralPurpose, GeneralPurposeConfig};
 
+use super::check::Wording;
 use super::{InstanceIdentifier, QName, Value, ValueError, is_identifier, is_yang_space, quoted};
 use crate::raw::ModuleId;
 use crate::{Builtin, Schema, Type};
@@ -115,24 +116,37 @@ impl Type<'_> {
         notation: Notation,
         prefixes: &dyn Prefixes,
     ) -> Result<Value> {
+        self.parse_with(text, notation, prefixes, Wording::Full)
+    }
+
+    fn parse_with(
+        self,
+        text: &str,
+        notation: Notation,
+        prefixes: &dyn Prefixes,
+        wording: Wording,
+    ) -> Result<Value> {
         let ty = self.resolved();
         let builtin = ty.builtin();
         if builtin == Builtin::Union {
-            return ty.first_member(&text, |member| member.parse_in(text, notation, prefixes));
+            return ty.first_member(&text, wording, |member| {
+                member.parse_with(text, notation, prefixes, Wording::None)
+            });
         }
         if let Notation::Json(kind) = notation
             && kind != JsonKind::of(builtin)
         {
             let (wanted, found) = (JsonKind::of(builtin).noun(), kind.noun());
-            let message = format!("JSON writes a value of type {builtin} as {wanted}, not {found}");
-            return Err(ValueError::new("RFC 7951 6", message));
+            let message =
+                || format!("JSON writes a value of type {builtin} as {wanted}, not {found}");
+            return Err(wording.refuse("RFC 7951 6", message));
         }
         if matches!(builtin, Builtin::String | Builtin::Leafref) {
-            return ty.string(text);
+            return ty.string(text, wording);
         }
         let text = if notation == Notation::Xml { text.trim_matches(is_yang_space) } else { text };
         let refuse =
-            |section, what: &str| ValueError::new(section, format!("{} {what}", quoted(text)));
+            |section, what: &str| wording.refuse(section, || format!("{} {what}", quoted(text)));
         match builtin {
             Builtin::Boolean => match text.parse() {
                 Ok(value) => Ok(Value::Boolean(value)),
@@ -140,11 +154,11 @@ impl Type<'_> {
             },
             Builtin::Empty if text.is_empty() && notation != Notation::Module => Ok(Value::Empty),
             Builtin::Empty => Err(refuse("RFC 7950 9.11", "is a value, but type empty has none")),
-            Builtin::Decimal64 => ty.decimal(text.parse()?),
-            Builtin::Enumeration => ty.enumeration(text),
-            Builtin::Bits => ty.bits(text),
+            Builtin::Decimal64 => ty.decimal(text.parse()?, wording),
+            Builtin::Enumeration => ty.enumeration(text, wording),
+            Builtin::Bits => ty.bits(text, wording),
             Builtin::Binary => match BASE64.decode(text) {
-                Ok(bytes) => ty.binary(bytes.into()),
+                Ok(bytes) => ty.binary(bytes.into(), wording),
                 Err(_) => Err(refuse("RFC 7950 9.8.2", "is not base64")),
             },
             Builtin::Identityref => ty.identityref(text, prefixes),
@@ -153,14 +167,19 @@ impl Type<'_> {
                     .map(Value::InstanceIdentifier)
             }
             _ => match integer(text, notation) {
-                Some(number) => ty.integer(number),
-                None => Err(refuse("RFC 7950 9.2.1", &format!("is not a value of {builtin}"))),
+                Some(number) => ty.integer(number, wording),
+                None => Err(wording.refuse("RFC 7950 9.2.1", || {
+                    format!("{} is not a value of {builtin}", quoted(text))
+                })),
             },
         }
     }
 
     fn identityref(self, text: &str, prefixes: &dyn Prefixes) -> Result<Value> {
-        let (prefix, name) = text.split_once(':').map_or((None, text), |(p, n)| (Some(p), n));
+        let (prefix, name) = match text.split_once(':') {
+            Some((prefix, name)) if !prefix.is_empty() => (Some(prefix), name),
+            _ => (None, text),
+        };
         let well_formed = || is_identifier(name) && prefix.is_none_or(is_identifier);
         match prefixes.resolve(self.schema, prefix) {
             Qualifier::Module(module) => self.identity(module.of(self.schema).identity(name), text),
