@@ -3,6 +3,7 @@
 mod commands;
 mod modules;
 mod outcome;
+mod report;
 
 use std::process::ExitCode;
 

@@ -62,6 +62,20 @@ fn validate() {
 }
 
 #[test]
+fn validate_annotates_files() {
+    let folder = folder();
+    let run = |format| run(folder.path(), &format!("validate -m m.yang --format {format} bad.xml"));
+    let command = "::error file=bad.xml,line=2,endLine=2,col=3,endColumn=4,title=operation-failed::\
+        this condition is false: . < 5%0Aat /m:c/a%0Aerror-app-tag must-violation%0Asee RFC 7950 7.5.3\n";
+    assert_eq!(run("github"), (1, command.into(), String::new()));
+    let log: serde_json::Value = serde_json::from_str(&run("sarif").1).unwrap();
+    let result = &log["runs"][0]["results"][0];
+    assert_eq!(log["runs"][0]["tool"]["driver"]["rules"][0]["id"], "operation-failed");
+    assert_eq!((&result["ruleIndex"], &result["level"]), (&0.into(), &"error".into()));
+    assert_eq!(result["locations"][0]["physicalLocation"]["region"]["startLine"], 2);
+}
+
+#[test]
 fn convert_and_diff() {
     let folder = folder();
     let run = |arguments: &str| run(folder.path(), &format!("{arguments} -m m.yang"));

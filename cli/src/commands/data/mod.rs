@@ -12,7 +12,8 @@ use yang_runtime::{Content, Parsed, Reader, Schema, Tree};
 
 use crate::modules::{self, ModuleOptions};
 use crate::outcome::{Failure, Outcome};
-use report::{Format, Report};
+use crate::report::Format;
+use report::Report;
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {

@@ -1,5 +1,6 @@
 //! Faults in documents, for people and for programs.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
@@ -7,24 +8,15 @@ use serde_json::{Value, json};
 use yang_runtime::{Error, Finding};
 
 use crate::outcome::{self, Failure, Outcome};
+use crate::report::{Format, Place, Remark, github, sarif};
 
 /// How many characters of a line are shown on each side of a fault. A document may be one line.
 const CONTEXT: usize = 60;
 
-#[derive(Clone, Copy, Default, clap::ValueEnum)]
-pub(super) enum Format {
-    /// With source lines, on standard error
-    #[default]
-    Human,
-    /// A line each, on standard error
-    Short,
-    /// An array of objects, on standard output
-    Json,
-}
-
 pub(super) struct Report {
     format: Format,
     objects: Vec<Value>,
+    remarks: Vec<Remark>,
     has_errors: bool,
 }
 
@@ -38,7 +30,7 @@ struct Fault<'f> {
 
 impl Report {
     pub(super) fn new(format: Format) -> Self {
-        Self { format, objects: Vec::new(), has_errors: false }
+        Self { format, objects: Vec::new(), remarks: Vec::new(), has_errors: false }
     }
 
     /// Adds the outcome for a document: its findings and warnings, or its errors.
@@ -70,12 +62,20 @@ impl Report {
                 faults.iter().map(Fault::short).for_each(outcome::note)
             }
             Format::Json => self.objects.extend(faults.iter().map(Fault::json)),
+            Format::Sarif | Format::Github => self.remarks.extend(faults.iter().map(Fault::remark)),
         }
     }
 
     pub(super) fn finish(self) -> Outcome {
-        if let Format::Json = self.format {
-            outcome::print(&format!("{:#}\n", Value::Array(self.objects)))?;
+        match self.format {
+            Format::Human | Format::Short => {}
+            Format::Json => outcome::print(&format!("{:#}\n", Value::Array(self.objects)))?,
+            Format::Sarif => {
+                let tags: BTreeSet<_> = self.remarks.iter().map(|remark| remark.code).collect();
+                let rules = tags.into_iter().map(|tag| json!({ "id": tag })).collect();
+                outcome::print(&sarif::log(&self.remarks, rules, true))?;
+            }
+            Format::Github => outcome::print(&github::annotations(&self.remarks))?,
         }
         if self.has_errors { Err(Failure::Found) } else { Ok(()) }
     }
@@ -173,6 +173,24 @@ impl Fault<'_> {
         Renderer::styled().render(&[
             group.elements(notes.into_iter().flatten().map(|note| Level::NOTE.message(note)))
         ])
+    }
+
+    fn remark(&self) -> Remark {
+        let (line, column) = self.error.position().map_or((1, 1), |at| (at.line, at.column));
+        let path = self.path().map(|path| format!("\nat {path}"));
+        let app_tag = self.error.app_tag().map(|tag| format!("\nerror-app-tag {tag}"));
+        Remark {
+            level: self.level().into(),
+            code: self.error.tag().name(),
+            message: [self.message()].into_iter().chain(path).chain(app_tag).collect(),
+            rule: self.error.rule(),
+            places: vec![Place {
+                file: self.file.into(),
+                start: (line, column),
+                end: (line, column + 1),
+                message: String::new(),
+            }],
+        }
     }
 
     fn json(&self) -> Value {

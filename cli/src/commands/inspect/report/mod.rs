@@ -1,27 +1,14 @@
 //! Diagnostics for people and for programs.
 
-mod github;
 mod json;
-mod sarif;
 
-use yang_parser::{Code, Diagnostic, Level};
+use std::collections::BTreeSet;
+
+use yang_parser::{Code, Diagnostic, Label, Level};
 
 use crate::outcome::{self, Failure, Outcome};
-
-#[derive(Clone, Copy, Default, clap::ValueEnum)]
-pub(super) enum Format {
-    /// With source lines, on standard error
-    #[default]
-    Human,
-    /// A line each, on standard error
-    Short,
-    /// An array of objects, on standard output
-    Json,
-    /// SARIF 2.1.0, on standard output
-    Sarif,
-    /// Workflow commands of GitHub Actions, on standard output
-    Github,
-}
+pub(super) use crate::report::Format;
+use crate::report::{Place, Remark, github, sarif};
 
 impl Format {
     /// Prints the diagnostics, and ends as they call for.
@@ -33,10 +20,15 @@ impl Format {
             }
             Self::Short => diagnostics.iter().map(Diagnostic::to_short).for_each(outcome::note),
             Self::Json => outcome::print(&format!("{:#}\n", json::array(diagnostics)))?,
-            Self::Sarif => outcome::print(&format!("{:#}\n", sarif::log(diagnostics)))?,
-            Self::Github => {
-                outcome::print(&diagnostics.iter().map(github::annotation).collect::<String>())?
+            Self::Sarif => {
+                let codes: BTreeSet<_> = diagnostics.iter().map(Diagnostic::code).collect();
+                let rules = codes.into_iter().map(rule).collect();
+                let remarks: Vec<_> = diagnostics.iter().map(remark).collect();
+                outcome::print(&sarif::log(&remarks, rules, !could_not_run(diagnostics)))?
             }
+            Self::Github => outcome::print(&github::annotations(&Vec::from_iter(
+                diagnostics.iter().map(remark),
+            )))?,
         }
         verdict(diagnostics)
     }
@@ -70,8 +62,28 @@ fn summary(diagnostics: &[Diagnostic]) -> Option<String> {
     ))
 }
 
-/// The message and the help, for formats that have one field for both.
-fn full_message(diagnostic: &Diagnostic) -> String {
+fn rule(code: Code) -> serde_json::Value {
+    serde_json::json!({
+        "id": code.name(),
+        "shortDescription": { "text": code.summary() },
+        "help": { "text": yang_parser::inspect::explain(code.name()).unwrap_or_default() },
+        "properties": { "tags": [code.class().name()] },
+    })
+}
+
+fn remark(diagnostic: &Diagnostic) -> Remark {
+    let place = |label: &Label| Place {
+        file: label.file().into(),
+        start: label.start(),
+        end: label.end(),
+        message: label.message().into(),
+    };
     let help = diagnostic.help().map(|help| format!("\nhelp: {help}")).unwrap_or_default();
-    format!("{}{help}", diagnostic.message())
+    Remark {
+        level: diagnostic.level().to_string(),
+        code: diagnostic.code().name(),
+        message: format!("{}{help}", diagnostic.message()),
+        rule: diagnostic.code().rule(),
+        places: diagnostic.labels().iter().map(place).collect(),
+    }
 }

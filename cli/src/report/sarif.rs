@@ -1,61 +1,53 @@
 //! `--format sarif`: the Static Analysis Results Interchange Format 2.1.0.
 
-use std::collections::BTreeSet;
 use std::path::Path;
 
 use serde_json::{Value, json};
-use yang_parser::{Code, Diagnostic, Label};
 
-pub(super) fn log(diagnostics: &[Diagnostic]) -> Value {
-    let codes = Vec::from_iter(diagnostics.iter().map(Diagnostic::code).collect::<BTreeSet<_>>());
-    json!({
+use super::{Place, Remark};
+
+/// `rules` has a reporting descriptor for each code of the remarks.
+pub(crate) fn log(remarks: &[Remark], rules: Vec<Value>, has_run: bool) -> String {
+    let log = json!({
         "$schema": "https://json.schemastore.org/sarif-2.1.0.json",
         "version": "2.1.0",
         "runs": [{
             "tool": { "driver": {
                 "name": env!("CARGO_PKG_NAME"),
                 "version": env!("CARGO_PKG_VERSION"),
-                "rules": codes.iter().copied().map(rule).collect::<Value>(),
+                "rules": rules,
             }},
-            "invocations": [{ "executionSuccessful": !super::could_not_run(diagnostics) }],
+            "invocations": [{ "executionSuccessful": has_run }],
             "columnKind": "unicodeCodePoints",
-            "results": diagnostics.iter().map(|diagnostic| result(diagnostic, &codes)).collect::<Value>(),
+            "results": remarks.iter().map(|remark| result(remark, &rules)).collect::<Value>(),
         }],
-    })
+    });
+    format!("{log:#}\n")
 }
 
-fn rule(code: Code) -> Value {
+fn result(remark: &Remark, rules: &[Value]) -> Value {
+    let mut locations = remark.places.iter().enumerate().map(location);
     json!({
-        "id": code.name(),
-        "shortDescription": { "text": code.summary() },
-        "help": { "text": yang_parser::inspect::explain(code.name()).unwrap_or_default() },
-        "properties": { "tags": [code.class().name()] },
-    })
-}
-
-fn result(diagnostic: &Diagnostic, codes: &[Code]) -> Value {
-    let mut locations = diagnostic.labels().iter().enumerate().map(location);
-    json!({
-        "ruleId": diagnostic.code().name(),
-        "ruleIndex": codes.iter().position(|&code| code == diagnostic.code()),
-        "level": diagnostic.level().to_string(),
-        "message": message(&super::full_message(diagnostic)),
+        "ruleId": remark.code,
+        "ruleIndex": rules.iter().position(|rule| rule["id"] == remark.code),
+        "level": remark.level,
+        "message": message(&remark.message),
         "locations": locations.next().into_iter().collect::<Value>(),
         "relatedLocations": locations.collect::<Value>(),
     })
 }
 
-fn location((id, label): (usize, &Label)) -> Value {
-    let ((line, column), (end_line, end_column)) = (label.start(), label.end());
+fn location((id, place): (usize, &Place)) -> Value {
+    let ((line, column), (end_line, end_column)) = (place.start, place.end);
     let mut location = json!({
         "id": id,
         "physicalLocation": {
-            "artifactLocation": { "uri": uri(label.file()) },
+            "artifactLocation": { "uri": uri(&place.file) },
             "region": { "startLine": line, "startColumn": column, "endLine": end_line, "endColumn": end_column },
         },
     });
-    if !label.message().is_empty() {
-        location["message"] = message(label.message());
+    if !place.message.is_empty() {
+        location["message"] = message(&place.message);
     }
     location
 }
