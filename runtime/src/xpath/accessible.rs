@@ -2,6 +2,7 @@
 //! the non-presence containers that it leaves out. Those are made as they are visited, never stored.
 
 use std::cell::{Cell, RefCell};
+use std::collections::BTreeMap;
 
 use foldhash::{HashMap, HashSet};
 use yang_schema::raw::XPathId;
@@ -12,9 +13,9 @@ use super::{Evaluation, Holds, Instance};
 use crate::tree::{Branch, Hop};
 use crate::validate::Analysis;
 
-/// How deep the conditions of defaults may depend on each other. Only a cycle, which YANG forbids,
-/// comes near it.
-const MAX_NESTING: usize = 16;
+/// How deep the conditions of defaults may depend on each other. One that lies deeper is false,
+/// which bounds the stack.
+const MAX_NESTING: usize = 100;
 
 pub(crate) struct Accessible<'t> {
     pub(crate) root: Instance<'t>,
@@ -28,6 +29,8 @@ pub(crate) struct Accessible<'t> {
     /// The nodes that are tentatively altered: the parent, the node that has the `when`, and that.
     altered: RefCell<Vec<(Instance<'t>, Node<'t>, When<'t>)>>,
     nesting: Cell<usize>,
+    /// The conditions that the one being evaluated depends on, so that each is evaluated once.
+    nested: RefCell<BTreeMap<(NodeId, XPathId, Instance<'t>), bool>>,
     /// The results of expressions that are the same for every instance.
     constants: RefCell<HashMap<(NodeId, XPathId), bool>>,
     /// The values of a leafref's target that no key leads to, by the target and the top branch.
@@ -62,6 +65,7 @@ impl<'t> Accessible<'t> {
             work_left: Cell::new(u64::MAX),
             altered: RefCell::default(),
             nesting: Cell::new(0),
+            nested: RefCell::default(),
             constants: RefCell::default(),
             target_values: RefCell::default(),
         }
@@ -199,9 +203,23 @@ impl<'t> Accessible<'t> {
 
     /// Evaluates a `when` of `owner`, a child of `parent` (RFC 7950 section 7.21.5).
     pub(crate) fn when(&self, parent: &Instance<'t>, owner: Node<'t>, when: When<'t>) -> bool {
-        if self.nesting.get() == MAX_NESTING {
-            return false;
+        if self.nesting.get() == 0 {
+            let holds = self.evaluate_when(parent, owner, when);
+            self.nested.borrow_mut().clear();
+            return holds;
         }
+        let key = (owner.id(), when.xpath().raw_id(), parent.clone());
+        if let Some(&known) = self.nested.borrow().get(&key) {
+            return known;
+        }
+        // In a cycle, which YANG forbids, the condition that is met again is false.
+        self.nested.borrow_mut().insert(key.clone(), false);
+        let holds = self.nesting.get() < MAX_NESTING && self.evaluate_when(parent, owner, when);
+        self.nested.borrow_mut().insert(key, holds);
+        holds
+    }
+
+    fn evaluate_when(&self, parent: &Instance<'t>, owner: Node<'t>, when: When<'t>) -> bool {
         let site = Site::of_when(owner, when);
         let alters = self.analysis.expression(site).reads_itself;
         self.nesting.set(self.nesting.get() + 1);

@@ -183,9 +183,12 @@ impl<'s> Walk<'_, 's> {
                 nodes
             }
         };
-        for step in &path.steps {
+        for (index, step) in path.steps.iter().enumerate() {
             if at.is_empty() {
                 break;
+            }
+            if leaves_text(step, path.steps.get(index + 1), &at) {
+                (self.report)(Event::Unknown);
             }
             let mut to = Vec::new();
             at.iter().for_each(|&from| self.step(from, step, &mut to));
@@ -241,6 +244,19 @@ impl<'s> Walk<'_, 's> {
         let passing: Vec<_> = to.drain(start..).filter(passes).collect();
         to.extend(passing);
     }
+}
+
+/// Whether a path can go on from a text node to other nodes. The schema has no node for text, so
+/// it cannot tell where that leads.
+fn leaves_text(step: &Step, next: Option<&Step>, from: &[Reached<'_>]) -> bool {
+    let finds_text = matches!(step.test, NodeTest::Text | NodeTest::Node)
+        && match step.axis {
+            Axis::Child => from.iter().any(|at| at.node.ty().is_some()),
+            axis => matches!(axis, Axis::Descendant | Axis::DescendantOrSelf),
+        };
+    let leads_out =
+        |step: &Step| !matches!(step.axis, Axis::Child | Axis::Descendant | Axis::DescendantOrSelf);
+    finds_text && (!step.predicates.is_empty() || next.is_some_and(leads_out))
 }
 
 /// Keeps each node once, with its highest top: a parent's id is less than its children's.
