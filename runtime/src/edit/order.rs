@@ -84,10 +84,11 @@ pub(super) fn move_value(
     anchor: &Anchor,
     removed: &HashSet<&Value>,
 ) -> Result<()> {
+    // From the end, where new values are: a series of them is then not quadratic.
     let place_of = |wanted: &Value| {
         values
             .iter()
-            .position(|found| found == wanted)
+            .rposition(|found| found == wanted)
             .filter(|_| !removed.contains(wanted))
             .ok_or_else(missing_instance)
     };
