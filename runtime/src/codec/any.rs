@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::fmt;
 use std::sync::Arc;
 
-use yang_schema::lexical::is_identifier;
+use yang_schema::lexical::{is_identifier, is_yang_space};
 use yang_schema::{Node, QName};
 
 use super::json::Json;
@@ -110,9 +110,9 @@ impl AnyData {
     /// The content in the other format, if it is data of the schema of `node`.
     fn convert_by_schema(&self, node: Node<'_>, to: Format) -> Option<String> {
         let (root, mut sink) = (node.schema().root(), Builder::default());
-        let reader = Reader { allows_foreign: true, ..Reader::new().format(self.format()) };
+        let reader =
+            Reader { allows_foreign: true, is_bare: true, ..Reader::new().format(self.format()) };
         reader.read_into(self.text().as_bytes(), Top::Children(root), &mut sink).ok()?;
-        // An envelope round nothing is no data of the schema.
         let branch = Some(sink.into_branch()).filter(|branch| !branch.is_empty())?;
         super::write(&branch, root, to, Layout::Compact).ok()
     }
@@ -216,6 +216,7 @@ fn json_to_xml(
 /// Reads to the end of the element `parent`. With no types at hand, every value is a string.
 fn xml_to_json(cursor: &mut Cursor<'_>, node: Node<'_>, parent: Option<&QName>) -> Result<Json> {
     let (mut text, mut members) = (String::new(), Vec::<(String, Vec<Json>)>::new());
+    let mut places = foldhash::HashMap::default();
     loop {
         let element = match cursor.next().map_err(|(error, _)| error)? {
             Item::Start(element) => element,
@@ -244,10 +245,11 @@ fn xml_to_json(cursor: &mut Cursor<'_>, node: Node<'_>, parent: Option<&QName>) 
             name.as_str()
         };
         let value = xml_to_json(cursor, node, Some(&name))?;
-        match members.iter_mut().rfind(|(known, _)| known == member) {
-            Some((_, values)) => values.push(value),
-            None => members.push((member.into(), vec![value])),
-        }
+        let at = *places.entry(name.clone()).or_insert_with(|| {
+            members.push((member.into(), Vec::new()));
+            members.len() - 1
+        });
+        members[at].1.push(value);
     }
     if members.is_empty() {
         // A prefix in a value would mean nothing without its declaration.
@@ -262,7 +264,7 @@ fn xml_to_json(cursor: &mut Cursor<'_>, node: Node<'_>, parent: Option<&QName>) 
             });
         return Ok(Json::String(module.map_or(text, |name| name.to_string())));
     }
-    if !text.trim().is_empty() {
+    if !text.chars().all(is_yang_space) {
         return Err(unconvertible("JSON has no place for text between elements"));
     }
     let one_or_all = |mut values: Vec<Json>| {

@@ -7,6 +7,7 @@ mod places;
 mod reader;
 mod reading;
 pub(crate) mod text;
+pub(crate) mod unions;
 pub(crate) mod xml;
 
 pub use any::AnyData;

@@ -2,7 +2,7 @@
 //! when validation has found something to point at.
 
 use foldhash::HashMap;
-use yang_schema::{Node, NodeKind, Predicate, Schema, Step, Value};
+use yang_schema::{InstanceIdentifier, Node, NodeKind, Predicate, Schema, Step, Value};
 
 use super::text::Positions;
 use super::{AnyData, Reader, Reading, Top};
@@ -22,20 +22,26 @@ pub(crate) struct Places {
 impl Places {
     /// Gives each error the position of its node, or of the nearest one above that is there.
     pub(crate) fn locate(reader: Reader, schema: &Schema, document: &[u8], errors: &mut [Error]) {
-        let (mut root, Ok(text)) = (Self::default(), super::text::decode(document)) else { return };
-        let mut reading = Reading::new(schema, reader);
-        reading.tells_offsets = true;
-        // It has been read once, so it is read again.
-        drop(reading.document(&text, Top::Children(schema.root()), &mut root));
-        let offset = |error: &Error| {
-            let mut steps = error.path().into_iter().flat_map(|path| path.steps());
-            let found =
-                std::iter::successors(Some(&root), |places| places.children.get(steps.next()?));
-            found.last().map_or(0, |places| places.offset)
-        };
+        let Ok(text) = super::text::decode(document) else { return };
+        let root = Self::of(Reading::new(schema, reader), &text);
+        let offset = |error: &Error| error.path().map_or(0, |path| root.offset(path));
         errors.sort_by_cached_key(offset);
         let mut positions = Positions::new(&text);
         errors.iter_mut().for_each(|error| error.set_position(positions.of(offset(error))));
+    }
+
+    pub(super) fn of(mut reading: Reading<'_>, text: &str) -> Self {
+        let mut root = Self::default();
+        reading.tells_offsets = true;
+        // It has been read once, so it is read again.
+        drop(reading.document(text, Top::Children(reading.schema.root()), &mut root));
+        root
+    }
+
+    pub(super) fn offset(&self, path: &InstanceIdentifier) -> usize {
+        let mut steps = path.steps().iter();
+        let found = std::iter::successors(Some(self), |places| places.children.get(steps.next()?));
+        found.last().map_or(0, |places| places.offset)
     }
 
     /// The first entry also stands for its whole list.

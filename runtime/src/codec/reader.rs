@@ -40,6 +40,8 @@ pub struct Reader {
     pub(crate) is_lenient: bool,
     /// Whether values may name modules that the schema lacks, as generated types allow.
     pub(crate) allows_foreign: bool,
+    /// Whether the wrappers of protocols are unknown nodes, as dropping them would lose content.
+    pub(crate) is_bare: bool,
 }
 
 /// What a [`Reader`] has read.
@@ -127,14 +129,14 @@ impl Reader {
         schema: &Arc<Schema>,
         document: impl AsRef<[u8]>,
     ) -> Result<Parsed<Tree>> {
-        let mut sink = crate::tree::Builder::default();
-        let Parsed { findings, content, .. } =
-            self.read_into(document.as_ref(), Top::Children(schema.root()), &mut sink)?;
-        Ok(Parsed {
-            value: Tree::from_branch(schema.clone(), sink.into_branch()),
-            findings,
-            content,
-        })
+        let text = super::text::decode(document.as_ref())?;
+        // A document that is not said to be anything may be an edit, or a filtered reply.
+        super::unions::read_tree(*self, schema, &text, self.content.is_some())
+    }
+
+    pub(crate) fn format_of(self, text: &str) -> Format {
+        let is_json = || text.trim_start().starts_with(['{', '[']);
+        self.format.unwrap_or_else(|| if is_json() { Format::Json } else { Format::Xml })
     }
 
     pub(crate) fn read_into(

@@ -7,6 +7,7 @@ use yang_schema::lexical::{Notation, Prefixes, Qualifier, is_yang_space};
 use yang_schema::{Builtin, Module, Node, NodeKind, QName, Schema, Step, Type, Value};
 
 use super::text::Positions;
+use super::unions::Unions;
 use super::{Content, Definition, Finding, Format, Parsed, Reader, json, xml};
 use crate::flow::{Sink, step};
 use crate::{Annotations, Error, ErrorInfo, ErrorTag, Result};
@@ -52,6 +53,7 @@ pub(crate) struct Reading<'s> {
     pub(super) seen: Vec<u64>,
     /// For the open list entries, the key values that have been read.
     pub(super) keys: Vec<Option<Value>>,
+    pub(super) unions: Unions,
 }
 
 impl<'s> Reading<'s> {
@@ -66,21 +68,20 @@ impl<'s> Reading<'s> {
             tells_offsets: false,
             seen: Vec::new(),
             keys: Vec::new(),
+            unions: Unions::default(),
         }
     }
 
     pub(crate) fn document(
-        mut self,
+        &mut self,
         text: &str,
         top: Top<'s>,
         sink: &mut dyn Sink,
     ) -> Result<Parsed<()>> {
-        let is_json = text.trim_start().starts_with(['{', '[']);
-        let flow =
-            match self.options.format.unwrap_or(if is_json { Format::Json } else { Format::Xml }) {
-                Format::Xml => xml::read(&mut self, text, top, sink),
-                Format::Json => json::read(&mut self, text, top, sink),
-            };
+        let flow = match self.options.format_of(text) {
+            Format::Xml => xml::read(self, text, top, sink),
+            Format::Json => json::read(self, text, top, sink),
+        };
         let mut above: Vec<_> =
             std::iter::successors(top.node().data_parent(), |node| node.data_parent()).collect();
         above.pop();
@@ -90,7 +91,7 @@ impl<'s> Reading<'s> {
         }
         self.findings.sort_by_key(|&(_, offset)| offset);
         let mut positions = Positions::new(text);
-        let placed = self.findings.into_iter().map(|(mut finding, offset)| {
+        let placed = self.findings.drain(..).map(|(mut finding, offset)| {
             finding.error.set_position(positions.of(offset));
             finding
         });
@@ -147,9 +148,25 @@ impl<'s> Reading<'s> {
         guess_module(self.schema, word)
     }
 
-    /// Reads a value. A repair is noted; the error is the caller's to note.
+    /// Reads the value of a leaf or leaf-list. A repair is noted; the error is the caller's to note.
     #[inline]
     pub(super) fn value(
+        &mut self,
+        node: Node<'_>,
+        ty: Type<'_>,
+        (text, notation): (&str, Notation),
+        prefixes: &dyn Prefixes,
+        offset: usize,
+    ) -> Flow<Result<Value>> {
+        let member = self.unions.member(node, ty, offset);
+        match member.and_then(|member| member.parse_in(text, notation, prefixes).ok()) {
+            Some(value) => Ok(Ok(value)),
+            None => self.any_value(node, ty, (text, notation), prefixes, offset),
+        }
+    }
+
+    #[inline]
+    fn any_value(
         &mut self,
         node: Node<'_>,
         ty: Type<'_>,
@@ -178,7 +195,7 @@ impl<'s> Reading<'s> {
     ) -> Flow {
         let (name, value) = match definition {
             Definition::Module(annotation) => {
-                let value = self.value(node, annotation.ty(), written, prefixes, offset)?;
+                let value = self.any_value(node, annotation.ty(), written, prefixes, offset)?;
                 (
                     annotation.qname().clone(),
                     value.map_err(|error| error.with_tag(ErrorTag::BadAttribute)),

@@ -1,11 +1,12 @@
 //! The constraints of RFC 7950 section 8.1, with the errors of its section 15.
 
 use foldhash::HashMap;
-use yang_schema::lexical::Notation;
+use yang_schema::lexical::JsonKind;
 use yang_schema::xpath::Site;
 use yang_schema::{Builtin, Node, NodeKind, Type, Value};
 
 use super::analysis::references;
+use super::unions::as_member;
 use crate::flow::step;
 use crate::tree::{Branch, Child};
 use crate::xpath::{Accessible, Instance, conditions, is_selected};
@@ -26,6 +27,8 @@ pub(super) struct Checker<'t> {
     pub(super) scope: Scope,
     /// The node whose instance is checked without the data round it, if there is such a one.
     pub(super) alone: Option<Node<'t>>,
+    /// Whether the data is a JSON document, where a number is never a string (RFC 7951 section 6.10).
+    pub(super) is_json: bool,
     pub(super) errors: Vec<Error>,
     /// The nodes that are there though a `when` is false, each with its parent.
     pub(super) unwanted: Vec<(Instance<'t>, Node<'t>)>,
@@ -42,7 +45,15 @@ fn one_line(text: &str) -> String {
 
 impl<'t> Checker<'t> {
     pub(super) fn new(tree: Accessible<'t>, scope: Scope) -> Self {
-        Self { tree, scope, alone: None, errors: Vec::new(), unwanted: Vec::new(), evaluated: 0 }
+        Self {
+            tree,
+            scope,
+            alone: None,
+            is_json: false,
+            errors: Vec::new(),
+            unwanted: Vec::new(),
+            evaluated: 0,
+        }
     }
 
     pub(super) fn covers(&self, node: Node<'_>) -> bool {
@@ -93,6 +104,18 @@ impl<'t> Checker<'t> {
         let mut all = Vec::new();
         self.tree.each(parent, node, |instance| all.push(instance));
         all
+    }
+
+    /// The instances of `node` at or below `top`.
+    pub(super) fn below(&self, top: &Instance<'t>, node: Node<'t>) -> Vec<Instance<'t>> {
+        match node.data_parent().filter(|_| node != top.node) {
+            Some(parent) => self
+                .below(top, parent)
+                .iter()
+                .flat_map(|parent| self.instances(parent, node))
+                .collect(),
+            None => (node == top.node).then(|| top.clone()).into_iter().collect(),
+        }
     }
 
     /// Whether each `when` of a node holds. `None` if one cannot be judged.
@@ -300,16 +323,15 @@ impl<'t> Checker<'t> {
         }
     }
 
-    fn has_target(&self, from: &Instance<'t>, ty: Type<'t>, value: &Value) -> bool {
+    pub(super) fn has_target(&self, from: &Instance<'t>, ty: Type<'t>, value: &Value) -> bool {
         match (ty.builtin(), ty.leafref()) {
             // A value whose leafref member has no target may still be one of a later member.
             (Builtin::Union, _) => ty.members().any(|member| {
-                let names =
-                    yang_schema::lexical::ModuleNames { default: None, allow_foreign: false };
-                let own = member
-                    .check(value)
-                    .or_else(|_| member.parse_in(&value.to_string(), Notation::Text, &names));
-                own.is_ok_and(|own| self.has_target(from, member, &own))
+                let kind = |value: &Value| JsonKind::of(value.builtin());
+                as_member(member, value).is_some_and(|own| {
+                    (!self.is_json || from.is_implicit || kind(&own) == kind(value))
+                        && self.has_target(from, member, &own)
+                })
             }),
             _ if !ty.requires_instance() => true,
             (_, Some(leafref)) => {

@@ -3,6 +3,7 @@
 mod analysis;
 mod check;
 mod index;
+mod unions;
 mod update;
 
 use std::ops::Deref;
@@ -12,6 +13,7 @@ pub(crate) use analysis::Analysis;
 use analysis::Kind;
 use check::{Checker, Scope};
 use index::Index;
+pub(crate) use unions::{later_members, plain_members};
 use update::Update;
 use yang_schema::{InstanceIdentifier, Node, NodeId, NodeKind, Schema};
 
@@ -19,7 +21,7 @@ use crate::codec::Places;
 use crate::flow::step;
 use crate::tree::{Branch, Child, path_of};
 use crate::xpath::{Accessible, Holds, Instance};
-use crate::{Content, Error, ErrorTag, Parsed, Reader, Result, Tree};
+use crate::{Content, Error, ErrorTag, Format, Parsed, Reader, Result, Tree};
 
 /// A tree that has been validated. It dereferences to the tree.
 #[derive(Clone)]
@@ -52,7 +54,12 @@ impl Tree {
     ///
     /// With every constraint that is broken.
     pub fn validate(&self, content: Content) -> Result<Valid> {
+        self.validate_as(content, false)
+    }
+
+    fn validate_as(&self, content: Content, is_json: bool) -> Result<Valid> {
         let mut checker = Checker::new(Accessible::new(&self.schema, &self.root), scope(content));
+        checker.is_json = is_json;
         match (content, self.message_hops()) {
             (Content::Edit, _) => checker.errors.extend(crate::edit::check_cases(self).err()),
             (_, Some(hops)) => {
@@ -195,7 +202,10 @@ impl Reader {
         document: impl AsRef<[u8]>,
         operational: Option<&Tree>,
     ) -> Result<Parsed<Valid>> {
-        let Parsed { value: tree, findings, content } = self.read_tree(schema, &document)?;
+        let text = crate::codec::text::decode(document.as_ref())?;
+        let is_json = !self.is_lenient && self.format_of(&text) == Format::Json;
+        let Parsed { value: tree, findings, content } =
+            crate::codec::unions::read_tree(*self, schema, &text, true)?;
         let located = |mut errors: Vec<Error>| {
             if !errors.is_empty() {
                 Places::locate(*self, schema, document.as_ref(), &mut errors);
@@ -205,7 +215,7 @@ impl Reader {
         let in_context = operational
             .filter(|_| tree.message_hops().is_some())
             .map_or(Ok(()), |state| tree.validate_message(state));
-        match in_context.and_then(|()| tree.validate(content)) {
+        match in_context.and_then(|()| tree.validate_as(content, is_json)) {
             Ok(valid) => Ok(Parsed {
                 value: Valid { warnings: located(valid.warnings.to_vec()).into(), ..valid },
                 findings,

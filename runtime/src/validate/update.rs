@@ -204,22 +204,12 @@ impl<'t> Update<'t> {
         }
     }
 
-    /// The instances of `node` at or below `top`.
-    fn below(&self, top: &Instance<'t>, node: Node<'t>) -> Vec<Instance<'t>> {
-        match node.data_parent().filter(|_| node != top.node) {
-            Some(parent) => self
-                .below(top, parent)
-                .iter()
-                .flat_map(|parent| self.checker.instances(parent, node))
-                .collect(),
-            None => (node == top.node).then(|| top.clone()).into_iter().collect(),
-        }
-    }
-
     fn recheck(&mut self, Constraint { node, kind }: Constraint, top: &Instance<'t>) {
         let node = node.of(top.node.schema());
         let is_on_parent = matches!(kind, Kind::When | Kind::Unique);
-        for at in self.below(top, node.data_parent().filter(|_| is_on_parent).unwrap_or(node)) {
+        for at in
+            self.checker.below(top, node.data_parent().filter(|_| is_on_parent).unwrap_or(node))
+        {
             match kind {
                 Kind::Must => self.checker.musts(&at),
                 Kind::Reference => self.checker.reference(&at),

@@ -40,6 +40,9 @@ struct Pending<'s> {
     annotations: Vec<(Node<'s>, Vec<Annotations>, usize)>,
     /// The leaves without a valid value, and whether they have none at all.
     invalid: Vec<(Node<'s>, bool, Malformed)>,
+    /// The members that leave no other trace: `@`, and those with an empty array.
+    has_metadata: bool,
+    empty_arrays: Vec<Node<'s>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -95,7 +98,7 @@ impl<'i, 's> JsonReader<'_, 'i, 's> {
             if name == "@" && level == Level::Nested {
                 // The findings get this node's step when its frame is closed.
                 let first = self.reading.findings.len();
-                let own = self.metadata(frame.node)?;
+                let own = self.own_metadata(frame.node, &mut pending.has_metadata, offset)?;
                 frame.annotations.absorb(&own);
                 self.reading.findings[first..]
                     .iter_mut()
@@ -119,6 +122,7 @@ impl<'i, 's> JsonReader<'_, 'i, 's> {
     /// Reads a member that wraps data (RFC 8040 sections 3.3.1 and 6.4), if this is one.
     fn envelope(&mut self, frame: &mut Frame<'s, '_>, name: &str, level: Level) -> Flow<bool> {
         match (name, level) {
+            _ if self.reading.options.is_bare => return Ok(false),
             ("ietf-restconf:data" | "ietf-restconf:notification", Level::Document)
                 if self.lexer.eat(b'{') =>
             {
@@ -189,7 +193,10 @@ impl<'i, 's> JsonReader<'_, 'i, 's> {
         pending: &mut Pending<'s>,
     ) -> Flow {
         let is_many = matches!(node.kind(), NodeKind::List | NodeKind::LeafList);
-        if is_many && frame.has_seen(self.reading, node.position()) {
+        if is_many
+            && (frame.has_seen(self.reading, node.position())
+                || pending.empty_arrays.contains(&node))
+        {
             let error = Error::new(
                 ErrorTag::BadElement,
                 format!("the member `{}` is given twice", node.name()),
@@ -199,6 +206,9 @@ impl<'i, 's> JsonReader<'_, 'i, 's> {
         // An empty array is no instance, so it chooses no case.
         let start = self.lexer.at;
         if is_many && self.lexer.eat(b'[') && self.lexer.eat(b']') {
+            if !pending.empty_arrays.contains(&node) {
+                pending.empty_arrays.push(node);
+            }
             return Ok(());
         }
         self.lexer.at = start;
@@ -314,29 +324,55 @@ impl<'i, 's> JsonReader<'_, 'i, 's> {
 
     fn any(&mut self, frame: &mut Frame<'s, '_>, node: Node<'s>, offset: usize) -> Flow {
         if node.kind() == NodeKind::Anyxml {
-            let content = AnyData::of_json(self.any_value()?);
-            return frame.any(self.reading, node, content, offset);
+            let content = self.any_value()?;
+            return self.content(frame, node, content, offset);
         }
         if !self.lexer.eat(b'{') {
             return self.refuse(misshapen(node, "RFC 7951 5.5", "an object"), offset);
         }
-        let (mut is_first, mut members) = (true, Vec::new());
-        while let Some((name, _)) = self.lex(|lexer| lexer.member(&mut is_first))? {
+        let (mut is_first, mut has_metadata, mut members) = (true, false, Vec::new());
+        while let Some((name, at)) = self.lex(|lexer| lexer.member(&mut is_first))? {
             if name == "@" {
-                frame.annotate(node, self.metadata(node)?);
+                frame.annotate(node, self.own_metadata(node, &mut has_metadata, at)?);
             } else {
                 members.push((name.into(), self.any_value()?));
             }
         }
-        let content = Json::Object(members);
-        if let Some(fault) = content.anydata_fault() {
-            let error = Error::new(
-                ErrorTag::InvalidValue,
-                format!("YANG cannot model this content: {fault}"),
-            );
-            self.reading.repaired(error.with_rule("RFC 7951 5.5").below(step(node)), offset)?;
+        self.content(frame, node, Json::Object(members), offset)
+    }
+
+    fn content(
+        &mut self,
+        frame: &mut Frame<'s, '_>,
+        node: Node<'s>,
+        content: Json,
+        offset: usize,
+    ) -> Flow {
+        let (fault, rule) = match node.kind() {
+            NodeKind::Anyxml => (content.i_json_fault(), "RFC 7951 5.6"),
+            _ => (content.i_json_fault().or_else(|| content.anydata_fault()), "RFC 7951 5.5"),
+        };
+        if let Some(fault) = fault {
+            let message = format!("an {} cannot hold this: {fault}", node.kind());
+            let error = Error::new(ErrorTag::InvalidValue, message);
+            self.reading.repaired(error.with_rule(rule).below(step(node)), offset)?;
         }
         frame.any(self.reading, node, AnyData::of_json(content), offset)
+    }
+
+    /// Reads the value of `@`. An object has only one (RFC 7952 section 5.2.2).
+    fn own_metadata(
+        &mut self,
+        node: Node<'s>,
+        has_one: &mut bool,
+        offset: usize,
+    ) -> Flow<Annotations> {
+        if !std::mem::replace(has_one, true) {
+            return self.metadata(node);
+        }
+        let error = Error::new(ErrorTag::BadAttribute, "the member `@` is given twice");
+        self.refuse(error.with_rule("RFC 7951 7").below(step(node)), offset)?;
+        Ok(Annotations::default())
     }
 
     /// Reads a metadata object (RFC 7952 section 5.2.1).

@@ -1,6 +1,7 @@
 //! JSON without a schema. Numbers keep their digits, and members their order.
 
-use yang_schema::lexical::JsonKind;
+use foldhash::HashSet;
+use yang_schema::lexical::{JsonKind, is_yang_char};
 
 use super::lexer::Lexer;
 use super::write::Output;
@@ -99,6 +100,26 @@ impl Json {
         }
     }
 
+    /// Why it is not I-JSON (RFC 7493 sections 2.1 and 2.3), if it is not.
+    pub(super) fn i_json_fault(&self) -> Option<String> {
+        let noncharacter = |text: &str| {
+            let found = text.chars().find(|&c| c >= ' ' && !is_yang_char(c))?;
+            Some(format!("U+{:04X} is a noncharacter", u32::from(found)))
+        };
+        match self {
+            Self::String(text) => noncharacter(text),
+            Self::Array(elements) => elements.iter().find_map(Self::i_json_fault),
+            Self::Object(members) => {
+                let mut seen = HashSet::default();
+                members.iter().find_map(|(name, value)| match seen.insert(name) {
+                    true => noncharacter(name).or_else(|| value.i_json_fault()),
+                    false => Some(format!("the member {name:?} is given twice")),
+                })
+            }
+            _ => None,
+        }
+    }
+
     /// Why it cannot be the content of an anydata (RFC 7951 section 5.5), if it cannot.
     pub(super) fn anydata_fault(&self) -> Option<String> {
         match self {
@@ -111,6 +132,12 @@ impl Json {
                     .iter()
                     .any(|inner| matches!(inner, Self::Array(_)) && !inner.is_empty_value());
                 let is_mixed = is_nested || (objects > 0 && objects < elements.len());
+                let mut seen = HashSet::default();
+                if objects == 0
+                    && let Some(again) = elements.iter().find(|&one| !seen.insert(one))
+                {
+                    return Some(format!("an array repeats {}", again.to_text(Layout::Compact)));
+                }
                 is_mixed
                     .then(|| "an array holds neither only objects nor only values".into())
                     .or_else(|| elements.iter().find_map(Self::anydata_fault))

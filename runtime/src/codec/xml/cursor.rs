@@ -5,9 +5,9 @@ use std::borrow::Cow;
 use quick_xml::events::attributes::Attributes;
 use quick_xml::events::{BytesRef, Event};
 use quick_xml::{Reader, XmlVersion};
-use yang_schema::Schema;
 use yang_schema::lexical::{Prefixes, Qualifier, is_yang_space};
 use yang_schema::raw::{ModuleId, Scope};
+use yang_schema::{Module, Schema};
 
 use crate::codec::MAX_DEPTH;
 use crate::codec::reading::Malformed;
@@ -15,6 +15,8 @@ use crate::{Error, ErrorTag};
 
 /// How many namespace declarations may be in scope, and how many attributes an element may have.
 const MAX_ATTRIBUTES: usize = 1024;
+
+const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
 
 type Result<T> = std::result::Result<T, Malformed>;
 
@@ -68,25 +70,29 @@ pub(crate) enum Item<'i> {
     End,
 }
 
-fn malformed(offset: usize, message: impl std::fmt::Display) -> Malformed {
+pub(super) fn malformed(offset: usize, message: impl std::fmt::Display) -> Malformed {
     (Error::new(ErrorTag::MalformedMessage, format!("malformed XML: {message}")), offset)
 }
 
 fn split(name: &str) -> (&str, &str) {
     name.bytes()
         .position(|byte| byte == b':')
+        .filter(|&at| at > 0)
         .map_or(("", name), |at| (&name[..at], &name[at + 1..]))
+}
+
+/// Namespaces in XML 1.0, section 3.
+fn can_bind(prefix: &str, namespace: &str) -> bool {
+    !matches!(prefix, "" | "xmlns")
+        && !namespace.is_empty()
+        && (prefix == "xml") == (namespace == XML_NAMESPACE)
 }
 
 impl<'i> Cursor<'i> {
     pub(crate) fn new(text: &'i str, schema: Option<&'i Schema>) -> Self {
         let mut reader = Reader::from_str(text);
         reader.config_mut().check_comments = true;
-        let xml = Binding {
-            prefix: "xml",
-            namespace: "http://www.w3.org/XML/1998/namespace".into(),
-            module: None,
-        };
+        let xml = Binding { prefix: "xml", namespace: XML_NAMESPACE.into(), module: None };
         Self {
             text,
             reader,
@@ -110,6 +116,12 @@ impl<'i> Cursor<'i> {
     /// The namespace of a prefix; of the empty prefix, the default one. Empty if there is none.
     pub(crate) fn namespace(&self, prefix: &str) -> &str {
         self.binding(prefix).map_or("", |binding| &binding.namespace)
+    }
+
+    /// Goes on as if the element that has just been started declared this module's namespace.
+    pub(super) fn assume(&mut self, module: Module<'_>) {
+        let namespace = module.namespace().to_owned().into();
+        self.bindings.push(Binding { prefix: "", namespace, module: Some(module.raw_id()) });
     }
 
     /// The prefixes in scope that stand for modules of the schema; the empty one for the default.
@@ -156,6 +168,10 @@ impl<'i> Cursor<'i> {
                     self.leaving = self.open.pop();
                     Item::End
                 }
+                Event::Text(text) if text.contains(']') && text.contains("]]>") => {
+                    let at = offset + text.find("]]>").unwrap_or(0);
+                    return Err(malformed(at, "text cannot hold `]]>`: write `]]&gt;`"));
+                }
                 Event::Text(text) => Item::Text(text.xml10_content(), offset),
                 Event::CData(text) => Item::Text(text.xml10_content(), offset),
                 Event::GeneralRef(reference) => Item::Text(resolve(&reference, offset)?, offset),
@@ -163,6 +179,9 @@ impl<'i> Cursor<'i> {
                 Event::Eof => return Err(malformed(offset, "the document ends inside an element")),
                 Event::DocType(_) => {
                     return Err(malformed(offset, "a document type declaration is not allowed"));
+                }
+                Event::Decl(_) if !self.open.is_empty() => {
+                    return Err(malformed(offset, "an XML declaration stands inside an element"));
                 }
                 Event::Comment(_) | Event::Decl(_) | Event::PI(_) => continue,
             });
@@ -209,10 +228,20 @@ impl<'i> Cursor<'i> {
         let mut attributes = Vec::new();
         for attribute in Attributes::new(tag, start) {
             let attribute = attribute.map_err(|error| malformed(offset, error))?;
+            let key = attribute.key.into_inner();
+            if !tag[..key.as_ptr().addr() - tag.as_ptr().addr()].ends_with(is_yang_space) {
+                return Err(malformed(offset, format!("no white space comes before `{key}`")));
+            }
+            if attribute.value.contains('<') {
+                return Err(malformed(offset, format!("`{key}` cannot hold `<`: write `&lt;`")));
+            }
             let value = attribute
                 .normalized_value(XmlVersion::Implicit1_0)
                 .map_err(|error| malformed(offset, error))?;
-            match split(attribute.key.into_inner()) {
+            match split(key) {
+                ("xmlns", prefix) if !can_bind(prefix, &value) => {
+                    return Err(malformed(offset, format!("`{key}` cannot declare {value:?}")));
+                }
                 (prefix @ "", "xmlns") | ("xmlns", prefix) => {
                     let module = self.schema.and_then(|schema| schema.module_by_namespace(&value));
                     self.bindings.push(Binding {

@@ -60,6 +60,7 @@ impl<'i, 's> XmlReader<'_, 'i, 's> {
         let namespace = self.cursor.namespace_of(element);
         let is_netconf = namespace == NETCONF_NAMESPACE || namespace.is_empty();
         Some(match element.name {
+            _ if self.reading.options.is_bare => return None,
             "data" | "config" if is_netconf || DATA_NAMESPACES.contains(&namespace) => {
                 Envelope::Data
             }

@@ -92,7 +92,10 @@ impl<'i, 's> XmlReader<'_, 'i, 's> {
         };
         let node = if may_guess { frame.guess(self.reading, element.name) } else { None };
         match node {
-            Some(_) => self.reading.repaired(error, element.offset)?,
+            Some(node) => {
+                self.cursor.assume(node.module());
+                self.reading.repaired(error, element.offset)?;
+            }
             None => self.reading.skipped(error, element.offset)?,
         }
         Ok(node)
@@ -122,10 +125,16 @@ impl<'i, 's> XmlReader<'_, 'i, 's> {
         match node.kind() {
             NodeKind::Leaf | NodeKind::LeafList => self.value(frame, node, annotations, offset)?,
             NodeKind::Anydata | NodeKind::Anyxml => {
-                let fragment = Fragment::capture(&mut self.cursor, unmodelled);
-                let content = AnyData::of_xml(self.well_formed(fragment)?);
+                let fragment = Fragment::capture_mixed(&mut self.cursor, unmodelled);
+                let (fragment, has_text) = self.well_formed(fragment)?;
+                if has_text && node.kind() == NodeKind::Anydata {
+                    let error =
+                        Error::new(ErrorTag::InvalidValue, "an anydata holds elements, not text");
+                    let error = error.with_rule("RFC 7950 7.10.2").below(step(node));
+                    return self.reading.skipped(error, offset).map(|()| None);
+                }
                 frame.annotate(node, annotations);
-                frame.any(self.reading, node, content, offset)?;
+                frame.any(self.reading, node, AnyData::of_xml(fragment), offset)?;
             }
             _ => self.branch(frame, node, offset, |this, inner| {
                 inner.annotations = annotations.clone();
