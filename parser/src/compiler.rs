@@ -9,7 +9,7 @@ use yang_schema::Schema;
 
 use crate::diagnostic::{Class, Code, Diagnostic};
 use crate::resolve::{self, Purpose, Request};
-use crate::source::{Library, Wanted};
+use crate::source::{Library, ModuleText, Wanted};
 use crate::syntax::File;
 
 /// Says which modules to compile, and where to find those that they need.
@@ -73,8 +73,9 @@ impl Compiler {
         let request = Request { named: &named, features: &self.features, purpose: Purpose::Build };
         let schema = resolve::compile(&mut library, &request, &mut diagnostics);
         let (inputs, diagnostics) = (library.inputs(), Error::check(diagnostics, &library)?);
+        let texts = library.linked.iter().map(|file| ModuleText::of(file)).collect();
         let named = named.iter().map(|file| file.module_name().into()).collect();
-        Ok(Compilation { schema, warnings: diagnostics, inputs, named })
+        Ok(Compilation { schema, warnings: diagnostics, inputs, named, texts })
     }
 
     /// The files that are wanted, and a library of those that they may need.
@@ -102,6 +103,7 @@ pub struct Compilation {
     warnings: Vec<Diagnostic>,
     inputs: Vec<PathBuf>,
     named: Vec<String>,
+    texts: Vec<ModuleText>,
 }
 
 impl Compilation {
@@ -124,6 +126,11 @@ impl Compilation {
     /// The files that were read and the folders that were searched.
     pub fn inputs(&self) -> &[PathBuf] {
         &self.inputs
+    }
+
+    /// The YANG text of each module and submodule of the schema.
+    pub fn texts(&self) -> &[ModuleText] {
+        &self.texts
     }
 
     /// The modules that were asked for, by name or by file.

@@ -22,6 +22,7 @@ pub use compiler::{Compilation, Compiler, Error};
 pub use diagnostic::{Class, Code, Diagnostic, Label, Level};
 #[doc(hidden)]
 pub use settings::Settings;
+pub use source::ModuleText;
 pub use yang_schema::{self as schema, Schema};
 
 /// What the subcommands of `cargo yang` that examine modules are made of. Not a stable interface.

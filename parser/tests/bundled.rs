@@ -72,7 +72,8 @@ fn facts(name: &str, text: &str) -> BTreeSet<String> {
     let mut user = format!(
         "module user {{ yang-version 1.1; namespace urn:user; prefix u; import {name} {{ prefix m; }}"
     );
-    for grouping in defined(text, "grouping") {
+    let is_nested = |grouping: &str| text.contains(&format!("        grouping {grouping} "));
+    for grouping in defined(text, "grouping").into_iter().filter(|name| !is_nested(name)) {
         write!(user, "container {grouping} {{ config false; uses m:{grouping}; }}").unwrap();
     }
     let compiler = Compiler::new().source("module.yang", text).source("user.yang", user + "}");
@@ -112,7 +113,11 @@ fn bundled_modules_equal_the_published_ones() {
         let stem = format!("{}@{}", module.name, module.revision);
         let paths =
             ["ietf", "ietf-older"].map(|folder| corpus.join(folder).join(format!("{stem}.yang")));
-        let published = paths.iter().find_map(|path| std::fs::read_to_string(path).ok());
+        // RFC 5277 has no YANG, so its modules are compared with those that a device serves.
+        let of_device = corpus.join(format!("cisco-xr/{}.yang", module.name));
+        let of_device = (!module.name.starts_with("ietf-")).then_some(&of_device);
+        let published =
+            paths.iter().chain(of_device).find_map(|path| std::fs::read_to_string(path).ok());
         assert_eq!(published.is_none(), DRAFTS.contains(&stem.as_str()), "{stem}");
         let Some(published) = published else { continue };
         let (ours, theirs) = (facts(module.name, module.text), facts(module.name, &published));

@@ -183,7 +183,7 @@ impl Dispatcher {
     }
 }
 
-fn write_output(reply: &Tree, format: Format) -> Result<String> {
+pub(crate) fn write_output(reply: &Tree, format: Format) -> Result<String> {
     let hops = reply.message_hops().unwrap_or_default();
     let output: Option<(Node<'_>, _)> =
         hops.last().map(|hop| hop.node).zip(reply.root.descend(&hops));

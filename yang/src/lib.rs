@@ -33,6 +33,7 @@ pub const MODULES: &[Module] = bundle! {
     "ietf-netconf" @ "2011-06-01",
     "ietf-netconf-datastores" @ "2017-08-24",
     "ietf-netconf-ds-diff" @ "2021-11-29",
+    "ietf-netconf-monitoring" @ "2010-10-04",
     "ietf-netconf-nmda" @ "2019-01-07",
     "ietf-netconf-with-defaults" @ "2011-06-01",
     "ietf-nmda-compare" @ "2017-10-30",
@@ -45,6 +46,8 @@ pub const MODULES: &[Module] = bundle! {
     "ietf-yang-patch" @ "2017-02-22",
     "ietf-yang-structure-ext" @ "2020-06-17",
     "ietf-yang-types" @ "2013-07-15",
+    "nc-notifications" @ "2008-07-14",
+    "notifications" @ "2008-07-14",
 };
 
 #[cfg(test)]

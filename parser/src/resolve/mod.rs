@@ -81,6 +81,7 @@ fn resolve<T>(
     finish: impl FnOnce(rules::Resolved<'_>) -> T,
 ) -> T {
     let linked = library.with_named(request.named, |library| link::link(library, request, faults));
+    library.linked = linked.units.iter().map(|unit| unit.file.clone()).collect();
     let names = names::bind(&linked, faults);
     let features = names::Features::evaluate(&names, request.features, faults);
     let mut context = context::Context::new(&names, features, faults);

@@ -42,6 +42,8 @@ pub(crate) struct Library {
     inputs: BTreeSet<PathBuf>,
     /// Revisions after this date are taken only where a tier has no other.
     pub(crate) as_of: Option<String>,
+    /// The files that the last schema was made of.
+    pub(crate) linked: Vec<Arc<File>>,
 }
 
 impl Library {

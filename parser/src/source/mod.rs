@@ -3,6 +3,7 @@
 mod decode;
 pub(crate) mod document;
 mod library;
+mod text;
 mod wanted;
 mod xml;
 mod yin;
@@ -13,6 +14,7 @@ use std::sync::{Arc, OnceLock};
 
 pub(crate) use decode::decode;
 pub(crate) use library::{Library, Tier};
+pub use text::ModuleText;
 pub(crate) use wanted::Wanted;
 
 use crate::diagnostic::Span;

@@ -73,7 +73,7 @@ fn children(cursor: &mut Cursor<'_>, schema: &Schema) -> Result<(Vec<Element>, S
 impl Element {
     /// The children of `parent` that it names.
     pub(super) fn nodes<'s>(&self, parent: Node<'s>) -> impl Iterator<Item = Node<'s>> {
-        parent.data_children().filter(|node| {
+        parent.members().iter().map(move |id| id.of(parent.schema())).filter(|node| {
             node.name() == self.name && self.module.is_none_or(|module| module == node.raw().module)
         })
     }

@@ -4,6 +4,7 @@ mod branch;
 mod builder;
 mod entries;
 mod location;
+mod message;
 
 use std::fmt;
 use std::sync::Arc;
