@@ -24,4 +24,5 @@ documents! {
     mapping "../../docs/mapping.md"
     encoding "../../docs/encoding.md"
     data "../../docs/data.md"
+    datastores "../../docs/datastores.md"
 }

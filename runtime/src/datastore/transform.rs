@@ -4,10 +4,10 @@ use foldhash::HashMap;
 use yang_schema::{Node, NodeId, QName, Value};
 
 use super::merge::fill_in;
-use crate::codec::Top;
+use crate::codec::{Top, write_children};
 use crate::flow::{Source, out_of};
 use crate::tree::{Branch, Builder, Child, Entries};
-use crate::{Annotations, Content, Error, ErrorTag, Reader, Result, Tree, annotations};
+use crate::{Annotations, Content, Error, ErrorTag, Format, Reader, Result, Tree, annotations};
 
 /// A step on the way from `<running>` to `<intended>`. A closure is one too.
 pub trait Transformation: Send + Sync + 'static {
@@ -152,12 +152,13 @@ impl<'t> Expansion<'t> {
         let Some(names) = branch.annotations().get::<Templates>() else { return Ok(new) };
         new.annotations_mut().remove::<Templates>();
         for name in names.split_whitespace() {
-            new = fill_in(node, &new, &self.template(name, node)?);
+            new = fill_in(node, &new, &self.template(name, node, branch)?);
         }
         Ok(new)
     }
 
-    fn template(&mut self, name: &str, node: Node<'t>) -> Result<Branch> {
+    /// A template as an instance of `node`. An entry needs keys, so it gets those of its first `user`.
+    fn template(&mut self, name: &str, node: Node<'t>, user: &Branch) -> Result<Branch> {
         let key = (name.to_owned(), node.id());
         if let Some(known) = self.read.get(&key) {
             return Ok(known.clone());
@@ -171,19 +172,37 @@ impl<'t> Expansion<'t> {
         let mut sink = Builder::default();
         for (_, child) in entry.iter(list) {
             let Child::Any(content) = child else { continue };
-            let reader = Reader::new().format(content.format()).content(Content::Config);
-            reader.read_into(content.text().as_bytes(), Top::Children(node), &mut sink).map_err(
-                |error| {
-                    Error::new(
-                        error.tag(),
-                        format!(
-                            "the template `{name}` does not fit here: {}",
-                            error.without_positions()
-                        ),
-                    )
-                },
+            let keys = write_children(
+                &Branch::with_keys(user.keys(node.keys().len()).cloned()),
+                node,
+                content.format(),
             )?;
+            let text = joined(&keys, &content.text(), content.format());
+            let reader = Reader::new().format(content.format()).content(Content::Config);
+            reader.read_into(text.as_bytes(), Top::Children(node), &mut sink).map_err(|error| {
+                Error::new(
+                    error.tag(),
+                    format!(
+                        "the template `{name}` does not fit here: {}",
+                        error.without_positions()
+                    ),
+                )
+            })?;
         }
         Ok(self.read.entry(key).or_insert(sink.into_branch()).clone())
     }
+}
+
+/// One document with the nodes of two.
+fn joined(first: &str, second: &str, format: Format) -> String {
+    if format == Format::Xml {
+        return format!("{first}{second}");
+    }
+    let members = [first, second].map(|text| {
+        text.trim().strip_prefix('{').and_then(|rest| rest.strip_suffix('}')).unwrap_or(text).trim()
+    });
+    format!(
+        "{{{}}}",
+        members.into_iter().filter(|members| !members.is_empty()).collect::<Vec<_>>().join(",")
+    )
 }

@@ -73,7 +73,7 @@ fn bgp_example_with_its_remnant_peer() {
             transaction.datastores().push(|state| {
                 state.supply(&peer.local_as(), &bgp.local_as.unwrap(), Origin::DEFAULT)?;
                 state.supply(&peer.peer_as(), &bgp.peer_as.unwrap(), Origin::DEFAULT)?;
-                state.supply(&peer.local_port(), &60794, Origin::SYSTEM)?;
+                state.supply(&peer.local_port(), &"60794".parse().unwrap(), Origin::SYSTEM)?;
                 state.set(&peer.state(), &bgp::peer::State::Established)
             })?;
         }

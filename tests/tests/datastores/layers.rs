@@ -159,7 +159,7 @@ fn a_remnant_keeps_its_dynamic_origin() {
     edit_in(&datastores, &ephemeral(), r#"<interfaces nc:operation="delete"/>"#).unwrap();
     assert_is(
         &operational(&datastores),
-        r#"<interfaces or:origin="eph:or-ephemeral"><interface><name>a</name></interface></interfaces>"#,
+        r#"<interfaces or:origin="or:intended"><interface or:origin="eph:or-ephemeral"><name>a</name></interface></interfaces>"#,
     );
 }
 
