@@ -1,5 +1,6 @@
 //! A node of the accessible tree, with the way up to the root.
 
+use std::cell::Cell;
 use std::cmp::Ordering;
 use std::rc::Rc;
 
@@ -22,6 +23,8 @@ pub(crate) struct Inner<'t> {
     /// It is a default in use, or a non-presence container that the data does not have.
     pub(crate) is_implicit: bool,
     depth: usize,
+    /// For a list entry, its position from 1 if the walk to it has counted that, and otherwise 0.
+    position: Cell<u32>,
 }
 
 #[derive(Clone, Copy)]
@@ -54,6 +57,7 @@ impl<'t> Instance<'t> {
             holds: Holds::Branch(branch),
             is_implicit: false,
             depth: 0,
+            position: Cell::new(0),
         }))
     }
 
@@ -72,6 +76,7 @@ impl<'t> Instance<'t> {
             holds,
             is_implicit,
             depth: self.depth + 1,
+            position: Cell::new(0),
         }))
     }
 
@@ -86,7 +91,11 @@ impl<'t> Instance<'t> {
         match child {
             Child::Any(content) => visit(self.child(node, 0, Holds::Any(content), false)),
             Child::Container(branch) => visit(self.child(node, 0, Holds::Branch(branch), false)),
-            Child::List(entries) => entries.iter().for_each(|entry| visit(self.entry(node, entry))),
+            Child::List(entries) => (1..).zip(entries.iter()).for_each(|(position, entry)| {
+                let entry = self.entry(node, entry);
+                entry.position.set(position);
+                visit(entry)
+            }),
             _ => (0..)
                 .zip(child.values())
                 .for_each(|(at, value)| visit(self.child(node, at, Holds::Value(value), false))),
@@ -166,6 +175,9 @@ impl<'t> Instance<'t> {
             (Holds::Value(value), NodeKind::LeafList) => Predicate::Value(value.clone()),
             (Holds::Branch(entry), NodeKind::List) if self.node.keys().len() > 0 => {
                 entry.predicate(self.node)
+            }
+            (Holds::Branch(_), NodeKind::List) if self.position.get() > 0 => {
+                Predicate::Position(self.position.get())
             }
             (Holds::Branch(_), NodeKind::List) => {
                 let entries = self
