@@ -77,6 +77,20 @@ fn content_without_a_schema_loses_nothing() {
 }
 
 #[test]
+fn a_json_number_with_an_exponent_is_an_integer_if_it_is_whole() {
+    let schema = schema("leaf-list n { type int16; }");
+    let read = validated(&schema, r#""n":[1e2,-1.5E+1,300e-2]"#);
+    assert_eq!(read, Ok(document(r#""n":[100,-15,3]"#)));
+    for number in ["1.55e1", "1e-1", "1e5", "1e127", "1e-128", "1e999", "7.0"] {
+        let error = validated(&schema, &format!(r#""n":[{number}]"#)).expect_err(number);
+        assert!(error.contains("RFC 7950 9.2"), "{error}");
+    }
+    let read =
+        Reader::new().lenient(true).read_tree(&schema, document(r#""n":[7.0,8.5]"#)).unwrap();
+    assert_eq!(read.value.to_json().unwrap(), document(r#""n":[7]"#));
+}
+
+#[test]
 fn a_missing_namespace_is_one_finding() {
     let schema = schema("list e { key k; leaf k { type identityref { base base; } } }");
     let read = Reader::new().lenient(true).read_tree(&schema, "<t><e><k>one</k></e></t>").unwrap();

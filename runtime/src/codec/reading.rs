@@ -307,7 +307,13 @@ fn repair(ty: Type<'_>, text: &str, prefixes: &dyn Prefixes) -> Option<Value> {
     };
     let unwrapped =
         || (ty.resolved().builtin() == Builtin::Binary).then(|| text.replace(is_yang_space, ""));
+    let whole = || {
+        let (whole, fraction) = text.split_once('.')?;
+        let is_zero = !fraction.is_empty() && fraction.bytes().all(|digit| digit == b'0');
+        attempt(whole).filter(|value| is_zero && value.as_integer().is_some())
+    };
     attempt(text)
+        .or_else(whole)
         .or_else(|| attempt(text.trim_matches(is_yang_space)))
         .or_else(|| attempt(&unwrapped()?))
 }

@@ -7,7 +7,7 @@ use base64::engine::{GeneralPurpose, GeneralPurposeConfig};
 use super::check::Wording;
 use super::{InstanceIdentifier, QName, Value, ValueError, is_identifier, is_yang_space, quoted};
 use crate::raw::ModuleId;
-use crate::{Builtin, Schema, Type};
+use crate::{Builtin, Decimal64, Schema, Type};
 
 type Result<T> = std::result::Result<T, ValueError>;
 
@@ -212,6 +212,11 @@ impl Type<'_> {
 
 #[inline]
 fn integer(text: &str, notation: Notation) -> Option<i128> {
+    if notation == Notation::Json(JsonKind::Number)
+        && let Some((mantissa, exponent)) = text.split_once(['e', 'E'])
+    {
+        return scientific(mantissa.parse().ok()?, exponent.parse().ok()?);
+    }
     let digits = text.strip_prefix(['+', '-']).unwrap_or(text);
     let (digits, radix) = match (notation, digits.as_bytes()) {
         (Notation::Module, [b'0', b'x', ..]) => (&digits[2..], 16),
@@ -223,4 +228,12 @@ fn integer(text: &str, notation: Notation) -> Option<i128> {
     }
     let magnitude = i128::from(u64::from_str_radix(digits, radix).ok()?);
     Some(if text.starts_with('-') { -magnitude } else { magnitude })
+}
+
+/// RFC 7951 section 6.1 takes JSON's numbers, and so `1e3`, if it is whole.
+#[cold]
+fn scientific(mantissa: Decimal64, exponent: i8) -> Option<i128> {
+    let whole = mantissa.scaled(exponent.max(0).unsigned_abs())?;
+    let divisor = 10i64.checked_pow(exponent.min(0).unsigned_abs().into())?;
+    (whole % divisor == 0).then(|| (whole / divisor).into())
 }
