@@ -129,6 +129,20 @@ fn a_reference_without_a_target_is_of_the_next_member() {
 }
 
 #[test]
+fn references_find_their_entries_in_a_long_leaf_list() {
+    let schema = schema(
+        "leaf-list port { type uint8; }
+         leaf path { type instance-identifier; must 'deref(.)/following-sibling::port[1] = 31'; }
+         leaf-list via { type union { type leafref { path ../port; } type boolean; } }",
+    );
+    let ports: Vec<u8> = (0..50).collect();
+    let with = |more: &str| validated(&schema, &format!(r#""port":{ports:?},{more}"#));
+    assert!(with(r#""path":"/m:t/port[.='30']","via":[0,49,true]"#).is_ok());
+    assert!(with(r#""path":"/m:t/port[.='50']""#).unwrap_err().contains("there is no instance"));
+    assert!(with(r#""via":[0,50]"#).unwrap_err().contains("there is no \"50\""));
+}
+
+#[test]
 fn conditions_of_defaults_chain_and_are_evaluated_once() {
     let link = |n| {
         format!("leaf l{} {{ when '../l{n} = 0 or ../l{n} = 1'; type uint8; default 1; }}", n + 1)

@@ -242,11 +242,10 @@ impl Analysis {
             }
             _ => {}
         });
-        let is_plain = is_regular
-            && target.defaults().is_empty()
-            && node.ty().map(Type::builtin) == Some(Builtin::Leafref);
+        let is_plain = is_regular && target.defaults().is_empty();
         let is_shared = below(node, top).any(is_many);
         let is_indexed = is_plain
+            && node.ty().map(Type::builtin) == Some(Builtin::Leafref)
             && is_shared
             && node.defaults().is_empty()
             && has_stable_paths(node)

@@ -10,12 +10,15 @@ use yang_schema::xpath::Site;
 use yang_schema::{Node, NodeId, NodeKind, Predicate, Schema, Value, When};
 
 use super::{Evaluation, Holds, Instance};
-use crate::tree::{Branch, Hop};
+use crate::tree::{Branch, Child, Hop};
 use crate::validate::Analysis;
 
 /// How deep the conditions of defaults may depend on each other. One that lies deeper is false,
 /// which bounds the stack.
 const MAX_NESTING: usize = 100;
+
+/// Up to this many values of a leaf-list are searched one by one.
+const FEW_VALUES: usize = 16;
 
 pub(crate) struct Accessible<'t> {
     pub(crate) root: Instance<'t>,
@@ -35,6 +38,8 @@ pub(crate) struct Accessible<'t> {
     constants: RefCell<HashMap<(NodeId, XPathId), bool>>,
     /// The values of a leafref's target that no key leads to, by the target and the top branch.
     pub(super) target_values: RefCell<HashMap<(NodeId, usize), HashSet<&'t Value>>>,
+    /// Where each value first stands in a long leaf-list, by the address of that.
+    places: RefCell<HashMap<usize, HashMap<&'t Value, u64>>>,
 }
 
 /// The `when` statements that a node depends on, each with the node, choice or case that has it.
@@ -68,6 +73,7 @@ impl<'t> Accessible<'t> {
             nested: RefCell::default(),
             constants: RefCell::default(),
             target_values: RefCell::default(),
+            places: RefCell::default(),
         }
     }
 
@@ -137,6 +143,17 @@ impl<'t> Accessible<'t> {
         if let Predicate::Keys(_) = predicate {
             let entry = parent.branch()?.get(*node)?.as_entries()?.select(predicate)?;
             return self.alteration(parent, *node).is_none().then(|| parent.entry(*node, entry));
+        }
+        let values = parent.branch()?.get(*node).map_or(&[][..], Child::values);
+        if let Predicate::Value(value) = predicate
+            && values.len() > FEW_VALUES
+            && self.is_unaltered()
+        {
+            let mut places = self.places.borrow_mut();
+            let index =
+                || values.iter().enumerate().rev().map(|(at, value)| (value, at as u64)).collect();
+            let at = *places.entry(values.as_ptr().addr()).or_insert_with(index).get(value)?;
+            return Some(parent.child(*node, at, Holds::Value(&values[at as usize]), false));
         }
         let (mut found, mut position) = (None, 0);
         self.each(parent, *node, |instance| {
