@@ -25,4 +25,5 @@ documents! {
     encoding "../../docs/encoding.md"
     data "../../docs/data.md"
     datastores "../../docs/datastores.md"
+    storage "../../docs/storage.md"
 }

@@ -9,6 +9,7 @@ use yang_schema::{
 
 use super::encoding::Note;
 use super::item::{Body, Item};
+use super::modules::Modules;
 use crate::flow::keys_predicate;
 use crate::tree::{Branch, Child, Hop};
 use crate::{Annotations, Error, ErrorTag, Result, Tree, annotations};
@@ -23,14 +24,16 @@ pub(super) struct Fault {
     pub(super) annotation: Option<QName>,
 }
 
-pub(super) fn fit(schema: &Arc<Schema>, root: &Item) -> (Tree, Vec<Fault>) {
-    let (mut fitter, mut branch) = (Fitter::default(), Branch::default());
+pub(super) fn fit(schema: &Arc<Schema>, modules: &Modules, root: &Item) -> (Tree, Vec<Fault>) {
+    let mut fitter = Fitter { schema, modules, above: Vec::new(), faults: Vec::new() };
+    let mut branch = Branch::default();
     fitter.fill(schema.root(), root, &mut branch);
     (Tree::from_branch(schema.clone(), branch), fitter.faults)
 }
 
-#[derive(Default)]
 struct Fitter<'i> {
+    schema: &'i Schema,
+    modules: &'i Modules,
     above: Vec<(usize, &'i Step)>,
     faults: Vec<Fault>,
 }
@@ -47,7 +50,7 @@ impl<'i> Fitter<'i> {
 
     fn fill(&mut self, node: Node<'_>, item: &'i Item, branch: &mut Branch) {
         let (schema, mut leaf_lists) = (node.schema(), LeafLists::default());
-        branch.annotations_mut().absorb(&self.annotations(schema, &item.notes));
+        branch.annotations_mut().absorb(&self.annotations(&item.notes));
         for (at, child) in item.children().iter().enumerate() {
             self.above.push((at, &child.step));
             if let Err(error) = self.child(node, child, branch, &mut leaf_lists) {
@@ -80,7 +83,7 @@ impl<'i> Fitter<'i> {
         let mut entry = None;
         match (&item.body, node.kind(), node.ty()) {
             (Body::Branch(_) | Body::Above(_), NodeKind::Container | NodeKind::List, _) => {
-                let hop = Hop { node, predicate: fit_predicate(node, item.step.predicate())? };
+                let hop = Hop { node, predicate: self.fit_predicate(node, item.step.predicate())? };
                 let is_new_entry =
                     node.kind() == NodeKind::List && matches!(item.body, Body::Branch(_));
                 if is_new_entry && branch.enter(&hop).is_some() {
@@ -92,7 +95,7 @@ impl<'i> Fitter<'i> {
             // The entry has its keys from its predicate, which a migration may have changed.
             (Body::Value(_), NodeKind::Leaf, _) if node.is_key() => {}
             (Body::Value(value), NodeKind::LeafList, Some(ty)) => {
-                let value = fit_value(ty, value)?;
+                let value = self.fit_value(ty, value)?;
                 let (values, seen) = leaf_lists.entry(node.id()).or_insert_with(|| {
                     let values = branch.get(node).map_or(&[][..], Child::values);
                     (values.to_vec(), values.iter().cloned().collect())
@@ -107,7 +110,7 @@ impl<'i> Fitter<'i> {
                 return Err(taken());
             }
             (Body::Value(value), NodeKind::Leaf, Some(ty)) => {
-                branch.put(node, Child::Leaf(fit_value(ty, value)?));
+                branch.put(node, Child::Leaf(self.fit_value(ty, value)?));
             }
             (Body::Any(content), kind, None) if !kind.holds_data() => {
                 branch.put(node, Child::Any(content.clone()));
@@ -118,18 +121,18 @@ impl<'i> Fitter<'i> {
             }
         }
         if !item.notes.is_empty() {
-            let annotations = self.annotations(schema, &item.notes);
+            let annotations = self.annotations(&item.notes);
             branch.annotations_mut().put_child(annotations::Child::of(node, entry), annotations);
         }
         Ok(())
     }
 
-    fn annotations(&mut self, schema: &Schema, notes: &[Note]) -> Annotations {
-        let mut annotations = Annotations::default();
+    fn annotations(&mut self, notes: &[Note]) -> Annotations {
+        let (schema, mut annotations) = (self.schema, Annotations::default());
         for Note { name, value, was_defined } in notes {
             let fitted = match schema.module_of(name).and_then(|own| own.annotation(name.name())) {
                 _ if !was_defined => Ok(value.clone()),
-                Some(definition) => fit_value(definition.ty(), value).map_err(|error| {
+                Some(definition) => self.fit_value(definition.ty(), value).map_err(|error| {
                     let message = format!("the annotation `{name}`: {}", error.message());
                     Error::new(ErrorTag::BadAttribute, message)
                 }),
@@ -145,33 +148,37 @@ impl<'i> Fitter<'i> {
         }
         annotations
     }
-}
 
-/// The stored type picks the member of a union. If the type has changed, the text decides.
-fn fit_value(ty: Type<'_>, value: &Value) -> Result<Value> {
-    Ok(ty.check(value).or_else(|_| ty.parse(&value.to_string()))?)
-}
-
-fn fit_predicate(node: Node<'_>, predicate: &Predicate) -> Result<Predicate> {
-    let refuse = || {
-        let keys: Vec<_> = node.keys().map(Node::name).collect();
-        let message = match keys.is_empty() {
-            true => "a list entry is stored, but the node is a container".into(),
-            false => format!("the node is a list with the keys `{}`", keys.join(" ")),
-        };
-        Error::new(ErrorTag::BadElement, message)
-    };
-    match predicate {
-        Predicate::None if node.kind() == NodeKind::Container => Ok(Predicate::None),
-        Predicate::Keys(stored) if stored.len() == node.keys().len() => {
-            let value = |key: Node<'_>| {
-                let found = stored.iter().find(|(name, _)| **name == *key.name());
-                let (ty, (_, value)) = key.ty().zip(found).ok_or_else(refuse)?;
-                fit_value(ty, value)
-            };
-            let values = node.keys().map(value).collect::<Result<Vec<_>>>()?;
-            Ok(keys_predicate(node, values.into_iter()))
+    /// The stored type picks the member of a union. If the type has changed, the text decides.
+    fn fit_value(&self, ty: Type<'_>, value: &Value) -> Result<Value> {
+        if let Some(name) = self.modules.orphan(self.schema, value) {
+            let message = format!("the module of `{name}` is no longer in the schema");
+            return Err(Error::new(ErrorTag::InvalidValue, message));
         }
-        _ => Err(refuse()),
+        Ok(ty.check(value).or_else(|_| ty.parse(&value.to_string()))?)
+    }
+
+    fn fit_predicate(&self, node: Node<'_>, predicate: &Predicate) -> Result<Predicate> {
+        let refuse = || {
+            let keys: Vec<_> = node.keys().map(Node::name).collect();
+            let message = match keys.is_empty() {
+                true => "a list entry is stored, but the node is a container".into(),
+                false => format!("the node is a list with the keys `{}`", keys.join(" ")),
+            };
+            Error::new(ErrorTag::BadElement, message)
+        };
+        match predicate {
+            Predicate::None if node.kind() == NodeKind::Container => Ok(Predicate::None),
+            Predicate::Keys(stored) if stored.len() == node.keys().len() => {
+                let value = |key: Node<'_>| {
+                    let found = stored.iter().find(|(name, _)| **name == *key.name());
+                    let (ty, (_, value)) = key.ty().zip(found).ok_or_else(refuse)?;
+                    self.fit_value(ty, value)
+                };
+                let values = node.keys().map(value).collect::<Result<Vec<_>>>()?;
+                Ok(keys_predicate(node, values.into_iter()))
+            }
+            _ => Err(refuse()),
+        }
     }
 }

@@ -9,6 +9,7 @@ use yang_schema::{InstanceIdentifier, Predicate, QName, Schema, Step, Value};
 use super::fit::{Fault, fit};
 use super::header::Section;
 use super::item::{Body, Item};
+use super::modules::Modules;
 use super::{Stored, failure};
 use crate::{Error, Result, Tree};
 
@@ -21,6 +22,7 @@ pub(crate) type Hook = Box<dyn FnOnce(&mut Migration) -> Result<()> + Send>;
 /// commit. Nothing is written unless all of them then fit and are valid.
 pub struct Migration {
     schema: Arc<Schema>,
+    modules: Modules,
     parts: Vec<Part>,
     is_completing: bool,
 }
@@ -34,13 +36,18 @@ struct Part {
 }
 
 impl Migration {
-    pub(super) fn new(schema: &Arc<Schema>, roots: Vec<(Section, Item)>) -> Self {
+    pub(super) fn new(schema: &Arc<Schema>, modules: Modules, roots: Vec<(Section, Item)>) -> Self {
         let part = |(section, root)| {
-            let (tree, faults) = fit(schema, &root);
+            let (tree, faults) = fit(schema, &modules, &root);
             Part { section, root, tree, faults }
         };
         let parts = roots.into_iter().map(part).collect();
-        Self { schema: schema.clone(), parts, is_completing: false }
+        Self { schema: schema.clone(), modules, parts, is_completing: false }
+    }
+
+    /// The revision that a module had at the last commit, if it was there and had one.
+    pub fn stored_revision(&self, module: &str) -> Option<&str> {
+        self.modules.revision(module)
     }
 
     /// Gives `remedy` each instance that does not fit, once for each tree that has it.
@@ -58,7 +65,7 @@ impl Migration {
         for part in &mut self.parts {
             let mut offered = HashSet::default();
             while part.offer(&mut offered, &mut remedy)? {
-                (part.tree, part.faults) = fit(&self.schema, &part.root);
+                (part.tree, part.faults) = fit(&self.schema, &self.modules, &part.root);
             }
         }
         Ok(())

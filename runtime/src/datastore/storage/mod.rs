@@ -11,6 +11,7 @@ mod fit;
 mod header;
 mod item;
 mod migration;
+mod modules;
 mod store;
 
 use std::collections::BTreeMap;

@@ -8,6 +8,7 @@ use yang_schema::Schema;
 use super::changes::{Changes, compare};
 use super::header::{self, Checksum, Header, Section};
 use super::item::Item;
+use super::modules::{self, Modules};
 use super::{Hook, Migration, Records, Storage, damaged, failure};
 use crate::{Error, Result, Tree};
 
@@ -25,8 +26,10 @@ pub(crate) struct Store {
     /// `None` for a new store.
     saved: Option<Saved>,
     /// What to write so that the storage holds exactly the records of `saved`. It may not after a
-    /// failed write, or if an updated schema gives a value another type or canonical form.
+    /// failed write, or if the schema has changed.
     owed: BTreeMap<Vec<u8>, Option<Vec<u8>>>,
+    /// Whether the storage may hold a commit that failed.
+    is_in_doubt: bool,
 }
 
 struct Saved {
@@ -45,12 +48,14 @@ impl Store {
     ) -> Result<(Self, Option<Stored>)> {
         let mut records = Records::new();
         storage.read(&mut |key, value| _ = records.insert(key.into(), value.into()))?;
-        let mut store = Self { storage, saved: None, owed: BTreeMap::new() };
+        let mut store = Self { storage, saved: None, owed: BTreeMap::new(), is_in_doubt: false };
         if records.is_empty() {
             return Ok((store, None));
         }
         let header = Header::take(&mut records)?;
-        let mut migration = Migration::new(schema, roots(&records, header)?);
+        let modules = (records.get(modules::KEY).and_then(|bytes| Modules::decode(bytes)))
+            .ok_or_else(|| damaged("no record says what modules it has"))?;
+        let mut migration = Migration::new(schema, modules, roots(&records, header)?);
         let (stored, is_migrated) = match (migration.outcome(accept), hook) {
             (Ok(stored), _) => (stored, false),
             (Err(faults), None) => return Err(refusal("and no migration is given", faults)),
@@ -94,6 +99,11 @@ impl Store {
         let startups = [old.and_then(|old| old.startup.as_ref()), new.startup.as_ref()];
         compare(Section::Startup, startups, &mut changes)?;
 
+        if saved.is_none() {
+            let record = Modules::of(&new.running.schema).encode();
+            changes.insert(modules::KEY.into(), [None, Some(record)]);
+        }
+
         let mut way_back = Changes::new();
         if let Some(rollback) = &new.rollback {
             compare(Section::Rollback, [running, Some(rollback)], &mut way_back)?;
@@ -120,12 +130,16 @@ impl Store {
     }
 
     fn write(&mut self, changes: Changes) -> Result<()> {
+        if changes.is_empty() && !self.is_in_doubt {
+            return Ok(());
+        }
         let owed = self.owed.iter().filter(|(key, _)| !changes.contains_key(*key));
         let batch: Vec<_> = (changes.iter().map(|(key, [_, new])| (key, new)).chain(owed))
             .map(|(key, value)| (key.as_slice(), value.as_deref()))
             .collect();
-        let result = if batch.is_empty() { Ok(()) } else { self.storage.write(&batch) };
+        let result = self.storage.write(&batch);
         if result.is_ok() {
+            self.is_in_doubt = false;
             self.owed.clear();
             return result;
         }
@@ -133,7 +147,8 @@ impl Store {
         self.owed.extend(changes.into_iter().map(|(key, [old, _])| (key, old)));
         let undo: Vec<_> =
             self.owed.iter().map(|(key, value)| (key.as_slice(), value.as_deref())).collect();
-        if self.storage.write(&undo).is_ok() {
+        self.is_in_doubt = self.storage.write(&undo).is_err();
+        if !self.is_in_doubt {
             self.owed.clear();
         }
         result
