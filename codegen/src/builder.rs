@@ -61,6 +61,12 @@ impl Builder {
         Self { compiler: self.compiler.module(module), ..self }
     }
 
+    /// Adds the modules that `yang-server` serves, with the features that it has.
+    #[must_use]
+    pub fn server_modules(self) -> Self {
+        Self { compiler: self.compiler.server_modules(), ..self }
+    }
+
     /// Adds a module for its deviations. It is named as any [`module`](Self::module) is.
     #[must_use]
     pub fn deviations(self, module: impl AsRef<Path>) -> Self {

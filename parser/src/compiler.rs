@@ -22,6 +22,7 @@ pub struct Compiler {
     search_paths: Vec<PathBuf>,
     pub(crate) modules: Vec<Wanted>,
     pub(crate) features: BTreeMap<String, BTreeSet<String>>,
+    is_for_server: bool,
 }
 
 impl Compiler {
@@ -62,6 +63,13 @@ impl Compiler {
         self
     }
 
+    /// Adds the modules that `yang-server` serves, with the features that it has. A revision or a
+    /// file of one of them that is named as a [`module`](Self::module) takes its place.
+    pub fn server_modules(self) -> Self {
+        Self { is_for_server: true, ..self }
+            .features("ietf-netconf", yang_modules::SERVER_FEATURES.iter().copied())
+    }
+
     /// Compiles the modules.
     ///
     /// # Errors
@@ -85,7 +93,13 @@ impl Compiler {
         faults: &mut Vec<Diagnostic>,
     ) -> (Library, Vec<Arc<File>>) {
         let mut library = Library::new(&self.search_paths, wanted, faults);
-        let named = library.open_all(wanted, faults);
+        let mut named = library.open_all(wanted, faults);
+        if self.is_for_server {
+            let is_named = |name: &str| named.iter().any(|file| file.module_name() == name);
+            let missing = yang_modules::SERVER_MODULES.iter().filter(|name| !is_named(name));
+            let missing: Vec<_> = missing.map(|&name| Wanted::Name(name.into(), None)).collect();
+            named.extend(library.open_all(&missing, faults));
+        }
         (library, named)
     }
 

@@ -8,7 +8,9 @@ use yang_parser::Compiler;
 use yang_parser::schema::{Extension, Node, Type};
 
 /// The modules of Internet-Drafts, which the corpus lacks.
-const DRAFTS: [&str; 4] = [
+const DRAFTS: &[&str] = &[
+    "cargo-yang-compare-dampening@2026-12-20",
+    "ietf-netconf-with-applied-cfg-metadata@2016-07-06",
     "ietf-netconf-datastores@2017-08-24",
     "ietf-netconf-ds-diff@2021-11-29",
     "ietf-nmda-compare@2017-10-30",

@@ -159,8 +159,12 @@ impl Error {
         self
     }
 
-    /// One error for all these faults, unless there are none.
-    pub(crate) fn gather(faults: impl IntoIterator<Item = Error>) -> Result<()> {
+    /// One error for all these faults.
+    ///
+    /// # Errors
+    ///
+    /// Unless there are none.
+    pub fn gather(faults: impl IntoIterator<Item = Error>) -> Result<()> {
         let mut each = faults.into_iter().flat_map(Error::split);
         let Some(mut first) = each.next() else { return Ok(()) };
         first.0.others.extend(each);
@@ -179,7 +183,7 @@ impl Error {
     }
 
     /// An error for each fault.
-    pub(crate) fn split(mut self) -> impl Iterator<Item = Error> {
+    pub fn split(mut self) -> impl Iterator<Item = Error> {
         let others = std::mem::take(&mut self.0.others);
         std::iter::once(self).chain(others)
     }

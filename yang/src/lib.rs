@@ -26,21 +26,25 @@ macro_rules! bundle {
 
 /// Every bundled module, by name and then by revision.
 pub const MODULES: &[Module] = bundle! {
+    "cargo-yang-compare-dampening" @ "2026-12-20",
     "cargo-yang-inactive" @ "2026-12-20",
     "cargo-yang-templates" @ "2026-12-20",
     "ietf-datastores" @ "2018-02-14",
     "ietf-inet-types" @ "2013-07-15",
     "ietf-netconf" @ "2011-06-01",
+    "ietf-netconf-acm" @ "2018-02-14",
     "ietf-netconf-datastores" @ "2017-08-24",
     "ietf-netconf-ds-diff" @ "2021-11-29",
     "ietf-netconf-monitoring" @ "2010-10-04",
     "ietf-netconf-nmda" @ "2019-01-07",
+    "ietf-netconf-with-applied-cfg-metadata" @ "2016-07-06",
     "ietf-netconf-with-defaults" @ "2011-06-01",
     "ietf-nmda-compare" @ "2017-10-30",
     "ietf-nmda-compare" @ "2021-12-10",
     "ietf-origin" @ "2018-02-14",
     "ietf-restconf" @ "2017-01-26",
     "ietf-restconf-monitoring" @ "2017-01-26",
+    "ietf-yang-library" @ "2019-01-04",
     "ietf-yang-metadata" @ "2016-08-05",
     "ietf-yang-opstate-metadata" @ "2016-07-06",
     "ietf-yang-patch" @ "2017-02-22",
@@ -49,6 +53,35 @@ pub const MODULES: &[Module] = bundle! {
     "nc-notifications" @ "2008-07-14",
     "notifications" @ "2008-07-14",
 };
+
+/// The modules that `yang-server` serves beside those of a device.
+pub const SERVER_MODULES: &[&str] = &[
+    "cargo-yang-compare-dampening",
+    "ietf-datastores",
+    "ietf-netconf",
+    "ietf-netconf-acm",
+    "ietf-netconf-datastores",
+    "ietf-netconf-ds-diff",
+    "ietf-netconf-nmda",
+    "ietf-netconf-with-applied-cfg-metadata",
+    "ietf-netconf-with-defaults",
+    "ietf-nmda-compare",
+    "ietf-origin",
+    "ietf-restconf-monitoring",
+    "ietf-yang-library",
+    "ietf-yang-opstate-metadata",
+];
+
+/// The features of `ietf-netconf` that `yang-server` serves: all but `url`.
+pub const SERVER_FEATURES: &[&str] = &[
+    "candidate",
+    "confirmed-commit",
+    "rollback-on-error",
+    "startup",
+    "validate",
+    "writable-running",
+    "xpath",
+];
 
 #[cfg(test)]
 mod tests {

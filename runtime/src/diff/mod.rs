@@ -1,5 +1,6 @@
 //! The differences between two trees.
 
+mod audit;
 mod compare;
 mod render;
 

@@ -5,6 +5,7 @@ mod builder;
 mod entries;
 mod location;
 mod message;
+mod walk;
 
 use std::fmt;
 use std::sync::Arc;
@@ -13,6 +14,7 @@ pub(crate) use branch::{Branch, Child};
 pub(crate) use builder::{Builder, duplicate_entry};
 pub(crate) use entries::{Entries, Rank, hash};
 pub(crate) use location::{Hop, locate, locate_pattern, parse_value, path_of, typed_value};
+pub use walk::{Retain, Trail};
 use yang_schema::{InstanceIdentifier, Node, NodeKind, Predicate, Schema, Value};
 
 use crate::annotations::{self, NONE};

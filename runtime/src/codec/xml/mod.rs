@@ -2,6 +2,7 @@
 
 mod cursor;
 mod envelope;
+mod expression;
 mod fragment;
 mod read;
 mod write;

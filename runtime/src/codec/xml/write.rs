@@ -268,6 +268,12 @@ impl<'s> Writer<'s> {
         let prefixed = matches!(value, Value::Identity(_) | Value::InstanceIdentifier(_))
             .then(|| self.namespaces.text(value));
         let prefixed = prefixed.transpose()?;
+        if let Value::String(text) = value
+            && node.ty().is_some_and(|ty| super::expression::has_prefixes(ty, text))
+        {
+            let modules = super::expression::modules(node.schema(), text).into_iter();
+            self.namespaces.declared.extend(modules.map(|m| (m.name().into(), m.namespace().into())));
+        }
         self.open(node, parent, annotations, scope)?;
         self.out.push('>');
         let content = self.out.len();

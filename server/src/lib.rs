@@ -1,0 +1,2 @@
+//! x
+mod model { yang_runtime::include_model!(); }
