@@ -1,2 +1,49 @@
-//! x
-mod model { yang_runtime::include_model!(); }
+//! Serves [`Datastores`](yang_runtime::datastore::Datastores) to clients.
+//!
+//! A [`Server`] has the standard operations, the application's handlers and access control. Each
+//! client has a [`Session`] on it, whichever transport it came by.
+
+mod access;
+mod capabilities;
+mod library;
+mod limits;
+mod operations;
+mod server;
+mod session;
+mod user;
+
+pub use limits::Limits;
+pub use server::{Event, Server, ServerBuilder};
+pub use session::Session;
+pub use user::{Authenticator, User, Verdict};
+
+/// The bundled modules that a schema needs for a full server. `server_modules` of `yang-codegen`'s
+/// builder and of `yang-parser`'s compiler adds them. An operation whose module the schema lacks
+/// is not offered.
+pub const MODULES: &[&str] = yang_modules::SERVER_MODULES;
+
+#[allow(unreachable_pub)]
+mod model {
+    yang_runtime::include_model!();
+}
+
+/// The revision of `ietf-nmda-compare` that its Internet-Draft has.
+#[allow(unreachable_pub)]
+mod draft {
+    yang_runtime::include_model!("draft");
+}
+
+/// Locks a mutex whose data is whole at every moment, so that a panic cannot have spoilt it.
+fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
+}
+
+/// The value of another type that has the same text, such as an enum of another module.
+fn convert<T>(value: impl std::fmt::Display) -> yang_runtime::Result<T>
+where
+    T: std::str::FromStr<Err: std::fmt::Display>,
+{
+    value.to_string().parse().map_err(|error| {
+        yang_runtime::Error::new(yang_runtime::ErrorTag::InvalidValue, format!("`{value}`: {error}"))
+    })
+}

@@ -42,6 +42,12 @@ impl<'s> Trail<'s> {
         self.0.split_last().map(|(_, above)| Self(above.to_vec()))
     }
 
+    /// The way on to a child that is no entry.
+    #[must_use]
+    pub fn child(&self, node: Node<'s>) -> Self {
+        Self(self.0.iter().cloned().chain([Hop { node, predicate: Predicate::None }]).collect())
+    }
+
     /// As a path.
     pub fn path(&self) -> InstanceIdentifier {
         path_of(&self.0)

@@ -1,0 +1,117 @@
+//! What one user may read, run and receive (RFC 8341 sections 3.4.4 to 3.4.6).
+
+use std::iter::successors;
+use std::sync::Arc;
+
+use yang_runtime::schema::{Node, NodeKind};
+use yang_runtime::{Error, ErrorTag, InstanceIdentifier, Result, Retain, Trail, Tree, Value};
+
+use super::Control;
+use super::rules::{Access, Rules};
+
+/// What one user may do, by the rules of one instant.
+pub(crate) struct Policy {
+    pub(super) control: Arc<Control>,
+    /// `None` if everything is permitted.
+    pub(super) rules: Option<Rules>,
+}
+
+/// The name of a base operation of NETCONF.
+fn base_operation(node: Node<'_>) -> Option<&str> {
+    (node.module().name() == "ietf-netconf").then(|| node.instance_name())
+}
+
+impl Policy {
+    pub(super) fn new(control: Arc<Control>, rules: Option<Rules>) -> Self {
+        Self { control, rules }
+    }
+
+    /// Whether an access to one instance is permitted, whatever holds for its ancestors.
+    pub(super) fn permits(&self, access: Access, trail: &Trail<'_>) -> bool {
+        let (Some(rules), Some(node)) = (&self.rules, trail.node()) else { return true };
+        let marks = &self.control.marks;
+        rules.verdict(access, trail).unwrap_or_else(|| {
+            let takes_a_rule = match access {
+                Access::Read => false,
+                Access::Execute => matches!(base_operation(node), Some("kill-session" | "delete-config")),
+                Access::Create | Access::Update | Access::Delete => marks.is_guarded(node),
+            };
+            !takes_a_rule && !marks.is_secret(node) && rules.permits_by_default(access)
+        })
+    }
+
+    /// Whether the user may read the data nodes on a way, with their keys.
+    pub(super) fn sees(&self, trail: &Trail<'_>) -> bool {
+        let is_data = |trail: &Trail<'_>| trail.node().is_some_and(|n| n.is_config() || n.is_state());
+        let mut lineage = successors(Some(trail.clone()), Trail::parent).filter(is_data);
+        lineage.all(|trail| {
+            let mut keys = trail.node().into_iter().flat_map(Node::keys);
+            self.permits(Access::Read, &trail) && keys.all(|key| self.permits(Access::Read, &trail.child(key)))
+        })
+    }
+
+    /// As [`sees`](Self::sees), for as much of a path as fits the schema.
+    pub(super) fn sees_path(&self, path: &InstanceIdentifier) -> bool {
+        let mut lineage = successors(Some(path.clone()), InstanceIdentifier::parent);
+        let trail = lineage.find_map(|path| Trail::new(&self.control.schema, &path).ok());
+        trail.is_none_or(|trail| self.sees(&trail))
+    }
+
+    pub(crate) fn readable(&self, data: &Tree) -> Tree {
+        let Some(rules) = &self.rules else { return data.clone() };
+        data.retain(|trail| match self.permits(Access::Read, trail) {
+            false => Retain::Nothing,
+            true if self.reads_all_below(rules, trail) => Retain::All,
+            true => Retain::Part,
+        })
+    }
+
+    /// Whether a subtree can be passed without a look inside. When in doubt, it cannot.
+    fn reads_all_below(&self, rules: &Rules, trail: &Trail<'_>) -> bool {
+        let Some(node) = trail.node() else { return false };
+        let is_mixed = self.control.marks.is_mixed(node);
+        let decisive = rules.about(Access::Read).find(|rule| match rule.permits {
+            true => rule.matches_all_below(trail, is_mixed),
+            false => rule.may_match_below(trail, is_mixed),
+        });
+        decisive.map_or_else(
+            || rules.permits_by_default(Access::Read) && !self.control.marks.has_secret(node),
+            |rule| rule.permits,
+        )
+    }
+
+    /// An action also takes the right to read the nodes above it (section 3.1.3).
+    pub(crate) fn check_operation(&self, request: &Tree) -> Result<()> {
+        let trail = Trail::of_message(request).unwrap_or_default();
+        let Some(input) = trail.node().filter(|node| node.kind() == NodeKind::Input) else {
+            return Err(Error::new(ErrorTag::MissingElement, "the request is not one RPC or action"));
+        };
+        if base_operation(input) == Some("close-session")
+            || self.sees(&trail) && self.permits(Access::Execute, &trail)
+        {
+            return Ok(());
+        }
+        self.control.denied_operations.count();
+        let error = Error::new(ErrorTag::AccessDenied, "the user may not run this operation");
+        Err(error.with_path(trail.path()))
+    }
+
+    /// A notification is sent whole or not at all, so one with a hidden part is withheld.
+    pub(crate) fn may_receive(&self, notification: &Tree) -> bool {
+        let Some(rules) = &self.rules else { return true };
+        let Some(top) = Trail::of_message(notification) else { return false };
+        let mut is_permitted = self.sees(&top) && self.permits(Access::Read, &top);
+        let walked = notification.walk(&top.path(), |trail| {
+            let is_secret = trail.node().is_some_and(|node| self.control.marks.is_secret(node));
+            is_permitted &= rules.verdict(Access::Read, trail).unwrap_or(!is_secret);
+            if let Ok(Some(Value::InstanceIdentifier(target))) = notification.value(trail.path()) {
+                is_permitted &= self.sees_path(&target);
+            }
+        });
+        is_permitted &= walked.is_ok();
+        if !is_permitted {
+            self.control.denied_notifications.count();
+        }
+        is_permitted
+    }
+}

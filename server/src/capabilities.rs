@@ -1,0 +1,68 @@
+//! What the server says that it can do.
+
+use yang_runtime::datastore::{Datastore, Datastores};
+use yang_runtime::schema::{Module, YangVersion};
+
+use crate::library::features;
+
+const PREFIX: &str = "urn:ietf:params:netconf:capability:";
+
+pub(crate) fn of(datastores: &Datastores, content_id: &str) -> Vec<String> {
+    let schema = datastores.schema();
+    let implemented = |name| schema.module(name).filter(|module| module.is_implemented());
+    let mut all = Vec::new();
+    for feature in implemented("ietf-netconf").into_iter().flat_map(|m| features(m, datastores)) {
+        let version = if matches!(feature, "confirmed-commit" | "validate") { "1.1" } else { "1.0" };
+        all.push(format!("{feature}:{version}"));
+    }
+    if implemented("ietf-netconf-with-defaults").is_some() {
+        let others = "report-all,report-all-tagged,trim";
+        all.push(format!("with-defaults:1.0?basic-mode=explicit&also-supported={others}"));
+    }
+    if implemented("ietf-netconf-nmda")
+        .is_some_and(|nmda| features(nmda, datastores).any(|name| name == "with-defaults"))
+    {
+        all.push("with-operational-defaults:1.0".into());
+    }
+    if let Some(revision) = implemented("ietf-yang-library").and_then(Module::revision) {
+        all.push(format!("yang-library:1.0?revision={revision}&module-set-id={content_id}"));
+        if schema.find("/ietf-yang-library:yang-library").is_some() {
+            all.push(format!("yang-library:1.1?revision={revision}&content-id={content_id}"));
+        }
+    }
+    if implemented("ietf-netconf-with-applied-cfg-metadata").is_some()
+        && schema.module("ietf-yang-opstate-metadata").is_some()
+    {
+        all.push(applied_cfg_metadata(datastores));
+    }
+    let modules = schema.modules().filter(|module| module.is_implemented());
+    // A module of YANG 1.1 is announced only in the library (RFC 7950 section 5.6.4).
+    let modules = modules.filter(|module| module.yang_version() == YangVersion::V1);
+    let all = all.into_iter().map(|capability| format!("{PREFIX}{capability}"));
+    all.chain(modules.map(|module| module_uri(module, datastores))).collect()
+}
+
+fn applied_cfg_metadata(datastores: &Datastores) -> String {
+    let mut names = String::from("persistent,running,intended,opstate");
+    for datastore in datastores.datastores() {
+        if let Datastore::Dynamic(identity) = datastore {
+            names.extend([",", identity.name()]);
+        }
+    }
+    let modes = "selectively-annotate,annotate-all,annotated-diff";
+    format!("with-applied-cfg-metadata:1.0?supported-datastores={names}&supported-modes={modes}")
+}
+
+/// RFC 6020 section 5.6.4.
+fn module_uri(module: Module<'_>, datastores: &Datastores) -> String {
+    let mut uri = format!("{}?module={}", module.namespace(), module.name());
+    let parameters: [(_, Vec<_>); 3] = [
+        ("revision", module.revision().into_iter().collect()),
+        ("features", features(module, datastores).collect()),
+        ("deviations", module.deviated_by().map(Module::name).collect()),
+    ];
+    for (name, values) in parameters.iter().filter(|(_, values)| !values.is_empty()) {
+        uri.extend(["&", name, "=", &values.join(",")]);
+    }
+    uri
+}

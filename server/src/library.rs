@@ -1,0 +1,139 @@
+//! The YANG library (RFC 8525).
+
+// Clients older than RFC 8525 read `modules-state`.
+#![allow(deprecated)]
+
+use yang_runtime::datastore::{Datastore, Datastores};
+use yang_runtime::schema::Module;
+use yang_runtime::{Data, Result};
+
+use crate::convert;
+use crate::model::Root;
+use crate::model::ietf_yang_library::modules_state::{self, module::ConformanceType};
+use crate::model::ietf_yang_library::yang_library::module_set;
+use crate::model::ietf_datastores::DatastoreRef;
+use crate::model::ietf_yang_types::YangIdentifier;
+use crate::model::ietf_yang_library::{ModulesState, YangLibrary};
+
+/// The name of the one module set, and of the one schema, that all datastores have.
+const NAME: &str = "complete";
+
+/// The features of a module that are on and work, whatever else the schema was compiled with.
+pub(crate) fn features<'s>(
+    module: Module<'s>,
+    datastores: &Datastores,
+) -> impl Iterator<Item = &'s str> + use<'s> {
+    let has_startup = datastores.datastores().contains(&Datastore::Startup);
+    let works = move |name: &str| match module.name() {
+        "ietf-netconf" if name == "startup" => has_startup,
+        "ietf-netconf" => yang_modules::SERVER_FEATURES.contains(&name),
+        _ => module.is_implemented(),
+    };
+    module.features().filter(move |&(name, is_on)| is_on && works(name)).map(|(name, _)| name)
+}
+
+/// Puts the library into `<operational>`, if the schema has it. Returns its `content-id`.
+pub(crate) fn publish(datastores: &Datastores) -> Result<String> {
+    let (schema, mut library) = (datastores.schema(), library(datastores)?);
+    // The nodes count too, as a module under development changes without a new revision.
+    let id = digest(library.to_json()?.bytes().chain(schema.to_bytes()));
+    library.content_id = Some(id.clone());
+    datastores.push(|state| {
+        if schema.find("/ietf-yang-library:yang-library").is_some() {
+            state.set(&Root::path().yang_library(), &library)?;
+        }
+        if schema.find("/ietf-yang-library:modules-state").is_some() {
+            state.set(&Root::path().modules_state(), &modules_state(datastores, &id)?)?;
+        }
+        Ok(())
+    })?;
+    Ok(id)
+}
+
+/// FNV-1a, which unlike the standard library's hash is the same in every release of Rust.
+fn digest(bytes: impl Iterator<Item = u8>) -> String {
+    let step = |hash: u64, byte| (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);
+    format!("{:016x}", bytes.fold(0xcbf2_9ce4_8422_2325, step))
+}
+
+fn library(datastores: &Datastores) -> Result<YangLibrary> {
+    let (schema, mut library) = (datastores.schema(), YangLibrary::default());
+    let set = library.module_set.get_or_insert(NAME);
+    for module in schema.modules() {
+        if module.is_implemented() {
+            set.module.insert(implemented(module, datastores)?);
+        } else {
+            set.import_only_module.insert(imported(module)?);
+        }
+    }
+    library.schema.get_or_insert(NAME).module_set = vec![NAME.into()];
+    let all = datastores.datastores().into_iter().map(|datastore| datastore.identity());
+    for identity in all.filter(|identity| schema.identity(identity).is_some()) {
+        let name: DatastoreRef = convert(identity)?;
+        library.datastore.get_or_insert(name).schema = Some(NAME.into());
+    }
+    Ok(library)
+}
+
+fn implemented(module: Module<'_>, datastores: &Datastores) -> Result<module_set::Module> {
+    let mut entry = module_set::Module {
+        name: convert(module.name())?,
+        revision: module.revision().map(convert).transpose()?,
+        namespace: Some(convert(module.namespace())?),
+        feature: features(module, datastores).map(convert).collect::<Result<_>>()?,
+        deviation: module.deviated_by().map(|by| convert(by.name())).collect::<Result<_>>()?,
+        ..Default::default()
+    };
+    for (name, revision) in module.submodules() {
+        let name: YangIdentifier = convert(name)?;
+        entry.submodule.get_or_insert(name).revision = revision.map(convert).transpose()?;
+    }
+    Ok(entry)
+}
+
+fn imported(module: Module<'_>) -> Result<module_set::ImportOnlyModule> {
+    let mut entry = module_set::ImportOnlyModule {
+        name: convert(module.name())?,
+        revision: convert(module.revision().unwrap_or_default())?,
+        namespace: Some(convert(module.namespace())?),
+        ..Default::default()
+    };
+    for (name, revision) in module.submodules() {
+        let name: YangIdentifier = convert(name)?;
+        entry.submodule.get_or_insert(name).revision = revision.map(convert).transpose()?;
+    }
+    Ok(entry)
+}
+
+fn modules_state(datastores: &Datastores, id: &str) -> Result<ModulesState> {
+    let mut state = ModulesState { module_set_id: Some(id.into()), ..Default::default() };
+    for module in datastores.schema().modules() {
+        let mut entry = modules_state::Module {
+            name: convert(module.name())?,
+            revision: convert(module.revision().unwrap_or_default())?,
+            namespace: Some(convert(module.namespace())?),
+            feature: features(module, datastores).map(convert).collect::<Result<_>>()?,
+            conformance_type: Some(match module.is_implemented() {
+                true => ConformanceType::Implement,
+                false => ConformanceType::Import,
+            }),
+            ..Default::default()
+        };
+        for by in module.deviated_by() {
+            entry.deviation.insert(modules_state::module::Deviation {
+                name: convert(by.name())?,
+                revision: convert(by.revision().unwrap_or_default())?,
+                ..Default::default()
+            });
+        }
+        for (name, revision) in module.submodules() {
+            entry.submodule.insert(modules_state::module::Submodule {
+                name: convert(name)?,
+                revision: convert(revision.unwrap_or_default())?,
+                ..Default::default()
+            });
+        }
+        state.module.insert(entry);
+    }
+    Ok(state)
+}

@@ -1,0 +1,45 @@
+//! The application's RPCs and actions.
+
+use tokio::runtime::Handle;
+use tokio::sync::oneshot;
+use tokio::task::spawn_blocking;
+use tokio::time::timeout;
+use yang_runtime::{Call, Error, ErrorTag, Result, Trail, Tree};
+
+use crate::Session;
+
+/// Input and output are validated against `<operational>` (RFC 8342 section 6).
+pub(super) async fn run(session: &Session, request: Tree) -> Result<Tree> {
+    let server = session.server();
+    server.datastores().validate_message(&request).await?;
+    let operation = Trail::of_message(&request).unwrap_or_default().path();
+    let failed = |reason: &str| {
+        tracing::error!(operation = %operation.steps().last().map_or("", |step| step.name().as_str()), "{reason}");
+        Error::new(ErrorTag::OperationFailed, reason).with_path(&operation)
+    };
+    let call = Call::new().with(session.user().clone()).with(session.id());
+    let (runtime, owner, (_waiting, abandoned)) = (Handle::current(), server.clone(), oneshot::channel::<()>());
+    // On a thread of its own, a handler that blocks holds up no other request.
+    let task = spawn_blocking(move || {
+        runtime.block_on(async {
+            tokio::select! {
+                output = owner.0.handlers.dispatch(call, request) => Some(output),
+                _ = abandoned => None,
+            }
+        })
+    });
+    let output = tokio::select! {
+        outcome = timeout(server.limits().handler_time(), task) => match outcome {
+            Ok(Ok(Some(output))) => output?,
+            Ok(_) => return Err(failed("the handler of the operation has panicked")),
+            Err(_) => return Err(failed("the handler of the operation did not answer in time")),
+        },
+        () = session.closed() => return Err(crate::session::closed()),
+    };
+    // The faults are not the client's, and may quote data that it may not read.
+    if let Err(error) = server.datastores().validate_message(&output).await {
+        tracing::error!(path = ?error.path(), tag = %error.tag(), "a fault in a handler's output");
+        return Err(failed("the handler of the operation gave an invalid output"));
+    }
+    Ok(output)
+}

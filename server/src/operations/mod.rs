@@ -1,0 +1,42 @@
+//! The standard operations, as implementations of generated handler traits.
+
+mod base;
+mod caller;
+mod compare;
+mod datastore_diff;
+mod edit;
+mod handlers;
+mod nmda;
+mod nmda_draft;
+mod parameters;
+mod rate;
+
+pub(crate) use caller::Caller;
+pub(crate) use rate::Rate;
+use yang_runtime::{Dispatcher, Schema};
+
+use crate::{draft, model};
+
+/// The handler of every standard module. All that it needs comes with the call.
+struct Standard;
+
+/// The modules whose operations [`Standard`] handles.
+const STANDARD_MODULES: [&str; 5] = [
+    "ietf-netconf",
+    "ietf-netconf-datastores",
+    "ietf-netconf-ds-diff",
+    "ietf-netconf-nmda",
+    "ietf-nmda-compare",
+];
+
+pub(crate) fn dispatcher(schema: &Schema) -> Dispatcher {
+    let compare = match schema.module("ietf-nmda-compare").and_then(|module| module.revision()) {
+        Some("2017-10-30") => draft::ietf_nmda_compare::dispatcher(Standard),
+        _ => model::ietf_nmda_compare::dispatcher(Standard),
+    };
+    compare
+        .merge(model::ietf_netconf::dispatcher(Standard))
+        .merge(model::ietf_netconf_datastores::dispatcher(Standard))
+        .merge(model::ietf_netconf_ds_diff::dispatcher(Standard))
+        .merge(model::ietf_netconf_nmda::dispatcher(Standard))
+}

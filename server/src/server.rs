@@ -1,0 +1,181 @@
+//! What all sessions share.
+
+use std::collections::HashMap;
+use std::fmt;
+use std::sync::{Arc, Mutex, Weak};
+use std::time::SystemTime;
+
+use tokio::runtime::Handle;
+use tokio::sync::broadcast;
+use yang_runtime::datastore::{Datastores, SessionId};
+use yang_runtime::schema::NodeKind;
+use yang_runtime::{
+    Content, Data, Dispatcher, Error, ErrorTag, Reader, Result, Schema, Trail, Tree,
+};
+
+use crate::access::Control;
+use crate::operations::{self, Rate};
+use crate::{Limits, capabilities, library, session};
+
+/// How many notifications a subscriber may fall behind before it loses some.
+const BACKLOG: usize = 4096;
+
+/// The operations on a set of datastores, free of any transport. Clones are the same server.
+#[derive(Clone)]
+pub struct Server(pub(crate) Arc<Shared>);
+
+pub(crate) struct Shared {
+    datastores: Datastores,
+    limits: Limits,
+    content_id: String,
+    events: broadcast::Sender<Arc<Event>>,
+    pub(crate) standard: Dispatcher,
+    pub(crate) handlers: Dispatcher,
+    pub(crate) access: Arc<Control>,
+    pub(crate) comparisons: Rate,
+    pub(crate) sessions: Mutex<HashMap<SessionId, Weak<session::State>>>,
+}
+
+/// A notification that the application has published.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Event {
+    /// When it was published.
+    pub time: SystemTime,
+    /// The notification, with the nodes above it.
+    pub tree: Tree,
+}
+
+/// The options of a [`Server`].
+#[derive(Debug)]
+#[must_use]
+pub struct ServerBuilder {
+    datastores: Datastores,
+    handlers: Dispatcher,
+    limits: Limits,
+    recovery_users: Vec<String>,
+}
+
+impl ServerBuilder {
+    /// Adds handlers of the application's RPCs and actions.
+    pub fn handlers(self, handlers: Dispatcher) -> Self {
+        Self { handlers: self.handlers.merge(handlers), ..self }
+    }
+
+    /// Sets the limits.
+    pub fn limits(self, limits: Limits) -> Self {
+        Self { limits, ..self }
+    }
+
+    /// Exempts a user from access control (RFC 8341 section 3.3.3). Until there are rules, no other
+    /// user may write.
+    pub fn recovery_user(mut self, name: impl Into<String>) -> Self {
+        self.recovery_users.push(name.into());
+        self
+    }
+
+    /// Makes the server, and puts its YANG library into `<operational>`.
+    ///
+    /// # Errors
+    ///
+    /// Outside a Tokio runtime, or if the schema's standard modules are not the standards'.
+    pub fn build(self) -> Result<Server> {
+        let Self { datastores, handlers, limits, recovery_users } = self;
+        let runtime = Handle::try_current().map_err(|_| {
+            Error::new(ErrorTag::OperationFailed, "a server has to be built inside a Tokio runtime")
+        })?;
+        datastores.run_on(move |task| drop(runtime.spawn(task)));
+        Ok(Server(Arc::new(Shared {
+            content_id: library::publish(&datastores)?,
+            access: Control::start(&datastores, recovery_users)?,
+            standard: operations::dispatcher(datastores.schema()),
+            comparisons: Rate::new(limits.compare_rate()),
+            events: broadcast::Sender::new(BACKLOG),
+            sessions: Mutex::default(),
+            datastores,
+            handlers,
+            limits,
+        })))
+    }
+}
+
+impl Server {
+    /// Starts to describe a server of these datastores.
+    pub fn builder(datastores: Datastores) -> ServerBuilder {
+        let (handlers, limits) = (Dispatcher::new(), Limits::default());
+        ServerBuilder { datastores, handlers, limits, recovery_users: Vec::new() }
+    }
+
+    /// Its datastores, without access control.
+    pub fn datastores(&self) -> &Datastores {
+        &self.0.datastores
+    }
+
+    /// The schema of its datastores and messages.
+    pub fn schema(&self) -> &Arc<Schema> {
+        self.0.datastores.schema()
+    }
+
+    /// Its limits.
+    pub fn limits(&self) -> &Limits {
+        &self.0.limits
+    }
+
+    /// The `content-id` of its YANG library.
+    pub fn content_id(&self) -> &str {
+        &self.0.content_id
+    }
+
+    /// The NETCONF capabilities of its operations, and those of its YANG 1 modules.
+    pub fn capabilities(&self) -> Vec<String> {
+        capabilities::of(&self.0.datastores, self.content_id())
+    }
+
+    /// Publishes a top-level notification. One inside a data node needs the keys above it, and so
+    /// goes by [`notify_tree`](Self::notify_tree).
+    ///
+    /// # Errors
+    ///
+    /// If it is no notification of the schema, or is not valid against `<operational>`.
+    pub async fn notify(&self, notification: &impl Data) -> Result<()> {
+        let reader = Reader::new().content(Content::Notification);
+        self.notify_tree(reader.read_tree(self.schema(), notification.to_xml()?)?.value).await
+    }
+
+    /// Publishes the notification that a tree consists of, such as `path.to_tree(&value)` makes.
+    ///
+    /// # Errors
+    ///
+    /// As [`notify`](Self::notify).
+    pub async fn notify_tree(&self, tree: Tree) -> Result<()> {
+        let tree = self.rebound(tree, Content::Notification)?;
+        let node = Trail::of_message(&tree).and_then(|trail| trail.node());
+        if node.is_none_or(|node| node.kind() != NodeKind::Notification) {
+            return Err(Error::new(ErrorTag::InvalidValue, "the data is not one notification"));
+        }
+        self.datastores().validate_message(&tree).await?;
+        // It fails only if no one listens.
+        let _ = self.0.events.send(Arc::new(Event { time: SystemTime::now(), tree }));
+        Ok(())
+    }
+
+    /// Every notification from now on. A transport asks
+    /// [`Session::may_receive`](crate::Session::may_receive) before it sends one.
+    pub fn notifications(&self) -> broadcast::Receiver<Arc<Event>> {
+        self.0.events.subscribe()
+    }
+
+    /// A message in the server's schema, though generated types may have made it in their own.
+    pub(crate) fn rebound(&self, message: Tree, content: Content) -> Result<Tree> {
+        if Arc::ptr_eq(message.schema(), self.schema()) {
+            return Ok(message);
+        }
+        Ok(Reader::new().content(content).read_tree(self.schema(), message.to_xml()?)?.value)
+    }
+}
+
+impl fmt::Debug for Server {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Server").field("content_id", &self.content_id()).finish_non_exhaustive()
+    }
+}

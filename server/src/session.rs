@@ -1,0 +1,177 @@
+//! One client's use of the server.
+
+use std::fmt;
+use std::sync::Arc;
+
+use tokio::sync::watch;
+use yang_runtime::datastore::{self, Datastore, Read, SessionId};
+use yang_runtime::{Content, Error, ErrorTag, Format, Result, Tree};
+
+use crate::access::Policy;
+use crate::operations::Caller;
+use crate::{Server, User, lock};
+
+/// One client's use of the server, under access control. Clones are the same session, and dropping
+/// the last one [closes](Self::close) it.
+#[derive(Clone)]
+pub struct Session(Arc<State>);
+
+pub(crate) struct State {
+    server: Server,
+    user: User,
+    store: datastore::Session,
+    is_closed: watch::Sender<bool>,
+}
+
+impl Server {
+    /// Starts a session for a user whom a transport has authenticated.
+    pub fn session(&self, user: User) -> Session {
+        let (store, is_closed) = (self.datastores().session(), watch::Sender::new(false));
+        let state = Arc::new(State { server: self.clone(), user, store, is_closed });
+        lock(&self.0.sessions).insert(state.store.id(), Arc::downgrade(&state));
+        Session(state)
+    }
+
+    pub(crate) fn find_session(&self, id: SessionId) -> Option<Session> {
+        let found = lock(&self.0.sessions).get(&id).cloned()?;
+        found.upgrade().map(Session).filter(|session| !*session.0.is_closed.borrow())
+    }
+}
+
+impl Drop for State {
+    fn drop(&mut self) {
+        lock(&self.server.0.sessions).remove(&self.store.id());
+    }
+}
+
+impl Session {
+    /// Its `session-id`.
+    pub fn id(&self) -> SessionId {
+        self.0.store.id()
+    }
+
+    /// Whose it is.
+    pub fn user(&self) -> &User {
+        &self.0.user
+    }
+
+    pub(crate) fn server(&self) -> &Server {
+        &self.0.server
+    }
+
+    pub(crate) fn store(&self) -> &datastore::Session {
+        &self.0.store
+    }
+
+    /// The rules in effect now. They hold for a whole request (RFC 8341 section 3.4).
+    fn policy(&self) -> Arc<Policy> {
+        Arc::new(self.server().0.access.policy(&self.server().datastores().snapshot(), self.user()))
+    }
+
+    fn caller(&self, format: Format) -> Result<Caller> {
+        if *self.0.is_closed.borrow() {
+            return Err(closed());
+        }
+        Ok(Caller { session: self.clone(), policy: self.policy(), format })
+    }
+
+    /// Runs the RPC or action whose input a tree consists of, and returns the tree of its output.
+    /// The anydata in that is XML.
+    ///
+    /// # Errors
+    ///
+    /// If the user may not run it, its input or output is invalid, or it fails.
+    pub async fn call(&self, request: Tree) -> Result<Tree> {
+        self.call_as(request, Format::Xml).await
+    }
+
+    /// As [`call`](Self::call), for an output that will be written in this format.
+    ///
+    /// # Errors
+    ///
+    /// As [`call`](Self::call).
+    pub async fn call_as(&self, request: Tree, format: Format) -> Result<Tree> {
+        let (caller, request) = (self.caller(format)?, self.server().rebound(request, Content::Rpc)?);
+        caller.run(request).await.map_err(|error| caller.policy.conceal(error))
+    }
+
+    /// Reads what the user may read of a datastore.
+    ///
+    /// # Errors
+    ///
+    /// As [`Snapshot::read`](datastore::Snapshot::read), and past the limit on XPath work.
+    pub async fn read(&self, read: Read) -> Result<Tree> {
+        let caller = self.caller(Format::Xml)?;
+        caller.read(read).await.map_err(|error| caller.policy.conceal(error))
+    }
+
+    /// Changes a datastore in one transaction, if the user may make the difference.
+    ///
+    /// `change` sees all data. If a client's edit steers it, ask [`may_edit`](Self::may_edit) first.
+    ///
+    /// # Errors
+    ///
+    /// `access-denied`, or as [`datastore::Session::update`]. No error names what the user may not
+    /// read.
+    pub async fn update<R>(
+        &self,
+        datastore: &Datastore,
+        change: impl FnOnce(&mut Tree) -> Result<R>,
+    ) -> Result<R> {
+        let caller = self.caller(Format::Xml)?;
+        caller.update(datastore, change).await.map_err(|error| caller.policy.conceal(error))
+    }
+
+    /// Checks that the user may write what an edit of `target` names and the user may not read,
+    /// even where that would change nothing. Otherwise success would confirm a guess.
+    ///
+    /// # Errors
+    ///
+    /// `access-denied`.
+    pub fn may_edit(&self, target: &Tree, edit: &Tree) -> Result<()> {
+        let policy = self.policy();
+        policy.check_edit(target, edit).map_err(|error| policy.conceal(error))
+    }
+
+    /// Checks that the user may run an operation that a transport implements itself.
+    ///
+    /// # Errors
+    ///
+    /// `access-denied`.
+    pub fn may_execute(&self, request: &Tree) -> Result<()> {
+        let policy = self.policy();
+        policy.check_operation(request).map_err(|error| policy.conceal(error))
+    }
+
+    /// The part of some data that the user may read.
+    pub fn readable(&self, data: &Tree) -> Tree {
+        self.policy().readable(data)
+    }
+
+    /// Whether a notification may be sent to the user. A refusal is counted.
+    pub fn may_receive(&self, notification: &Tree) -> bool {
+        self.policy().may_receive(notification)
+    }
+
+    /// Releases its locks and rolls back its confirmed commit. After this, every request fails.
+    pub async fn close(&self) {
+        self.0.store.close().await;
+        self.0.is_closed.send_replace(true);
+    }
+
+    /// Waits until it is closed, as by `close-session` or another session's `kill-session`.
+    pub async fn closed(&self) {
+        // The sender lives as long as `self`.
+        let _ = self.0.is_closed.subscribe().wait_for(|is_closed| *is_closed).await;
+    }
+}
+
+pub(crate) fn closed() -> Error {
+    Error::new(ErrorTag::OperationFailed, "the session is closed")
+}
+
+impl fmt::Debug for Session {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Session").field("id", &self.id()).field("user", self.user()).finish()
+    }
+}
