@@ -36,7 +36,7 @@ pub(crate) fn features<'s>(
 pub(crate) fn publish(datastores: &Datastores) -> Result<String> {
     let (schema, mut library) = (datastores.schema(), library(datastores)?);
     // The nodes count too, as a module under development changes without a new revision.
-    let id = digest(library.to_json()?.bytes().chain(schema.to_bytes()));
+    let id = digest(library.to_json()?.bytes().chain(schema.encode()));
     library.content_id = Some(id.clone());
     datastores.push(|state| {
         if schema.find("/ietf-yang-library:yang-library").is_some() {

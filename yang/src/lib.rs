@@ -62,6 +62,7 @@ pub const SERVER_MODULES: &[&str] = &[
     "ietf-netconf-acm",
     "ietf-netconf-datastores",
     "ietf-netconf-ds-diff",
+    "ietf-netconf-monitoring",
     "ietf-netconf-nmda",
     "ietf-netconf-with-applied-cfg-metadata",
     "ietf-netconf-with-defaults",
