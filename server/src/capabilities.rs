@@ -12,7 +12,8 @@ pub(crate) fn of(datastores: &Datastores, content_id: &str) -> Vec<String> {
     let implemented = |name| schema.module(name).filter(|module| module.is_implemented());
     let mut all = Vec::new();
     for feature in implemented("ietf-netconf").into_iter().flat_map(|m| features(m, datastores)) {
-        let version = if matches!(feature, "confirmed-commit" | "validate") { "1.1" } else { "1.0" };
+        let version =
+            if matches!(feature, "confirmed-commit" | "validate") { "1.1" } else { "1.0" };
         all.push(format!("{feature}:{version}"));
     }
     if implemented("ietf-netconf-with-defaults").is_some() {

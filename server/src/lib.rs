@@ -44,6 +44,9 @@ where
     T: std::str::FromStr<Err: std::fmt::Display>,
 {
     value.to_string().parse().map_err(|error| {
-        yang_runtime::Error::new(yang_runtime::ErrorTag::InvalidValue, format!("`{value}`: {error}"))
+        yang_runtime::Error::new(
+            yang_runtime::ErrorTag::InvalidValue,
+            format!("`{value}`: {error}"),
+        )
     })
 }

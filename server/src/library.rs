@@ -9,11 +9,11 @@ use yang_runtime::{Data, Result};
 
 use crate::convert;
 use crate::model::Root;
+use crate::model::ietf_datastores::DatastoreRef;
 use crate::model::ietf_yang_library::modules_state::{self, module::ConformanceType};
 use crate::model::ietf_yang_library::yang_library::module_set;
-use crate::model::ietf_datastores::DatastoreRef;
-use crate::model::ietf_yang_types::YangIdentifier;
 use crate::model::ietf_yang_library::{ModulesState, YangLibrary};
+use crate::model::ietf_yang_types::YangIdentifier;
 
 /// The name of the one module set, and of the one schema, that all datastores have.
 const NAME: &str = "complete";

@@ -91,7 +91,8 @@ impl Session {
     ///
     /// As [`call`](Self::call).
     pub async fn call_as(&self, request: Tree, format: Format) -> Result<Tree> {
-        let (caller, request) = (self.caller(format)?, self.server().rebound(request, Content::Rpc)?);
+        let (caller, request) =
+            (self.caller(format)?, self.server().rebound(request, Content::Rpc)?);
         caller.run(request).await.map_err(|error| caller.policy.conceal(error))
     }
 

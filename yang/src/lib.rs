@@ -71,6 +71,8 @@ pub const SERVER_MODULES: &[&str] = &[
     "ietf-restconf-monitoring",
     "ietf-yang-library",
     "ietf-yang-opstate-metadata",
+    "nc-notifications",
+    "notifications",
 ];
 
 /// The features of `ietf-netconf` that `yang-server` serves: all but `url`.

@@ -27,6 +27,7 @@ mod subscribe;
 mod task;
 mod transact;
 mod transform;
+mod with_state;
 
 use std::fmt;
 use std::pin::Pin;

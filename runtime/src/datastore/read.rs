@@ -6,6 +6,7 @@ use std::sync::Arc;
 use yang_schema::QName;
 
 use super::provenance::Provenance;
+use super::with_state::with_state;
 use super::{CfgStatus, Datastore, Origin, Snapshot, StatusMode};
 use crate::query::Reach;
 use crate::tree::Branch;
@@ -28,6 +29,7 @@ pub struct Read {
     pub(super) with_origin: bool,
     pub(super) origins: Option<Origins>,
     pub(super) status: Option<StatusMode>,
+    with_state: bool,
     restrictions: Vec<Restriction>,
 }
 
@@ -40,6 +42,7 @@ impl Read {
             with_origin: false,
             origins: None,
             status: None,
+            with_state: false,
             restrictions: Vec::new(),
         }
     }
@@ -84,6 +87,12 @@ impl Read {
     #[must_use]
     pub fn with_status(self, mode: StatusMode) -> Self {
         Self { status: Some(mode), ..self }
+    }
+
+    /// Adds the state data of `<operational>` to a configuration datastore, as `<get>` does.
+    #[must_use]
+    pub fn with_state(self) -> Self {
+        Self { with_state: true, ..self }
     }
 
     /// Hides what a reader may not see: from the filter, and from the result.
@@ -137,7 +146,7 @@ impl Snapshot {
     /// If there is no such datastore, an option does not apply to it, the filter is invalid, or a
     /// provider fails.
     pub async fn read(&self, read: &Read) -> Result<Tree> {
-        let tree = self.get(&read.datastore)?;
+        let mut tree = self.get(&read.datastore)?;
         read.check(self)?;
         let result = if read.datastore == Datastore::Operational {
             let providers = self.providers_in(&Reach::of_query(self.schema(), &read.query)?);
@@ -149,6 +158,12 @@ impl Snapshot {
                 Some(self.state().applied.root()),
             )?
         } else {
+            if read.with_state {
+                let providers = self.providers_in(&Reach::of_query(self.schema(), &read.query)?);
+                let (operational, _) = self.pull(providers).await?;
+                let both = with_state(self.schema().root(), Some(&tree.root), &operational.root);
+                tree.root = both.unwrap_or(tree.root);
+            }
             let lens = Provenance { snapshot: self, read, pulled: Branch::empty() };
             read.restricted(tree).query_through(
                 &read.query,

@@ -54,7 +54,8 @@ impl Diff {
                 return Some(true);
             }
         }
-        let (old, mut restored) = (self.before.root.descend(above)?.select(last)?, self.after.clone());
+        let (old, mut restored) =
+            (self.before.root.descend(above)?.select(last)?, self.after.clone());
         restored.root.descend_or_create(above).ok()?.add(last, old).ok()?;
         let whole = Hop { node: last.node, predicate: Predicate::None };
         let path = path_of(&[above, &[whole]].concat());
@@ -73,10 +74,13 @@ fn reannotated<'s>(
         found.push(path_of(hops));
     }
     for (node, child) in new.iter(parent).filter(|_| was.has_children() || is.has_children()) {
-        let mut note = |predicate| found.push(path_of(&[hops, &[Hop { node, predicate }][..]].concat()));
+        let mut note =
+            |predicate| found.push(path_of(&[hops, &[Hop { node, predicate }][..]].concat()));
         match (old.get(node), child) {
             (Some(Child::LeafList(had)), Child::LeafList(values)) => {
-                for (value, entry) in values.iter().zip(crate::annotations::Child::entries(node, values)) {
+                for (value, entry) in
+                    values.iter().zip(crate::annotations::Child::entries(node, values))
+                {
                     if was.child(&entry) != is.child(&entry) && had.contains(value) {
                         note(Predicate::Value(value.clone()));
                     }

@@ -17,9 +17,13 @@ impl Filter {
         match (filter.attribute("type"), filter.attribute("select")) {
             (Some("xpath") | None, Some(select)) => {
                 let prefixes = filter.fragment().into_iter().flat_map(|xml| &xml.prefixes);
-                Ok(prefixes.fold(Self::xpath(select), |xpath, (prefix, namespace)| xpath.namespace(prefix, namespace)))
+                Ok(prefixes.fold(Self::xpath(select), |xpath, (prefix, namespace)| {
+                    xpath.namespace(prefix, namespace)
+                }))
             }
-            (Some("xpath"), None) => refuse(ErrorTag::MissingAttribute, "select", "an XPath filter needs `select`"),
+            (Some("xpath"), None) => {
+                refuse(ErrorTag::MissingAttribute, "select", "an XPath filter needs `select`")
+            }
             (Some("subtree") | None, _) => Ok(Self::subtree(filter)),
             _ => refuse(ErrorTag::BadAttribute, "type", "a filter is of type `subtree` or `xpath`"),
         }

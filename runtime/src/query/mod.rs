@@ -1,5 +1,6 @@
 //! Reading part of a tree: filters, depth, and the reporting of defaults.
 
+mod element;
 mod filter;
 mod project;
 mod reach;

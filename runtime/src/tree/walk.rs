@@ -175,7 +175,9 @@ impl<'s> Walk<'_, 's> {
                 }
                 Child::LeafList(values) => {
                     let mut kept = Vec::new();
-                    for (value, entry) in values.iter().zip(annotations::Child::entries(node, values)) {
+                    for (value, entry) in
+                        values.iter().zip(annotations::Child::entries(node, values))
+                    {
                         if self.keeps(node, Predicate::Value(value.clone())) {
                             kept.push(value.clone());
                         } else {

@@ -11,9 +11,13 @@ impl Policy {
         if self.rules.is_none() {
             return error;
         }
-        let (mut faults, hidden): (Vec<_>, Vec<_>) = error.split().partition(|fault| self.may_tell(fault));
+        let (mut faults, hidden): (Vec<_>, Vec<_>) =
+            error.split().partition(|fault| self.may_tell(fault));
         let blank = || {
-            Error::new(ErrorTag::AccessDenied, "the request concerns data that the user may not access")
+            Error::new(
+                ErrorTag::AccessDenied,
+                "the request concerns data that the user may not access",
+            )
         };
         if !hidden.is_empty() {
             let edit = hidden[0].info().iter().filter(|info| matches!(info, ErrorInfo::EditId(_)));

@@ -98,7 +98,7 @@ impl Control {
     /// `/nacm`, without what other modules add to it.
     fn settings(&self, configuration: &Tree) -> Result<Option<Nacm>> {
         let nacm = configuration.query(&Query::new().filter(Filter::path(Root::path().nacm())))?;
-let own = nacm.retain(|trail| match trail.node() {
+        let own = nacm.retain(|trail| match trail.node() {
             Some(node) if node.module().name() != MODULE => Retain::Nothing,
             Some(node) if self.marks.is_mixed(node) => Retain::Part,
             _ => Retain::All,

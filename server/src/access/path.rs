@@ -29,7 +29,9 @@ impl fmt::Display for Fault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Malformed(rest) => write!(f, "it is no node-instance-identifier at {rest:?}"),
-            Self::Unknown(name) => write!(f, "`{name}` is unknown there, or its prefix is undeclared"),
+            Self::Unknown(name) => {
+                write!(f, "`{name}` is unknown there, or its prefix is undeclared")
+            }
         }
     }
 }
@@ -74,7 +76,8 @@ impl NodePath {
 fn child<'s>(parent: Node<'s>, name: &str) -> Result<Node<'s>, Fault> {
     let (prefix, local) = name.split_once(':').map_or((None, name), |(p, local)| (Some(p), local));
     let members = parent.members().iter().map(|id| id.of(parent.schema()));
-    let named = members.filter(|node| node.instance_name() == local && node.kind() != NodeKind::Output);
+    let named =
+        members.filter(|node| node.instance_name() == local && node.kind() != NodeKind::Output);
     let rank = |node: Node<'_>| match prefix {
         Some(prefix) if node.module().name() == prefix => Some(0),
         Some(prefix) => (node.module().prefix() == prefix).then_some(1),

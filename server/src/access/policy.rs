@@ -33,7 +33,9 @@ impl Policy {
         rules.verdict(access, trail).unwrap_or_else(|| {
             let takes_a_rule = match access {
                 Access::Read => false,
-                Access::Execute => matches!(base_operation(node), Some("kill-session" | "delete-config")),
+                Access::Execute => {
+                    matches!(base_operation(node), Some("kill-session" | "delete-config"))
+                }
                 Access::Create | Access::Update | Access::Delete => marks.is_guarded(node),
             };
             !takes_a_rule && !marks.is_secret(node) && rules.permits_by_default(access)
@@ -42,11 +44,13 @@ impl Policy {
 
     /// Whether the user may read the data nodes on a way, with their keys.
     pub(super) fn sees(&self, trail: &Trail<'_>) -> bool {
-        let is_data = |trail: &Trail<'_>| trail.node().is_some_and(|n| n.is_config() || n.is_state());
+        let is_data =
+            |trail: &Trail<'_>| trail.node().is_some_and(|n| n.is_config() || n.is_state());
         let mut lineage = successors(Some(trail.clone()), Trail::parent).filter(is_data);
         lineage.all(|trail| {
             let mut keys = trail.node().into_iter().flat_map(Node::keys);
-            self.permits(Access::Read, &trail) && keys.all(|key| self.permits(Access::Read, &trail.child(key)))
+            self.permits(Access::Read, &trail)
+                && keys.all(|key| self.permits(Access::Read, &trail.child(key)))
         })
     }
 
@@ -84,7 +88,10 @@ impl Policy {
     pub(crate) fn check_operation(&self, request: &Tree) -> Result<()> {
         let trail = Trail::of_message(request).unwrap_or_default();
         let Some(input) = trail.node().filter(|node| node.kind() == NodeKind::Input) else {
-            return Err(Error::new(ErrorTag::MissingElement, "the request is not one RPC or action"));
+            return Err(Error::new(
+                ErrorTag::MissingElement,
+                "the request is not one RPC or action",
+            ));
         };
         if base_operation(input) == Some("close-session")
             || self.sees(&trail) && self.permits(Access::Execute, &trail)

@@ -5,7 +5,9 @@ use yang_runtime::{Schema, Trail};
 
 use super::path::{Fault, NodePath};
 use crate::User;
-use crate::model::ietf_netconf_acm::nacm::rule_list::{self, rule::AccessOperations, rule::RuleType};
+use crate::model::ietf_netconf_acm::nacm::rule_list::{
+    self, rule::AccessOperations, rule::RuleType,
+};
 use crate::model::ietf_netconf_acm::{AccessOperationsType as Bits, ActionType, Nacm};
 
 /// A kind of access (RFC 8341 section 3.2.2).
@@ -61,15 +63,19 @@ impl Rules {
             return None;
         }
         let local = nacm.groups.group.iter();
-        let local = local.filter(|group| group.user_name.iter().any(|name| **name == user.name()));
+        let local = local.filter(|group| group.user_name.iter().any(|name| **name == *user.name()));
         let external = user.groups().iter().filter(|_| nacm.enable_external_groups()).cloned();
         let groups: Vec<_> = local.map(|group| group.name.to_string()).chain(external).collect();
         // So a user in no group matches no list, not even one for `*` (section 3.4.4, step 5).
         let is_member = |wanted: Name| groups.iter().any(|group| wanted.matches(group));
         let lists = nacm.rule_list.iter();
-        let lists = lists.filter(|list| list.group.iter().any(|group| is_member(Name(group.to_string()))));
+        let lists =
+            lists.filter(|list| list.group.iter().any(|group| is_member(Name(group.to_string()))));
         Some(Self {
-            rules: lists.flat_map(|list| &list.rule).filter_map(|rule| Rule::new(rule, user, schema)).collect(),
+            rules: lists
+                .flat_map(|list| &list.rule)
+                .filter_map(|rule| Rule::new(rule, user, schema))
+                .collect(),
             reads_by_default: nacm.read_default() == ActionType::Permit,
             writes_by_default: nacm.write_default() == ActionType::Permit,
             executes_by_default: nacm.exec_default() == ActionType::Permit,

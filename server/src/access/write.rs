@@ -29,7 +29,8 @@ impl Policy {
             match change.kind() {
                 ChangeKind::Create => self.check_all(diff.after(), path, |_| Some(Access::Create)),
                 ChangeKind::Delete => self.check_all(diff.before(), path, |trail| {
-                    let is_exempt = self.permits(Access::Delete, trail) || diff.is_displaced(&trail.path());
+                    let is_exempt =
+                        self.permits(Access::Delete, trail) || diff.is_displaced(&trail.path());
                     (!is_exempt).then_some(Access::Delete)
                 }),
                 _ => self.check_all(diff.after(), path, |trail| {
@@ -83,7 +84,8 @@ impl Policy {
             Access::Delete => "delete",
             _ => "update",
         };
-        Err(Error::new(ErrorTag::AccessDenied, format!("the user may not {verb} this node")).with_path(path))
+        Err(Error::new(ErrorTag::AccessDenied, format!("the user may not {verb} this node"))
+            .with_path(path))
     }
 
     /// A rule with a slip in its path would protect nothing, and no one would notice.
@@ -93,13 +95,18 @@ impl Policy {
         }
         let mut paths = Vec::new();
         after.walk(crate::model::Root::path().nacm().as_ref(), |trail| {
-            if trail.node().is_some_and(|node| node.name() == "path" && node.module().name() == MODULE) {
+            if trail
+                .node()
+                .is_some_and(|node| node.name() == "path" && node.module().name() == MODULE)
+            {
                 paths.push(trail.path());
             }
         })?;
         for path in paths {
             let old = before.value(&path)?;
-            let Some(new) = after.value(&path)?.filter(|new| Some(new) != old.as_ref()) else { continue };
+            let Some(new) = after.value(&path)?.filter(|new| Some(new) != old.as_ref()) else {
+                continue;
+            };
             if let Err(fault) = NodePath::parse(&new.to_string(), &self.control.schema, "") {
                 let message = format!("the path of the rule is invalid: {fault}");
                 return Err(Error::new(ErrorTag::InvalidValue, message).with_path(path));

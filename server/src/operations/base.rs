@@ -29,7 +29,11 @@ macro_rules! lock_target {
 }
 
 impl Handler for Standard {
-    async fn get_config(&self, call: &Call, input: get_config::Input) -> Result<get_config::Output> {
+    async fn get_config(
+        &self,
+        call: &Call,
+        input: get_config::Input,
+    ) -> Result<get_config::Output> {
         use get_config::input::source::ConfigSource as Source;
         let (caller, mode) = (Caller::of(call)?, input.with_applied_cfg_metadata);
         let source = match input.source.config_source.ok_or_else(|| missing("source"))? {
@@ -57,7 +61,11 @@ impl Handler for Standard {
         Ok(get::Output { data: caller.data(&tree)?, ..Default::default() })
     }
 
-    async fn edit_config(&self, call: &Call, input: edit_config::Input) -> Result<edit_config::Output> {
+    async fn edit_config(
+        &self,
+        call: &Call,
+        input: edit_config::Input,
+    ) -> Result<edit_config::Output> {
         use edit_config::input::target::ConfigTarget as Target;
         use edit_config::input::{EditContent, ErrorOption, TestOption};
         let default = default_operation(input.default_operation());
@@ -76,7 +84,11 @@ impl Handler for Standard {
         Caller::of(call)?.edit(edit).await.map(|()| Default::default())
     }
 
-    async fn copy_config(&self, call: &Call, input: copy_config::Input) -> Result<copy_config::Output> {
+    async fn copy_config(
+        &self,
+        call: &Call,
+        input: copy_config::Input,
+    ) -> Result<copy_config::Output> {
         use copy_config::input::source::ConfigSource as Source;
         use copy_config::input::target::ConfigTarget as Target;
         let caller = Caller::of(call)?;
@@ -91,14 +103,19 @@ impl Handler for Standard {
             Source::Startup => Datastore::Startup,
             Source::Config(config) => {
                 let new = caller.config(&config, Content::Config)?;
-                let replace = |tree: &mut Tree| caller.policy.check_edit(tree, &new).map(|()| *tree = new);
+                let replace =
+                    |tree: &mut Tree| caller.policy.check_edit(tree, &new).map(|()| *tree = new);
                 return caller.update(&target, replace).await.map(|()| Default::default());
             }
         };
         copy(caller, &source, &target, input.with_defaults).await.map(|()| Default::default())
     }
 
-    async fn delete_config(&self, call: &Call, _: delete_config::Input) -> Result<delete_config::Output> {
+    async fn delete_config(
+        &self,
+        call: &Call,
+        _: delete_config::Input,
+    ) -> Result<delete_config::Output> {
         // With no `url`, the only target is <startup>.
         let clear = |tree: &mut Tree| {
             *tree = Tree::new(tree.schema());
@@ -117,12 +134,20 @@ impl Handler for Standard {
         Caller::of(call)?.session.store().unlock(&target).await.map(|()| Default::default())
     }
 
-    async fn close_session(&self, call: &Call, _: close_session::Input) -> Result<close_session::Output> {
+    async fn close_session(
+        &self,
+        call: &Call,
+        _: close_session::Input,
+    ) -> Result<close_session::Output> {
         Caller::of(call)?.session.close().await;
         Ok(Default::default())
     }
 
-    async fn kill_session(&self, call: &Call, input: kill_session::Input) -> Result<kill_session::Output> {
+    async fn kill_session(
+        &self,
+        call: &Call,
+        input: kill_session::Input,
+    ) -> Result<kill_session::Output> {
         let (session, id) = (&Caller::of(call)?.session, SessionId::new(*input.session_id));
         let refuse = |message| Err(Error::new(ErrorTag::InvalidValue, message));
         match session.server().find_session(id) {
@@ -135,7 +160,8 @@ impl Handler for Standard {
 
     async fn commit(&self, call: &Call, input: commit::Input) -> Result<commit::Output> {
         let caller = Caller::of(call)?;
-        let mut commit = Commit::new().check(|running, candidate| caller.policy.check_write(running, candidate));
+        let mut commit =
+            Commit::new().check(|running, candidate| caller.policy.check_write(running, candidate));
         if input.confirmed {
             commit = commit.confirmed(Duration::from_secs(input.confirm_timeout().into()));
             commit = input.persist.into_iter().fold(commit, Commit::persist);
@@ -147,11 +173,19 @@ impl Handler for Standard {
         caller.session.store().commit(commit).await.map(|()| Default::default())
     }
 
-    async fn discard_changes(&self, call: &Call, _: discard_changes::Input) -> Result<discard_changes::Output> {
+    async fn discard_changes(
+        &self,
+        call: &Call,
+        _: discard_changes::Input,
+    ) -> Result<discard_changes::Output> {
         Caller::of(call)?.session.store().discard_changes().await.map(|()| Default::default())
     }
 
-    async fn cancel_commit(&self, call: &Call, input: cancel_commit::Input) -> Result<cancel_commit::Output> {
+    async fn cancel_commit(
+        &self,
+        call: &Call,
+        input: cancel_commit::Input,
+    ) -> Result<cancel_commit::Output> {
         let store = Caller::of(call)?.session.store();
         store.cancel_commit(input.persist_id.as_deref()).await.map(|()| Default::default())
     }
@@ -163,7 +197,9 @@ impl Handler for Standard {
             Source::Candidate => caller.validate(&Datastore::Candidate),
             Source::Running => caller.validate(&Datastore::Running),
             Source::Startup => caller.validate(&Datastore::Startup),
-            Source::Config(config) => caller.datastores().validate(&caller.config(&config, Content::Config)?),
+            Source::Config(config) => {
+                caller.datastores().validate(&caller.config(&config, Content::Config)?)
+            }
             Source::IetfNetconfDatastoresDatastore(identity)
             | Source::IetfNetconfNmdaDatastore(identity) => caller.validate(&datastore(identity)?),
         }
@@ -186,7 +222,11 @@ async fn copy(
     let content = || caller.datastores().snapshot().get(source)?.query(&query);
     if (source, target) == (&Datastore::Running, &Datastore::Startup) {
         // Saving takes only the right to run the operation (RFC 8341 section 3.2.6).
-        return caller.session.store().update(target, |tree| content().map(|new| *tree = new)).await;
+        return caller
+            .session
+            .store()
+            .update(target, |tree| content().map(|new| *tree = new))
+            .await;
     }
     caller.update(target, |tree| content().map(|new| *tree = caller.policy.readable(&new))).await
 }

@@ -4,7 +4,8 @@ use std::iter::successors;
 
 use yang_runtime::datastore::Datastore;
 use yang_runtime::{
-    AnyData, Content, DefaultOperation, Error, ErrorTag, InstanceIdentifier, Operation, Reader, Result, Tree,
+    AnyData, Content, DefaultOperation, Error, ErrorTag, InstanceIdentifier, Operation, Reader,
+    Result, Tree,
 };
 
 use super::Caller;
@@ -68,7 +69,9 @@ impl Caller {
         let apply = |tree: &mut Tree| {
             self.policy.check_edit(tree, &content)?;
             let faults = self.change(tree, |tree| edit.apply(tree, content))?;
-            if edit.test == Test::Only || edit.test == Test::ThenSet && edit.target == Datastore::Candidate {
+            if edit.test == Test::Only
+                || edit.test == Test::ThenSet && edit.target == Datastore::Candidate
+            {
                 self.datastores().validate(tree)?;
             }
             Ok(faults)

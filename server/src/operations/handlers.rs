@@ -18,7 +18,8 @@ pub(super) async fn run(session: &Session, request: Tree) -> Result<Tree> {
         Error::new(ErrorTag::OperationFailed, reason).with_path(&operation)
     };
     let call = Call::new().with(session.user().clone()).with(session.id());
-    let (runtime, owner, (_waiting, abandoned)) = (Handle::current(), server.clone(), oneshot::channel::<()>());
+    let (runtime, owner, (_waiting, abandoned)) =
+        (Handle::current(), server.clone(), oneshot::channel::<()>());
     // On a thread of its own, a handler that blocks holds up no other request.
     let task = spawn_blocking(move || {
         runtime.block_on(async {

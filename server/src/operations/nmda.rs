@@ -20,7 +20,9 @@ impl Handler for Standard {
         let origins = |all: Vec<_>| all.into_iter().map(origin).collect::<Result<Vec<_>>>();
         let read = match input.origin_filters {
             Some(OriginFilters::OriginFilter(wanted)) => read.origins(origins(wanted)?),
-            Some(OriginFilters::NegatedOriginFilter(others)) => read.other_origins(origins(others)?),
+            Some(OriginFilters::NegatedOriginFilter(others)) => {
+                read.other_origins(origins(others)?)
+            }
             None => read,
         };
         let read = if input.with_origin { read.with_origin() } else { read };

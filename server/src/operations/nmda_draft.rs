@@ -4,7 +4,9 @@ use yang_runtime::datastore::Read;
 use yang_runtime::{Call, Query, Result};
 
 use super::edit::Edit;
-use super::parameters::{datastore, default_operation, filter_spec, missing, origin, query, with_status};
+use super::parameters::{
+    datastore, default_operation, filter_spec, missing, origin, query, with_status,
+};
 use super::{Caller, Standard};
 use crate::model::ietf_netconf_datastores::get_data::input::FilterSpec;
 use crate::model::ietf_netconf_datastores::{Handler, edit_data, get_data};
@@ -28,6 +30,9 @@ impl Handler for Standard {
         // The draft does not make it mandatory, but gives it no default either.
         let target = datastore(input.target.ok_or_else(|| missing("target"))?)?;
         let edit_data::input::EditContent::Config(content) = input.edit_content;
-        Caller::of(call)?.edit(Edit::new(target, content, default)).await.map(|()| Default::default())
+        Caller::of(call)?
+            .edit(Edit::new(target, content, default))
+            .await
+            .map(|()| Default::default())
     }
 }

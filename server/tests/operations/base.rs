@@ -21,7 +21,8 @@ async fn get_config_filters_and_reports_defaults() {
         ("trim", "", ""),
         ("report-all", "<size>1</size>", "<size>1</size>"),
     ] {
-        let rest = format!("<filter>{}</filter><with-defaults>{mode}</with-defaults>", vault("<box/>"));
+        let rest =
+            format!("<filter>{}</filter><with-defaults>{mode}</with-defaults>", vault("<box/>"));
         let boxes = format!("<box><name>a</name>{a}</box><box><name>b</name>{b}</box>");
         root.expect(&get(&rest), &vault(&boxes)).await;
     }
@@ -50,16 +51,23 @@ async fn get_filters_running_and_state_as_one() {
 #[tokio::test]
 async fn test_options_say_when_to_validate_and_whether_to_set() {
     let (_, root) = start();
-    let (dangling, option) = (vault("<keeper>z</keeper>"), |name| format!("<test-option>{name}</test-option>"));
+    let (dangling, option) =
+        (vault("<keeper>z</keeper>"), |name| format!("<test-option>{name}</test-option>"));
     root.edit_with("running", &option("test-only"), &vault(MOTTO)).await.unwrap();
-    for (target, name) in [("running", "test-only"), ("running", "set"), ("candidate", "test-then-set")] {
+    for (target, name) in
+        [("running", "test-only"), ("running", "set"), ("candidate", "test-then-set")]
+    {
         let error = root.edit_with(target, &option(name), &dangling).await.unwrap_err();
         assert_eq!(error.app_tag(), Some("instance-required"), "{target} {name}");
         root.has(target, "").await;
     }
     root.edit_with("candidate", &option("set"), &dangling).await.unwrap();
-    assert_eq!(root.refusal("<validate><source><candidate/></source></validate>").await, ErrorTag::DataMissing);
-    let inline = |config: &str| format!("<validate><source><config>{config}</config></source></validate>");
+    assert_eq!(
+        root.refusal("<validate><source><candidate/></source></validate>").await,
+        ErrorTag::DataMissing
+    );
+    let inline =
+        |config: &str| format!("<validate><source><config>{config}</config></source></validate>");
     assert_eq!(root.refusal(&inline(&dangling)).await, ErrorTag::DataMissing);
     root.ok(&inline(&vault(MOTTO))).await;
     assert_eq!(root.refusal("<commit/>").await, ErrorTag::DataMissing);
@@ -83,7 +91,9 @@ async fn only_continue_on_error_keeps_part_of_an_edit() {
 #[tokio::test]
 async fn configurations_are_copied_and_deleted() {
     let (_, root) = start();
-    let copy = |source: &str, target| format!("<copy-config><target><{target}/></target><source>{source}</source></copy-config>");
+    let copy = |source: &str, target| {
+        format!("<copy-config><target><{target}/></target><source>{source}</source></copy-config>")
+    };
     root.edit("running", &vault("<serial>1</serial>")).await.unwrap();
     root.ok(&copy(&format!("<config>{}</config>", vault(MOTTO)), "running")).await;
     root.ok(&copy("<running/>", "startup")).await;
@@ -99,7 +109,9 @@ async fn configurations_are_copied_and_deleted() {
 async fn a_lock_ends_with_its_session() {
     let (server, root) = start();
     let lock = "<lock><target><running/></target></lock>";
-    let kill = |client: &Client| format!("<kill-session><session-id>{}</session-id></kill-session>", client.session.id());
+    let kill = |client: &Client| {
+        format!("<kill-session><session-id>{}</session-id></kill-session>", client.session.id())
+    };
     let other = Client::new(&server, "root");
     other.ok(lock).await;
     let error = root.call(lock).await.unwrap_err();
@@ -123,7 +135,10 @@ async fn a_lock_ends_with_its_session() {
 async fn a_confirmed_commit_persists_or_is_cancelled() {
     let (server, root) = start();
     root.edit("candidate", &vault(MOTTO)).await.unwrap();
-    assert_eq!(root.refusal("<commit><persist>p</persist></commit>").await, ErrorTag::MissingElement);
+    assert_eq!(
+        root.refusal("<commit><persist>p</persist></commit>").await,
+        ErrorTag::MissingElement
+    );
     root.ok("<commit><confirmed/></commit>").await;
     root.has("running", MOTTO).await;
     root.ok("<cancel-commit/>").await;
@@ -133,7 +148,10 @@ async fn a_confirmed_commit_persists_or_is_cancelled() {
     root.ok("<commit><confirmed/><persist>p</persist></commit>").await;
     root.ok("<close-session/>").await;
     let next = Client::new(&server, "root");
-    assert_eq!(next.refusal("<commit><persist-id>q</persist-id></commit>").await, ErrorTag::InvalidValue);
+    assert_eq!(
+        next.refusal("<commit><persist-id>q</persist-id></commit>").await,
+        ErrorTag::InvalidValue
+    );
     next.ok("<commit><persist-id>p</persist-id></commit>").await;
     assert_eq!(next.refusal("<cancel-commit/>").await, ErrorTag::OperationFailed);
     next.has("running", MOTTO).await;

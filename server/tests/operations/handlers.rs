@@ -14,7 +14,12 @@ use crate::rig::{self, Client, VAULT, vault};
 struct Device(Arc<Barrier>);
 
 impl example_vault::Handler for Device {
-    async fn shake(&self, call: &Call, keys: shake::Keys, _: shake::Input) -> Result<shake::Output> {
+    async fn shake(
+        &self,
+        call: &Call,
+        keys: shake::Keys,
+        _: shake::Input,
+    ) -> Result<shake::Output> {
         let sound = format!("{} rattles {}", call.get::<User>().unwrap().name(), keys.r#box);
         Ok(shake::Output { sound, ..Default::default() })
     }
@@ -52,20 +57,34 @@ pub(crate) fn shake(name: &str) -> String {
 #[tokio::test]
 async fn input_and_output_are_validated_against_operational() {
     let (server, root, _) = start(Limits::new());
-    root.edit("running", &vault("<box><name>a</name></box><box><name>aa</name></box><box><name>c</name></box>")).await.unwrap();
+    root.edit(
+        "running",
+        &vault("<box><name>a</name></box><box><name>aa</name></box><box><name>c</name></box>"),
+    )
+    .await
+    .unwrap();
     let blocked = yang_runtime::datastore::Status::Blocked("it is away".into());
-    server.datastores().report(crate::model::Root::path().vault().r#box().entry("c"), blocked).unwrap();
+    server
+        .datastores()
+        .report(crate::model::Root::path().vault().r#box().entry("c"), blocked)
+        .unwrap();
     let find = |name| format!("<find {VAULT}><box>{name}</box></find>");
     assert_eq!(root.call(&find("a")).await.unwrap(), format!("<neighbour {VAULT}>aa</neighbour>"));
     assert_eq!(root.refusal(&find("c")).await, ErrorTag::DataMissing);
     assert_eq!(root.refusal(&find("aa")).await, ErrorTag::OperationFailed);
-    assert_eq!(root.call(&shake("a")).await.unwrap(), format!("<sound {VAULT}>root rattles a</sound>"));
+    assert_eq!(
+        root.call(&shake("a")).await.unwrap(),
+        format!("<sound {VAULT}>root rattles a</sound>")
+    );
     assert_eq!(root.refusal(&shake("c")).await, ErrorTag::DataMissing);
 }
 
 #[tokio::test]
 async fn an_operation_without_a_handler_is_not_supported() {
-    assert_eq!(rig::start().1.refusal(&format!("<wipe {VAULT}/>")).await, ErrorTag::OperationNotSupported);
+    assert_eq!(
+        rig::start().1.refusal(&format!("<wipe {VAULT}/>")).await,
+        ErrorTag::OperationNotSupported
+    );
 }
 
 #[tokio::test]

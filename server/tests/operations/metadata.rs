@@ -7,7 +7,8 @@ use crate::model::Root;
 use crate::model::example_interfaces::interfaces::{Interface, interface::OperStatus};
 use crate::rig::{Client, DRAFT, NMDA, apply, start};
 
-const FAILED: &str = r#"opstate:cfg-status="failed" opstate:cfg-status-reason="hardware programming error""#;
+const FAILED: &str =
+    r#"opstate:cfg-status="failed" opstate:cfg-status-reason="hardware programming error""#;
 const APPLYING: &str = r#"opstate:cfg-status="applying""#;
 const SYSTEM: &str = r#"opstate:cfg-status="system-controlled""#;
 
@@ -21,7 +22,9 @@ fn interface(port: u8, content: &str) -> String {
 
 fn mode(name: &str) -> String {
     let module = "urn:ietf:params:xml:ns:yang:ietf-netconf-with-applied-cfg-metadata";
-    format!("<with-applied-cfg-metadata xmlns=\"{module}\">\n  {name}\n</with-applied-cfg-metadata>")
+    format!(
+        "<with-applied-cfg-metadata xmlns=\"{module}\">\n  {name}\n</with-applied-cfg-metadata>"
+    )
 }
 
 fn request(operation: &str, source: &str, filter: &str, name: &str) -> String {
@@ -33,13 +36,15 @@ fn request(operation: &str, source: &str, filter: &str, name: &str) -> String {
 fn program(transaction: &Transaction<Interface>) -> yang_runtime::Result<()> {
     for update in transaction.updates()? {
         let Some(new) = update.after else { continue };
-        let port = Root::path().example_interfaces_interfaces().interface().entry(new.name.as_str());
+        let port =
+            Root::path().example_interfaces_interfaces().interface().entry(new.name.as_str());
         if new.name == "eth0/9" {
             transaction.report(&port, Status::Blocked("no such port".into()))?;
             continue;
         }
         match new.mtu() {
-            9001.. => transaction.report(port.mtu(), Status::Failed("hardware programming error".into()))?,
+            9001.. => transaction
+                .report(port.mtu(), Status::Failed("hardware programming error".into()))?,
             9000 => transaction.report(port.mtu(), Status::Applying)?,
             odd if odd % 2 == 1 => transaction.deviate(&port.mtu(), &(odd - 1))?,
             _ => {}
@@ -56,24 +61,33 @@ async fn device() -> Client {
     server.datastores().subscribe(&ports.each(), apply(program)).await.unwrap();
     let spare = Interface {
         name: "eth0/3".into(),
+        mtu: Some(1514),
         enabled: Some(false),
         oper_status: Some(OperStatus::Down),
         ..Default::default()
     };
-    server.datastores().push(|state| state.supply(&ports.entry("eth0/3"), &spare, Origin::SYSTEM)).unwrap();
-    let config = [(0, 9001), (1, 9000), (2, 2000)].map(|(port, mtu)| interface(port, &format!("<mtu>{mtu}</mtu>")));
+    server
+        .datastores()
+        .push(|state| state.supply(&ports.entry("eth0/3"), &spare, Origin::SYSTEM))
+        .unwrap();
+    let config = [(0, 9001), (1, 9000), (2, 2000)]
+        .map(|(port, mtu)| interface(port, &format!("<mtu>{mtu}</mtu>")));
     root.edit("running", &interfaces(&config.concat())).await.unwrap();
     root
 }
 
 fn unapplied() -> String {
-    interface(0, &format!("<mtu {FAILED}>9001</mtu>")) + &interface(1, &format!("<mtu {APPLYING}>9000</mtu>"))
+    interface(0, &format!("<mtu {FAILED}>9001</mtu>"))
+        + &interface(1, &format!("<mtu {APPLYING}>9000</mtu>"))
 }
 
 #[tokio::test]
 async fn appendix_a1() {
     let wanted = interfaces(&(unapplied() + &interface(2, "<mtu>2000</mtu>")));
-    device().await.expect(&request("get-config", "persistent", "", "selectively-annotate"), &wanted).await;
+    device()
+        .await
+        .expect(&request("get-config", "persistent", "", "selectively-annotate"), &wanted)
+        .await;
 }
 
 #[tokio::test]
@@ -109,24 +123,49 @@ async fn annotated_diff_has_only_what_is_not_applied() {
         format!("<get-data {NMDA}><datastore>ds:intended</datastore>{mode}</get-data>"),
         format!("<get-data {DRAFT}><source>ds:running</source>{mode}</get-data>"),
     ] {
-        root.expect(&request, &interfaces(&unapplied())).await;
+        // The nodes on the way to those that are not applied are annotated too.
+        let wanted = ["<interfaces", "<interface", "<name"].iter().fold(
+            interfaces(&unapplied()),
+            |xml, tag| {
+                let applied = format!(r#"{tag} opstate:cfg-status="applied""#);
+                xml.replace(&format!("{tag} xmlns"), &format!("{applied} xmlns"))
+                    .replace(&format!("{tag}>"), &format!("{applied}>"))
+            },
+        );
+        root.expect(&request, &wanted).await;
     }
 }
 
 #[tokio::test]
 async fn each_datastore_has_its_own_statuses() {
     let root = device().await;
-    root.edit("running", &interfaces(&(interface(4, "<mtu>1501</mtu>") + &interface(9, "")))).await.unwrap();
+    root.edit("running", &interfaces(&(interface(4, "<mtu>1501</mtu>") + &interface(9, ""))))
+        .await
+        .unwrap();
     let config = interfaces(&interface(2, "<mtu>3000</mtu>"));
-    root.ok(&format!("<edit-data {NMDA}><datastore>x:ephemeral</datastore><config>{config}</config></edit-data>")).await;
-    let all = ["applying", "applied", "applied-deviation", "overridden", "system-controlled", "blocked", "failed"];
+    root.ok(&format!(
+        "<edit-data {NMDA}><datastore>x:ephemeral</datastore><config>{config}</config></edit-data>"
+    ))
+    .await;
+    let all = [
+        "applying",
+        "applied",
+        "applied-deviation",
+        "overridden",
+        "system-controlled",
+        "blocked",
+        "failed",
+    ];
     for (operation, source, absent) in [
         ("get-config", "persistent", &["system-controlled"][..]),
         ("get-config", "running", &["overridden", "system-controlled"]),
         ("get", "opstate", &["overridden", "blocked"]),
     ] {
         let reply = root.call(&request(operation, source, "", "annotate-all")).await.unwrap();
-        let missing: Vec<_> = all.into_iter().filter(|status| !reply.contains(&format!("cfg-status=\"{status}\""))).collect();
+        let missing: Vec<_> = all
+            .into_iter()
+            .filter(|status| !reply.contains(&format!("cfg-status=\"{status}\"")))
+            .collect();
         assert_eq!(missing, absent, "{source}: {reply}");
     }
     let candidate = request("get-config", "candidate", "", "annotate-all");

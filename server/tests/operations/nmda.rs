@@ -16,7 +16,8 @@ async fn peering() -> Client {
     let (server, root) = start();
     let connect = apply(|transaction| {
         for update in transaction.updates()? {
-            let peer = Root::path().bgp().peer().entry(update.after.map(|peer: Peer| peer.name).unwrap());
+            let peer =
+                Root::path().bgp().peer().entry(update.after.map(|peer: Peer| peer.name).unwrap());
             transaction.datastores().push(|state| {
                 state.supply(&peer.local_as(), &64501, Origin::DEFAULT)?;
                 state.supply(&peer.local_port(), &60794, Origin::SYSTEM)?;
@@ -26,7 +27,9 @@ async fn peering() -> Client {
         Ok(())
     });
     server.datastores().subscribe(&Root::path().bgp().peer().each(), connect).await.unwrap();
-    root.edit("running", &format!("<bgp {BGP}><peer><name>2001:db8::2:3</name></peer></bgp>")).await.unwrap();
+    root.edit("running", &format!("<bgp {BGP}><peer><name>2001:db8::2:3</name></peer></bgp>"))
+        .await
+        .unwrap();
     root
 }
 
@@ -43,13 +46,20 @@ fn get_bgp(module: &str, parameters: &str) -> String {
 #[tokio::test]
 async fn rfc_8526_examples_of_edit_data_and_get_data() {
     let (_, root) = start();
-    let top = |content: &str| format!(r#"<top xmlns="http://example.com/schema/1.2/config">{content}</top>"#);
-    let users = "<users><user><name>root</name><type>superuser</type><full-name>Charlie Root</full-name>
+    let top = |content: &str| {
+        format!(r#"<top xmlns="http://example.com/schema/1.2/config">{content}</top>"#)
+    };
+    let users =
+        "<users><user><name>root</name><type>superuser</type><full-name>Charlie Root</full-name>
         <company-info><dept>1</dept><id>1</id></company-info></user></users>";
     let interface = "<interface><name>Ethernet0/0</name><mtu>1500</mtu></interface>";
     let running = "<datastore>ds:running</datastore>";
     for content in [users, interface] {
-        root.ok(&format!("<edit-data {NMDA}>{running}<config>{}</config></edit-data>", top(content))).await;
+        root.ok(&format!(
+            "<edit-data {NMDA}>{running}<config>{}</config></edit-data>",
+            top(content)
+        ))
+        .await;
     }
     for (filter, content) in [("<users/>", users), ("<interface/>", interface)] {
         let filter = format!("<subtree-filter>{}</subtree-filter>", top(filter));
@@ -73,12 +83,14 @@ async fn get_data_takes_each_parameter() {
     let others = format!("<local-as>64501</local-as><remote-port>179</remote-port>{STATE}");
     root.expect(&get_bgp(NMDA, negated), &peer("", &others)).await;
     let trimmed = format!("{negated}<with-defaults>trim</with-defaults>");
-    root.expect(&get_bgp(NMDA, &trimmed), &peer("", &format!("<local-as>64501</local-as>{STATE}"))).await;
+    root.expect(&get_bgp(NMDA, &trimmed), &peer("", &format!("<local-as>64501</local-as>{STATE}")))
+        .await;
     root.expect(&get_bgp(NMDA, "<config-filter>false</config-filter>"), &peer("", STATE)).await;
     root.expect(&get_bgp(NMDA, "<max-depth>2</max-depth>"), &peer("", "")).await;
     // The prefix is another module's own, so only its declaration can give the right answer.
     let filter = r#"<xpath-filter xmlns:if="http://example.com/ns/bgp">/if:bgp/if:peer/if:state</xpath-filter>"#;
-    let request = format!("<get-data {NMDA}><datastore>ds:operational</datastore>{filter}</get-data>");
+    let request =
+        format!("<get-data {NMDA}><datastore>ds:operational</datastore>{filter}</get-data>");
     root.expect(&request, &peer("", STATE)).await;
     assert!(root.json(&request).await.contains(r#""data":{"example-bgp:bgp":{"peer":[{"name""#));
 }
@@ -99,8 +111,12 @@ async fn only_operational_has_origins() {
     let (_, root) = start();
     for request in [
         format!("<get-data {NMDA}><datastore>ds:running</datastore><with-origin/></get-data>"),
-        format!("<get-data {NMDA}><datastore>ds:running</datastore><origin-filter>or:system</origin-filter></get-data>"),
-        format!("<get-data {DRAFT}><source>ds:running</source><with-origin>true</with-origin></get-data>"),
+        format!(
+            "<get-data {NMDA}><datastore>ds:running</datastore><origin-filter>or:system</origin-filter></get-data>"
+        ),
+        format!(
+            "<get-data {DRAFT}><source>ds:running</source><with-origin>true</with-origin></get-data>"
+        ),
         format!("<get-data {NMDA}><datastore>ds:conventional</datastore></get-data>"),
     ] {
         assert_eq!(root.refusal(&request).await, ErrorTag::InvalidValue, "{request}");
@@ -109,11 +125,14 @@ async fn only_operational_has_origins() {
 
 #[tokio::test]
 async fn edit_data_changes_any_writable_datastore() {
-    for (module, source, target) in [(NMDA, "datastore", "datastore"), (DRAFT, "source", "target")] {
+    for (module, source, target) in [(NMDA, "datastore", "datastore"), (DRAFT, "source", "target")]
+    {
         let (_, root) = start();
         let edit = |datastore: &str, options: &str, content: &str| {
             let config = format!("<config>{}</config>", vault(content));
-            format!("<edit-data {module}><{target}>{datastore}</{target}>{options}{config}</edit-data>")
+            format!(
+                "<edit-data {module}><{target}>{datastore}</{target}>{options}{config}</edit-data>"
+            )
         };
         let replace = "<default-operation>replace</default-operation>";
         for datastore in ["ds:running", "ds:candidate", "ds:startup", "x:ephemeral"] {
@@ -140,14 +159,26 @@ async fn lock_unlock_and_validate_take_an_identity() {
         let other = Client::new(&server, "root");
         for datastore in ["ds:running", "x:ephemeral"] {
             root.ok(&call("lock", "target", datastore)).await;
-            assert_eq!(other.refusal(&call("lock", "target", datastore)).await, ErrorTag::LockDenied);
+            assert_eq!(
+                other.refusal(&call("lock", "target", datastore)).await,
+                ErrorTag::LockDenied
+            );
             root.ok(&call("unlock", "target", datastore)).await;
             other.ok(&call("lock", "target", datastore)).await;
         }
-        assert_eq!(root.refusal(&call("lock", "target", "ds:intended")).await, ErrorTag::InvalidValue);
+        assert_eq!(
+            root.refusal(&call("lock", "target", "ds:intended")).await,
+            ErrorTag::InvalidValue
+        );
         root.edit("candidate", &vault("<keeper>z</keeper>")).await.unwrap();
         root.ok(&call("validate", "source", "ds:intended")).await;
-        assert_eq!(root.refusal(&call("validate", "source", "ds:candidate")).await, ErrorTag::DataMissing);
-        assert_eq!(root.refusal(&call("validate", "source", "ds:operational")).await, ErrorTag::InvalidValue);
+        assert_eq!(
+            root.refusal(&call("validate", "source", "ds:candidate")).await,
+            ErrorTag::DataMissing
+        );
+        assert_eq!(
+            root.refusal(&call("validate", "source", "ds:operational")).await,
+            ErrorTag::InvalidValue
+        );
     }
 }

@@ -75,8 +75,13 @@ impl Client {
     /// Parameters may leave out their namespaces, as they do in the drafts' examples.
     pub(crate) fn request(&self, operation: &str) -> Tree {
         let reader = Reader::new().content(Content::Rpc).lenient(true);
-        let parsed = reader.read_tree(&self.schema, format!("<rpc {PREFIXES}>{operation}</rpc>")).unwrap();
-        assert!(parsed.findings.iter().all(|finding| finding.is_repaired()), "{:?}", parsed.findings);
+        let parsed =
+            reader.read_tree(&self.schema, format!("<rpc {PREFIXES}>{operation}</rpc>")).unwrap();
+        assert!(
+            parsed.findings.iter().all(|finding| finding.is_repaired()),
+            "{:?}",
+            parsed.findings
+        );
         parsed.value
     }
 
@@ -114,15 +119,25 @@ impl Client {
         self.edit_with(target, "", config).await
     }
 
-    pub(crate) async fn edit_with(&self, target: &str, options: &str, config: &str) -> Result<String> {
+    pub(crate) async fn edit_with(
+        &self,
+        target: &str,
+        options: &str,
+        config: &str,
+    ) -> Result<String> {
         let target = format!("<target><{target}/></target>");
-        self.call(&format!("<edit-config>{target}{options}<config>{config}</config></edit-config>")).await
+        self.call(&format!("<edit-config>{target}{options}<config>{config}</config></edit-config>"))
+            .await
     }
 
     /// Asserts what `/vault` holds in a datastore.
     pub(crate) async fn has(&self, source: &str, content: &str) {
-        let request = format!("<get-config><source><{source}/></source><filter>{}</filter></get-config>", vault(""));
-        self.expect(&request, &if content.is_empty() { String::new() } else { vault(content) }).await;
+        let request = format!(
+            "<get-config><source><{source}/></source><filter>{}</filter></get-config>",
+            vault("")
+        );
+        self.expect(&request, &if content.is_empty() { String::new() } else { vault(content) })
+            .await;
     }
 }
 

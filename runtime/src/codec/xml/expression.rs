@@ -29,7 +29,8 @@ fn with_module_names<'s>(
             out.push(first);
             rest = &rest[1..];
             let literal = rest.split(first).next().unwrap_or_default();
-            let module = literal.split_once(':').and_then(|(prefix, name)| module_of(prefix, Some(name)));
+            let module =
+                literal.split_once(':').and_then(|(prefix, name)| module_of(prefix, Some(name)));
             (rest.len().min(literal.len() + 1), module)
         } else if first.is_ascii_alphabetic() || first == '_' {
             let end = rest.find(|c| !is_name_char(c)).unwrap_or(rest.len());
@@ -40,7 +41,9 @@ fn with_module_names<'s>(
         };
         let (token, after) = rest.split_at(end);
         match module {
-            Some(module) => out.extend([module.name(), token.find(':').map_or("", |at| &token[at..])]),
+            Some(module) => {
+                out.extend([module.name(), token.find(':').map_or("", |at| &token[at..])])
+            }
             None => out.push_str(token),
         }
         rest = after;

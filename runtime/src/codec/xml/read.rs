@@ -182,7 +182,9 @@ impl<'i, 's> XmlReader<'_, 'i, 's> {
                 .skipped(error.with_rule("RFC 7950 7.6.6").below(step(node)), offset);
         };
         let text = match super::expression::has_prefixes(ty, &text) {
-            true => super::expression::read(node.schema(), &text, |p| self.cursor.namespace(p)).into(),
+            true => {
+                super::expression::read(node.schema(), &text, |p| self.cursor.namespace(p)).into()
+            }
             false => text,
         };
         let value = self.reading.value(node, ty, (&text, Notation::Xml), &self.cursor, offset)?;

@@ -272,7 +272,9 @@ impl<'s> Writer<'s> {
             && node.ty().is_some_and(|ty| super::expression::has_prefixes(ty, text))
         {
             let modules = super::expression::modules(node.schema(), text).into_iter();
-            self.namespaces.declared.extend(modules.map(|m| (m.name().into(), m.namespace().into())));
+            self.namespaces
+                .declared
+                .extend(modules.map(|m| (m.name().into(), m.namespace().into())));
         }
         self.open(node, parent, annotations, scope)?;
         self.out.push('>');

@@ -5,11 +5,11 @@ use std::time::Duration;
 use yang_runtime::{Call, Change, ChangeKind, Placement, Result};
 
 use super::Comparison;
+use crate::convert;
 use crate::draft::ietf_nmda_compare as draft;
 use crate::model::ietf_nmda_compare as rfc;
 use crate::operations::parameters::{datastore, filter_spec};
 use crate::operations::{Caller, Standard};
-use crate::convert;
 
 fn period(timeticks: Option<u32>) -> Duration {
     Duration::from_millis(u64::from(timeticks.unwrap_or(0)) * 10)
@@ -17,7 +17,8 @@ fn period(timeticks: Option<u32>) -> Duration {
 
 /// The `operation` of a change, and its `where`.
 fn operation(change: &Change) -> (&'static str, Option<&'static str>) {
-    let place = change.placement().map(|place| if *place == Placement::First { "first" } else { "after" });
+    let place =
+        change.placement().map(|place| if *place == Placement::First { "first" } else { "after" });
     match change.kind() {
         ChangeKind::Create if place.is_some() => ("insert", place),
         ChangeKind::Create => ("create", None),
@@ -44,7 +45,11 @@ macro_rules! add_edit {
 }
 
 impl rfc::Handler for Standard {
-    async fn compare(&self, call: &Call, input: rfc::compare::Input) -> Result<rfc::compare::Output> {
+    async fn compare(
+        &self,
+        call: &Call,
+        input: rfc::compare::Input,
+    ) -> Result<rfc::compare::Output> {
         use rfc::compare::output::{CompareResponse, compare_response::Differences};
         let comparison = Comparison {
             source: datastore(input.source)?,
@@ -63,7 +68,9 @@ impl rfc::Handler for Standard {
             edit.source_value = diff.old_instance(change, caller.format)?;
         }
         let response = match comparison.filter {
-            Some(_) if diff.before().is_empty() && diff.after().is_empty() => CompareResponse::NoMatches,
+            Some(_) if diff.before().is_empty() && diff.after().is_empty() => {
+                CompareResponse::NoMatches
+            }
             _ => CompareResponse::Differences(differences),
         };
         Ok(rfc::compare::Output { compare_response: Some(response), ..Default::default() })
@@ -71,7 +78,11 @@ impl rfc::Handler for Standard {
 }
 
 impl draft::Handler for Standard {
-    async fn compare(&self, call: &Call, input: draft::compare::Input) -> Result<draft::compare::Output> {
+    async fn compare(
+        &self,
+        call: &Call,
+        input: draft::compare::Input,
+    ) -> Result<draft::compare::Output> {
         let comparison = Comparison {
             source: datastore(input.source)?,
             target: datastore(input.target)?,

@@ -7,7 +7,9 @@ use std::iter::successors;
 use std::time::Duration;
 
 use yang_runtime::datastore::{Datastore, Origin, Read, Snapshot};
-use yang_runtime::{Change, Diff, Filter, InstanceIdentifier, Query, Result, Trail, Tree, WithDefaults};
+use yang_runtime::{
+    Change, Diff, Filter, InstanceIdentifier, Query, Result, Trail, Tree, WithDefaults,
+};
 
 use super::Caller;
 
@@ -50,7 +52,11 @@ impl Comparison {
             query = if self.all { query } else { query.config(true) };
         }
         let read = Read::new(datastore.clone()).query(query);
-        if self.report_origin && *datastore == Datastore::Operational { read.with_origin() } else { read }
+        if self.report_origin && *datastore == Datastore::Operational {
+            read.with_origin()
+        } else {
+            read
+        }
     }
 
     async fn diff(&self, caller: &Caller, snapshot: &Snapshot) -> Result<Diff> {
