@@ -7,6 +7,8 @@ mod access;
 mod capabilities;
 mod library;
 mod limits;
+#[cfg(feature = "netconf")]
+pub mod netconf;
 mod operations;
 mod server;
 mod session;

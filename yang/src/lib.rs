@@ -73,6 +73,8 @@ pub const SERVER_MODULES: &[&str] = &[
     "ietf-yang-opstate-metadata",
     "nc-notifications",
     "notifications",
+    "nc-notifications",
+    "notifications",
 ];
 
 /// The features of `ietf-netconf` that `yang-server` serves: all but `url`.

@@ -3,6 +3,7 @@
 mod data;
 mod generate;
 mod inspect;
+mod serve;
 
 use crate::outcome::Outcome;
 
@@ -14,6 +15,8 @@ pub(crate) enum Command {
     Inspect(inspect::Command),
     #[command(flatten)]
     Data(data::Command),
+    /// Serve modules as a device, over NETCONF and RESTCONF
+    Serve(serve::Serve),
 }
 
 impl Command {
@@ -22,6 +25,7 @@ impl Command {
             Self::Generate(command) => command.run(),
             Self::Inspect(command) => command.run(),
             Self::Data(command) => command.run(),
+            Self::Serve(command) => command.run(),
         }
     }
 }

@@ -54,6 +54,16 @@ impl Filter {
         Self(Kind::Path(path.as_ref().clone()))
     }
 
+    /// The filter for notifications, which takes an XPath expression as a boolean (RFC 5277
+    /// section 3.6): it selects everything if that is true.
+    #[must_use]
+    pub fn into_condition(mut self) -> Self {
+        if let Kind::XPath(text, _) = &mut self.0 {
+            *text = format!("/self::node()[boolean({text})]/*");
+        }
+        self
+    }
+
     pub(crate) fn resolve<'s>(&self, schema: &'s Schema) -> Result<Resolved<'s>> {
         let (text, declared) = match &self.0 {
             Kind::Subtree(content) => {

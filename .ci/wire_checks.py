@@ -1,0 +1,302 @@
+"""Check NETCONF over SSH with real clients.
+
+Usage, from the repository's root: wire_checks.py CARGO_YANG [CHECK...]
+"""
+
+import re
+import shlex
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from pathlib import Path
+
+from ncclient.transport import AuthenticationError  # type: ignore[import-untyped]
+
+import wire_load
+from wire_peers import (
+    BASE,
+    END,
+    HELLO,
+    IETF,
+    LAB,
+    SHARED,
+    Client,
+    Server,
+    Yanglint,
+    call,
+    expect,
+    new_key,
+    refused,
+    rpc,
+    run,
+    running,
+    text_of,
+)
+
+BINARY = Path(sys.argv[1]).resolve()
+NMDA, DRAFT, COMPARE = IETF + "netconf-nmda", IETF + "netconf-datastores", IETF + "nmda-compare"
+ALL_OF_LAB = '<lab xmlns="urn:example:lab"/>'
+GET_CONFIG = "<get-config><source><running/></source></get-config>"
+CAPABILITIES = [
+    "writable-running:1.0",
+    "candidate:1.0",
+    "confirmed-commit:1.1",
+    "startup:1.0",
+    "validate:1.1",
+    "rollback-on-error:1.0",
+    "xpath:1.0",
+    "with-defaults:1.0",
+    "with-operational-defaults:1.0",
+    "yang-library:1.1",
+    "with-applied-cfg-metadata:1.0",
+    "notification:1.0",
+    "interleave:1.0",
+]
+
+
+def serve(folder: Path, *options: str) -> AbstractContextManager[Server]:
+    return running(folder, [str(BINARY), "serve", "-m", str(LAB), "--netconf", "127.0.0.1:0", *options])
+
+
+def own_key(folder: Path) -> Path:
+    return folder / "yang-state/client_key"
+
+
+def lab(content: str) -> str:
+    return f'<config><lab xmlns="urn:example:lab">{content}</lab></config>'
+
+
+def edit(client: Client, content: str, target: str = "running") -> None:
+    client.edit_config(lab(content), target=target)
+
+
+def scenarios(folder: Path) -> str:
+    key = new_key(folder / "key")
+    with serve(folder, "--startup", "--user", f"tester={key}.pub") as server:
+        script, suite = SHARED / "netconf/replay.py", SHARED / "netconf/scenarios.json"
+        command = [sys.executable, str(script), str(suite), str(server.port), "tester", str(key)]
+        result = subprocess.run(command, capture_output=True, text=True, timeout=600, check=False)
+        expect(result.returncode == 0, result.stdout + result.stderr)
+        return result.stdout.strip()
+
+
+def newcomer(folder: Path) -> str:
+    """The command that `serve` prints works as it stands, and what is edited outlasts a restart."""
+    change = f"<edit-config><target><running/></target>{lab('<name>kept</name>')}</edit-config>"
+    fingerprints = set()
+    for operation, wanted in [(change, "<ok/>"), (GET_CONFIG, "<name>kept</name>")]:
+        with serve(folder, "--log", "trace") as server:
+            printed = shlex.split(re.findall(r"ssh -p .*", server.greeting)[0])
+            command = ["ssh", "-F", "none", "-oBatchMode=yes", "-oIdentityAgent=none", *printed[1:]]
+            result = run(command, HELLO + rpc(operation), folder)
+            expect(result.returncode == 0 and wanted in result.stdout, result)
+            fingerprints.update(re.findall(r"host key (\S+)", server.greeting))
+            still_open = server.connect("admin", own_key(folder))
+            still_open.lock("running")
+    expect(len(fingerprints) == 1, fingerprints)
+    for name in ["", "host_key", "client_key", "store.redb"]:
+        expect((folder / "yang-state" / name).stat().st_mode & 0o077 == 0, f"others can read {name!r}")
+    expect("kept" not in (folder / "log").read_text(), "the log holds data")
+    return "edited with the printed command, and read back after a restart"
+
+
+def ordinary(folder: Path) -> str:
+    with serve(folder, "--startup") as server, server.connect("admin", own_key(folder)) as client:
+        offered = {uri.split("?")[0].removeprefix("urn:ietf:params:netconf:capability:") for uri in client.server_capabilities}
+        expect(offered.issuperset(CAPABILITIES), set(CAPABILITIES) - offered)
+        yanglint = Yanglint(client, folder)
+        expect(client.get_schema("lab").data == LAB.read_text(), "get-schema changed the module")
+        with client.locked("candidate"):
+            edit(client, "<name>é &amp; ]]&gt;]]&gt;</name><port><name>p1</name></port>", "candidate")
+            client.validate("candidate")
+            client.commit(confirmed=True, timeout="60")
+            client.commit()
+        client.copy_config("running", "startup")
+        for source in ["running", "candidate", "startup"]:
+            data = client.get_config(source).data_ele
+            expect(data.findtext("{*}lab/{*}name") == "é & ]]>]]>", text_of(data))
+            yanglint.accept("config", data)
+        client.delete_config("startup")
+        yanglint.accept("get", client.get().data_ele)
+        selected = client.get(("xpath", ({"q": "urn:example:lab"}, "/q:lab/q:port")), with_defaults="report-all").data_ele
+        expect(selected.findtext(".//{*}mtu") == "1500", text_of(selected))
+        other = server.connect("admin", own_key(folder))
+        other.create_subscription()
+        other.lock("running")
+        with refused("lock-denied"):
+            client.lock("running")
+        client.kill_session(other.session_id)
+        client.lock("running")
+        return f"yanglint accepts the replies, by the {len(yanglint.files)} modules of get-schema"
+
+
+def drafts(folder: Path) -> str:
+    with serve(folder, "--startup") as server, server.connect("admin", own_key(folder)) as client:
+        yanglint = Yanglint(client, folder)
+        for namespace, source, target, origin, port in [
+            (NMDA, "datastore", "datastore", "<with-origin/>", "p1"),
+            (DRAFT, "source", "target", "<with-origin>true</with-origin>", "p2"),
+        ]:
+            datastore = f'<datastore xmlns="{namespace}">ds:running</datastore>'
+            call(client, "lock", BASE, f"<target>{datastore}</target>")
+            call(client, "edit-data", namespace, f"<{target}>ds:running</{target}>" + lab(f"<port><name>{port}</name></port>"))
+            call(client, "validate", BASE, f"<source>{datastore}</source>")
+            call(client, "unlock", BASE, f"<target>{datastore}</target>")
+            for name, kind, more in [("running", "config", ""), ("intended", "config", ""), ("operational", "get", origin)]:
+                parameters = f"<{source}>ds:{name}</{source}><subtree-filter>{ALL_OF_LAB}</subtree-filter>{more}"
+                data = call(client, "get-data", namespace, parameters).find(f"{{{namespace}}}data")
+                expect(f"<name>{port}</name>" in text_of(data), text_of(data))
+                yanglint.accept(kind, data)
+            expect(data.find(".//{*}mtu").get(f"{{{IETF}origin}}origin").endswith(":default"), text_of(data))
+        yanglint.accept("get", call(client, "get-data", NMDA, "<datastore>ds:operational</datastore><with-origin/>")[0])
+
+        applied = f'xmlns="{IETF}netconf-with-applied-cfg-metadata"'
+        status = f"<with-applied-cfg-metadata {applied}>annotate-all</with-applied-cfg-metadata>"
+        for name, namespace, source in [
+            ("get-config", BASE, f"<source><persistent {applied}/></source>"),
+            ("get", BASE, f"<source {applied}><opstate/></source>"),
+            ("get-data", NMDA, "<datastore>ds:running</datastore>"),
+        ]:
+            data = call(client, name, namespace, source + status)[0]
+            expect('cfg-status="applied"' in text_of(data), text_of(data))
+            yanglint.accept("get", data)
+
+        edit(client, "<name>staged</name>", "candidate")
+        diff = call(client, "datastore-diff", IETF + "netconf-ds-diff", "<target><running/></target><source><candidate/></source>")
+        expect("staged" in text_of(diff), text_of(diff))
+        compare(client, "")
+        compare(client, '<dampening xmlns="urn:cargo-yang:compare-dampening">10</dampening>')
+    with serve(folder, "-m", "ietf-nmda-compare@2017-10-30") as server, server.connect("admin", own_key(folder)) as client:
+        edit(client, "<name>staged</name>", "candidate")
+        compare(client, "<dampening>10</dampening>")
+    return "get-data, edit-data, lock, unlock and validate in both forms; cfg-status; datastore-diff; compare in both forms"
+
+
+def compare(client: Client, more: str) -> None:
+    reply = call(client, "compare", COMPARE, f"<source>ds:running</source><target>ds:candidate</target>{more}")
+    expect("staged" in text_of(reply.find("{*}differences/{*}yang-patch/{*}edit")), text_of(reply))
+
+
+def logins(folder: Path) -> str:
+    keys = {kind: new_key(folder / kind, kind) for kind in ["ed25519", "ecdsa", "rsa"]}
+    stranger = new_key(folder / "stranger")
+    with serve(folder, *(f"--user={kind}={key}.pub" for kind, key in keys.items())) as server:
+        for user, key in keys.items():
+            server.connect(user, key).close_session()
+            expect("<data" in run(server.ssh(user, key), HELLO + rpc(GET_CONFIG)).stdout, user)
+        for user, wrong in [("ed25519", stranger), ("ed25519", keys["rsa"]), ("admin", keys["ed25519"]), ("ed25519", None)]:
+            result = run(server.ssh(user, wrong), HELLO + rpc(GET_CONFIG))
+            expect(result.stdout == "" and "Permission denied (publickey)" in result.stderr, result)
+        try:
+            server.connect("ed25519", stranger)
+            raise AssertionError("ncclient got in with a wrong key")
+        except AuthenticationError:
+            pass
+        for request in [["-T"], ["true"], ["-s", "sftp"]]:
+            result = run(server.ssh("ed25519", keys["ed25519"], *request))
+            expect(result.stdout == "" and "request failed" in result.stderr, result)
+    return "three kinds of key get in; a wrong key, another user's key and no key do not; there is no shell"
+
+
+def access(folder: Path) -> str:
+    root_key, guest_key = new_key(folder / "root"), new_key(folder / "guest")
+    with serve(folder, "--startup", f"--user=root={root_key}.pub", f"--user=guest={guest_key}.pub") as server:
+        root, guest = server.connect("root", root_key), server.connect("guest", guest_key)
+        edit(root, "<name>secret-1</name>")
+        root.copy_config("running", "startup")
+        edit(root, "<name>secret-2</name>", "candidate")
+        reads: list[Callable[[Client], str]] = [
+            lambda client: client.get().xml,
+            lambda client: client.get_config("startup").xml,
+            lambda client: client.get(("xpath", "/lab[starts-with(name, 'secret')]")).xml,
+            lambda client: text_of(call(client, "get-data", NMDA, "<datastore>ds:operational</datastore>")),
+            lambda client: text_of(call(client, "get-data", DRAFT, "<source>ds:intended</source>")),
+            lambda client: text_of(call(client, "compare", COMPARE, "<source>ds:running</source><target>ds:candidate</target>")),
+            lambda client: text_of(
+                call(client, "datastore-diff", IETF + "netconf-ds-diff", "<target><running/></target><source><candidate/></source>")
+            ),
+        ]
+        expect(all("secret" in read(guest) for read in reads), "by default everyone may read")
+        nacm = f'<config><nacm xmlns="{IETF}netconf-acm"><read-default>deny</read-default></nacm></config>'
+        root.edit_config(nacm, target="running")
+        for read in reads:
+            expect("secret" in read(root), read(root))
+            expect("secret" not in read(guest) and "urn:example:lab" not in read(guest), read(guest))
+        writes: list[Callable[[], object]] = [
+            lambda: edit(guest, "<name>mine</name>"),
+            lambda: call(guest, "edit-data", NMDA, "<datastore>ds:running</datastore>" + lab("<name>mine</name>")),
+            guest.commit,
+            lambda: guest.delete_config("startup"),
+            lambda: guest.kill_session(root.session_id),
+        ]
+        for write in writes:
+            with refused("access-denied"):
+                write()
+        expect("secret-1" in root.get_config("running").xml, "the guest changed running")
+        return f"a denied user gets nothing from {len(reads)} reads and {len(writes)} writes"
+
+
+def limits(folder: Path) -> str:
+    options = ["--max-connections=2", "--max-login-time=5", "--max-message-size=100000"]
+    with serve(folder, *options) as server:
+        key, address = own_key(folder), ("127.0.0.1", server.port)
+        client = server.connect("admin", key)
+        with socket.create_connection(address, 60) as silent:
+            expect(silent.recv(100).startswith(b"SSH-2.0"), "no version")
+            with socket.create_connection(address, 60) as third:
+                expect(third.recv(100) == b"Too many connections\r\n", "a third connection was served")
+            expect(silent.recv(100) == b"", "the silent connection stayed")
+        edit(client, f"<name>{'x' * 90_000}</name>")
+        result = run(server.ssh("admin", key), HELLO + rpc("<get>" + " " * 100_000 + "</get>"))
+        expect("<error-tag>too-big<" in result.stdout, result)
+        expect(client.get_config("running").ok, "the other client suffered")
+    with serve(folder) as server:
+        # Far more than the windows and queues of SSH hold, in both directions.
+        requests = HELLO + "".join(rpc(GET_CONFIG + " " * 30_000, number) for number in range(200))
+        replies = run(server.ssh("admin", key), requests).stdout
+        expect(re.findall(r'message-id="(\d+)"', replies) == list(map(str, range(200))), replies[-300:])
+        with subprocess.Popen(server.ssh("admin", key), stdin=subprocess.PIPE, stdout=subprocess.PIPE) as deaf:
+            assert deaf.stdin and deaf.stdout
+            deaf.stdin.write((HELLO + rpc(GET_CONFIG) * 500).encode())
+            deaf.stdin.flush()
+            expect(END.encode() in deaf.stdout.read(100_000), "no reply")
+            with server.connect("admin", key) as client:
+                edit(client, "<name>short</name>")
+            deaf.kill()
+    return "connections, time to log in, message size, pipelining, and a client that stops reading"
+
+
+def load(folder: Path) -> str:
+    key = own_key(folder)
+    with serve(folder, "--log=warn") as server:
+        first = wire_load.one_round(server, key, [0] * wire_load.CLIENTS)
+        before = server.resident_kib()
+        second = wire_load.one_round(server, key, first)
+        after = server.resident_kib()
+    with serve(folder) as server:
+        requests = "".join(rpc(wire_load.read_request(client)) for client in range(wire_load.CLIENTS))
+        replies = run(server.ssh("admin", key), HELLO + requests).stdout.split(END)[1:-1]
+        for reply, edits in zip(replies, second, strict=True):
+            wire_load.expect_entries(reply, edits)
+    figures = f"{sum(first)} + {sum(second) - sum(first)} edits, none lost; {before} KiB, then {after} KiB"
+    # The allocator's own slack varies by a few percent.
+    expect(after <= before * 1.1, figures)
+    return figures
+
+
+def main() -> int:
+    checks = [scenarios, newcomer, ordinary, drafts, logins, access, limits, load]
+    named = {check.__name__: check for check in checks}
+    for name in sys.argv[2:] or named:
+        start = time.monotonic()
+        with tempfile.TemporaryDirectory() as folder:
+            print(f"{name}: {named[name](Path(folder))} ({time.monotonic() - start:.0f} s)", flush=True)
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

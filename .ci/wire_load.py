@@ -1,0 +1,66 @@
+"""Many clients at once: no acknowledged edit is lost, and memory does not grow."""
+
+import asyncio
+import re
+import time
+from pathlib import Path
+
+from wire_peers import END, HELLO, Server, expect, rpc
+
+CLIENTS = 100
+SECONDS = 30
+# Each client keeps this many of its latest entries, so the data stays of one size.
+WINDOW = 4
+
+
+def entries(edits: int) -> list[int]:
+    """The ids that a client's chain has after so many edits."""
+    return [number % 256 for number in range(max(0, edits - WINDOW), edits)]
+
+
+def rule(client: int, number: int, operation: str) -> str:
+    return f'<rule operation="{operation}"><chain>c{client}</chain><id>{number % 256}</id></rule>'
+
+
+def read_request(client: int) -> str:
+    chain = f'<lab xmlns="urn:example:lab"><rule><chain>c{client}</chain></rule></lab>'
+    return f"<get-config><source><running/></source><filter>{chain}</filter></get-config>"
+
+
+def expect_entries(reply: str, edits: int) -> None:
+    expect(list(map(int, re.findall(r"<id>(\d+)<", reply))) == entries(edits), f"after {edits} edits: {reply}")
+
+
+async def work(command: list[str], client: int, edits: int, all_in: asyncio.Barrier) -> int:
+    """Each entry is later deleted by name, which fails if the edit that made it was lost."""
+    ssh = await asyncio.create_subprocess_exec(*command, stdin=asyncio.subprocess.PIPE, stdout=asyncio.subprocess.PIPE)
+
+    async def exchange(message: str) -> str:
+        assert ssh.stdin and ssh.stdout
+        ssh.stdin.write(message.encode())
+        return (await asyncio.wait_for(ssh.stdout.readuntil(END.encode()), 120)).decode()
+
+    await exchange(HELLO)
+    await all_in.wait()
+    end = time.monotonic() + SECONDS
+    while time.monotonic() < end:
+        change = rule(client, edits, "create") + (rule(client, edits - WINDOW, "delete") if edits >= WINDOW else "")
+        config = f'<config><lab xmlns="urn:example:lab">{change}</lab></config>'
+        reply = await exchange(rpc(f"<edit-config><target><running/></target>{config}</edit-config>"))
+        expect("<ok/>" in reply, reply)
+        edits += 1
+        expect_entries(await exchange(rpc(read_request(client))), edits)
+    await exchange(rpc("<close-session/>"))
+    expect(await ssh.wait() == 0, "ssh failed")
+    return edits
+
+
+def one_round(server: Server, key: Path, edits: list[int]) -> list[int]:
+    """How many edits of each client have been acknowledged, with those of earlier rounds."""
+
+    async def together() -> list[int]:
+        all_in, command = asyncio.Barrier(CLIENTS), server.ssh("admin", key)
+        command.insert(1, "-oLogLevel=error")
+        return await asyncio.gather(*(work(command, client, done, all_in) for client, done in enumerate(edits)))
+
+    return asyncio.run(together())

@@ -1,0 +1,148 @@
+//! `serve`: a device made of nothing but modules.
+
+mod netconf;
+mod state;
+mod users;
+
+use std::io;
+use std::net::SocketAddr;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use tokio::sync::watch;
+use yang_parser::Compilation;
+use yang_runtime::datastore::{Datastores, RedbStorage};
+use yang_server::{Limits, Server};
+
+use self::state::State;
+use self::users::{Account, Users};
+use crate::modules::{self, ModuleOptions};
+use crate::outcome::{self, Failure, Outcome};
+
+#[derive(clap::Args)]
+pub(crate) struct Serve {
+    /// A module to implement: a file, `name` or `name@revision`
+    #[arg(short = 'm', long = "module", value_name = "MODULE")]
+    modules: Vec<PathBuf>,
+    #[command(flatten)]
+    options: ModuleOptions,
+    /// The folder for the store and the keys
+    #[arg(long, value_name = "DIR", default_value = "yang-state")]
+    state: PathBuf,
+    /// Have a distinct startup datastore, and boot from it
+    #[arg(long)]
+    startup: bool,
+    /// Where to listen for NETCONF over SSH; port 0 is any free one
+    #[arg(long, value_name = "ADDR:PORT", default_value = "127.0.0.1:8830")]
+    netconf: SocketAddr,
+    /// A user and its SSH public keys; access control does not bind the first
+    #[arg(long = "user", value_name = "NAME=AUTHORIZED_KEYS_FILE")]
+    users: Vec<Account>,
+    #[command(flatten)]
+    limits: LimitOptions,
+    /// How much to log on standard error: error, warn, info, debug or trace
+    #[arg(long, value_name = "LEVEL", default_value = "info")]
+    log: tracing::Level,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Limits")]
+struct LimitOptions {
+    /// The size of a request
+    #[arg(long, value_name = "BYTES", default_value_t = Limits::default().message_size())]
+    max_message_size: usize,
+    /// How deep a request may nest
+    #[arg(long, value_name = "LEVELS", default_value_t = Limits::default().nesting())]
+    max_nesting: usize,
+    /// Connections at once, for each protocol
+    #[arg(long, value_name = "COUNT", default_value_t = Limits::default().connections())]
+    max_connections: usize,
+    /// The time that a client has to log in
+    #[arg(long, value_name = "SECONDS", default_value_t = Limits::default().login_time().as_secs())]
+    max_login_time: u64,
+    /// How many nodes an XPath filter may visit
+    #[arg(long, value_name = "NODES", default_value_t = Limits::default().xpath_work())]
+    max_xpath_work: u64,
+    /// How often in a minute a user may call compare and datastore-diff
+    #[arg(long, value_name = "CALLS", default_value_t = Limits::default().compare_rate())]
+    max_compare_rate: u32,
+}
+
+impl LimitOptions {
+    fn limits(&self) -> Limits {
+        Limits::default()
+            .with_message_size(self.max_message_size)
+            .with_nesting(self.max_nesting)
+            .with_connections(self.max_connections)
+            .with_login_time(std::time::Duration::from_secs(self.max_login_time))
+            .with_xpath_work(self.max_xpath_work)
+            .with_compare_rate(self.max_compare_rate)
+    }
+}
+
+impl Serve {
+    pub(crate) fn run(self) -> Outcome {
+        let compiler = modules::compiler(self.options.settings(&self.modules)?)?;
+        let compilation = compiler.server_modules().compile()?;
+        outcome::show(compilation.warnings());
+        tracing_subscriber::fmt().with_max_level(self.log).with_writer(io::stderr).init();
+        let runtime = tokio::runtime::Runtime::new().map_err(Failure::could_not_run)?;
+        runtime.block_on(self.serve(compilation))
+    }
+
+    async fn serve(self, compilation: Compilation) -> Outcome {
+        let signal = stop_signal().map_err(Failure::could_not_run)?;
+        let texts = compilation.texts().to_vec();
+        let state = State::open(&self.state)?;
+        let storage =
+            RedbStorage::open(state.path("store.redb")).map_err(Failure::could_not_run)?;
+        let datastores = Datastores::builder(&Arc::new(compilation.into_schema()))
+            .storage(storage)
+            .startup(self.startup)
+            .open()
+            .map_err(Failure::could_not_run)?;
+        let users = Arc::new(Users::load(&self.users, &state)?);
+        let server = Server::builder(datastores)
+            .limits(self.limits.limits())
+            .recovery_user(users.first())
+            .build()
+            .map_err(Failure::could_not_run)?;
+
+        let (netconf, advice) =
+            netconf::bind(&server, self.netconf, &state, &users, &texts).await?;
+        outcome::print(&format!("{advice}Ready. The state is in {}.\n", self.state.display()))?;
+
+        let (stop, stopped) = watch::channel(());
+        let stopped = || {
+            let mut stopped = stopped.clone();
+            async move { stopped.changed().await.unwrap_or_default() }
+        };
+        let signal = async {
+            signal.await;
+            tracing::info!("stopping");
+            drop(stop);
+        };
+        tokio::join!(signal, netconf.run(stopped()));
+        Ok(())
+    }
+}
+
+/// SIGTERM or SIGINT. They are caught from the call on, not only once the future is polled.
+#[cfg(unix)]
+fn stop_signal() -> io::Result<impl Future<Output = ()>> {
+    use tokio::signal::unix::{SignalKind, signal};
+    let mut terminate = signal(SignalKind::terminate())?;
+    let mut interrupt = signal(SignalKind::interrupt())?;
+    Ok(async move {
+        tokio::select! {
+            _ = terminate.recv() => {}
+            _ = interrupt.recv() => {}
+        }
+    })
+}
+
+#[cfg(windows)]
+fn stop_signal() -> io::Result<impl Future<Output = ()>> {
+    let mut interrupt = tokio::signal::windows::ctrl_c()?;
+    Ok(async move { interrupt.recv().await.unwrap_or_default() })
+}

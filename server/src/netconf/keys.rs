@@ -1,0 +1,107 @@
+//! The server's SSH key, and those of its users.
+
+use std::fs::{self, OpenOptions};
+use std::io::{self, Write};
+use std::path::Path;
+
+use russh::keys::key::safe_rng;
+use russh::keys::ssh_key::LineEnding;
+use russh::keys::{Algorithm, HashAlg, PrivateKey, PublicKey};
+
+fn invalid(reason: impl std::fmt::Display) -> io::Error {
+    io::Error::new(io::ErrorKind::InvalidData, reason.to_string())
+}
+
+/// The private key that a server proves itself with. `Debug` shows only its fingerprint.
+#[derive(Clone)]
+pub struct HostKey(pub(super) PrivateKey);
+
+impl HostKey {
+    /// A new Ed25519 key.
+    pub fn generate() -> io::Result<Self> {
+        PrivateKey::random(&mut safe_rng(), Algorithm::Ed25519).map(Self).map_err(io::Error::other)
+    }
+
+    /// Reads a key in OpenSSH's format. If there is no such file, it saves a new key there that
+    /// only the owner can read.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be read or written, holds no key, or is open to other users.
+    pub fn load_or_create(path: impl AsRef<Path>) -> io::Result<Self> {
+        let path = path.as_ref();
+        let key = if path.exists() { Self::load(path) } else { Self::create(path) };
+        key.map_err(|error| io::Error::new(error.kind(), format!("`{}`: {error}", path.display())))
+    }
+
+    fn load(path: &Path) -> io::Result<Self> {
+        #[cfg(unix)]
+        if std::os::unix::fs::MetadataExt::mode(&fs::metadata(path)?) & 0o077 != 0 {
+            let reason = "other users have access to this private key; `chmod 600` it";
+            return Err(io::Error::new(io::ErrorKind::PermissionDenied, reason));
+        }
+        match PrivateKey::from_openssh(fs::read(path)?) {
+            Ok(key) if key.is_encrypted() => Err(invalid("the key has a passphrase")),
+            Ok(key) => Ok(Self(key)),
+            Err(error) => Err(invalid(format!("not an OpenSSH private key: {error}"))),
+        }
+    }
+
+    fn create(path: &Path) -> io::Result<Self> {
+        let (key, mut options) = (Self::generate()?, OpenOptions::new());
+        let text = key.0.to_openssh(LineEnding::LF).map_err(io::Error::other)?;
+        #[cfg(unix)]
+        std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+        let mut file = options.write(true).create_new(true).open(path)?;
+        file.write_all(text.as_bytes())?;
+        file.sync_all().map(|()| key)
+    }
+
+    /// Its public half, as in `known_hosts`: the algorithm and the key.
+    pub fn public_key(&self) -> String {
+        openssh(self.0.public_key())
+    }
+
+    /// The SHA-256 fingerprint that clients show.
+    pub fn fingerprint(&self) -> String {
+        self.0.fingerprint(HashAlg::Sha256).to_string()
+    }
+}
+
+impl std::fmt::Debug for HostKey {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("HostKey").field(&self.fingerprint()).finish()
+    }
+}
+
+/// The algorithm and the key, without a comment.
+pub(super) fn openssh(key: &PublicKey) -> String {
+    PublicKey::from(key.key_data().clone()).to_string()
+}
+
+/// The keys in an `authorized_keys` file, as [`Authenticator`](crate::Authenticator) is given them.
+///
+/// # Errors
+///
+/// If a line is not a key. Options such as `from=` are refused too, since nothing would enforce them.
+pub fn authorized_keys(text: &str) -> io::Result<Vec<String>> {
+    let lines = (1..).zip(text.lines().map(str::trim));
+    let key = |(number, line): (usize, &str)| match PublicKey::from_openssh(line) {
+        Ok(key) => Ok(openssh(&key)),
+        Err(_) => Err(invalid(format!("line {number} is not an SSH public key without options"))),
+    };
+    lines.filter(|(_, line)| !line.is_empty() && !line.starts_with('#')).map(key).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn authorized_keys_lose_their_comments_and_may_have_no_options() {
+        let key = HostKey::generate().unwrap().public_key();
+        assert_eq!(authorized_keys(&format!("# ours\n\n{key} laptop\n")).unwrap(), [key.as_str()]);
+        let error = authorized_keys(&format!("{key}\nfrom=\"192.0.2.1\" {key}")).unwrap_err();
+        assert!(error.to_string().starts_with("line 2 "), "{error}");
+    }
+}

@@ -1,0 +1,112 @@
+//! Accepts connections.
+
+use std::io::{self, Write};
+use std::net::SocketAddr;
+use std::sync::Arc;
+use std::time::Duration;
+
+use tokio::net::{TcpListener, TcpStream, ToSocketAddrs};
+use tokio::sync::{Semaphore, watch};
+use tokio::task::JoinSet;
+use tracing::Instrument;
+
+use super::keys::HostKey;
+use super::service::Service;
+use super::ssh::{self, Shared};
+use super::texts::ModuleTexts;
+use crate::{Authenticator, Server};
+
+/// The settings of a [`Listener`].
+#[must_use]
+pub struct ListenerBuilder {
+    server: Server,
+    authenticator: Arc<dyn Authenticator>,
+    host_key: Option<HostKey>,
+    texts: ModuleTexts,
+}
+
+impl ListenerBuilder {
+    /// The key that clients know the server by. Without one, it has a new key at each start.
+    pub fn host_key(self, key: HostKey) -> Self {
+        Self { host_key: Some(key), ..self }
+    }
+
+    /// The text that `get-schema` returns for a module or submodule of the schema. Those of the
+    /// bundled modules need not be given.
+    pub fn module_text(mut self, name: &str, revision: Option<&str>, text: &str) -> Self {
+        self.texts.insert(name, revision, text);
+        self
+    }
+
+    /// Opens the socket. Connections wait until [`Listener::run`].
+    pub async fn bind(self, address: impl ToSocketAddrs) -> io::Result<Listener> {
+        let socket = TcpListener::bind(address).await?;
+        let config = Arc::new(ssh::config(self.host_key.map_or_else(HostKey::generate, Ok)?));
+        let places = self.server.limits().connections().min(Semaphore::MAX_PERMITS);
+        let shared = Shared {
+            service: Service::new(self.server, self.texts).map_err(io::Error::other)?,
+            authenticator: self.authenticator,
+            config,
+            places: Arc::new(Semaphore::new(places)),
+        };
+        Ok(Listener { address: socket.local_addr()?, socket, shared: Arc::new(shared) })
+    }
+}
+
+/// A socket on which a [`Server`] speaks NETCONF over SSH.
+pub struct Listener {
+    socket: TcpListener,
+    address: SocketAddr,
+    shared: Arc<Shared>,
+}
+
+impl Listener {
+    /// Only those get in whose public key the authenticator accepts.
+    pub fn builder(server: Server, authenticator: Arc<dyn Authenticator>) -> ListenerBuilder {
+        ListenerBuilder { server, authenticator, host_key: None, texts: ModuleTexts::default() }
+    }
+
+    /// The address that it is bound to.
+    pub fn local_addr(&self) -> SocketAddr {
+        self.address
+    }
+
+    /// Serves clients until `shutdown` resolves. It returns once their sessions are closed.
+    pub async fn run(self, shutdown: impl Future) {
+        let (mut connections, (stop, stopped)) = (JoinSet::new(), watch::channel(false));
+        let mut shutdown = std::pin::pin!(async { drop(shutdown.await) });
+        loop {
+            let accepted = tokio::select! {
+                accepted = self.socket.accept() => accepted,
+                Some(_) = connections.join_next() => continue,
+                () = &mut shutdown => break,
+            };
+            match (accepted, self.shared.places.clone().try_acquire_owned()) {
+                (Ok((socket, peer)), Ok(place)) => {
+                    let work =
+                        ssh::connection(self.shared.clone(), (socket, peer), stopped.clone());
+                    let work = async move {
+                        work.await;
+                        drop(place);
+                    };
+                    connections.spawn(work.instrument(tracing::info_span!("netconf", %peer)));
+                }
+                (Ok((socket, peer)), Err(_)) => refuse(socket, peer),
+                (Err(error), _) => {
+                    // It is most likely out of file descriptors, which takes time to change.
+                    tracing::error!(%error, "cannot accept a NETCONF connection");
+                    tokio::time::sleep(Duration::from_millis(100)).await;
+                }
+            }
+        }
+        drop(self.socket);
+        stop.send_replace(true);
+        while connections.join_next().await.is_some() {}
+    }
+}
+
+/// SSH allows lines of text before the version (RFC 4253 section 4.2).
+fn refuse(socket: TcpStream, peer: SocketAddr) {
+    tracing::warn!(%peer, "NETCONF connection refused: the limit on connections is reached");
+    let _ = socket.into_std().and_then(|mut socket| socket.write(b"Too many connections\r\n"));
+}

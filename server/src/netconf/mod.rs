@@ -1,0 +1,20 @@
+//! NETCONF (RFC 6241) over SSH (RFC 6242), with notifications (RFC 5277) and monitoring (RFC 6022).
+
+mod framing;
+mod hello;
+mod keys;
+mod listener;
+mod monitoring;
+mod repair;
+mod reply;
+mod request;
+mod service;
+mod session;
+mod ssh;
+mod subscription;
+mod texts;
+mod wire;
+mod xml;
+
+pub use keys::{HostKey, authorized_keys};
+pub use listener::{Listener, ListenerBuilder};

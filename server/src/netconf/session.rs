@@ -1,0 +1,231 @@
+//! One session, from the hello to the end of the stream.
+
+use std::net::IpAddr;
+use std::time::Duration;
+
+use tokio::io::{AsyncRead, AsyncWrite};
+use tokio::time::{sleep, timeout};
+use tracing::Instrument;
+use yang_runtime::{Error, ErrorTag, Result};
+
+use super::framing::FramingError;
+use super::hello;
+use super::monitoring::Listed;
+use super::reply::{self, Stage};
+use super::request::{Operation, Request};
+use super::service::Service;
+use super::subscription::{self, Subscription};
+use super::wire::{Wire, WireError};
+use crate::Session;
+
+/// How long a session that has been closed gets to send the reply that it is working on.
+const GRACE: Duration = Duration::from_secs(1);
+/// A larger request is read off the threads that serve the other sessions.
+const LARGE: usize = 64 << 10;
+
+/// Why a session ended, other than by `close-session` or `kill-session`.
+#[derive(Debug, thiserror::Error)]
+enum Dropped {
+    #[error("the client closed the stream")]
+    Gone,
+    #[error("no hello came in the time to log in")]
+    NoHello,
+    #[error("{0}")]
+    BadHello(Error),
+    #[error(transparent)]
+    Wire(#[from] WireError),
+    /// Only the tag is shown: the message may quote data.
+    #[error("a notification could not be delivered ({})", .0.tag())]
+    Subscription(Error),
+}
+
+struct Engine<'a, S> {
+    service: &'a Service,
+    session: &'a Session,
+    wire: Wire<S>,
+    listed: Listed<'a>,
+    subscription: Option<Subscription>,
+}
+
+pub(super) async fn serve(
+    service: &Service,
+    stream: impl AsyncRead + AsyncWrite,
+    session: Session,
+    source: Option<IpAddr>,
+    stop: impl Future<Output = ()>,
+) -> bool {
+    let (id, user, monitor) = (session.id(), session.user().name(), service.monitor());
+    let span = tracing::info_span!("session", %id, user);
+    let wire = Wire::new(stream, service.server().limits().message_size());
+    let listed = monitor.list(id, user, source);
+    let engine = Engine { service, session: &session, wire, listed, subscription: None };
+    let cut_off = async {
+        tokio::select! {
+            () = stop => {
+                monitor.dropped_sessions.increment();
+                session.close().await;
+            }
+            () = session.closed() => {}
+        }
+        sleep(GRACE).await;
+    };
+    let result = tokio::select! {
+        biased;
+        () = cut_off => Ok(()),
+        result = engine.run().instrument(span.clone()) => result,
+    };
+    session.close().await;
+    match &result {
+        Ok(()) => {}
+        Err(Dropped::BadHello(_)) => monitor.in_bad_hellos.increment(),
+        Err(_) => monitor.dropped_sessions.increment(),
+    }
+    let Err(reason) = result else {
+        tracing::info!(parent: &span, "closed");
+        return true;
+    };
+    tracing::info!(parent: &span, %reason, "dropped");
+    matches!(reason, Dropped::Gone)
+}
+
+async fn next_event(subscription: &mut Option<Subscription>, session: &Session) -> Result<String> {
+    match subscription {
+        Some(subscription) => subscription.next(session).await,
+        None => std::future::pending().await,
+    }
+}
+
+impl<S: AsyncRead + AsyncWrite> Engine<'_, S> {
+    async fn run(mut self) -> Result<(), Dropped> {
+        let time = self.service.server().limits().login_time();
+        timeout(time, self.greet()).await.map_err(|_| Dropped::NoHello)??;
+        loop {
+            // Requests and events take turns, so that a flood of one does not starve the other.
+            let (wire, subscription) = (&mut self.wire, &mut self.subscription);
+            let next = async {
+                tokio::select! {
+                    message = wire.receive() => Ok(message),
+                    event = next_event(subscription, self.session) => Err(event),
+                }
+            };
+            let next = tokio::select! {
+                biased;
+                () = self.session.closed() => return Ok(()),
+                next = next => next,
+            };
+            match next {
+                Ok(Ok(Some(message))) => self.answer(message).await?,
+                Ok(Ok(None)) => return Err(Dropped::Gone),
+                Ok(Err(error)) => return Err(self.give_up(error).await),
+                Err(event) => self.notify(event).await?,
+            }
+        }
+    }
+
+    async fn greet(&mut self) -> Result<(), Dropped> {
+        self.wire.send(&hello::write(self.service.capabilities(), self.session.id())).await?;
+        let message = self.wire.receive().await?.ok_or(Dropped::Gone)?;
+        let nesting = self.service.server().limits().nesting();
+        self.wire.set_framing(hello::read(&message, nesting).map_err(Dropped::BadHello)?);
+        Ok(())
+    }
+
+    /// Tells the client why its stream cannot be read any further.
+    async fn give_up(&mut self, error: WireError) -> Dropped {
+        if let WireError::Framing(fault) = &error {
+            let tag = match fault {
+                FramingError::TooBig(_) => ErrorTag::TooBig,
+                FramingError::BadChunk => ErrorTag::MalformedMessage,
+            };
+            self.listed.count(|counters| &counters.in_bad_rpcs);
+            let content = self.errors(&Error::new(tag, fault.to_string()), Stage::Reading);
+            let _ = timeout(GRACE, self.wire.send(&reply::reply("", &content))).await;
+        }
+        error.into()
+    }
+
+    async fn notify(&mut self, event: Result<String>) -> Result<(), Dropped> {
+        self.wire.send(&event.map_err(Dropped::Subscription)?).await?;
+        self.listed.count(|counters| &counters.out_notifications);
+        Ok(())
+    }
+
+    async fn answer(&mut self, message: Vec<u8>) -> Result<(), Dropped> {
+        let Request { attributes, operation } = read(self.service, message).await;
+        let content = match operation {
+            Ok(operation) => {
+                self.listed.count(|counters| &counters.in_rpcs);
+                tracing::debug!(rpc = operation.rpc.as_ref().map_or("action", |rpc| rpc.as_str()));
+                let result = self.execute(operation).await?;
+                result.unwrap_or_else(|error| self.errors(&error, Stage::Running))
+            }
+            Err(error) => {
+                self.listed.count(|counters| &counters.in_bad_rpcs);
+                self.errors(&error, Stage::Reading)
+            }
+        };
+        Ok(self.wire.send(&reply::reply(&attributes, &content)).await?)
+    }
+
+    fn errors(&self, error: &Error, stage: Stage) -> String {
+        // The message is not logged, since it may quote a secret that the client sent.
+        tracing::debug!(tag = %error.tag(), "rpc-error");
+        self.listed.count(|counters| &counters.out_rpc_errors);
+        reply::errors(error, stage, self.wire.framing(), self.service.server().schema())
+    }
+
+    /// The content of the reply. Notifications go on while the operation runs.
+    async fn execute(&mut self, operation: Operation) -> Result<Result<String>, Dropped> {
+        let (session, input) = (self.session, operation.input);
+        match operation.rpc.as_ref().map(|rpc| rpc.as_str()) {
+            Some("ietf-netconf-monitoring:get-schema") => {
+                return Ok(session
+                    .may_execute(&input)
+                    .and_then(|()| self.service.get_schema(&input)));
+            }
+            Some(subscription::RPC) => {
+                return Ok(session.may_execute(&input).and_then(|()| self.subscribe(&input)));
+            }
+            _ => {}
+        }
+        let mut call = Box::pin(session.call(input));
+        loop {
+            tokio::select! {
+                biased;
+                output = &mut call => return Ok(output.and_then(|output| output.output_to_xml())),
+                event = next_event(&mut self.subscription, session) => {
+                    // The call must not wait for the client: it may hold the lock of all writers.
+                    let mut sending = std::pin::pin!(self.notify(event));
+                    tokio::select! {
+                        sent = &mut sending => sent?,
+                        output = &mut call => {
+                            sending.await?;
+                            return Ok(output.and_then(|output| output.output_to_xml()));
+                        }
+                    }
+                }
+            }
+        }
+    }
+
+    fn subscribe(&mut self, request: &yang_runtime::Tree) -> Result<String> {
+        if self.subscription.is_some() {
+            return Err(Error::new(ErrorTag::OperationFailed, "the session has a subscription"));
+        }
+        self.subscription = Some(Subscription::create(self.service.server(), request)?);
+        Ok(String::new())
+    }
+}
+
+async fn read(service: &Service, message: Vec<u8>) -> Request {
+    let (schema, nesting) =
+        (service.server().schema().clone(), service.server().limits().nesting());
+    if message.len() <= LARGE {
+        return Request::read(&message, &schema, nesting);
+    }
+    let reading = tokio::task::spawn_blocking(move || Request::read(&message, &schema, nesting));
+    reading.await.unwrap_or_else(|_| Request {
+        attributes: String::new(),
+        operation: Err(Error::new(ErrorTag::OperationFailed, "reading the request was cut short")),
+    })
+}

@@ -1,0 +1,210 @@
+//! One SSH connection: logging in with a public key, and the `netconf` subsystem (RFC 6242).
+
+use std::net::SocketAddr;
+use std::sync::Arc;
+use std::time::Duration;
+
+use russh::keys::HashAlg;
+use russh::server::{self, Auth, ChannelOpenHandle, Config, Msg, VerifiedPublicKey};
+use russh::{Channel, ChannelId, ChannelMsg, ChannelOpenFailure, MethodKind, SshId};
+use tokio::net::TcpStream;
+use tokio::sync::{OwnedSemaphorePermit, Semaphore, mpsc, watch};
+use tokio::task::JoinSet;
+use tokio::time::{sleep, timeout};
+use tracing::Instrument;
+
+use super::keys::{HostKey, openssh};
+use super::service::Service;
+use crate::{Authenticator, User};
+
+const SUBSYSTEM: &str = "netconf";
+/// How long a peer gets to take the last words of a channel or a connection.
+const FAREWELL: Duration = Duration::from_secs(1);
+
+/// What the connections of one listener have in common.
+pub(super) struct Shared {
+    pub(super) service: Service,
+    pub(super) authenticator: Arc<dyn Authenticator>,
+    pub(super) config: Arc<Config>,
+    /// One for each connection, and for each further channel that it has open.
+    pub(super) places: Arc<Semaphore>,
+}
+
+pub(super) fn config(host_key: HostKey) -> Config {
+    Config {
+        server_id: SshId::Standard("SSH-2.0-yang-server".into()),
+        methods: [MethodKind::PublicKey].as_slice().into(),
+        keys: vec![host_key.0],
+        // Clients start with the method `none`, to learn the others.
+        auth_rejection_time_initial: Some(Duration::ZERO),
+        auth_rejection_time: Duration::from_millis(250),
+        // A session may be idle for ever, but a peer that is gone must not keep its locks.
+        keepalive_interval: Some(Duration::from_secs(60)),
+        inactivity_timeout: Some(Duration::from_secs(300)),
+        ..Config::default()
+    }
+}
+
+struct Opened {
+    channel: Channel<Msg>,
+    user: User,
+    place: OwnedSemaphorePermit,
+}
+
+struct Handler {
+    shared: Arc<Shared>,
+    /// Who has shown a key. It counts only once SSH has accepted the login.
+    user: Option<User>,
+    is_logged_in: watch::Sender<bool>,
+    /// The connection's own place, which one channel at a time shares.
+    own_place: Arc<Semaphore>,
+    opened: mpsc::UnboundedSender<Opened>,
+}
+
+type Handled<T = ()> = Result<T, russh::Error>;
+
+impl server::Handler for Handler {
+    type Error = russh::Error;
+
+    async fn auth_publickey(&mut self, user: &str, key: VerifiedPublicKey<'_>) -> Handled<Auth> {
+        self.user = self.shared.authenticator.public_key(user, &openssh(key.public_key)).await;
+        let key = key.public_key.fingerprint(HashAlg::Sha256);
+        if self.user.is_none() {
+            tracing::warn!(user, %key, "login refused");
+            let methods = Some(self.shared.config.methods.clone());
+            return Ok(Auth::Reject { proceed_with_methods: methods, partial_success: false });
+        }
+        tracing::info!(user, %key, "logged in");
+        Ok(Auth::Accept)
+    }
+
+    async fn auth_succeeded(&mut self, _: &mut server::Session) -> Handled {
+        self.is_logged_in.send_replace(true);
+        Ok(())
+    }
+
+    async fn channel_open_session(
+        &mut self,
+        channel: Channel<Msg>,
+        reply: ChannelOpenHandle,
+        _: &mut server::Session,
+    ) -> Handled {
+        let places = [&self.own_place, &self.shared.places];
+        let place = places.into_iter().find_map(|free| free.clone().try_acquire_owned().ok());
+        match place.zip(self.user.clone()) {
+            Some((place, user)) => {
+                reply.accept().await;
+                let opened = Opened { channel, user, place };
+                self.opened.send(opened).map_err(|_| russh::Error::SendError)
+            }
+            None => {
+                reply.reject(ChannelOpenFailure::ResourceShortage).await;
+                Ok(())
+            }
+        }
+    }
+
+    async fn subsystem_request(
+        &mut self,
+        channel: ChannelId,
+        name: &str,
+        ssh: &mut server::Session,
+    ) -> Handled {
+        if name == SUBSYSTEM { ssh.channel_success(channel) } else { ssh.channel_failure(channel) }
+    }
+
+    async fn shell_request(&mut self, channel: ChannelId, ssh: &mut server::Session) -> Handled {
+        ssh.channel_failure(channel)
+    }
+
+    async fn exec_request(
+        &mut self,
+        id: ChannelId,
+        _: &[u8],
+        ssh: &mut server::Session,
+    ) -> Handled {
+        ssh.channel_failure(id)
+    }
+}
+
+/// Resolves once the flag is set, or nobody is left to set it.
+async fn raised(mut flag: watch::Receiver<bool>) {
+    let _ = flag.wait_for(|is_set| *is_set).await;
+}
+
+/// Serves a connection until it ends, or until `stop` is set.
+pub(super) async fn connection(
+    shared: Arc<Shared>,
+    (socket, peer): (TcpStream, SocketAddr),
+    stop: watch::Receiver<bool>,
+) {
+    let (is_logged_in, login) = watch::channel(false);
+    let (opened, mut channels) = mpsc::unbounded_channel();
+    let own_place = Arc::new(Semaphore::new(1));
+    let handler = Handler { shared: shared.clone(), user: None, is_logged_in, own_place, opened };
+    let mut ssh = Box::pin(async {
+        socket.set_nodelay(true)?;
+        server::start_stream(shared.config.clone(), socket, handler).await?.1.await
+    });
+    let mut too_slow = Box::pin(async {
+        if timeout(shared.service.server().limits().login_time(), raised(login)).await.is_ok() {
+            std::future::pending().await
+        }
+    });
+    let (mut sessions, (end, ended)) = (JoinSet::new(), watch::channel(false));
+    let is_stopping = loop {
+        tokio::select! {
+            result = &mut ssh => {
+                tracing::debug!(error = result.err().map(tracing::field::display), "disconnected");
+                break false;
+            }
+            () = &mut too_slow => {
+                tracing::warn!("disconnected: the time to log in is over");
+                break false;
+            }
+            () = raised(stop.clone()) => break true,
+            Some(opened) = channels.recv() => {
+                let session = channel(shared.service.clone(), opened, peer, ended.clone());
+                sessions.spawn(session.in_current_span());
+            }
+            Some(_) = sessions.join_next() => {}
+        }
+    };
+    end.send_replace(true);
+    if is_stopping && !sessions.is_empty() {
+        let _ = timeout(FAREWELL, &mut ssh).await;
+    }
+    drop(ssh);
+    while sessions.join_next().await.is_some() {}
+}
+
+async fn channel(service: Service, opened: Opened, peer: SocketAddr, ended: watch::Receiver<bool>) {
+    let Opened { channel, user, place: _place } = opened;
+    let (mut incoming, outgoing) = channel.split();
+    let subsystem = async {
+        loop {
+            match incoming.wait().await {
+                Some(ChannelMsg::RequestSubsystem { name, .. }) if name == SUBSYSTEM => break true,
+                Some(ChannelMsg::Close) | None => break false,
+                Some(_) => {}
+            }
+        }
+    };
+    let is_wanted = tokio::select! {
+        is_wanted = subsystem => is_wanted,
+        () = sleep(service.server().limits().login_time()) => false,
+        () = raised(ended.clone()) => false,
+    };
+    let is_in_order = is_wanted && {
+        let stream = tokio::io::join(incoming.make_reader(), outgoing.make_writer());
+        service.serve(stream, user, Some(peer.ip()), raised(ended)).await
+    };
+    // What the client still sends must not queue up in front of the last words.
+    drop(incoming);
+    let farewell = async {
+        outgoing.exit_status(u32::from(!is_in_order)).await?;
+        outgoing.eof().await?;
+        outgoing.close().await
+    };
+    let _ = timeout(FAREWELL, farewell).await;
+}

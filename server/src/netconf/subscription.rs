@@ -1,0 +1,90 @@
+//! Event notifications (RFC 5277), without replay.
+
+use std::sync::Arc;
+
+use tokio::sync::broadcast::Receiver;
+use tokio::sync::broadcast::error::RecvError;
+use yang_runtime::{Error, ErrorInfo, ErrorTag, Filter, InstanceIdentifier, Query, Result, Tree};
+
+use super::monitoring::date_and_time;
+use super::service::parameter;
+use super::xml::leaf;
+use crate::{Event, Server, Session};
+
+pub(super) const MODULE: &str = "notifications";
+pub(super) const STREAMS_MODULE: &str = "nc-notifications";
+pub(super) const RPC: &str = "notifications:create-subscription";
+pub(super) const CAPABILITIES: [&str; 2] = [
+    "urn:ietf:params:netconf:capability:notification:1.0",
+    "urn:ietf:params:netconf:capability:interleave:1.0",
+];
+
+const NAMESPACE: &str = "urn:ietf:params:xml:ns:netconf:notification:1.0";
+const STREAM: &str = "NETCONF";
+
+/// The state data of RFC 5277 section 3.2.5.
+pub(super) fn streams() -> String {
+    let stream = leaf("name", STREAM)
+        + &leaf("description", "Every notification of this server.")
+        + &leaf("replaySupport", false);
+    format!(
+        "<netconf xmlns=\"urn:ietf:params:xml:ns:netmod:notification\">\
+         <streams><stream>{stream}</stream></streams></netconf>"
+    )
+}
+
+pub(super) struct Subscription {
+    events: Receiver<Arc<Event>>,
+    query: Option<Query>,
+}
+
+impl Subscription {
+    pub(super) fn create(server: &Server, request: &Tree) -> Result<Self> {
+        let refuse = |tag, element: &str, message: &str| {
+            Err(Error::new(tag, message).with_info(ErrorInfo::BadElement(element.into())))
+        };
+        let get = |name| parameter(request, RPC, name);
+        if get("stream")?.is_some_and(|stream| stream.as_str() != Some(STREAM)) {
+            return refuse(ErrorTag::InvalidValue, "stream", "the only stream is NETCONF");
+        }
+        if get("startTime")?.is_some() {
+            return refuse(ErrorTag::OperationFailed, "startTime", "the stream has no replay");
+        }
+        if get("stopTime")?.is_some() {
+            return refuse(ErrorTag::MissingElement, "startTime", "a stopTime needs a startTime");
+        }
+        let work = server.limits().xpath_work();
+        let filter = request.anydata(format!("/{RPC}/filter").parse::<InstanceIdentifier>()?)?;
+        let filter = filter.map(Filter::of_element).transpose()?.map(Filter::into_condition);
+        let query = filter.map(|filter| Query::new().filter(filter).max_work(work));
+        // A faulty filter is refused now, and not when the first event comes.
+        query.as_ref().map(|query| Tree::new(server.schema()).query(query)).transpose()?;
+        Ok(Self { events: server.notifications(), query })
+    }
+
+    /// The next notification for this session. Cancelling it loses nothing.
+    ///
+    /// RFC 5277 has no way to tell a client of a gap, so an error has to end the session.
+    pub(super) async fn next(&mut self, session: &Session) -> Result<String> {
+        loop {
+            let event = match self.events.recv().await {
+                Ok(event) => event,
+                Err(RecvError::Closed) => std::future::pending().await,
+                Err(RecvError::Lagged(count)) => {
+                    let message = format!("the client reads too slowly, and missed {count} events");
+                    return Err(Error::new(ErrorTag::ResourceDenied, message));
+                }
+            };
+            if !session.may_receive(&event.tree) {
+                continue;
+            }
+            if let Some(query) = &self.query
+                && event.tree.query(query)?.is_empty()
+            {
+                continue;
+            }
+            let (time, body) = (leaf("eventTime", date_and_time(event.time)), event.tree.to_xml()?);
+            return Ok(format!("<notification xmlns=\"{NAMESPACE}\">{time}{body}</notification>"));
+        }
+    }
+}
