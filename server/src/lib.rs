@@ -52,3 +52,8 @@ where
         )
     })
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/operations.md")]
+#[doc = include_str!("../../docs/access-control.md")]
+mod manual {}

@@ -38,7 +38,10 @@ impl Marks {
         let mut marks = Self::default();
         for node in schema.nodes() {
             let above = || successors(node.parent(), |node| node.parent()).map(Node::id);
-            if has_extension(node, "default-deny-all") {
+            // A template can hold, and so reveal or set, any node that is marked.
+            let is_templates =
+                node.name() == "templates" && node.module().name() == "cargo-yang-templates";
+            if is_templates || has_extension(node, "default-deny-all") {
                 add_subtree(&mut marks.secret, node);
                 marks.above_secret.extend(above());
             }

@@ -103,6 +103,22 @@ impl Policy {
         Err(error.with_path(trail.path()))
     }
 
+    /// An output without the parameters that are marked `default-deny-all`, unless a rule permits.
+    pub(crate) fn readable_output(&self, output: Tree) -> Tree {
+        let Some(rules) = &self.rules else { return output };
+        let is_secret = |node| self.control.marks.is_secret(node);
+        output.retain(|trail| {
+            // The right to run an operation that is itself marked goes for its output too.
+            let top = trail.steps().find(|(node, _)| node.kind() == NodeKind::Output);
+            let is_marked =
+                top.is_some_and(|(top, _)| !is_secret(top)) && trail.node().is_some_and(is_secret);
+            match is_marked && rules.verdict(Access::Read, trail) != Some(true) {
+                true => Retain::Nothing,
+                false => Retain::Part,
+            }
+        })
+    }
+
     /// A notification is sent whole or not at all, so one with a hidden part is withheld.
     pub(crate) fn may_receive(&self, notification: &Tree) -> bool {
         let Some(rules) = &self.rules else { return true };

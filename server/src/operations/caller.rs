@@ -33,7 +33,7 @@ impl Caller {
         self.policy.check_operation(&request)?;
         let input = Trail::of_message(&request).and_then(|trail| trail.node());
         if !input.is_some_and(|input| STANDARD_MODULES.contains(&input.module().name())) {
-            return handlers::run(&self.session, request).await;
+            return Ok(self.policy.readable_output(handlers::run(&self.session, request).await?));
         }
         // No constraint of a standard operation reads <operational>.
         request.validate(Content::Rpc).map_err(in_protocol_terms)?;

@@ -367,3 +367,21 @@ async fn an_expensive_filter_is_refused() {
     );
     root.expect(&get("/vault"), "").await;
 }
+
+#[tokio::test]
+async fn a_marked_output_parameter_is_left_out() {
+    let (_, root, ann) = start("", &[]).await;
+    write(&root, "<box><name>anna</name></box>").await.unwrap();
+    let find = format!("<find {VAULT}><box>ann</box></find>");
+    assert!(root.call(&find).await.unwrap().contains("brass"));
+    assert_eq!(ann.call(&find).await.unwrap(), format!("<neighbour {VAULT}>anna</neighbour>"));
+}
+
+#[tokio::test]
+async fn templates_take_a_rule() {
+    let (_, root, ann) = start(WRITABLE, &[]).await;
+    let templates = r#"<templates xmlns="urn:cargo-yang:templates"><template><name>t</name></template></templates>"#;
+    assert_eq!(ann.edit("running", templates).await.unwrap_err().tag(), DENIED);
+    root.edit("running", templates).await.unwrap();
+    assert!(!ann.call("<get/>").await.unwrap().contains("</template>"));
+}

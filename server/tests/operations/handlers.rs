@@ -25,7 +25,11 @@ impl example_vault::Handler for Device {
     }
 
     async fn find(&self, _: &Call, input: find::Input) -> Result<find::Output> {
-        Ok(find::Output { neighbour: Some(input.r#box + "a"), ..Default::default() })
+        Ok(find::Output {
+            key: (input.r#box == "ann").then(|| "brass".into()),
+            neighbour: Some(input.r#box + "a"),
+            ..Default::default()
+        })
     }
 
     async fn wipe(&self, _: &Call, _: wipe::Input) -> Result<wipe::Output> {

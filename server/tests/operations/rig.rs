@@ -29,8 +29,9 @@ pub(crate) fn compile(compiler: Compiler) -> Arc<Schema> {
     Arc::new(compiler.compile().unwrap().into_schema())
 }
 
-pub(crate) static SCHEMA: LazyLock<Arc<Schema>> =
-    LazyLock::new(|| compile(modules().module("cargo-yang-inactive").server_modules()));
+pub(crate) static SCHEMA: LazyLock<Arc<Schema>> = LazyLock::new(|| {
+    compile(modules().module("cargo-yang-inactive").module("cargo-yang-templates").server_modules())
+});
 
 pub(crate) fn builder() -> ServerBuilder {
     let datastores = Datastores::builder(&SCHEMA).startup(true).transformation(Inactive);
