@@ -9,7 +9,6 @@ use yang_parser::schema::{Extension, Node, Type};
 
 /// The modules of Internet-Drafts, which the corpus lacks.
 const DRAFTS: &[&str] = &[
-    "cargo-yang-compare-dampening@2026-12-20",
     "ietf-netconf-with-applied-cfg-metadata@2016-07-06",
     "ietf-netconf-datastores@2017-08-24",
     "ietf-netconf-ds-diff@2021-11-29",
@@ -120,7 +119,8 @@ fn bundled_modules_equal_the_published_ones() {
         let of_device = (!module.name.starts_with("ietf-")).then_some(&of_device);
         let published =
             paths.iter().chain(of_device).find_map(|path| std::fs::read_to_string(path).ok());
-        assert_eq!(published.is_none(), DRAFTS.contains(&stem.as_str()), "{stem}");
+        let is_unpublished = stem.starts_with("cargo-yang-") || DRAFTS.contains(&stem.as_str());
+        assert_eq!(published.is_none(), is_unpublished, "{stem}");
         let Some(published) = published else { continue };
         let (ours, theirs) = (facts(module.name, module.text), facts(module.name, &published));
         differences.extend(ours.difference(&theirs).map(|fact| format!("{stem}, bundled: {fact}")));
