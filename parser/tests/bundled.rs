@@ -73,8 +73,14 @@ fn facts(name: &str, text: &str) -> BTreeSet<String> {
     let mut user = format!(
         "module user {{ yang-version 1.1; namespace urn:user; prefix u; import {name} {{ prefix m; }}"
     );
-    let is_nested = |grouping: &str| text.contains(&format!("        grouping {grouping} "));
-    for grouping in defined(text, "grouping").into_iter().filter(|name| !is_nested(name)) {
+    let indent =
+        |name: &str| text.lines().find_map(|line| line.find(&format!("grouping {name} {{")));
+    let groupings = defined(text, "grouping");
+    let top = groupings.iter().filter_map(|name| indent(name)).min();
+    // This one has a leafref to the list that uses it, and is compared there.
+    let stands_alone =
+        |name: &str| indent(name) == top && name != "module-implementation-parameters";
+    for grouping in groupings.into_iter().filter(|name| stands_alone(name)) {
         write!(user, "container {grouping} {{ config false; uses m:{grouping}; }}").unwrap();
     }
     let compiler = Compiler::new().source("module.yang", text).source("user.yang", user + "}");
