@@ -41,6 +41,7 @@ BINARY = Path(sys.argv[1]).resolve()
 NMDA, DRAFT, COMPARE = IETF + "netconf-nmda", IETF + "netconf-datastores", IETF + "nmda-compare"
 ALL_OF_LAB = '<lab xmlns="urn:example:lab"/>'
 GET_CONFIG = "<get-config><source><running/></source></get-config>"
+CANDIDATE_TO_RUNNING = "<target><running/></target><source><candidate/></source>"
 CAPABILITIES = [
     "writable-running:1.0",
     "candidate:1.0",
@@ -166,7 +167,7 @@ def drafts(folder: Path) -> str:
             yanglint.accept("get", data)
 
         edit(client, "<name>staged</name>", "candidate")
-        diff = call(client, "datastore-diff", IETF + "netconf-ds-diff", "<target><running/></target><source><candidate/></source>")
+        diff = call(client, "datastore-diff", IETF + "netconf-ds-diff", CANDIDATE_TO_RUNNING)
         expect("staged" in text_of(diff), text_of(diff))
         compare(client, "")
         compare(client, '<dampening xmlns="urn:cargo-yang:compare-dampening">10</dampening>')
@@ -179,6 +180,56 @@ def drafts(folder: Path) -> str:
 def compare(client: Client, more: str) -> None:
     reply = call(client, "compare", COMPARE, f"<source>ds:running</source><target>ds:candidate</target>{more}")
     expect("staged" in text_of(reply.find("{*}differences/{*}yang-patch/{*}edit")), text_of(reply))
+
+
+def device(folder: Path) -> str:
+    """examples/device, whose binary lies beside that of cargo-yang."""
+    key, namespace, any_port = new_key(folder / "key"), "urn:example:device", "127.0.0.1:0"
+    command = [str(BINARY.with_name("device")), "state", f"{key}.pub", any_port, any_port]
+    interfaces = f'<interfaces xmlns="{namespace}">{{}}</interfaces>'.format
+    with running(folder, command) as server, server.connect("admin", key) as client:
+        yanglint = Yanglint(client, folder)
+        expect("module example-device" in client.get_schema("example-device").data, "no schema")
+        yanglint.accept("config", client.get_config("running").data_ele)
+        yanglint.accept("get", data := client.get().data_ele)
+        expect(data.find(".//{*}counters/{*}keepalives") is not None, text_of(data))
+
+        client.create_subscription(("subtree", f'<link-changed xmlns="{namespace}"><interface>eth1</interface></link-changed>'))
+        for port in ["eth0", "eth1"]:
+            down = interfaces(f"<interface><name>{port}</name><enabled>false</enabled></interface>")
+            client.edit_config(f"<config>{down}</config>", target="candidate")
+            client.commit()
+        event = client.take_notification(timeout=60).notification_ele[1]
+        expect([child.text for child in event] == ["eth1", "down"], text_of(event))
+        yanglint.accept("notif", [event])
+
+        expect(call(client, "test-cable", namespace, "<interface>eth1</interface>").findtext("{*}length") == "42", "length")
+        with refused("data-missing"):
+            call(client, "test-cable", namespace, "<interface>none</interface>")
+        clear = interfaces("<interface><name>eth0</name><clear-counters/></interface>")
+        expect(call(client, "action", "urn:ietf:params:xml:ns:yang:1", clear).find("{*}ok") is not None, "action")
+
+        applied = f'xmlns="{IETF}netconf-with-applied-cfg-metadata"'
+        status = f"<with-applied-cfg-metadata {applied}>annotated-diff</with-applied-cfg-metadata>"
+        only = f"<subtree-filter>{interfaces('')}</subtree-filter>"
+        for rpc_namespace, parameters, wanted in [
+            (NMDA, "<datastore>ds:operational</datastore><with-origin/>", [":intended", ":system"]),
+            (DRAFT, "<source>ds:operational</source><with-origin>true</with-origin>", [":intended", ":system"]),
+            (NMDA, f"<datastore>ds:intended</datastore>{status}", ['"blocked"', '"failed"']),
+        ]:
+            yanglint.accept("get", data := call(client, "get-data", rpc_namespace, parameters + only)[0])
+            expect(all(word in text_of(data) for word in wanted), text_of(data))
+        patch = call(client, "compare", COMPARE, f"<source>ds:intended</source><target>ds:operational</target>{only}")
+        expect(any(target.text.endswith("/mtu") for target in patch.iterfind(".//{*}target")), text_of(patch))
+
+        staged = interfaces("<interface><name>eth7</name></interface>")
+        requests = [
+            f'<edit-data xmlns="{NMDA}"><datastore>ds:candidate</datastore><config>{staged}</config></edit-data>',
+            f'<datastore-diff xmlns="{IETF}netconf-ds-diff">{CANDIDATE_TO_RUNNING}</datastore-diff>',
+        ]
+        result = run(server.ssh("admin", key), HELLO + "".join(map(rpc, requests)))
+        expect(result.returncode == 0 and "<name>eth7</name>" in result.stdout, result)
+    return "the ordinary calls, a filtered notification, an RPC, an action, origins, cfg-status, compare and datastore-diff"
 
 
 def logins(folder: Path) -> str:
@@ -217,7 +268,7 @@ def access(folder: Path) -> str:
             lambda client: text_of(call(client, "get-data", DRAFT, "<source>ds:intended</source>")),
             lambda client: text_of(call(client, "compare", COMPARE, "<source>ds:running</source><target>ds:candidate</target>")),
             lambda client: text_of(
-                call(client, "datastore-diff", IETF + "netconf-ds-diff", "<target><running/></target><source><candidate/></source>")
+                call(client, "datastore-diff", IETF + "netconf-ds-diff", CANDIDATE_TO_RUNNING)
             ),
         ]
         expect(all("secret" in read(guest) for read in reads), "by default everyone may read")
@@ -273,23 +324,25 @@ def limits(folder: Path) -> str:
 def load(folder: Path) -> str:
     key = own_key(folder)
     with serve(folder, "--log=warn") as server:
-        first = wire_load.one_round(server, key, [0] * wire_load.CLIENTS)
+        # The allocator's arenas take a second set of connections to reach their size.
+        warm = wire_load.one_round(server, key, [0] * wire_load.CLIENTS, 3)
+        first = wire_load.one_round(server, key, warm, 30)
         before = server.resident_kib()
-        second = wire_load.one_round(server, key, first)
+        second = wire_load.one_round(server, key, first, 30)
         after = server.resident_kib()
     with serve(folder) as server:
         requests = "".join(rpc(wire_load.read_request(client)) for client in range(wire_load.CLIENTS))
         replies = run(server.ssh("admin", key), HELLO + requests).stdout.split(END)[1:-1]
         for reply, edits in zip(replies, second, strict=True):
             wire_load.expect_entries(reply, edits)
-    figures = f"{sum(first)} + {sum(second) - sum(first)} edits, none lost; {before} KiB, then {after} KiB"
+    figures = f"{sum(first) - sum(warm)} + {sum(second) - sum(first)} edits, none lost; {before} KiB, then {after} KiB"
     # The allocator's own slack varies by a few percent.
-    expect(after <= before * 1.1, figures)
+    expect(after <= before * 1.05, figures)
     return figures
 
 
 def main() -> int:
-    checks = [scenarios, newcomer, ordinary, drafts, logins, access, limits, load]
+    checks = [scenarios, newcomer, ordinary, drafts, device, logins, access, limits, load]
     named = {check.__name__: check for check in checks}
     for name in sys.argv[2:] or named:
         start = time.monotonic()

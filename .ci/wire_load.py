@@ -8,7 +8,6 @@ from pathlib import Path
 from wire_peers import END, HELLO, Server, expect, rpc
 
 CLIENTS = 100
-SECONDS = 30
 # Each client keeps this many of its latest entries, so the data stays of one size.
 WINDOW = 4
 
@@ -31,7 +30,7 @@ def expect_entries(reply: str, edits: int) -> None:
     expect(list(map(int, re.findall(r"<id>(\d+)<", reply))) == entries(edits), f"after {edits} edits: {reply}")
 
 
-async def work(command: list[str], client: int, edits: int, all_in: asyncio.Barrier) -> int:
+async def work(command: list[str], client: int, edits: int, seconds: int, all_in: asyncio.Barrier) -> int:
     """Each entry is later deleted by name, which fails if the edit that made it was lost."""
     ssh = await asyncio.create_subprocess_exec(*command, stdin=asyncio.subprocess.PIPE, stdout=asyncio.subprocess.PIPE)
 
@@ -42,7 +41,7 @@ async def work(command: list[str], client: int, edits: int, all_in: asyncio.Barr
 
     await exchange(HELLO)
     await all_in.wait()
-    end = time.monotonic() + SECONDS
+    end = time.monotonic() + seconds
     while time.monotonic() < end:
         change = rule(client, edits, "create") + (rule(client, edits - WINDOW, "delete") if edits >= WINDOW else "")
         config = f'<config><lab xmlns="urn:example:lab">{change}</lab></config>'
@@ -55,12 +54,12 @@ async def work(command: list[str], client: int, edits: int, all_in: asyncio.Barr
     return edits
 
 
-def one_round(server: Server, key: Path, edits: list[int]) -> list[int]:
+def one_round(server: Server, key: Path, edits: list[int], seconds: int) -> list[int]:
     """How many edits of each client have been acknowledged, with those of earlier rounds."""
 
     async def together() -> list[int]:
         all_in, command = asyncio.Barrier(CLIENTS), server.ssh("admin", key)
         command.insert(1, "-oLogLevel=error")
-        return await asyncio.gather(*(work(command, client, done, all_in) for client, done in enumerate(edits)))
+        return await asyncio.gather(*(work(command, client, done, seconds, all_in) for client, done in enumerate(edits)))
 
     return asyncio.run(together())

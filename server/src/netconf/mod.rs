@@ -12,9 +12,15 @@ mod service;
 mod session;
 mod ssh;
 mod subscription;
+#[cfg(test)]
+mod tests;
 mod texts;
 mod wire;
 mod xml;
 
 pub use keys::{HostKey, authorized_keys};
 pub use listener::{Listener, ListenerBuilder};
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/server.md")]
+mod manual {}

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use yang_runtime::{Content, Error, ErrorInfo, ErrorTag, Format, Reader, Result, Schema, Tree};
+use yang_runtime::{
+    Content, Error, ErrorInfo, ErrorTag, Format, QName, Reader, Result, Schema, Tree,
+};
 
 use super::repair;
 use super::xml::{Scanner, malformed, printable, push_attribute};
@@ -15,7 +17,7 @@ pub(super) struct Request {
 
 pub(super) struct Operation {
     /// The module and name of the RPC; `None` for an action.
-    pub(super) rpc: Option<yang_runtime::QName>,
+    pub(super) rpc: Option<QName>,
     pub(super) input: Tree,
 }
 

@@ -4,7 +4,7 @@ use std::net::IpAddr;
 use std::sync::Arc;
 
 use tokio::io::{AsyncRead, AsyncWrite};
-use yang_runtime::{Error, ErrorTag, InstanceIdentifier, Result, Tree, Value};
+use yang_runtime::{Error, ErrorInfo, ErrorTag, InstanceIdentifier, Result, Tree, Value};
 
 use super::monitoring::{self, Monitor};
 use super::texts::{ModuleTexts, Schemas};
@@ -91,7 +91,7 @@ impl Service {
         let text = |name| Ok::<_, Error>(get(name)?.map(|value| value.to_string()));
         let Some(identifier) = text("identifier")? else {
             return Err(Error::new(ErrorTag::MissingElement, "get-schema needs an `identifier`")
-                .with_info(yang_runtime::ErrorInfo::BadElement("identifier".into())));
+                .with_info(ErrorInfo::BadElement("identifier".into())));
         };
         if text("format")?.is_some_and(|format| format != "ietf-netconf-monitoring:yang") {
             return Err(Error::new(ErrorTag::InvalidValue, "the only format is `yang`"));

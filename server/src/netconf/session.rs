@@ -6,7 +6,7 @@ use std::time::Duration;
 use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::time::{sleep, timeout};
 use tracing::Instrument;
-use yang_runtime::{Error, ErrorTag, Result};
+use yang_runtime::{Error, ErrorTag, Result, Tree};
 
 use super::framing::FramingError;
 use super::hello;
@@ -59,10 +59,11 @@ pub(super) async fn serve(
     let wire = Wire::new(stream, service.server().limits().message_size());
     let listed = monitor.list(id, user, source);
     let engine = Engine { service, session: &session, wire, listed, subscription: None };
+    let mut is_stopped = false;
     let cut_off = async {
         tokio::select! {
             () = stop => {
-                monitor.dropped_sessions.increment();
+                is_stopped = true;
                 session.close().await;
             }
             () = session.closed() => {}
@@ -76,9 +77,9 @@ pub(super) async fn serve(
     };
     session.close().await;
     match &result {
-        Ok(()) => {}
+        Ok(()) if !is_stopped => {}
         Err(Dropped::BadHello(_)) => monitor.in_bad_hellos.increment(),
-        Err(_) => monitor.dropped_sessions.increment(),
+        _ => monitor.dropped_sessions.increment(),
     }
     let Err(reason) = result else {
         tracing::info!(parent: &span, "closed");
@@ -208,7 +209,7 @@ impl<S: AsyncRead + AsyncWrite> Engine<'_, S> {
         }
     }
 
-    fn subscribe(&mut self, request: &yang_runtime::Tree) -> Result<String> {
+    fn subscribe(&mut self, request: &Tree) -> Result<String> {
         if self.subscription.is_some() {
             return Err(Error::new(ErrorTag::OperationFailed, "the session has a subscription"));
         }

@@ -1,0 +1,218 @@
+//! What a client sends, and what it gets.
+
+use tokio::io::AsyncWriteExt;
+
+use super::*;
+use crate::netconf::hello::BASE_1_0;
+
+#[tokio::test]
+async fn the_hello_picks_the_framing() {
+    let service = service(Limits::default());
+    let old = Some(hello(BASE_1_0));
+    let mut old =
+        Client::greet(pipe(&service, "root"), Framing::EndOfMessage, old.as_deref()).await;
+    assert_has(&old.exchange("<rpc").await, "<error-tag>operation-failed<");
+    assert_has(&old.call(GET).await, "<data");
+
+    let mut eager = Client::greet(pipe(&service, "root"), Framing::Chunked, None).await;
+    eager.wire.send(&hello(BASE_1_1)).await.unwrap();
+    assert_has(&eager.call("<close-session/>").await, "<ok/>");
+    assert_eq!(eager.receive().await, None);
+
+    let with_id = hello(BASE_1_1).replace("</hello>", "<session-id>4</session-id></hello>");
+    for bad in [&hello("urn:other"), &with_id, "<rpc/>"] {
+        let mut client = Client::greet(pipe(&service, "root"), Framing::Chunked, Some(bad)).await;
+        assert_eq!(client.receive().await, None, "{bad}");
+    }
+    assert_has(&old.call("<get/>").await, "<in-bad-hellos>3<");
+}
+
+#[tokio::test]
+async fn a_reply_repeats_the_attributes_and_names_the_fault() {
+    let mut client = Client::new(&service(Limits::default()), "root").await;
+    let rpc =
+        format!("<rpc xmlns='{BASE}' message-id='a&amp;b' xmlns:x='urn:x' x:who='\"'>{LOCK}</rpc>");
+    let attributes = r#"message-id="a&amp;b" xmlns:x="urn:x" x:who="&quot;""#;
+    let expected = format!("<rpc-reply xmlns=\"{BASE}\" {attributes}><ok/></rpc-reply>");
+    assert_eq!(client.exchange(&rpc).await, expected);
+    assert_has(&client.call(LOCK).await, &format!("<session-id>{}</session-id>", client.id));
+    let path = r#"<error-path xmlns:shop="urn:shop">/shop:shop/shop:size</error-path>"#;
+    assert_has(&client.edit("<size>300</size>").await, path);
+    for (message, tag) in [
+        ("<rpc><get/></rpc>", "missing-attribute"),
+        ("<rpc message-id='1'/>", "missing-element"),
+        ("<rpc message-id='1'><get/><get/></rpc>", "unknown-element"),
+        ("<rpc message-id='1'><get><fliter/></get></rpc>", "unknown-element"),
+        ("<rpc message-id='1'><fly/></rpc>", "operation-not-supported"),
+        ("<rpc message-id='1'><get xmlns='urn:other'/></rpc>", "operation-not-supported"),
+        ("<rpc message-id='1'><x:get/></rpc>", "malformed-message"),
+        ("<rpc message-id='1'><get>&x;</get></rpc>", "malformed-message"),
+        ("<!DOCTYPE rpc [<!ENTITY x 'y'>]><rpc message-id='1'><get/></rpc>", "malformed-message"),
+    ] {
+        assert_has(&client.exchange(message).await, &format!("<error-tag>{tag}<"));
+    }
+}
+
+#[tokio::test]
+async fn what_real_clients_send_works() {
+    let mut client = Client::new(&service(Limits::default()), "root").await;
+    let items = "<item><name>a</name><kind>sh:apple</kind></item><item><name>b</name></item>";
+    assert_has(&client.edit(items).await, "<ok/>");
+    assert_has(&client.edit("<item operation='delete'><name>b</name></item>").await, "<ok/>");
+    assert_has(
+        &client.edit("<item operation='delete'><name>b</name></item>").await,
+        "data-missing",
+    );
+    assert_has(&client.edit("<item operation='drop'><name>a</name></item>").await, "bad-attribute");
+    assert_has(
+        &client.edit("<item><name>a</name><kind>x:apple</kind></item>").await,
+        "invalid-value",
+    );
+
+    let prefixed =
+        |operation: &str| format!("<nc:rpc xmlns:nc='{BASE}' message-id='1'>{operation}</nc:rpc>");
+    let config = "<config><shop xmlns='urn:shop'><size>7</size><note><a operation='x'/></note></shop></config>";
+    let edit =
+        format!("<nc:edit-config><nc:target><nc:running/></nc:target>{config}</nc:edit-config>");
+    assert_has(&client.exchange(&prefixed(&edit)).await, "<ok/>");
+    assert_has(&client.call(GET).await, r#" operation="x""#);
+
+    let get_data = |filter| {
+        format!("<get-data xmlns='{NMDA}'><datastore>ds:running</datastore>{filter}</get-data>")
+    };
+    for operation in [
+        "<nc:get><filter><shop><item/></shop></filter></nc:get>".into(),
+        "<get-config><source><running/></source><filter><shop><item/></shop></filter></get-config>".into(),
+        "<nc:get><nc:filter nc:type='xpath' xmlns:q='urn:shop' nc:select='/q:shop/q:item'/></nc:get>".into(),
+        "<get-data><datastore>ds:running</datastore><xpath-filter>/shop/item</xpath-filter></get-data>".into(),
+        get_data("<subtree-filter><shop><item/></shop></subtree-filter>"),
+        get_data("<xpath-filter xmlns:q='urn:shop'>/q:shop/child::q:item[derived-from(q:kind, 'q:fruit')]</xpath-filter>"),
+    ] {
+        let item = r#"<item><name>a</name><kind xmlns:sh="urn:shop">sh:apple</kind></item>"#;
+        let data = format!("><shop xmlns=\"urn:shop\">{item}</shop></data>");
+        assert_has(&client.exchange(&prefixed(&operation)).await, &data);
+    }
+    for format in
+        ["<format>yang</format>", "<m:format>yang</m:format>", "<format>ncm:yang</format>"]
+    {
+        let get = format!(
+            "<m:get-schema xmlns:m='{MONITORING}'><m:identifier>shop</m:identifier>{format}</m:get-schema>"
+        );
+        assert_has(&client.exchange(&prefixed(&get)).await, MODULE);
+    }
+}
+
+#[tokio::test]
+async fn monitoring_tells_of_schemas_sessions_and_locks() {
+    let mut client = Client::new(&service(Limits::default()), "root").await;
+    let get = |inside| format!("<get-schema xmlns='{MONITORING}'>{inside}</get-schema>");
+    assert_has(
+        &client.call(&get("<identifier>ietf-origin</identifier>")).await,
+        "module ietf-origin {",
+    );
+    for wrong in [
+        "<identifier>none</identifier>",
+        "<identifier>shop</identifier><version>2000-01-01</version>",
+        "<identifier>shop</identifier><format>yin</format>",
+    ] {
+        assert_has(&client.call(&get(wrong)).await, "<error-tag>invalid-value<");
+    }
+    client.call(LOCK).await;
+    let state = client.call("<get/>").await;
+    assert_has(&state, &format!("<locked-by-session>{}<", client.id));
+    assert_has(&state, "<username>root</username>");
+    assert_has(&state, "<in-rpcs>6</in-rpcs><in-bad-rpcs>0</in-bad-rpcs><out-rpc-errors>3<");
+    assert_has(&state, "<identifier>shop</identifier>");
+    assert_has(&state, "<stream><name>NETCONF</name>");
+}
+
+#[tokio::test]
+async fn a_subscriber_gets_the_whole_of_each_event_that_its_filter_selects() {
+    let service = service(Limits::default());
+    for filter in [
+        "<filter><sold xmlns='urn:shop'><name>b</name></sold></filter>",
+        "<filter><sold><count>2</count><name/></sold></filter>",
+        "<filter type='xpath' xmlns:q='urn:shop' select='/q:sold[q:count &gt; 1]'/>",
+        "<filter type='xpath' select='/sold/count = 2'/>",
+    ] {
+        let mut client = Client::new(&service, "root").await;
+        assert_has(&client.subscribe("<stream>other</stream>").await, "invalid-value");
+        assert_has(&client.subscribe("<filter type='xpath' select='/['/>").await, "invalid-value");
+        assert_has(
+            &client.subscribe("<startTime>2020-01-01T00:00:00Z</startTime>").await,
+            "no replay",
+        );
+        assert_has(&client.subscribe(filter).await, "<ok/>");
+        assert_has(&client.subscribe("").await, "operation-failed");
+        sell(&service, "a", 1).await;
+        sell(&service, "b", 2).await;
+        let event = r#"Z</eventTime><sold xmlns="urn:shop"><name>b</name><count>2</count></sold></notification>"#;
+        assert_has(&client.receive().await.unwrap(), event);
+        assert_has(&client.call(GET).await, "<data");
+    }
+}
+
+#[tokio::test]
+async fn access_control_covers_notifications_and_the_operations_of_the_transport() {
+    let service = service(Limits::default());
+    let (mut root, mut guest) =
+        (Client::new(&service, "root").await, Client::new(&service, "guest").await);
+    assert_has(&guest.subscribe("").await, "<ok/>");
+    let nacm = |default| {
+        let defaults =
+            format!("<read-default>{default}</read-default><exec-default>{default}</exec-default>");
+        let nacm =
+            format!("<nacm xmlns='urn:ietf:params:xml:ns:yang:ietf-netconf-acm'>{defaults}</nacm>");
+        format!("<edit-config><target><running/></target><config>{nacm}</config></edit-config>")
+    };
+    assert_has(&root.call(&nacm("deny")).await, "<ok/>");
+    sell(&service, "secret", 1).await;
+    assert_has(
+        &guest.call("<get-schema><identifier>shop</identifier></get-schema>").await,
+        "access-denied",
+    );
+    assert_has(&Client::new(&service, "guest").await.subscribe("").await, "access-denied");
+    assert_has(&root.call(&nacm("permit")).await, "<ok/>");
+    sell(&service, "public", 1).await;
+    assert_has(&guest.receive().await.unwrap(), "public");
+}
+
+#[tokio::test]
+async fn past_a_limit_a_request_is_refused_and_others_go_on() {
+    let service = service(Limits::default().with_message_size(1000).with_nesting(8));
+    let mut client = Client::new(&service, "root").await;
+    let nested = |n| format!("<get><filter>{}{}</filter></get>", "<a>".repeat(n), "</a>".repeat(n));
+    assert_has(&client.call(&nested(6)).await, "<error-tag>too-big<");
+
+    let mut stream = pipe(&service, "root");
+    stream.write_all(format!("{}]]>]]>\n#1001\n", hello(BASE_1_1)).as_bytes()).await.unwrap();
+    let mut greedy = Client::greet(stream, Framing::Chunked, None).await;
+    assert_has(&greedy.receive().await.unwrap(), "<error-tag>too-big<");
+    assert_eq!(greedy.receive().await, None);
+    assert_has(&client.call(&nested(5)).await, "<data");
+}
+
+#[tokio::test]
+async fn a_client_without_a_hello_is_dropped() {
+    let service = service(Limits::default().with_login_time(Duration::from_secs(1)));
+    let mut silent = Client::greet(pipe(&service, "root"), Framing::Chunked, None).await;
+    assert_eq!(silent.receive().await, None);
+}
+
+#[tokio::test]
+async fn a_client_that_stops_reading_holds_up_no_one_and_can_be_killed() {
+    let service = service(Limits::default());
+    let (mut deaf, mut other) =
+        (Client::new(&service, "root").await, Client::new(&service, "root").await);
+    assert_has(&deaf.subscribe("").await, "<ok/>");
+    assert_has(&deaf.call(LOCK).await, "<ok/>");
+    for _ in 0..50 {
+        deaf.wire.send("<rpc message-id='1'><get/></rpc>").await.unwrap();
+        sell(&service, "a", 1).await;
+    }
+    assert_has(&other.edit("<size>1</size>").await, "in-use");
+    let kill = format!("<kill-session><session-id>{}</session-id></kill-session>", deaf.id);
+    assert_has(&other.call(&kill).await, "<ok/>");
+    assert_has(&other.edit("<size>1</size>").await, "<ok/>");
+    while deaf.receive().await.is_some() {}
+}
