@@ -10,6 +10,8 @@ mod limits;
 #[cfg(feature = "netconf")]
 pub mod netconf;
 mod operations;
+#[cfg(feature = "restconf")]
+pub mod restconf;
 mod server;
 mod session;
 mod user;

@@ -149,6 +149,12 @@ impl Session {
         self.policy().readable(data)
     }
 
+    /// Whether access control leaves the user alone.
+    #[cfg(feature = "restconf")]
+    pub(crate) fn is_unrestricted(&self) -> bool {
+        self.policy().permits_everything()
+    }
+
     /// Whether a notification may be sent to the user. A refusal is counted.
     pub fn may_receive(&self, notification: &Tree) -> bool {
         self.policy().may_receive(notification)

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use yang_schema::{Node, NodeKind, Predicate};
+use yang_schema::{Node, NodeKind, Predicate, Value};
 
 use super::{Resource, child, invalid};
 use crate::attributes::key_text;
@@ -12,8 +12,8 @@ use crate::codec::{self, Layout, Top, placed};
 use crate::flow::Source;
 use crate::tree::{Branch, Builder, Child, Hop, path_of};
 use crate::{
-    Content, Error, ErrorInfo, ErrorTag, Format, Insert, InsertKey, InsertValue, Reader, Result,
-    Tree,
+    Annotations, Content, Error, ErrorInfo, ErrorTag, Format, Insert, InsertKey, InsertValue,
+    Operation, Reader, Result, Tree,
 };
 
 impl Resource {
@@ -88,6 +88,25 @@ impl Resource {
             parent.annotate(&hop, annotations)?;
         }
         Ok((Self::of(&self.schema, &[above, &[hop]].concat()), tree))
+    }
+
+    /// The edit that deletes it.
+    ///
+    /// # Errors
+    ///
+    /// If it is the datastore.
+    pub fn deletion(&self) -> Result<Tree> {
+        let (mut edit, mut annotations) = (Tree::new(&self.schema), Annotations::default());
+        annotations.set::<Operation>(Operation::Delete);
+        edit.change(&self.path, |parent, hop| {
+            match &hop.predicate {
+                Predicate::Value(value) => parent.add(hop, Child::Leaf(value.clone()))?,
+                _ if hop.node.kind().holds_data() || hop.node.is_key() => {}
+                _ => parent.add(hop, Child::Leaf(Value::Empty))?,
+            }
+            parent.annotate(hop, &annotations)
+        })?;
+        Ok(edit)
     }
 
     /// Says in an edit where this entry is to go (RFC 8040 sections 4.8.5 and 4.8.6).

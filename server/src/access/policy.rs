@@ -61,6 +61,11 @@ impl Policy {
         trail.is_none_or(|trail| self.sees(&trail))
     }
 
+    #[cfg(feature = "restconf")]
+    pub(crate) fn permits_everything(&self) -> bool {
+        self.rules.is_none()
+    }
+
     pub(crate) fn readable(&self, data: &Tree) -> Tree {
         let Some(rules) = &self.rules else { return data.clone() };
         data.retain(|trail| match self.permits(Access::Read, trail) {

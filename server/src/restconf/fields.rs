@@ -1,0 +1,65 @@
+//! The `fields` parameter (RFC 8040 section 4.8.3).
+
+use std::collections::BTreeSet;
+
+use yang_runtime::Filter;
+use yang_runtime::resource::child;
+use yang_runtime::schema::{Node, NodeKind};
+
+use super::failure::{Failure, Outcome};
+
+/// Selects the fields in every instance of `target`.
+pub(super) fn filter(target: Node<'_>, expression: &str) -> Outcome<Filter> {
+    let mut parser = Parser { rest: expression, selected: BTreeSet::new() };
+    parser.alternatives(target)?;
+    if !parser.rest.is_empty() {
+        return Err(Failure::invalid(format!("`fields` ends in a stray {:?}", parser.rest)));
+    }
+    Ok(Filter::xpath(Vec::from_iter(parser.selected).join("|")))
+}
+
+struct Parser<'e> {
+    rest: &'e str,
+    selected: BTreeSet<String>,
+}
+
+impl Parser<'_> {
+    fn eat(&mut self, mark: char) -> bool {
+        self.rest.strip_prefix(mark).map(|rest| self.rest = rest).is_some()
+    }
+
+    /// Each level of parentheses goes down the schema, which so bounds the recursion.
+    fn alternatives(&mut self, parent: Node<'_>) -> Outcome<()> {
+        loop {
+            let mut node = self.child(parent)?;
+            while self.eat('/') {
+                node = self.child(node)?;
+            }
+            if self.eat('(') {
+                self.alternatives(node)?;
+                if !self.eat(')') {
+                    return Err(Failure::invalid("`fields` lacks a `)`"));
+                }
+            } else {
+                self.selected.insert(xpath(node));
+            }
+            if !self.eat(';') {
+                return Ok(());
+            }
+        }
+    }
+
+    fn child<'s>(&mut self, parent: Node<'s>) -> Outcome<Node<'s>> {
+        let end = self.rest.find(['/', '(', ')', ';']).unwrap_or(self.rest.len());
+        let name;
+        (name, self.rest) = self.rest.split_at(end);
+        child(parent, name).filter(|node| node.kind() != NodeKind::Input).ok_or_else(|| {
+            Failure::invalid(format!("`fields` names {name:?}, which is no child of {parent}"))
+        })
+    }
+}
+
+fn xpath(node: Node<'_>) -> String {
+    let step = |parent| format!("{}/{}:{}", xpath(parent), node.module().name(), node.name());
+    node.data_parent().map(step).unwrap_or_default()
+}

@@ -1,0 +1,121 @@
+//! Certificates and their keys.
+
+use std::fs::{self, DirBuilder};
+use std::io::{self, Write};
+use std::path::Path;
+use std::sync::Arc;
+
+use rcgen::{CertificateParams, DistinguishedName, DnType, KeyPair};
+use tokio_rustls::rustls::pki_types::pem::PemObject;
+use tokio_rustls::rustls::pki_types::{CertificateDer, PrivateKeyDer};
+use tokio_rustls::rustls::sign::CertifiedKey;
+
+/// A certificate with its private key.
+#[derive(Clone)]
+pub struct Identity(pub(super) Arc<CertifiedKey>);
+
+impl Identity {
+    /// The file that holds the certificate, in the folder of [`load_or_create`](Self::load_or_create).
+    pub const CERTIFICATE_FILE: &str = "certificate.pem";
+    /// The file beside it that holds the key.
+    pub const KEY_FILE: &str = "key.pem";
+
+    /// Reads a chain of certificates, its own first, and the key of that one.
+    ///
+    /// # Errors
+    ///
+    /// If either is not PEM, or they do not belong together.
+    pub fn from_pem(chain: &[u8], key: &[u8]) -> io::Result<Self> {
+        let invalid = |message: String| io::Error::new(io::ErrorKind::InvalidData, message);
+        let chain = CertificateDer::pem_slice_iter(chain).collect::<Result<Vec<_>, _>>();
+        let chain =
+            chain.map_err(|error| invalid(format!("the certificate is not PEM: {error}")))?;
+        // The parser's own message may quote a line of the key.
+        let key = PrivateKeyDer::from_pem_slice(key)
+            .map_err(|_| invalid("the key is no private key in PEM".into()))?;
+        CertifiedKey::from_der(chain, key, &super::tls::provider())
+            .map(|key| Self(Arc::new(key)))
+            .map_err(|error| invalid(format!("the certificate and key are unusable: {error}")))
+    }
+
+    /// Reads the identity in a folder. If there is none, makes a self-signed one for `localhost`
+    /// and the loopback addresses, which only the owner can read.
+    ///
+    /// # Errors
+    ///
+    /// If the files cannot be read or written, or others have access to the key.
+    pub fn load_or_create(folder: impl AsRef<Path>) -> io::Result<Self> {
+        Self::load_or_create_for(folder, "localhost", &["localhost", "127.0.0.1", "::1"])
+    }
+
+    /// The same, for any subject and any host names and addresses. A client needs no hosts.
+    ///
+    /// # Errors
+    ///
+    /// As [`load_or_create`](Self::load_or_create).
+    pub fn load_or_create_for(
+        folder: impl AsRef<Path>,
+        subject: &str,
+        hosts: &[&str],
+    ) -> io::Result<Self> {
+        let folder = folder.as_ref();
+        let (certificate, key) = (folder.join(Self::CERTIFICATE_FILE), folder.join(Self::KEY_FILE));
+        // The key is written last, so a crash in between leaves nothing that is loaded.
+        if !key.try_exists().map_err(at(&key))? {
+            let (public, private) = generate(subject, hosts).map_err(io::Error::other)?;
+            let mut folders = DirBuilder::new();
+            #[cfg(unix)]
+            std::os::unix::fs::DirBuilderExt::mode(&mut folders, 0o700);
+            folders.recursive(true).create(folder).map_err(at(folder))?;
+            write_private(&certificate, &public).map_err(at(&certificate))?;
+            write_private(&key, &private).map_err(at(&key))?;
+        }
+        let chain = fs::read(&certificate).map_err(at(&certificate))?;
+        Self::from_pem(&chain, &read_private(&key).map_err(at(&key))?).map_err(at(folder))
+    }
+
+    /// Its certificate in DER, as an [`Authenticator`](crate::Authenticator) gets it.
+    pub fn certificate(&self) -> &[u8] {
+        self.0.cert.first().map_or(&[], |certificate| certificate)
+    }
+}
+
+impl std::fmt::Debug for Identity {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Identity").finish_non_exhaustive()
+    }
+}
+
+fn at(path: &Path) -> impl Fn(io::Error) -> io::Error {
+    move |error| io::Error::new(error.kind(), format!("{}: {error}", path.display()))
+}
+
+fn generate(subject: &str, hosts: &[&str]) -> Result<(String, String), rcgen::Error> {
+    let hosts: Vec<String> = hosts.iter().map(|&host| host.into()).collect();
+    let (mut parameters, key) = (CertificateParams::new(hosts)?, KeyPair::generate()?);
+    parameters.distinguished_name = DistinguishedName::new();
+    parameters.distinguished_name.push(DnType::CommonName, subject);
+    Ok((parameters.self_signed(&key)?.pem(), key.serialize_pem()))
+}
+
+/// Writes a file whole or not at all.
+fn write_private(path: &Path, text: &str) -> io::Result<()> {
+    let (draft, mut options) = (path.with_extension("new"), fs::File::options());
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+    // What an earlier attempt left might have other permissions.
+    _ = fs::remove_file(&draft);
+    let mut file = options.write(true).create_new(true).open(&draft)?;
+    file.write_all(text.as_bytes())?;
+    file.sync_all()?;
+    fs::rename(draft, path)
+}
+
+fn read_private(path: &Path) -> io::Result<Vec<u8>> {
+    #[cfg(unix)]
+    if std::os::unix::fs::MetadataExt::mode(&fs::metadata(path)?) & 0o077 != 0 {
+        let message = "others have access to this key: run `chmod 600` on it";
+        return Err(io::Error::new(io::ErrorKind::PermissionDenied, message));
+    }
+    fs::read(path)
+}

@@ -1,0 +1,54 @@
+//! RPCs and actions (RFC 8040 section 3.6).
+
+use axum::http::StatusCode;
+use axum::response::Response;
+use yang_runtime::resource::{Resource, child};
+use yang_runtime::schema::{Node, Predicate, Step};
+use yang_runtime::{Error, ErrorTag, Format, Tree};
+
+use super::exchange::{Exchange, data, empty};
+use super::failure::Outcome;
+use super::media::{self, Media};
+
+/// Whether an operation is pointless in a session that ends with its request.
+pub(super) fn needs_a_session(operation: Node<'_>) -> bool {
+    matches!(
+        (operation.module().name(), operation.instance_name()),
+        ("ietf-netconf", "lock" | "unlock" | "close-session")
+            | ("notifications", "create-subscription")
+    )
+}
+
+/// Whether the end of the session would roll a commit back at once.
+fn is_fleeting_commit(operation: &Resource, request: &Tree) -> bool {
+    let has = |name| {
+        child(operation.node(), name).is_some_and(|leaf| {
+            request.contains(operation.path().join(Step::new(leaf.qname(), Predicate::None)))
+        })
+    };
+    operation.node().qname().as_str() == "ietf-netconf:commit"
+        && has("confirmed")
+        && !has("persist")
+}
+
+pub(super) async fn invoke(
+    exchange: &Exchange,
+    operation: &Resource,
+    body: Option<(String, Media)>,
+) -> Outcome<Response> {
+    let format = exchange.parameters(&[]).and(exchange.format())?;
+    let request = match body {
+        Some((text, Media::Data(format))) => operation.read(&text, format)?,
+        Some(_) => return Err(media::unsupported()),
+        None => operation.read("", Format::Json)?,
+    };
+    if needs_a_session(operation.node()) || is_fleeting_commit(operation, &request) {
+        let message = "this needs a session that outlasts the request, which only NETCONF has";
+        return Err(Error::new(ErrorTag::OperationNotSupported, message).into());
+    }
+    let reply = exchange.session.call_as(request, format).await?;
+    Ok(match operation.write_output(&reply, format)? {
+        Some(output) => data(StatusCode::OK, format, output),
+        None => empty(StatusCode::NO_CONTENT),
+    })
+}

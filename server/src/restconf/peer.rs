@@ -1,0 +1,59 @@
+//! Who is at the other end of a connection (RFC 8040 section 2.5).
+
+use std::sync::{Arc, OnceLock};
+
+use axum::http::HeaderMap;
+use axum::http::header::AUTHORIZATION;
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD as BASE64;
+use ring::digest::{Digest, SHA256, digest};
+
+use super::connection::Site;
+use crate::{Authenticator, Server, User};
+
+pub(super) struct Peer {
+    pub(super) server: Server,
+    authenticator: Arc<dyn Authenticator>,
+    certificate: Option<Vec<u8>>,
+    /// The first user who logged in, with the hash of the `Authorization` header that did it, as a
+    /// password is too slow to check for each request.
+    login: OnceLock<(Digest, User)>,
+}
+
+impl Peer {
+    pub(super) fn new(site: &Site, certificate: Option<Vec<u8>>) -> Self {
+        let (server, authenticator) = (site.server.clone(), site.authenticator.clone());
+        Self { server, authenticator, certificate, login: OnceLock::new() }
+    }
+
+    pub(super) fn has_logged_in(&self) -> bool {
+        self.login.get().is_some()
+    }
+
+    /// The user of a request. A certificate that is known goes before a password.
+    pub(super) async fn authenticate(&self, headers: &HeaderMap) -> Option<User> {
+        let header = headers.get(AUTHORIZATION).and_then(|header| header.to_str().ok());
+        let hash = digest(&SHA256, header.unwrap_or_default().as_bytes());
+        if let Some((_, user)) =
+            self.login.get().filter(|(known, _)| known.as_ref() == hash.as_ref())
+        {
+            return Some(user.clone());
+        }
+        let mut user = None;
+        if let Some(certificate) = &self.certificate {
+            user = self.authenticator.certificate(certificate).await;
+        }
+        if let (None, Some((name, password))) = (&user, header.and_then(basic)) {
+            user = self.authenticator.password(&name, &password).await;
+        }
+        user.inspect(|user| _ = self.login.set((hash, user.clone())))
+    }
+}
+
+/// The name and the password of RFC 7617.
+fn basic(header: &str) -> Option<(String, String)> {
+    let (_, token) =
+        header.split_once(' ').filter(|(name, _)| name.eq_ignore_ascii_case("basic"))?;
+    let text = String::from_utf8(BASE64.decode(token.trim()).ok()?).ok()?;
+    text.split_once(':').map(|(name, password)| (name.into(), password.into()))
+}
