@@ -31,3 +31,7 @@ pub use credentials::Credentials;
 pub use identity::Identity;
 pub use listener::{Listener, ListenerBuilder};
 pub use password::PasswordHash;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/restconf.md")]
+mod manual {}

@@ -4,10 +4,10 @@ use axum::http::StatusCode;
 use axum::response::Response;
 use yang_runtime::resource::{Resource, child};
 use yang_runtime::schema::{Node, Predicate, Step};
-use yang_runtime::{Error, ErrorTag, Format, Tree};
+use yang_runtime::{Error, ErrorTag, Format, InstanceIdentifier, Tree};
 
 use super::exchange::{Exchange, data, empty};
-use super::failure::Outcome;
+use super::failure::{Failure, Outcome};
 use super::media::{self, Media};
 
 /// Whether an operation is pointless in a session that ends with its request.
@@ -46,7 +46,18 @@ pub(super) async fn invoke(
         let message = "this needs a session that outlasts the request, which only NETCONF has";
         return Err(Error::new(ErrorTag::OperationNotSupported, message).into());
     }
-    let reply = exchange.session.call_as(request, format).await?;
+    let reply = exchange.session.call_as(request, format).await.map_err(|error| {
+        // An action's instance is missing.
+        let is_on_the_way = |path: &InstanceIdentifier| {
+            path != operation.path() && operation.path().steps().starts_with(path.steps())
+        };
+        match error.tag() {
+            ErrorTag::DataMissing if error.path().is_some_and(is_on_the_way) => {
+                Failure::no_instance()
+            }
+            _ => error.into(),
+        }
+    })?;
     Ok(match operation.write_output(&reply, format)? {
         Some(output) => data(StatusCode::OK, format, output),
         None => empty(StatusCode::NO_CONTENT),

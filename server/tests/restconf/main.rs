@@ -2,10 +2,16 @@
 #![cfg(feature = "restconf")]
 
 mod access;
+mod actions;
 mod client;
 mod limits;
 mod reading;
 mod writing;
+
+#[allow(unreachable_pub)]
+mod model {
+    yang_runtime::include_model!("tests");
+}
 
 use std::sync::{Arc, LazyLock};
 
@@ -17,7 +23,7 @@ use tokio::task::JoinHandle;
 use yang_runtime::datastore::Datastores;
 use yang_runtime::{Schema, Tree};
 use yang_server::restconf::{Credentials, Identity, Listener};
-use yang_server::{Limits, Server, User};
+use yang_server::{Limits, Server, ServerBuilder, User};
 
 static SCHEMA: LazyLock<Arc<Schema>> = LazyLock::new(|| {
     let compiler = yang_parser::Compiler::new().source("rack.yang", include_str!("rack.yang"));
@@ -52,15 +58,18 @@ impl Device {
     }
 
     fn with(limits: Limits) -> Self {
-        let (runtime, folder) = (Runtime::new().unwrap(), tempfile::tempdir().unwrap());
-        let _inside = runtime.enter();
         let initial = Tree::from_json(&SCHEMA, CONFIGURATION).unwrap();
         let datastores =
             Datastores::builder(&SCHEMA).startup(true).initial(initial).open().unwrap();
         let state = r#"{"rack:rack": {"port": [{"name": "eth0", "up": true}]}}"#;
         datastores.push(|push| push.merge(&Tree::from_json(&SCHEMA, state)?)).unwrap();
-        let server =
-            Server::builder(datastores).limits(limits).recovery_user("admin").build().unwrap();
+        Self::of(Server::builder(datastores).limits(limits))
+    }
+
+    fn of(server: ServerBuilder) -> Self {
+        let (runtime, folder) = (Runtime::new().unwrap(), tempfile::tempdir().unwrap());
+        let _inside = runtime.enter();
+        let server = server.recovery_user("admin").build().unwrap();
 
         let path = |name| folder.path().join(name);
         let own = |name| Identity::load_or_create_for(path(name), name, &[]).unwrap();

@@ -1,6 +1,7 @@
 //! `serve`: a device made of nothing but modules.
 
 mod netconf;
+mod restconf;
 mod state;
 mod users;
 
@@ -35,6 +36,9 @@ pub(crate) struct Serve {
     /// Where to listen for NETCONF over SSH; port 0 is any free one
     #[arg(long, value_name = "ADDR:PORT", default_value = "127.0.0.1:8830")]
     netconf: SocketAddr,
+    /// Where to listen for RESTCONF over TLS [default: 127.0.0.1:8443, or a free port]
+    #[arg(long, value_name = "ADDR:PORT")]
+    restconf: Option<SocketAddr>,
     /// A user and its SSH public keys; access control does not bind the first
     #[arg(long = "user", value_name = "NAME=AUTHORIZED_KEYS_FILE")]
     users: Vec<Account>,
@@ -110,7 +114,9 @@ impl Serve {
 
         let (netconf, advice) =
             netconf::bind(&server, self.netconf, &state, &users, &texts).await?;
-        outcome::print(&format!("{advice}Ready. The state is in {}.\n", self.state.display()))?;
+        let (restconf, more) = restconf::bind(&server, self.restconf, &state, &users).await?;
+        let folder = self.state.display();
+        outcome::print(&format!("{advice}{more}Ready. The state is in {folder}.\n"))?;
 
         let (stop, stopped) = watch::channel(());
         let stopped = || {
@@ -122,7 +128,7 @@ impl Serve {
             tracing::info!("stopping");
             drop(stop);
         };
-        tokio::join!(signal, netconf.run(stopped()));
+        tokio::join!(signal, netconf.run(stopped()), restconf.run(stopped()));
         Ok(())
     }
 }
