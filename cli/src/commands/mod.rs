@@ -3,6 +3,7 @@
 mod data;
 mod generate;
 mod inspect;
+#[cfg(feature = "serve")]
 mod serve;
 
 use crate::outcome::Outcome;
@@ -16,6 +17,7 @@ pub(crate) enum Command {
     #[command(flatten)]
     Data(data::Command),
     /// Serve modules as a device, over NETCONF and RESTCONF
+    #[cfg(feature = "serve")]
     Serve(serve::Serve),
 }
 
@@ -25,6 +27,7 @@ impl Command {
             Self::Generate(command) => command.run(),
             Self::Inspect(command) => command.run(),
             Self::Data(command) => command.run(),
+            #[cfg(feature = "serve")]
             Self::Serve(command) => command.run(),
         }
     }
