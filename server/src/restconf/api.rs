@@ -52,7 +52,7 @@ pub(super) fn get(exchange: &Exchange, resource: Discovery) -> Outcome<Response>
         }
         Discovery::Operations => {
             let rpcs = schema.root().children().filter(|node| node.kind() == NodeKind::Rpc);
-            let items = rpcs.filter(|&rpc| !operation::needs_a_session(rpc)).map(|rpc| {
+            let items = rpcs.filter(|&rpc| !operation::is_for_netconf(rpc)).map(|rpc| {
                 let module = Module(rpc.module().name(), rpc.module().namespace());
                 Item::new(rpc.name(), Content::Empty).of(module)
             });

@@ -10,11 +10,13 @@ use super::exchange::{Exchange, data, empty};
 use super::failure::{Failure, Outcome};
 use super::media::{self, Media};
 
-/// Whether an operation is pointless in a session that ends with its request.
-pub(super) fn needs_a_session(operation: Node<'_>) -> bool {
+/// Whether an operation is pointless in a session that ends with its request, or is served by
+/// NETCONF's listener.
+pub(super) fn is_for_netconf(operation: Node<'_>) -> bool {
     matches!(
         (operation.module().name(), operation.instance_name()),
         ("ietf-netconf", "lock" | "unlock" | "close-session")
+            | ("ietf-netconf-monitoring", "get-schema")
             | ("notifications", "create-subscription")
     )
 }
@@ -42,8 +44,8 @@ pub(super) async fn invoke(
         Some(_) => return Err(media::unsupported()),
         None => operation.read("", Format::Json)?,
     };
-    if needs_a_session(operation.node()) || is_fleeting_commit(operation, &request) {
-        let message = "this needs a session that outlasts the request, which only NETCONF has";
+    if is_for_netconf(operation.node()) || is_fleeting_commit(operation, &request) {
+        let message = "only a NETCONF session can do this";
         return Err(Error::new(ErrorTag::OperationNotSupported, message).into());
     }
     let reply = exchange.session.call_as(request, format).await.map_err(|error| {

@@ -66,7 +66,7 @@ async fn answer(route: Route, peer: &Peer, request: Request) -> Response {
         Err(Failure::new(status, ErrorTag::OperationFailed, "the request was broken off"))
     });
     let response = outcome.unwrap_or_else(|failure| refusal(server.schema(), &headers, &failure));
-    tracing::debug!(parent: span, status = response.status().as_u16(), "answered");
+    tracing::debug!(parent: &span, status = response.status().as_u16(), "answered");
     response
 }
 

@@ -13,7 +13,7 @@ fn a_client_can_discover_the_api() {
     admin.get("/restconf?depth=1").gives(r#"{"ietf-restconf:restconf":{}}"#);
     admin.get("/restconf?fields=data").gives(r#"{"ietf-restconf:restconf":{"data":{}}}"#);
     admin.get("yang-library-version").is(200).has("2019-01-04");
-    admin.get("operations").has(r#""rack:reboot":[null]"#).lacks("ietf-netconf:lock");
+    admin.get("operations").has(r#""rack:reboot":[null]"#).lacks(":lock").lacks("get-schema");
     admin.send("GET operations", &[ACCEPT_XML], "").has(r#"<reboot xmlns="urn:example:rack"/>"#);
     admin.get("data/ietf-yang-library:yang-library").is(200).has("urn:example:rack");
     admin
