@@ -1,6 +1,6 @@
 //! The YANG modules that `cargo yang` finds without a search path.
 //!
-//! Each compiles to the same schema as the published module of its name and revision.
+//! Each that has been published compiles to the same schema as the module of its name and revision.
 
 /// A bundled module.
 #[derive(Clone, Copy, Debug)]
