@@ -29,7 +29,7 @@ enum To {
     YangPatch,
     /// The same in XML
     YangPatchXml,
-    /// The <config> of a NETCONF edit-config
+    /// The content of a NETCONF edit-config
     EditConfig,
 }
 
