@@ -1,6 +1,7 @@
 //! The options of generation, for `build.rs` and the command alike.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use yang_parser::{Compiler, Settings};
 
@@ -86,7 +87,7 @@ impl Builder {
     /// Enables none of the features of a module.
     #[must_use]
     pub fn no_features(self, module: impl Into<String>) -> Self {
-        self.features(module, Vec::<String>::new())
+        Self { compiler: self.compiler.no_features(module), ..self }
     }
 
     /// Keeps only the subtrees that are named so, and the nodes on the way to them.
@@ -175,7 +176,7 @@ impl Builder {
             ));
         }
         let (warnings, inputs) = (compilation.warnings().to_vec(), compilation.inputs().to_vec());
-        let schema = self.selection.apply(compilation.into_schema())?;
+        let schema = self.selection.apply(Arc::unwrap_or_clone(compilation.into_schema()))?;
         Ok(Output { files: emit::files(&plan::plan(&schema, &named), &derives)?, warnings, inputs })
     }
 }

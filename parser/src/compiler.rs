@@ -18,6 +18,7 @@ use crate::syntax::File;
 /// the folders of `YANG_MODPATH`, then among the bundled modules. Within each of these the newest
 /// revision wins. The order of the calls makes no difference to the result.
 #[derive(Clone, Debug, Default)]
+#[must_use]
 pub struct Compiler {
     search_paths: Vec<PathBuf>,
     pub(crate) modules: Vec<Wanted>,
@@ -63,6 +64,11 @@ impl Compiler {
         self
     }
 
+    /// Enables none of the features of a module.
+    pub fn no_features(self, module: impl Into<String>) -> Self {
+        self.features(module, Vec::<String>::new())
+    }
+
     /// Adds the modules that `yang-server` serves, with the features that it has. A revision or a
     /// file of one of them that is named as a [`module`](Self::module) takes its place.
     pub fn server_modules(self) -> Self {
@@ -83,7 +89,7 @@ impl Compiler {
         let (inputs, diagnostics) = (library.inputs(), Error::check(diagnostics, &library)?);
         let texts = library.linked.iter().map(|file| ModuleText::of(file)).collect();
         let named = named.iter().map(|file| file.module_name().into()).collect();
-        Ok(Compilation { schema, warnings: diagnostics, inputs, named, texts })
+        Ok(Compilation { schema: Arc::new(schema), warnings: diagnostics, inputs, named, texts })
     }
 
     /// The files that are wanted, and a library of those that they may need.
@@ -113,7 +119,7 @@ impl Compiler {
 /// A schema, with what was noticed while it was compiled.
 #[derive(Debug)]
 pub struct Compilation {
-    schema: Schema,
+    schema: Arc<Schema>,
     warnings: Vec<Diagnostic>,
     inputs: Vec<PathBuf>,
     named: Vec<String>,
@@ -121,13 +127,13 @@ pub struct Compilation {
 }
 
 impl Compilation {
-    /// The schema.
-    pub fn schema(&self) -> &Schema {
+    /// The schema, shared as trees and datastores take it.
+    pub fn schema(&self) -> &Arc<Schema> {
         &self.schema
     }
 
     /// Takes the schema.
-    pub fn into_schema(self) -> Schema {
+    pub fn into_schema(self) -> Arc<Schema> {
         self.schema
     }
 
@@ -138,6 +144,7 @@ impl Compilation {
     }
 
     /// The files that were read and the folders that were searched.
+    #[doc(hidden)]
     pub fn inputs(&self) -> &[PathBuf] {
         &self.inputs
     }
@@ -194,11 +201,13 @@ impl Error {
     }
 
     /// The files that were read and the folders that were searched.
+    #[doc(hidden)]
     pub fn inputs(&self) -> &[PathBuf] {
         &self.inputs
     }
 
     /// Whether the request is at fault, not a module: it names something that does not exist.
+    #[doc(hidden)]
     pub fn is_bad_request(&self) -> bool {
         self.diagnostics.iter().any(|diagnostic| diagnostic.code() == Code::BadRequest)
     }

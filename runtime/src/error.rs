@@ -183,6 +183,7 @@ impl Error {
     }
 
     /// An error for each fault.
+    #[doc(hidden)]
     pub fn split(mut self) -> impl Iterator<Item = Error> {
         let others = std::mem::take(&mut self.0.others);
         std::iter::once(self).chain(others)

@@ -34,7 +34,9 @@ pub use dispatch::{Call, Dispatcher};
 pub use edit::{DefaultOperation, Patch};
 pub use error::{Error, ErrorInfo, ErrorTag, Position, Result};
 pub use query::{Filter, Query, WithDefaults};
-pub use tree::{Retain, Trail, Tree};
+#[doc(hidden)]
+pub use tree::Retain;
+pub use tree::{Trail, Tree};
 pub use typed::{Data, Entry, IntoKey, List, Path, Scalar, list};
 pub use validate::Valid;
 pub use yang_schema::{

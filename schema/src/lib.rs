@@ -25,6 +25,7 @@ pub use extension::{Annotation, Extension};
 pub use identity::Identity;
 pub use module::{Module, YangVersion};
 pub use node::{Node, NodeKind, Status};
+#[doc(hidden)]
 pub use raw::NodeId;
 pub use schema::Schema;
 pub use types::{Builtin, Item, Leafref, Pattern, Range, Type, Typedef};

@@ -10,22 +10,34 @@ use crate::{Extension, Module, Must, QName, Type, Value, When, handle};
 /// The statement that defines a node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
-#[allow(missing_docs)]
 pub enum NodeKind {
     /// The parent of all top-level nodes.
     Root,
+    /// `container`.
     Container,
+    /// `list`.
     List,
+    /// `leaf`.
     Leaf,
+    /// `leaf-list`.
     LeafList,
+    /// `anydata`.
     Anydata,
+    /// `anyxml`.
     Anyxml,
+    /// `choice`.
     Choice,
+    /// `case`, written or implied.
     Case,
+    /// `rpc`.
     Rpc,
+    /// `action`.
     Action,
+    /// `input`.
     Input,
+    /// `output`.
     Output,
+    /// `notification`.
     Notification,
     /// `rc:yang-data` (RFC 8040).
     YangData,
@@ -84,11 +96,13 @@ impl fmt::Display for NodeKind {
 #[derive(
     Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
 )]
-#[allow(missing_docs)]
 pub enum Status {
+    /// In use.
     #[default]
     Current,
+    /// Still implemented, but not for new uses.
     Deprecated,
+    /// Should not be implemented.
     Obsolete,
 }
 
@@ -112,6 +126,7 @@ handle! {
 impl<'s> Node<'s> {
     /// A name for this node that does not borrow the schema.
     #[inline]
+    #[doc(hidden)]
     pub fn id(self) -> NodeId {
         self.id
     }

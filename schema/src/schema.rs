@@ -74,6 +74,7 @@ impl Schema {
     }
 
     /// The node with this id, if the schema is large enough to have one.
+    #[doc(hidden)]
     pub fn node(&self, id: NodeId) -> Option<Node<'_>> {
         (id.index() < self.tables.nodes.len()).then(|| id.of(self))
     }

@@ -72,6 +72,11 @@ handle! {
 }
 
 impl<'s> Type<'s> {
+    /// The name of the nearest typedef, without its module, or else of the built-in type.
+    pub fn name(self) -> &'s str {
+        self.typedefs().next().map_or(self.builtin().name(), Typedef::name)
+    }
+
     /// The built-in type that it derives from.
     #[inline]
     pub fn builtin(self) -> Builtin {

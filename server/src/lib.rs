@@ -5,6 +5,8 @@
 
 mod access;
 mod capabilities;
+#[cfg(any(feature = "netconf", feature = "restconf"))]
+mod credentials;
 mod library;
 mod limits;
 #[cfg(feature = "netconf")]
@@ -16,15 +18,14 @@ mod server;
 mod session;
 mod user;
 
+#[cfg(any(feature = "netconf", feature = "restconf"))]
+pub use credentials::Credentials;
 pub use limits::Limits;
-pub use server::{Event, Server, ServerBuilder};
+#[doc(hidden)]
+pub use server::Event;
+pub use server::{Server, ServerBuilder};
 pub use session::Session;
 pub use user::{Authenticator, User, Verdict};
-
-/// The bundled modules that a schema needs for a full server. `server_modules` of `yang-codegen`'s
-/// builder and of `yang-parser`'s compiler adds them. An operation whose module the schema lacks
-/// is not offered.
-pub const MODULES: &[&str] = yang_modules::SERVER_MODULES;
 
 #[allow(unreachable_pub)]
 mod model {

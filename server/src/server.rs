@@ -39,6 +39,7 @@ pub(crate) struct Shared {
 /// A notification that the application has published.
 #[derive(Debug)]
 #[non_exhaustive]
+#[doc(hidden)]
 pub struct Event {
     /// When it was published.
     pub time: SystemTime,
@@ -122,11 +123,13 @@ impl Server {
     }
 
     /// The `content-id` of its YANG library.
+    #[doc(hidden)]
     pub fn content_id(&self) -> &str {
         &self.0.content_id
     }
 
     /// The NETCONF capabilities of its operations, and those of its YANG 1 modules.
+    #[doc(hidden)]
     pub fn capabilities(&self) -> Vec<String> {
         capabilities::of(&self.0.datastores, self.content_id())
     }
@@ -161,6 +164,7 @@ impl Server {
 
     /// Every notification from now on. A transport asks
     /// [`Session::may_receive`](crate::Session::may_receive) before it sends one.
+    #[doc(hidden)]
     pub fn notifications(&self) -> broadcast::Receiver<Arc<Event>> {
         self.0.events.subscribe()
     }

@@ -90,6 +90,7 @@ impl Session {
     /// # Errors
     ///
     /// As [`call`](Self::call).
+    #[doc(hidden)]
     pub async fn call_as(&self, request: Tree, format: Format) -> Result<Tree> {
         let (caller, request) =
             (self.caller(format)?, self.server().rebound(request, Content::Rpc)?);
@@ -139,12 +140,14 @@ impl Session {
     /// # Errors
     ///
     /// `access-denied`.
+    #[doc(hidden)]
     pub fn may_execute(&self, request: &Tree) -> Result<()> {
         let policy = self.policy();
         policy.check_operation(request).map_err(|error| policy.conceal(error))
     }
 
     /// The part of some data that the user may read.
+    #[doc(hidden)]
     pub fn readable(&self, data: &Tree) -> Tree {
         self.policy().readable(data)
     }
@@ -156,6 +159,7 @@ impl Session {
     }
 
     /// Whether a notification may be sent to the user. A refusal is counted.
+    #[doc(hidden)]
     pub fn may_receive(&self, notification: &Tree) -> bool {
         self.policy().may_receive(notification)
     }
@@ -167,6 +171,7 @@ impl Session {
     }
 
     /// Waits until it is closed, as by `close-session` or another session's `kill-session`.
+    #[doc(hidden)]
     pub async fn closed(&self) {
         // The sender lives as long as `self`.
         let _ = self.0.is_closed.subscribe().wait_for(|is_closed| *is_closed).await;

@@ -40,7 +40,8 @@ pub type Verdict<'a> = Pin<Box<dyn Future<Output = Option<User>> + Send + 'a>>;
 /// Decides who gets in. A method that is not implemented refuses everyone.
 #[allow(unused_variables)]
 pub trait Authenticator: Send + Sync + 'static {
-    /// A client of SSH has the private half of `key`, which is in OpenSSH's one-line form.
+    /// A client of SSH has the private half of `key`, which is in OpenSSH's one-line form
+    /// without a comment: `ssh-ed25519 AAAA...`.
     fn public_key<'a>(&'a self, user: &'a str, key: &'a str) -> Verdict<'a> {
         Box::pin(ready(None))
     }

@@ -15,7 +15,7 @@ fn schema(body: &str) -> Arc<Schema> {
     );
     let file = folder.path().join("m.yang");
     std::fs::write(&file, module).unwrap();
-    Arc::new(yang_parser::Compiler::new().module(file).compile().unwrap().into_schema())
+    yang_parser::Compiler::new().module(file).compile().unwrap().into_schema()
 }
 
 /// The document whose `t` has these elements or members.

@@ -212,7 +212,7 @@ fn types_bind_to_another_schema_by_name() {
         let compiler = yang_parser::Compiler::new()
             .module("yang/constructs/shop.yang")
             .source("aaa.yang", module);
-        std::sync::Arc::new(compiler.compile().unwrap().into_schema())
+        compiler.compile().unwrap().into_schema()
     };
     let schema = compile(
         "leaf first { type string; } augment /s:shop { leaf added { type string; } } deviation /s:shop/s:name { deviate not-supported; }",

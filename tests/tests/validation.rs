@@ -1,7 +1,5 @@
 //! Validation: its errors, its kinds of content, and its cost after a change.
 
-use std::sync::Arc;
-
 use yang_runtime::{Content, Data, DefaultOperation, ErrorInfo, Reader, Tree, Value};
 use yang_tests::network::Root;
 use yang_tests::network::net::net::Port;
@@ -101,9 +99,8 @@ fn an_entry_costs_the_same_in_any_list() {
     let module = r#"module m { yang-version 1.1; namespace urn:m; prefix m;
         list port { key id; unique serial; leaf id { type uint32; } leaf serial { type uint32; must ". > 0"; } }
         list route { key id; leaf id { type uint32; } leaf port { type leafref { path "/port/id"; } } } }"#;
-    let schema = Arc::new(
-        yang_parser::Compiler::new().source("m.yang", module).compile().unwrap().into_schema(),
-    );
+    let schema =
+        yang_parser::Compiler::new().source("m.yang", module).compile().unwrap().into_schema();
     let costs = |size: u32| {
         let (mut tree, path) = (Tree::new(&schema), |text: String| {
             text.parse::<yang_runtime::InstanceIdentifier>().unwrap()
@@ -148,7 +145,7 @@ fn a_routers_edits_cost_the_same_at_any_size() {
     let compiler = listed.lines().fold(yang_parser::Compiler::new(), |all, file| {
         all.module(format!("../../shared/corpus/{file}"))
     });
-    let schema = Arc::new(compiler.compile().unwrap().into_schema());
+    let schema = compiler.compile().unwrap().into_schema();
     let costs = |size: &str| {
         let json = std::process::Command::new("python3")
             .args(["../../shared/bench/router.py", size])

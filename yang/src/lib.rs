@@ -55,6 +55,7 @@ pub const MODULES: &[Module] = bundle! {
 };
 
 /// The modules that `yang-server` serves beside those of a device.
+#[doc(hidden)]
 pub const SERVER_MODULES: &[&str] = &[
     "cargo-yang-compare-dampening",
     "ietf-datastores",
@@ -73,11 +74,10 @@ pub const SERVER_MODULES: &[&str] = &[
     "ietf-yang-opstate-metadata",
     "nc-notifications",
     "notifications",
-    "nc-notifications",
-    "notifications",
 ];
 
 /// The features of `ietf-netconf` that `yang-server` serves: all but `url`.
+#[doc(hidden)]
 pub const SERVER_FEATURES: &[&str] = &[
     "candidate",
     "confirmed-commit",

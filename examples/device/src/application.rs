@@ -27,7 +27,7 @@ pub async fn start(datastores: Datastores) -> Result<Server> {
     datastores
         .subscribe(&interfaces.each(), Ports { chip: chip.clone(), server: server.clone() })
         .await?;
-    datastores.provide(interfaces.each().counters(), move |pull| {
+    datastores.provide_tree(interfaces.each().counters(), move |pull| {
         std::future::ready(counters(&chip, pull.new_tree()))
     })?;
     Ok(server)

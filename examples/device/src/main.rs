@@ -17,29 +17,11 @@ use yang_runtime::Tree;
 use yang_runtime::datastore::{Datastores, RedbStorage};
 use yang_server::netconf::{self, HostKey};
 use yang_server::restconf::{self, Identity};
-use yang_server::{Authenticator, User, Verdict};
+use yang_server::{Credentials, User};
 
 const USER: &str = "admin";
 const USAGE: &str =
     "usage: device STATE_FOLDER [AUTHORIZED_KEYS_FILE [NETCONF_ADDRESS RESTCONF_ADDRESS]]";
-
-/// Lets the one user in, by SSH key or by client certificate.
-struct Admin {
-    keys: Vec<String>,
-    certificate: Vec<u8>,
-}
-
-impl Authenticator for Admin {
-    fn public_key<'a>(&'a self, user: &'a str, key: &'a str) -> Verdict<'a> {
-        Box::pin(async move {
-            (user == USER && self.keys.iter().any(|known| known == key)).then(|| User::new(USER))
-        })
-    }
-
-    fn certificate<'a>(&'a self, der: &'a [u8]) -> Verdict<'a> {
-        Box::pin(async move { (der == self.certificate).then(|| User::new(USER)) })
-    }
-}
 
 #[tokio::main]
 async fn main() -> ExitCode {
@@ -67,13 +49,14 @@ async fn run(
     keys: Option<&str>,
     addresses: [&str; 2],
 ) -> Result<(), Box<dyn std::error::Error>> {
-    let read = |file| std::fs::read_to_string(file).map_err(|error| format!("{file}: {error}"));
-    let admin = Arc::new(Admin {
-        keys: netconf::authorized_keys(&keys.map(read).transpose()?.unwrap_or_default())?,
-        certificate: Identity::load_or_create_for(state.join(USER), USER, &[])?
-            .certificate()
-            .to_vec(),
-    });
+    let client = Identity::load_or_create_for(state.join(USER), USER, &[])?;
+    let mut admin = Credentials::new().with_certificate(User::new(USER), client.certificate());
+    if let Some(file) = keys {
+        admin = std::fs::read(file)
+            .and_then(|keys| admin.with_authorized_keys(User::new(USER), keys))
+            .map_err(|error| format!("{file}: {error}"))?;
+    }
+    let admin = Arc::new(admin);
     let schema = model::Root::schema();
     let datastores = Datastores::builder(schema)
         .storage(RedbStorage::open(state.join("store.redb"))?)

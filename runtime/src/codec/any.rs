@@ -91,6 +91,7 @@ impl AnyData {
     }
 
     /// An attribute of an anyxml element that is no annotation, such as a filter's `select`.
+    #[doc(hidden)]
     pub fn attribute(&self, name: &str) -> Option<&str> {
         self.fragment()?
             .attributes

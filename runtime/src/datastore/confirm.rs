@@ -52,6 +52,7 @@ impl<'c> Commit<'c> {
 
     /// Lets `check` see `<running>` and the candidate first, and refuse.
     #[must_use]
+    #[doc(hidden)]
     pub fn check(self, check: impl FnOnce(&Tree, &Tree) -> Result<()> + Send + 'c) -> Self {
         Self { check: Some(Box::new(check)), ..self }
     }

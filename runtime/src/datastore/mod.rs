@@ -43,8 +43,10 @@ pub use pull::Pull;
 pub use push::Push;
 pub use read::Read;
 pub use session::{Session, SessionId};
+pub use snapshot::Snapshot;
 use snapshot::State;
-pub use snapshot::{Snapshot, Watch};
+#[doc(hidden)]
+pub use snapshot::Watch;
 pub use status::{CfgStatus, CfgStatusReason, Status, StatusMode};
 #[cfg(feature = "redb")]
 pub use storage::RedbStorage;
@@ -110,6 +112,7 @@ impl Datastores {
     }
 
     /// Follows every change from now on.
+    #[doc(hidden)]
     pub fn watch(&self) -> Watch {
         let (sender, receiver) = async_channel::unbounded();
         lock(&self.0.watchers).push(sender);

@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use yang_schema::InstanceIdentifier;
+use yang_schema::{InstanceIdentifier, NodeKind, Predicate};
 
 use super::merge::fill_in;
 use super::task::{Task, guarded};
 use super::{Datastores, Snapshot};
 use crate::query::Reach;
-use crate::tree::{Branch, locate_pattern, path_of};
-use crate::{Filter, Query, Result, Tree};
+use crate::tree::{Branch, Hop, locate_pattern, path_of};
+use crate::{Error, ErrorTag, Filter, Path, Query, Result, Tree};
 
 #[derive(Clone)]
 pub(super) struct Provider {
@@ -36,7 +36,41 @@ impl Pull {
 }
 
 impl Datastores {
-    /// Asks `provider` for the data at `path` whenever a request reaches it, once a request.
+    /// Asks `provider` for the value at `path` whenever a request reaches it, once a request.
+    /// `None` says that there is no such instance.
+    ///
+    /// # Errors
+    ///
+    /// If the path does not fit the schema, or leads through every entry of a list: that takes
+    /// [`provide_tree`](Self::provide_tree).
+    pub fn provide<T: 'static, F>(
+        &self,
+        path: &Path<T>,
+        provider: impl Fn(Pull) -> F + Send + Sync + 'static,
+    ) -> Result<()>
+    where
+        F: Future<Output = Result<Option<T>>> + Send + 'static,
+    {
+        let hops = locate_pattern(self.schema(), path.as_ref())?;
+        let above = &hops[..hops.len().saturating_sub(path.is_whole_list().into())];
+        let is_each =
+            |hop: &Hop<'_>| hop.node.kind() == NodeKind::List && hop.predicate == Predicate::None;
+        if above.iter().any(is_each) {
+            let message = "one value cannot stand for each entry of a list: use `provide_tree`";
+            return Err(Error::new(ErrorTag::InvalidValue, message).with_path(path));
+        }
+        let own = path.clone();
+        self.provide_tree(path, move |pull| {
+            let (path, mut answer) = (own.clone(), pull.new_tree());
+            let value = provider(pull);
+            async move {
+                value.await?.map_or(Ok(()), |value| answer.set(&path, &value))?;
+                Ok(answer)
+            }
+        })
+    }
+
+    /// Asks `provider` for a tree with the data at `path` whenever a request reaches it, once a request.
     ///
     /// A list without keys in the path stands for all of its entries. Of the answer, only what lies
     /// at the path is used. Configuration nodes in it yield to applied configuration; their origin
@@ -45,7 +79,7 @@ impl Datastores {
     /// # Errors
     ///
     /// If the path does not fit the schema.
-    pub fn provide<F>(
+    pub fn provide_tree<F>(
         &self,
         path: impl AsRef<InstanceIdentifier>,
         provider: impl Fn(Pull) -> F + Send + Sync + 'static,
@@ -67,6 +101,7 @@ impl Datastores {
     /// # Errors
     ///
     /// As [`Tree::validate_message`], and if a provider fails.
+    #[doc(hidden)]
     pub async fn validate_message(&self, message: &Tree) -> Result<()> {
         let snapshot = self.snapshot();
         snapshot.tree(Branch::empty()).same_schema(message)?;

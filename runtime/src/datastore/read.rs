@@ -48,6 +48,7 @@ impl Read {
     }
 
     /// The datastore that it reads.
+    #[doc(hidden)]
     pub fn datastore(&self) -> &Datastore {
         &self.datastore
     }
@@ -61,6 +62,7 @@ impl Read {
 
     /// Sets [`Query::max_work`] on the query that it has.
     #[must_use]
+    #[doc(hidden)]
     pub fn max_work(self, visits: u64) -> Self {
         Self { query: self.query.max_work(visits), ..self }
     }
@@ -91,12 +93,14 @@ impl Read {
 
     /// Adds the state data of `<operational>` to a configuration datastore, as `<get>` does.
     #[must_use]
+    #[doc(hidden)]
     pub fn with_state(self) -> Self {
         Self { with_state: true, ..self }
     }
 
     /// Hides what a reader may not see: from the filter, and from the result.
     #[must_use]
+    #[doc(hidden)]
     pub fn restrict(mut self, visible: impl Fn(&Tree) -> Tree + Send + Sync + 'static) -> Self {
         self.restrictions.push(Arc::new(visible));
         self

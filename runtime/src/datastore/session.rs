@@ -19,6 +19,7 @@ pub struct SessionId(u32);
 
 impl SessionId {
     /// The id with this number.
+    #[doc(hidden)]
     pub fn new(number: u32) -> Self {
         Self(number)
     }
@@ -59,6 +60,7 @@ impl Datastores {
     }
 
     /// Who has locked a datastore, and since when.
+    #[doc(hidden)]
     pub fn lock_holder(&self, datastore: &Datastore) -> Option<(SessionId, SystemTime)> {
         lock(&self.0.locks).get(datastore).copied()
     }

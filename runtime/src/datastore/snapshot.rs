@@ -116,6 +116,7 @@ impl Snapshot {
     }
 
     /// When a datastore last changed, or else when the datastores were opened.
+    #[doc(hidden)]
     pub fn last_modified(&self, datastore: &Datastore) -> SystemTime {
         let of = |datastore| {
             self.state().modified.get(datastore).copied().unwrap_or(self.settings().opened)
@@ -151,6 +152,7 @@ impl fmt::Debug for Snapshot {
 
 /// Every snapshot from some time on. Those that have not been taken from it stay in memory.
 #[derive(Debug)]
+#[doc(hidden)]
 pub struct Watch(pub(super) async_channel::Receiver<Snapshot>);
 
 impl Watch {

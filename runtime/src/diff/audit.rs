@@ -9,6 +9,7 @@ use crate::url::restconf_url;
 
 impl Change {
     /// Its path as the `target` of an edit of a YANG Patch.
+    #[doc(hidden)]
     pub fn target(&self) -> String {
         restconf_url("", &self.path)
     }
@@ -16,6 +17,7 @@ impl Change {
 
 impl Placement {
     /// The `point` of an edit of a YANG Patch, if it has one.
+    #[doc(hidden)]
     pub fn point(&self) -> Option<String> {
         if let Self::After(previous) = self { Some(restconf_url("", previous)) } else { None }
     }
@@ -23,6 +25,7 @@ impl Placement {
 
 impl Diff {
     /// The instances that both trees have, with other annotations.
+    #[doc(hidden)]
     pub fn reannotated(&self) -> Vec<InstanceIdentifier> {
         let mut found = Vec::new();
         let both = (&self.before.root, &self.after.root);
@@ -32,6 +35,7 @@ impl Diff {
 
     /// Whether a deleted instance had to go: because the second tree has another case of its
     /// choice, or makes its `when` false (RFC 7950 section 8.2). The same goes for its ancestors.
+    #[doc(hidden)]
     pub fn is_displaced(&self, path: &InstanceIdentifier) -> bool {
         let Ok(hops) = locate(&self.after.schema, path) else { return false };
         (1..=hops.len()).any(|depth| self.has_no_room(&hops[..depth]).unwrap_or(false))

@@ -22,6 +22,7 @@ impl Diff {
     /// # Errors
     ///
     /// If it cannot be written in this format.
+    #[doc(hidden)]
     pub fn old_instance(&self, change: &Change, format: Format) -> Result<Option<AnyData>> {
         change
             .before
@@ -35,6 +36,7 @@ impl Diff {
     /// # Errors
     ///
     /// As [`old_instance`](Self::old_instance).
+    #[doc(hidden)]
     pub fn new_instance(&self, change: &Change, format: Format) -> Result<Option<AnyData>> {
         change.after.as_ref().map(|child| instance(&self.after, change, child, format)).transpose()
     }

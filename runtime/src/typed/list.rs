@@ -9,7 +9,7 @@ use hashbrown::HashTable;
 
 use crate::Data;
 
-/// An entry of a list with keys. Its first fields are its keys.
+/// An entry of a list with keys. Its first fields are its keys. Only generated code implements it.
 pub trait Entry: Data {
     /// The type of its one key, or a struct of several.
     type Key: Clone + Eq + Hash + Debug + Send + Sync + 'static;

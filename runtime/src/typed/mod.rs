@@ -39,6 +39,8 @@ pub(crate) mod private {
 /// The root's document is its top-level nodes; any other's is the one element or member of its
 /// name. The elements that protocols wrap data in are understood on reading. Reading and writing
 /// both check each value against its type.
+///
+/// Only generated code implements it.
 pub trait Data: Fields + Default + Clone {
     /// The typed path to an instance, with a method for each child.
     type Path: From<Path<Self>>;

@@ -24,26 +24,40 @@ pub use name::{QName, Text, is_identifier};
 /// It prints in canonical form, with modules named as in JSON, and is cheap to clone.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
-#[allow(missing_docs)]
 pub enum Value {
+    /// Of type `empty`.
     Empty,
+    /// Of type `boolean`.
     Boolean(bool),
+    /// Of type `int8`.
     Int8(i8),
+    /// Of type `int16`.
     Int16(i16),
+    /// Of type `int32`.
     Int32(i32),
+    /// Of type `int64`.
     Int64(i64),
+    /// Of type `uint8`.
     Uint8(u8),
+    /// Of type `uint16`.
     Uint16(u16),
+    /// Of type `uint32`.
     Uint32(u32),
+    /// Of type `uint64`.
     Uint64(u64),
+    /// Of type `decimal64`.
     Decimal64(Decimal64),
+    /// Of type `string`.
     String(Text),
     /// The name of an enum.
     Enumeration(Text),
     /// The names of the bits that are set, by position, with a space between them.
     Bits(Text),
+    /// Of type `binary`.
     Binary(Arc<[u8]>),
+    /// Of type `identityref`.
     Identity(QName),
+    /// Of type `instance-identifier`.
     InstanceIdentifier(InstanceIdentifier),
 }
 

@@ -59,7 +59,7 @@ impl Control {
         });
         if control.has_rules {
             let this = control.clone();
-            datastores.provide(Root::path().nacm(), move |_| ready(this.counters()))?;
+            datastores.provide_tree(Root::path().nacm(), move |_| ready(this.counters()))?;
         }
         Ok(control)
     }

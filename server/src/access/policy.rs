@@ -129,7 +129,7 @@ impl Policy {
         let Some(rules) = &self.rules else { return true };
         let Some(top) = Trail::of_message(notification) else { return false };
         let mut is_permitted = self.sees(&top) && self.permits(Access::Read, &top);
-        let walked = notification.walk(&top.path(), |trail| {
+        let walked = notification.walk(top.path(), |trail| {
             let is_secret = trail.node().is_some_and(|node| self.control.marks.is_secret(node));
             is_permitted &= rules.verdict(Access::Read, trail).unwrap_or(!is_secret);
             if let Ok(Some(Value::InstanceIdentifier(target))) = notification.value(trail.path()) {

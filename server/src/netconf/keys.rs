@@ -80,17 +80,26 @@ pub(super) fn openssh(key: &PublicKey) -> String {
 }
 
 /// The keys in an `authorized_keys` file, as [`Authenticator`](crate::Authenticator) is given them.
-///
-/// # Errors
-///
-/// If a line is not a key. Options such as `from=` are refused too, since nothing would enforce them.
-pub fn authorized_keys(text: &str) -> io::Result<Vec<String>> {
-    let lines = (1..).zip(text.lines().map(str::trim));
+/// Options such as `from=` are refused, since nothing would enforce them.
+pub(crate) fn authorized_keys(file: &[u8]) -> io::Result<Vec<String>> {
+    // PowerShell writes UTF-16. A legacy code page can only be in a comment, which does not count.
+    let text =
+        yang_runtime::__private::decode(file).unwrap_or_else(|_| String::from_utf8_lossy(file));
+    let text = text.replace("\r\n", "\n").replace('\t', " ");
+    let lines = (1..).zip(text.split(['\n', '\r']).map(str::trim));
     let key = |(number, line): (usize, &str)| match PublicKey::from_openssh(line) {
         Ok(key) => Ok(openssh(&key)),
+        Err(_) if line.contains("PRIVATE KEY") => {
+            Err(invalid("this is a private key: give its public half, the `.pub` file"))
+        }
+        Err(_) if line.starts_with("---- BEGIN SSH2") => {
+            Err(invalid("the key has the form of RFC 4716: convert it with `ssh-keygen -i`"))
+        }
         Err(_) => Err(invalid(format!("line {number} is not an SSH public key without options"))),
     };
-    lines.filter(|(_, line)| !line.is_empty() && !line.starts_with('#')).map(key).collect()
+    let lines = lines.filter(|(_, line)| !line.is_empty() && !line.starts_with('#'));
+    let keys = lines.map(key).collect::<io::Result<Vec<_>>>()?;
+    if keys.is_empty() { Err(invalid("it holds no key")) } else { Ok(keys) }
 }
 
 #[cfg(test)]
@@ -100,8 +109,22 @@ mod tests {
     #[test]
     fn authorized_keys_lose_their_comments_and_may_have_no_options() {
         let key = HostKey::generate().unwrap().public_key();
-        assert_eq!(authorized_keys(&format!("# ours\n\n{key} laptop\n")).unwrap(), [key.as_str()]);
-        let error = authorized_keys(&format!("{key}\nfrom=\"192.0.2.1\" {key}")).unwrap_err();
+        assert_eq!(
+            authorized_keys(format!("# ours\n\n{key} laptop\n").as_bytes()).unwrap(),
+            [key.as_str()]
+        );
+        let error =
+            authorized_keys(format!("{key}\nfrom=\"192.0.2.1\" {key}").as_bytes()).unwrap_err();
         assert!(error.to_string().starts_with("line 2 "), "{error}");
+    }
+
+    #[test]
+    fn authorized_keys_may_be_saved_as_windows_does() {
+        let key = HostKey::generate().unwrap().public_key();
+        let text = format!("\u{feff}{key} José\r\n");
+        let utf16: Vec<_> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        for file in [text.as_bytes(), &utf16, &[key.as_bytes(), b" Jos\xE9"].concat()] {
+            assert_eq!(authorized_keys(file).unwrap(), [key.as_str()]);
+        }
     }
 }

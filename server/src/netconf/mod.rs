@@ -18,7 +18,8 @@ mod texts;
 mod wire;
 mod xml;
 
-pub use keys::{HostKey, authorized_keys};
+pub use keys::HostKey;
+pub(crate) use keys::authorized_keys;
 pub use listener::{Listener, ListenerBuilder};
 
 #[cfg(doctest)]

@@ -56,7 +56,7 @@ impl Service {
         // The datastores own the provider, so a strong reference would keep the store open.
         let (state, schema) = (Arc::downgrade(&self.0), self.server().schema().clone());
         let path: InstanceIdentifier = format!("/{module}:{node}").parse()?;
-        self.server().datastores().provide(path, move |_| {
+        self.server().datastores().provide_tree(path, move |_| {
             let text = state.upgrade().map(|state| xml(&state)).unwrap_or_default();
             std::future::ready(Tree::from_xml(&schema, text))
         })

@@ -1,14 +1,12 @@
 //! RESTCONF over TLS (RFC 8040), with YANG Patch (RFC 8072) and datastores (RFC 8527).
 //!
-//! A [`Listener`] serves a [`Server`](crate::Server) under an [`Identity`]. [`Credentials`] is an
-//! authenticator for a fixed set of users.
+//! A [`Listener`] serves a [`Server`](crate::Server) under an [`Identity`].
 
 mod api;
 mod body;
 mod change;
 mod conditions;
 mod connection;
-mod credentials;
 mod document;
 mod exchange;
 mod failure;
@@ -27,7 +25,6 @@ mod target;
 mod tls;
 mod write;
 
-pub use credentials::Credentials;
 pub use identity::Identity;
 pub use listener::{Listener, ListenerBuilder};
 pub use password::PasswordHash;

@@ -26,7 +26,7 @@ pub(crate) fn modules() -> Compiler {
 }
 
 pub(crate) fn compile(compiler: Compiler) -> Arc<Schema> {
-    Arc::new(compiler.compile().unwrap().into_schema())
+    compiler.compile().unwrap().into_schema()
 }
 
 pub(crate) static SCHEMA: LazyLock<Arc<Schema>> = LazyLock::new(|| {

@@ -30,7 +30,7 @@ impl example_vault::Handler for Vault {
 #[test]
 fn a_handler_gets_the_user_and_the_keys() {
     let compiler = yang_parser::Compiler::new().module("tests/yang/example-vault.yang");
-    let schema = compiler.server_modules().compile().unwrap().into_schema().into();
+    let schema = compiler.server_modules().compile().unwrap().into_schema();
     let server = Server::builder(Datastores::builder(&schema).open().unwrap());
     let Device { admin, guest, .. } =
         &Device::of(server.handlers(example_vault::dispatcher(Vault)));

@@ -22,12 +22,12 @@ use tokio::sync::oneshot;
 use tokio::task::JoinHandle;
 use yang_runtime::datastore::Datastores;
 use yang_runtime::{Schema, Tree};
-use yang_server::restconf::{Credentials, Identity, Listener};
-use yang_server::{Limits, Server, ServerBuilder, User};
+use yang_server::restconf::{Identity, Listener};
+use yang_server::{Credentials, Limits, Server, ServerBuilder, User};
 
 static SCHEMA: LazyLock<Arc<Schema>> = LazyLock::new(|| {
     let compiler = yang_parser::Compiler::new().source("rack.yang", include_str!("rack.yang"));
-    Arc::new(compiler.server_modules().compile().unwrap().into_schema())
+    compiler.server_modules().compile().unwrap().into_schema()
 });
 
 /// The password `sesame`, hashed by Python's `hashlib` with few rounds.

@@ -25,12 +25,12 @@ fn provided() -> (Datastores, Log<&'static str>) {
             answer.set(&Root::path().system().hostname(), &"stray".into()).map(|()| answer)
         }
     };
-    datastores.provide(policy.filter().each().counters(), hits).unwrap();
+    datastores.provide_tree(policy.filter().each().counters(), hits).unwrap();
     let slots = move |_| {
         usage.add("usage");
         async { Root::path().policy().usage().slot().to_tree(&vec![3]) }
     };
-    datastores.provide(policy.usage(), slots).unwrap();
+    datastores.provide_tree(policy.usage(), slots).unwrap();
     (datastores, asked)
 }
 
@@ -85,8 +85,8 @@ fn only_the_providers_that_a_query_reaches_are_asked() {
 fn a_provider_that_panics_or_hangs_fails_that_request_alone() {
     let (datastores, policy) =
         (builder().timeout(Duration::from_millis(20)).open().unwrap(), Root::path().policy());
-    datastores.provide(policy.usage(), |_| async { panic!("out of order") }).unwrap();
-    datastores.provide(policy.filter().each().counters(), |_| std::future::pending()).unwrap();
+    datastores.provide_tree(policy.usage(), |_| async { panic!("out of order") }).unwrap();
+    datastores.provide_tree(policy.filter().each().counters(), |_| std::future::pending()).unwrap();
     let ask = |text: &str| {
         block_on(datastores.snapshot().read(
             &Read::new(Datastore::Operational).query(Query::new().filter(Filter::xpath(text))),
@@ -125,4 +125,16 @@ fn messages_are_validated_against_operational() {
         ))
     };
     assert_eq!((reset("f"), reset("x")), (Ok(()), Err(ErrorTag::DataMissing)));
+}
+
+#[test]
+fn a_typed_provider_answers_for_one_instance() {
+    let (datastores, policy) = (builder().open().unwrap(), Root::path().policy());
+    datastores.provide(&policy.usage().slot(), |_| async { Ok(Some(vec![3])) }).unwrap();
+    datastores.provide(&policy.filter(), |_| async { Ok(None) }).unwrap();
+    let operational = read(&datastores, Read::new(Datastore::Operational));
+    assert_is(&operational, "<policy><usage><slot>3</slot></usage></policy>");
+
+    let each = datastores.provide(&policy.filter().each(), |_| async { Ok(None) });
+    assert!(each.unwrap_err().message().contains("provide_tree"));
 }

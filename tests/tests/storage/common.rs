@@ -20,7 +20,7 @@ pub fn compile(modules: &[&str]) -> Arc<Schema> {
         all.source(format!("{}.yang", text.split(' ').nth(1).unwrap()), *text)
     };
     let compiler = modules.iter().fold(yang_parser::Compiler::new(), add);
-    Arc::new(compiler.compile().unwrap().into_schema())
+    compiler.compile().unwrap().into_schema()
 }
 
 pub fn path(text: &str) -> InstanceIdentifier {

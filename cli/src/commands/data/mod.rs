@@ -71,7 +71,7 @@ enum Type {
 
 impl Reading {
     fn schema(&self) -> Result<Arc<Schema>, Failure> {
-        Ok(Arc::new(self.options.compile(&self.modules)?.into_schema()))
+        Ok(self.options.compile(&self.modules)?.into_schema())
     }
 
     fn reader(&self) -> Reader {

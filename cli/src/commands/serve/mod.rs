@@ -8,7 +8,6 @@ mod users;
 use std::io;
 use std::net::SocketAddr;
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use tokio::sync::watch;
 use yang_parser::Compilation;
@@ -96,16 +95,15 @@ impl Serve {
 
     async fn serve(self, compilation: Compilation) -> Outcome {
         let signal = stop_signal().map_err(Failure::could_not_run)?;
-        let texts = compilation.texts().to_vec();
         let state = State::open(&self.state)?;
         let storage =
             RedbStorage::open(state.path("store.redb")).map_err(Failure::could_not_run)?;
-        let datastores = Datastores::builder(&Arc::new(compilation.into_schema()))
+        let datastores = Datastores::builder(compilation.schema())
             .storage(storage)
             .startup(self.startup)
             .open()
             .map_err(Failure::could_not_run)?;
-        let users = Arc::new(Users::load(&self.users, &state)?);
+        let users = Users::load(&self.users, &state)?;
         let server = Server::builder(datastores)
             .limits(self.limits.limits())
             .recovery_user(users.first())
@@ -113,7 +111,7 @@ impl Serve {
             .map_err(Failure::could_not_run)?;
 
         let (netconf, advice) =
-            netconf::bind(&server, self.netconf, &state, &users, &texts).await?;
+            netconf::bind(&server, self.netconf, &state, &users, compilation.texts()).await?;
         let (restconf, more) = restconf::bind(&server, self.restconf, &state, &users).await?;
         let folder = self.state.display();
         outcome::print(&format!("{advice}{more}Ready. The state is in {folder}.\n"))?;

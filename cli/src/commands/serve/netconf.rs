@@ -1,7 +1,6 @@
 //! The NETCONF side of `serve`.
 
 use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr};
-use std::sync::Arc;
 
 use yang_parser::ModuleText;
 use yang_server::Server;
@@ -16,11 +15,12 @@ pub(super) async fn bind(
     server: &Server,
     address: SocketAddr,
     state: &State,
-    users: &Arc<Users>,
+    users: &Users,
     texts: &[ModuleText],
 ) -> Result<(Listener, String), Failure> {
     let key = HostKey::load_or_create(state.path("host_key")).map_err(Failure::could_not_run)?;
-    let mut builder = Listener::builder(server.clone(), users.clone()).host_key(key.clone());
+    let mut builder =
+        Listener::builder(server.clone(), users.credentials.clone()).host_key(key.clone());
     for module in texts {
         builder = builder.module_text(module.name(), module.revision(), module.text());
     }
@@ -42,7 +42,7 @@ pub(super) async fn bind(
         path if path.contains(' ') => format!("\"{path}\""),
         path => path,
     };
-    let identity = users.client_key().map(|path| format!(" -i {}", quoted(path.display())));
+    let identity = users.client_key.as_ref().map(|path| format!(" -i {}", quoted(path.display())));
     let advice = format!(
         "NETCONF on {address}, host key {}\n  ssh -p {port}{} -o {} {} -s netconf\n",
         key.fingerprint(),

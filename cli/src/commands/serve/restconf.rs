@@ -2,14 +2,12 @@
 
 use std::io;
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
-use std::path::PathBuf;
-use std::sync::Arc;
 
-use yang_server::restconf::{Credentials, Identity, Listener};
-use yang_server::{Server, User};
+use yang_server::Server;
+use yang_server::restconf::{Identity, Listener};
 
 use super::state::{State, quoted};
-use super::users::Users;
+use super::users::{Users, certificate_folder};
 use crate::outcome::Failure;
 
 const LOOPBACK: IpAddr = IpAddr::V4(Ipv4Addr::LOCALHOST);
@@ -24,15 +22,9 @@ pub(super) async fn bind(
 ) -> Result<(Listener, String), Failure> {
     let own = state.path("restconf");
     let identity = Identity::load_or_create(&own).map_err(Failure::could_not_run)?;
-    let mut credentials = Credentials::new();
-    for name in users.names() {
-        let client = Identity::load_or_create_for(folder_of(name, state), name, &[]);
-        let client = client.map_err(Failure::could_not_run)?;
-        credentials = credentials.with_certificate(User::new(name), client.certificate());
-    }
-    let credentials = Arc::new(credentials);
-    let bind =
-        |at| Listener::builder(server.clone(), credentials.clone(), identity.clone()).bind(at);
+    let bind = |at| {
+        Listener::builder(server.clone(), users.credentials.clone(), identity.clone()).bind(at)
+    };
     let wanted = address.unwrap_or((LOOPBACK, DEFAULT_PORT).into());
     let listener = match bind(wanted).await {
         // A port that no one asked for is no reason to fail.
@@ -45,7 +37,7 @@ pub(super) async fn bind(
         Failure::could_not_run(format_args!("cannot listen on {wanted} (--restconf): {error}"))
     })?;
 
-    let (address, client) = (listener.local_addr(), folder_of(users.first(), state));
+    let (address, client) = (listener.local_addr(), certificate_folder(users.first(), state));
     let advice = format!(
         "RESTCONF on {address}\n  curl --cacert {} --cert {} --key {} {}\n",
         quoted(own.join(Identity::CERTIFICATE_FILE).display()),
@@ -55,15 +47,6 @@ pub(super) async fn bind(
         destination(address),
     );
     Ok((listener, advice))
-}
-
-/// Where a user's certificate is. No name leads out of the state folder.
-fn folder_of(user: &str, state: &State) -> PathBuf {
-    let escape = |byte: u8| match byte {
-        b'-' | b'_' | b'0'..=b'9' | b'A'..=b'Z' | b'a'..=b'z' => char::from(byte).to_string(),
-        _ => format!("%{byte:02X}"),
-    };
-    state.path("restconf").join("users").join(user.bytes().map(escape).collect::<String>())
 }
 
 /// curl's arguments for the data. The certificate names only the loopback interface.

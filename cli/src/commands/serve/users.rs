@@ -1,10 +1,12 @@
 //! Who may log in.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::str::FromStr;
+use std::sync::Arc;
 
-use yang_server::netconf::{HostKey, authorized_keys};
-use yang_server::{Authenticator, User, Verdict};
+use yang_server::netconf::HostKey;
+use yang_server::restconf::Identity;
+use yang_server::{Credentials, User};
 
 use super::state::State;
 use crate::modules;
@@ -32,54 +34,50 @@ impl FromStr for Account {
 }
 
 pub(super) struct Users {
-    /// Each name with its public keys, in the order of the command line.
-    keys: Vec<(String, Vec<String>)>,
+    /// In the order of the command line.
+    names: Vec<String>,
     /// The private key of the default user, if that is the one.
-    client_key: Option<PathBuf>,
+    pub(super) client_key: Option<PathBuf>,
+    pub(super) credentials: Arc<Credentials>,
 }
 
 impl Users {
+    /// Reads the users' SSH keys, and makes a certificate for each that has none.
     pub(super) fn load(accounts: &[Account], state: &State) -> Result<Self, Failure> {
-        if accounts.is_empty() {
-            let path = state.path("client_key");
-            let key = HostKey::load_or_create(&path).map_err(Failure::could_not_run)?.public_key();
-            return Ok(Self {
-                keys: vec![(DEFAULT_USER.into(), vec![key])],
-                client_key: Some(path),
-            });
+        let (mut names, mut credentials) = (Vec::new(), Credentials::new());
+        let client_key = accounts.is_empty().then(|| state.path("client_key"));
+        if let Some(path) = &client_key {
+            let key = HostKey::load_or_create(path).map_err(Failure::could_not_run)?.public_key();
+            let with_key = credentials.with_authorized_keys(User::new(DEFAULT_USER), key);
+            credentials = with_key.map_err(Failure::could_not_run)?;
+            names.push(DEFAULT_USER.into());
         }
-        let read = |Account { name, keys: path }: &Account| {
-            let refuse = |reason: &dyn std::fmt::Display| {
-                Failure::could_not_run(format_args!("`{}`: {reason}", path.display()))
-            };
-            match authorized_keys(&String::from_utf8_lossy(&modules::read(path)?)) {
-                Ok(keys) if keys.is_empty() => Err(refuse(&"it holds no key")),
-                Ok(keys) => Ok((name.clone(), keys)),
-                Err(error) => Err(refuse(&error)),
-            }
-        };
-        Ok(Self { keys: accounts.iter().map(read).collect::<Result<_, _>>()?, client_key: None })
-    }
-
-    pub(super) fn names(&self) -> impl Iterator<Item = &str> {
-        self.keys.iter().map(|(name, _)| name.as_str())
+        for Account { name, keys } in accounts {
+            let with_keys = credentials.with_authorized_keys(User::new(name), modules::read(keys)?);
+            credentials = with_keys.map_err(|error| {
+                Failure::could_not_run(format_args!("`{}`: {error}", keys.display()))
+            })?;
+            names.push(name.clone());
+        }
+        for name in &names {
+            let client = Identity::load_or_create_for(certificate_folder(name, state), name, &[]);
+            let client = client.map_err(Failure::could_not_run)?;
+            credentials = credentials.with_certificate(User::new(name), client.certificate());
+        }
+        Ok(Self { names, client_key, credentials: Arc::new(credentials) })
     }
 
     /// The recovery user.
     pub(super) fn first(&self) -> &str {
-        self.names().next().unwrap_or(DEFAULT_USER)
-    }
-
-    pub(super) fn client_key(&self) -> Option<&Path> {
-        self.client_key.as_deref()
+        self.names.first().map_or(DEFAULT_USER, String::as_str)
     }
 }
 
-impl Authenticator for Users {
-    fn public_key<'a>(&'a self, user: &'a str, key: &'a str) -> Verdict<'a> {
-        let is_known = |(name, keys): &(String, Vec<String>)| {
-            name == user && keys.iter().any(|known| known == key)
-        };
-        Box::pin(std::future::ready(self.keys.iter().any(is_known).then(|| User::new(user))))
-    }
+/// Where a user's certificate is. No name leads out of the state folder.
+pub(super) fn certificate_folder(user: &str, state: &State) -> PathBuf {
+    let escape = |byte: u8| match byte {
+        b'-' | b'_' | b'0'..=b'9' | b'A'..=b'Z' | b'a'..=b'z' => char::from(byte).to_string(),
+        _ => format!("%{byte:02X}"),
+    };
+    state.path("restconf").join("users").join(user.bytes().map(escape).collect::<String>())
 }

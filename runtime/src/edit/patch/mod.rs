@@ -77,6 +77,7 @@ impl Tree {
     /// # Errors
     ///
     /// As [`patch`](Self::patch).
+    #[doc(hidden)]
     pub fn patch_at(&mut self, base: impl AsRef<InstanceIdentifier>, patch: &Patch) -> Result<()> {
         let (schema, mut new) = (self.schema.clone(), self.clone());
         let base = locate(&schema, base.as_ref())?;

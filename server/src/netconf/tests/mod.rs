@@ -2,7 +2,6 @@
 
 mod sessions;
 
-use std::sync::Arc;
 use std::time::Duration;
 
 use tokio::io::DuplexStream;
@@ -34,7 +33,7 @@ const LOCK: &str = "<lock><target><running/></target></lock>";
 
 fn service(limits: Limits) -> Service {
     let compiler = yang_parser::Compiler::new().source("shop.yang", MODULE);
-    let schema = Arc::new(compiler.server_modules().compile().unwrap().into_schema());
+    let schema = compiler.server_modules().compile().unwrap().into_schema();
     let builder = Server::builder(Datastores::builder(&schema).open().unwrap());
     let mut texts = ModuleTexts::default();
     texts.insert("shop", None, MODULE);
