@@ -1,0 +1,70 @@
+//! Runs us beside libyang, checks that both give the same answers, and prints the ratios.
+
+mod answer;
+mod inputs;
+mod job;
+mod measure;
+mod report;
+mod work;
+
+use clap::{Parser, ValueEnum};
+
+/// Prints the tables of docs/performance.md. It fails if two answers differ, never for a time.
+#[derive(Parser)]
+struct Arguments {
+    /// The parts to run; all by default
+    parts: Vec<Part>,
+    /// The number of interfaces; the rows on growth take ten times as many
+    #[arg(long, default_value_t = 10_000)]
+    size: usize,
+    /// How many runs a median is of
+    #[arg(long, default_value_t = 9)]
+    runs: usize,
+    /// The module sets to compile
+    #[arg(long, value_delimiter = ',', default_value = "openconfig,cisco-xr")]
+    sets: Vec<String>,
+    /// Do one job, and print its outcome
+    #[arg(long, hide = true)]
+    job: Option<String>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Part {
+    /// Compile module sets
+    Compile,
+    /// Read, write and validate whole documents
+    Documents,
+    /// Commit, diff and read small parts of a large tree
+    Changes,
+    /// Generate code and build it; takes minutes
+    Builds,
+    /// Build the serde baseline beside that; takes minutes, 10 GB and pyang
+    Baseline,
+    /// Round trips to `cargo yang serve`, with OpenSSH
+    Netconf,
+}
+
+fn main() -> anyhow::Result<()> {
+    let Arguments { parts, size, runs, sets, job } = Arguments::parse();
+    if let Some(job) = job {
+        return job::serve(&job);
+    }
+    let wants = |part| parts.is_empty() || parts.contains(&part);
+    let report = report::Report::start(size.max(100), runs.max(1));
+    if wants(Part::Compile) {
+        sets.iter().try_for_each(|set| report.compile(set))?;
+    }
+    if wants(Part::Documents) {
+        report.documents()?;
+    }
+    if wants(Part::Changes) {
+        report.changes()?;
+    }
+    if wants(Part::Builds) || wants(Part::Baseline) {
+        report.builds(wants(Part::Baseline))?;
+    }
+    if wants(Part::Netconf) {
+        report.netconf()?;
+    }
+    Ok(())
+}

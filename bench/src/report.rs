@@ -1,0 +1,166 @@
+//! Runs the jobs of each part, compares their answers, and prints rows of Markdown.
+
+use anyhow::{Result, ensure};
+
+use crate::answer::Answer;
+use crate::inputs::Router;
+use crate::job::{self, Cores, Figure, Outcome, Side, Work};
+use crate::work::builds::{self, Crate};
+use crate::work::netconf::Server;
+
+pub struct Report {
+    size: usize,
+    runs: usize,
+}
+
+fn show(figure: Figure, amount: f64) -> String {
+    let (number, unit) = match (figure, amount) {
+        (Figure::PeakMemory | Figure::TreeMemory, 1e9..) => (amount / 1e9, "GB"),
+        (Figure::PeakMemory | Figure::TreeMemory, _) => (amount / 1e6, "MB"),
+        (_, 1.0..) => (amount, "s"),
+        (_, 1e-3..) => (amount * 1e3, "ms"),
+        _ => (amount * 1e6, "µs"),
+    };
+    format!("{} {unit}", rounded(number))
+}
+
+fn rounded(number: f64) -> String {
+    format!("{number:.*}", usize::from(number < 100.0))
+}
+
+fn row(cells: &[&str]) {
+    println!("| {} |", cells.join(" | "));
+}
+
+fn heading(cells: &[&str]) {
+    println!();
+    row(cells);
+    println!("{}|", "|---".repeat(cells.len()));
+}
+
+/// Our figure, the other's, and how many times ours goes into that.
+fn beside(figure: Figure, ours: f64, other: f64) -> String {
+    format!("{} | {} | {}×", show(figure, ours), show(figure, other), rounded(other / ours))
+}
+
+/// A row of work on the router. `ours` is at the size and at ten times that.
+fn scaled(name: &str, figure: Figure, ours: &[Outcome; 2], libyang: &Outcome) {
+    let (small, large) = (ours[0][figure], ours[1][figure]);
+    let ratio = match libyang.figures.get(&figure) {
+        Some(&other) => beside(figure, small, other),
+        None => format!("{} | |", show(figure, small)),
+    };
+    row(&[name, &ratio, &format!("{}×", rounded(large / small))]);
+}
+
+impl Report {
+    pub fn start(size: usize, runs: usize) -> Self {
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        println!("{size} interfaces, medians of {runs} runs, {cores} cores");
+        Self { size, runs }
+    }
+
+    fn run(&self, work: Work) -> Result<Outcome> {
+        job::run(work, Cores::All, self.runs)
+    }
+
+    pub fn compile(&self, set: &str) -> Result<()> {
+        heading(&[&format!("Compile `{set}`"), "Ours", "libyang", "Ratio"]);
+        let libyang = self.run(Work::Compile(Side::Libyang, set.into()))?;
+        for (cores, suffix) in [(Cores::All, ""), (Cores::One, ", one core")] {
+            let ours = job::run(Work::Compile(Side::Ours, set.into()), cores, self.runs)?;
+            ours.agrees_with(&libyang)?;
+            for (name, figure) in [("Time", Figure::Compile), ("Peak memory", Figure::PeakMemory)] {
+                row(&[&format!("{name}{suffix}"), &beside(figure, ours[figure], libyang[figure])]);
+            }
+        }
+        Ok(())
+    }
+
+    pub fn documents(&self) -> Result<()> {
+        heading(&["Whole documents", "Ours", "libyang", "Ratio", "At ten times the size"]);
+        let routers = [Router::make(self.size)?, Router::make(10 * self.size)?];
+        let libyang = self.run(Work::Documents(Side::Libyang, routers[0].clone()))?;
+        let at_both_sizes = |work: fn(Router) -> Work| -> Result<[Outcome; 2]> {
+            let [small, large] = routers.clone().map(|router| self.run(work(router)));
+            let (small, large) = (small?, large?);
+            small.agrees_with(&libyang)?;
+            // libyang takes minutes at this size, and the input says what has to come back.
+            let input = Answer::of_json(&routers[1].json()?)?;
+            let verdicts = Answer::Verdicts { accepts_valid: true, refuses_dangling: true };
+            for (figure, answer) in &large.answers {
+                ensure!([&input, &verdicts].contains(&answer), "{figure:?} gives {answer:?}");
+            }
+            Ok([small, large])
+        };
+        let tree = at_both_sizes(|router| Work::Documents(Side::Ours, router))?;
+        let structs = at_both_sizes(Work::Structs)?;
+        for (holder, ours) in [("tree", &tree), ("structs", &structs)] {
+            scaled(&format!("Read JSON, {holder}"), Figure::ReadJson, ours, &libyang);
+            scaled(&format!("Read XML, {holder}"), Figure::ReadXml, ours, &libyang);
+            scaled(&format!("Write JSON, {holder}"), Figure::WriteJson, ours, &libyang);
+            scaled(&format!("Write XML, {holder}"), Figure::WriteXml, ours, &libyang);
+            scaled(&format!("Memory, {holder}"), Figure::TreeMemory, ours, &libyang);
+        }
+        scaled("Validate in full", Figure::Validate, &tree, &libyang);
+        scaled("`serde_json::Value` of the same JSON", Figure::SerdeJson, &tree, &libyang);
+        Ok(())
+    }
+
+    pub fn changes(&self) -> Result<()> {
+        heading(&["Small changes", "Ours", "libyang", "Ratio", "At ten times the size"]);
+        let (small, large) = (Router::make(self.size)?, Router::make(10 * self.size)?);
+        let libyang = self.run(Work::Changes(Side::Libyang, small.clone()))?;
+        let [small, large] = [small, large].map(|size| self.run(Work::Changes(Side::Ours, size)));
+        let ours = [small?, large?];
+        ours[0].agrees_with(&libyang)?;
+        scaled("Commit one leaf", Figure::ChangeLeaf, &ours, &libyang);
+        scaled("Commit a new route", Figure::AddRoute, &ours, &libyang);
+        scaled("Commit the deletion of an interface", Figure::DeleteInterface, &ours, &libyang);
+        scaled("Diff after a commit", Figure::Diff, &ours, &libyang);
+        scaled("Get one entry of operational, after a commit", Figure::GetEntry, &ours, &libyang);
+        let rate = 1.0 / ours[0][Figure::DurableCommit];
+        let name = format!("Commit one leaf to disk ({rate:.0} a second)");
+        scaled(&name, Figure::DurableCommit, &ours, &libyang);
+        Ok(())
+    }
+
+    pub fn builds(&self, has_baseline: bool) -> Result<()> {
+        heading(&["Code for `openconfig`", "Ours", "Beside", "Ratio"]);
+        let alone = |name: &str, figure, amount| row(&[name, &show(figure, amount), "", ""]);
+        let cost = |name: &str, ours: Outcome| {
+            alone(name, Figure::Compile, ours[Figure::Compile]);
+            alone(&format!("{name}, peak memory"), Figure::PeakMemory, ours[Figure::PeakMemory]);
+        };
+        alone("Generate", Figure::Compile, builds::generate(self.runs)?);
+        let ours = Crate::ours()?;
+        let debug = ours.cost(&["build"])?;
+        alone("Generate in an unoptimised build script", Figure::Compile, ours.script_seconds()?);
+        if has_baseline {
+            let serde = Crate::baseline()?.cost(&["build"])?;
+            for (name, figure) in [("", Figure::Compile), (", peak memory", Figure::PeakMemory)] {
+                let ratio = beside(figure, debug[figure], serde[figure]);
+                row(&[&format!("Debug build{name}, beside serde derives"), &ratio]);
+            }
+        } else {
+            cost("Debug build", debug);
+        }
+        cost("`cargo check`", ours.cost(&["check"])?);
+        cost("Release build", ours.cost(&["build", "--release"])?);
+        let libyang = self.run(Work::Compile(Side::Libyang, "openconfig".into()))?;
+        let ratio = beside(Figure::Compile, ours.first_use(self.runs)?, libyang[Figure::Compile]);
+        row(&["First use at run time, beside libyang's compile", &ratio]);
+        let clean = builds::clean_example()?[Figure::Compile];
+        alone("Clean debug build of `examples/origins`", Figure::Compile, clean);
+        Ok(())
+    }
+
+    pub fn netconf(&self) -> Result<()> {
+        heading(&["NETCONF clients", "Round trips a second"]);
+        let server = Server::start(&Router::make(self.size)?)?;
+        for clients in [1, 16] {
+            row(&[&clients.to_string(), &format!("{:.0}", server.round_trips(clients)?)]);
+        }
+        Ok(())
+    }
+}
