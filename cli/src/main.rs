@@ -3,6 +3,7 @@
 mod commands;
 mod modules;
 mod outcome;
+mod progress;
 mod report;
 
 use std::process::ExitCode;
@@ -12,7 +13,13 @@ use clap::Parser;
 /// Compile, lint and generate Rust from YANG modules.
 #[derive(Parser)]
 #[command(name = "cargo-yang", bin_name = "cargo yang", version)]
-#[command(after_help = "Exit status: 0 fine, 1 faults or differences found, 2 could not run.")]
+#[command(after_help = "Examples:
+  cargo yang lint yang/
+  cargo yang tree -p yang/ ietf-interfaces
+  cargo yang validate -m lab.yang running.xml
+  cargo yang help generate
+
+Exit status: 0 fine, 1 faults or differences found, 2 could not run.")]
 struct Arguments {
     #[command(subcommand)]
     command: commands::Command,

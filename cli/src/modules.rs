@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use yang_parser::{Compilation, Compiler, Settings};
 
 use crate::outcome::{self, Failure};
+use crate::progress;
 
 #[derive(clap::Args)]
 pub(crate) struct ModuleOptions {
@@ -48,12 +49,17 @@ impl ModuleOptions {
         Ok(settings)
     }
 
-    /// Compiles the modules, and shows the warnings.
-    pub(crate) fn compile(&self, modules: &[PathBuf]) -> Result<Compilation, Failure> {
-        let compilation = compiler(self.settings(modules)?)?.compile()?;
-        outcome::show(compilation.warnings());
-        Ok(compilation)
+    /// A compiler for these modules.
+    pub(crate) fn compiler(&self, modules: &[PathBuf]) -> Result<Compiler, Failure> {
+        compiler(self.settings(modules)?)
     }
+}
+
+/// Compiles, and shows the warnings.
+pub(crate) fn compile(compiler: &Compiler) -> Result<Compilation, Failure> {
+    let compilation = progress::during("Compiling modules", || compiler.compile())?;
+    outcome::show(compilation.warnings());
+    Ok(compilation)
 }
 
 /// A compiler for the settings, in which the module `-` is standard input.

@@ -6,8 +6,12 @@ use yang_codegen::Builder;
 
 use crate::modules::{self, ModuleOptions};
 use crate::outcome::{self, Failure, Outcome};
+use crate::progress;
 
 #[derive(clap::Args)]
+#[command(after_help = "Examples:
+  cargo yang generate -p yang/ ietf-ip ietf-origin -o src/model
+  cargo yang generate -p yang/ ietf-ip ietf-origin -o src/model --check")]
 pub(crate) struct Generate {
     /// Files, or names to find on the search path; without any, those of [package.metadata.yang]
     #[arg(value_name = "MODULE")]
@@ -56,8 +60,8 @@ impl Generate {
         settings.drop.extend(self.drop);
         settings.derives.extend(self.derives);
         settings.config_only |= self.config_only;
-        let output =
-            Builder::from_settings(modules::compiler(settings.clone())?, &settings).render()?;
+        let builder = Builder::from_settings(modules::compiler(settings.clone())?, &settings);
+        let output = progress::during("Generating", || builder.render())?;
         outcome::show(output.warnings());
         if !self.check {
             return Ok(output.write_to(&self.output)?);

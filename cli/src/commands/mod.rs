@@ -1,5 +1,6 @@
 //! The subcommands, a file each.
 
+mod completions;
 mod data;
 mod generate;
 mod inspect;
@@ -19,6 +20,8 @@ pub(crate) enum Command {
     /// Serve modules as a device, over NETCONF and RESTCONF
     #[cfg(feature = "serve")]
     Serve(serve::Serve),
+    /// Print a script that completes commands and options in a shell
+    Completions(completions::Completions),
 }
 
 impl Command {
@@ -29,6 +32,7 @@ impl Command {
             Self::Data(command) => command.run(),
             #[cfg(feature = "serve")]
             Self::Serve(command) => command.run(),
+            Self::Completions(command) => command.run(),
         }
     }
 }

@@ -66,6 +66,11 @@ impl Linter {
     /// Every finding, in the order of their places. [`Code::BadRequest`] among them means that
     /// something could not be checked at all.
     pub fn run(&self) -> Vec<Diagnostic> {
+        self.run_counting(&|_, _| {})
+    }
+
+    /// The same, telling `done` how many of how many modules that are compiled alone it has checked.
+    pub fn run_counting(&self, done: &dyn Fn(usize, usize)) -> Vec<Diagnostic> {
         let wanted = match self.compiler.unfolded() {
             Ok(wanted) => wanted,
             Err(error) => return error.diagnostics().to_vec(),
@@ -84,7 +89,9 @@ impl Linter {
         run.library.offer_all(&set, Tier::Beside);
         run.lint(&set);
         alone.sort_by_key(|file| file.is_submodule());
-        for file in alone {
+        let count = alone.len();
+        for (at, file) in alone.into_iter().enumerate() {
+            done(at, count);
             if !run.covered.contains(&Arc::as_ptr(&file)) {
                 run.lint(&[file]);
             }

@@ -6,8 +6,12 @@ use yang_runtime::{Content, Parsed, Query, WithDefaults};
 
 use super::{Reading, read_tree, unwritable};
 use crate::outcome::{self, Outcome};
+use crate::progress;
 
 #[derive(clap::Args)]
+#[command(after_help = "Examples:
+  cargo yang convert -p yang/ -m ietf-ip --to json running.xml
+  cargo yang convert -m lab.yang --to xml --with-defaults report-all lab.json")]
 pub(crate) struct Convert {
     /// An XML or JSON file; `-` is standard input
     document: PathBuf,
@@ -39,10 +43,10 @@ impl Convert {
                 .query(&if is_config { query.config(true) } else { query })
                 .map_err(unwritable)?;
         }
-        let text = match self.to {
+        let text = progress::during("Writing", || match self.to {
             To::Json => tree.to_json_pretty(),
             To::Xml => tree.to_xml_pretty(),
-        };
+        });
         outcome::print(&text.map_err(unwritable)?)
     }
 }

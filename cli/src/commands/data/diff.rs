@@ -6,8 +6,12 @@ use yang_runtime::Format;
 
 use super::{Reading, read_tree, unwritable};
 use crate::outcome::{self, Failure, Outcome};
+use crate::progress;
 
 #[derive(clap::Args)]
+#[command(after_help = "Examples:
+  cargo yang diff -m lab.yang old.json new.json
+  cargo yang diff -p yang/ -m ietf-ip --to edit-config running.xml wanted.json")]
 pub(crate) struct Diff {
     /// The document as it was; `-` is standard input
     a: PathBuf,
@@ -37,7 +41,7 @@ impl Diff {
     pub(super) fn run(self) -> Outcome {
         let (schema, reader) = (self.reading.schema()?, self.reading.reader());
         let (a, b) = (read_tree(reader, &schema, &self.a)?, read_tree(reader, &schema, &self.b)?);
-        let diff = a.value.diff(&b.value).map_err(unwritable)?;
+        let diff = progress::during("Comparing", || a.value.diff(&b.value)).map_err(unwritable)?;
         let patch = |format| diff.to_patch("diff", format)?.to_text(format);
         let config = |xml| {
             format!("<config xmlns=\"urn:ietf:params:xml:ns:netconf:base:1.0\">\n{xml}</config>\n")

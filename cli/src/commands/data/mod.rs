@@ -12,6 +12,7 @@ use yang_runtime::{Content, Parsed, Reader, Schema, Tree};
 
 use crate::modules::{self, ModuleOptions};
 use crate::outcome::{Failure, Outcome};
+use crate::progress;
 use crate::report::Format;
 use report::Report;
 
@@ -71,7 +72,7 @@ enum Type {
 
 impl Reading {
     fn schema(&self) -> Result<Arc<Schema>, Failure> {
-        Ok(self.options.compile(&self.modules)?.into_schema())
+        Ok(modules::compile(&self.options.compiler(&self.modules)?)?.into_schema())
     }
 
     fn reader(&self) -> Reader {
@@ -91,7 +92,8 @@ impl Reading {
 /// Reads a document for its structure and types, and shows what is wrong with it.
 fn read_tree(reader: Reader, schema: &Arc<Schema>, path: &Path) -> Result<Parsed<Tree>, Failure> {
     let (document, mut report) = (modules::read(path)?, Report::new(Format::Human));
-    let parsed = reader.read_tree(schema, &document);
+    let doing = format!("Reading {}", path.display());
+    let parsed = progress::during(&doing, || reader.read_tree(schema, &document));
     report.add(path, &document, parsed.as_ref().map(|parsed| (&parsed.findings[..], &[][..])));
     report.finish()?;
     parsed.map_err(|_| Failure::Found)

@@ -7,8 +7,12 @@ use yang_runtime::Content;
 use super::{Format, Reading, Report, read_tree};
 use crate::modules;
 use crate::outcome::Outcome;
+use crate::progress;
 
 #[derive(clap::Args)]
+#[command(after_help = "Examples:
+  cargo yang validate -p yang/ -m ietf-ip --type config running.xml
+  cargo yang validate -m lab.yang --lenient --format github replies/*.json")]
 pub(crate) struct Validate {
     /// XML or JSON files; `-` is standard input
     #[arg(value_name = "DOCUMENT", required = true)]
@@ -34,8 +38,9 @@ impl Validate {
             .transpose()?;
         for path in &self.documents {
             let document = modules::read(path)?;
-            let parsed =
-                reader.validate(&schema, &document, state.as_ref().map(|parsed| &parsed.value));
+            let parsed = progress::during(&format!("Validating {}", path.display()), || {
+                reader.validate(&schema, &document, state.as_ref().map(|parsed| &parsed.value))
+            });
             report.add(
                 path,
                 &document,

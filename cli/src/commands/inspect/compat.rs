@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use yang_parser::Level;
 
 use super::report::Format;
-use crate::modules::{self, ModuleOptions};
+use crate::modules::ModuleOptions;
 use crate::outcome::{self, Failure, Outcome};
+use crate::progress;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -29,8 +30,8 @@ pub(crate) struct Compat {
 
 impl Compat {
     pub(crate) fn run(self) -> Outcome {
-        let compiler = |module| modules::compiler(self.options.settings(&[module])?);
-        match yang_parser::inspect::compare(&compiler(self.old)?, &compiler(self.new)?) {
+        let (old, new) = (self.options.compiler(&[self.old])?, self.options.compiler(&[self.new])?);
+        match progress::during("Comparing", || yang_parser::inspect::compare(&old, &new)) {
             Ok(changes) if self.strict => {
                 let errors = changes.into_iter().map(|change| change.at_level(Level::Error));
                 self.format.report(&errors.collect::<Vec<_>>())

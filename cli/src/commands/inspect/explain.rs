@@ -5,6 +5,9 @@ use yang_parser::Code;
 use crate::outcome::{self, Outcome};
 
 #[derive(clap::Args)]
+#[command(after_help = "Examples:
+  cargo yang explain
+  cargo yang explain unknown-type")]
 pub(crate) struct Explain {
     /// A code, such as `unknown-type` [default: list them all]
     code: Option<String>,

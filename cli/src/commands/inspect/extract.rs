@@ -6,7 +6,9 @@ use crate::modules;
 use crate::outcome::{self, Failure, Outcome};
 
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  cargo yang extract rfc8342.txt -o yang/")]
+#[command(after_help = "Examples:
+  cargo yang extract rfc8342.txt -o yang/
+  cargo yang extract draft-example-00.xml -o yang/")]
 pub(crate) struct Extract {
     /// An RFC or Internet-Draft, in text or XML; `-` is standard input
     document: PathBuf,

@@ -8,6 +8,7 @@ use yang_parser::inspect::{LintLevel, Linter};
 use super::report::Format;
 use crate::modules::{self, ModuleOptions};
 use crate::outcome::Outcome;
+use crate::progress;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -47,7 +48,7 @@ impl Lint {
         if self.ietf {
             linter = linter.ietf();
         }
-        self.format.report(&linter.run())
+        self.format.report(&progress::counting("Linting", |done| linter.run_counting(done)))
     }
 }
 

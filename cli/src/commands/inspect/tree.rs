@@ -5,11 +5,13 @@ use std::path::PathBuf;
 
 use yang_parser::inspect::Diagram;
 
-use crate::modules::{self, ModuleOptions};
+use crate::modules::ModuleOptions;
 use crate::outcome::{self, Outcome};
+use crate::progress;
 
 #[derive(clap::Args)]
-#[command(after_help = "Example:
+#[command(after_help = "Examples:
+  cargo yang tree lab.yang --depth 2
   cargo yang tree -p yang/ ietf-interfaces ietf-ip --path /interfaces/interface/ipv4")]
 pub(crate) struct Tree {
     /// Files or names of modules [default: the package's modules]
@@ -35,12 +37,12 @@ pub(crate) struct Tree {
 
 impl Tree {
     pub(crate) fn run(self) -> Outcome {
-        let compiler = modules::compiler(self.options.settings(&self.modules)?)?;
+        let compiler = self.options.compiler(&self.modules)?;
         let mut diagram = Diagram::default();
         (diagram.path, diagram.depth) = (self.path, self.depth.map(NonZeroUsize::get));
         (diagram.groupings, diagram.structures) = (self.groupings, self.structures);
         diagram.mount_points = self.mount_points;
-        let (text, warnings) = diagram.draw(&compiler)?;
+        let (text, warnings) = progress::during("Compiling modules", || diagram.draw(&compiler))?;
         outcome::show(&warnings);
         if text.is_empty() {
             outcome::note(

@@ -20,6 +20,9 @@ use crate::modules::{self, ModuleOptions};
 use crate::outcome::{self, Failure, Outcome};
 
 #[derive(clap::Args)]
+#[command(after_help = "Examples:
+  cargo yang serve -m lab.yang
+  cargo yang serve -m lab.yang --state lab-state --startup --user ann=ann.pub")]
 pub(crate) struct Serve {
     /// A module to implement: a file, `name` or `name@revision`
     #[arg(short = 'm', long = "module", value_name = "MODULE")]
@@ -85,10 +88,11 @@ impl LimitOptions {
 
 impl Serve {
     pub(crate) fn run(self) -> Outcome {
-        let compiler = modules::compiler(self.options.settings(&self.modules)?)?;
-        let compilation = compiler.server_modules().compile()?;
-        outcome::show(compilation.warnings());
-        tracing_subscriber::fmt().with_max_level(self.log).with_writer(io::stderr).init();
+        let compilation =
+            modules::compile(&self.options.compiler(&self.modules)?.server_modules())?;
+        // It would report a closed standard error on standard error, and panic.
+        let log = tracing_subscriber::fmt().log_internal_errors(false);
+        log.with_max_level(self.log).with_writer(io::stderr).init();
         let runtime = tokio::runtime::Runtime::new().map_err(Failure::could_not_run)?;
         runtime.block_on(self.serve(compilation))
     }
