@@ -7,6 +7,8 @@ mod access;
 mod capabilities;
 #[cfg(any(feature = "netconf", feature = "restconf"))]
 mod credentials;
+#[cfg(any(feature = "netconf", feature = "restconf"))]
+mod key_files;
 mod library;
 mod limits;
 #[cfg(feature = "netconf")]

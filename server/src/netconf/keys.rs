@@ -1,16 +1,13 @@
 //! The server's SSH key, and those of its users.
 
-use std::fs::{self, OpenOptions};
-use std::io::{self, Write};
+use std::io;
 use std::path::Path;
 
 use russh::keys::key::safe_rng;
 use russh::keys::ssh_key::LineEnding;
 use russh::keys::{Algorithm, HashAlg, PrivateKey, PublicKey};
 
-fn invalid(reason: impl std::fmt::Display) -> io::Error {
-    io::Error::new(io::ErrorKind::InvalidData, reason.to_string())
-}
+use crate::key_files::{self, at, invalid, read_private, write_private};
 
 /// The private key that a server proves itself with. `Debug` shows only its fingerprint.
 #[derive(Clone)]
@@ -31,16 +28,11 @@ impl HostKey {
     pub fn load_or_create(path: impl AsRef<Path>) -> io::Result<Self> {
         let path = path.as_ref();
         let key = if path.exists() { Self::load(path) } else { Self::create(path) };
-        key.map_err(|error| io::Error::new(error.kind(), format!("`{}`: {error}", path.display())))
+        key.map_err(at(path))
     }
 
     fn load(path: &Path) -> io::Result<Self> {
-        #[cfg(unix)]
-        if std::os::unix::fs::MetadataExt::mode(&fs::metadata(path)?) & 0o077 != 0 {
-            let reason = "other users have access to this private key; `chmod 600` it";
-            return Err(io::Error::new(io::ErrorKind::PermissionDenied, reason));
-        }
-        match PrivateKey::from_openssh(fs::read(path)?) {
+        match PrivateKey::from_openssh(key_files::pem(&read_private(path)?)) {
             Ok(key) if key.is_encrypted() => Err(invalid("the key has a passphrase")),
             Ok(key) => Ok(Self(key)),
             Err(error) => Err(invalid(format!("not an OpenSSH private key: {error}"))),
@@ -48,13 +40,9 @@ impl HostKey {
     }
 
     fn create(path: &Path) -> io::Result<Self> {
-        let (key, mut options) = (Self::generate()?, OpenOptions::new());
+        let key = Self::generate()?;
         let text = key.0.to_openssh(LineEnding::LF).map_err(io::Error::other)?;
-        #[cfg(unix)]
-        std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
-        let mut file = options.write(true).create_new(true).open(path)?;
-        file.write_all(text.as_bytes())?;
-        file.sync_all().map(|()| key)
+        write_private(path, &text).map(|()| key)
     }
 
     /// Its public half, as in `known_hosts`: the algorithm and the key.
@@ -82,11 +70,8 @@ pub(super) fn openssh(key: &PublicKey) -> String {
 /// The keys in an `authorized_keys` file, as [`Authenticator`](crate::Authenticator) is given them.
 /// Options such as `from=` are refused, since nothing would enforce them.
 pub(crate) fn authorized_keys(file: &[u8]) -> io::Result<Vec<String>> {
-    // PowerShell writes UTF-16. A legacy code page can only be in a comment, which does not count.
-    let text =
-        yang_runtime::__private::decode(file).unwrap_or_else(|_| String::from_utf8_lossy(file));
-    let text = text.replace("\r\n", "\n").replace('\t', " ");
-    let lines = (1..).zip(text.split(['\n', '\r']).map(str::trim));
+    let text = key_files::text(file);
+    let lines = (1..).zip(text.lines());
     let key = |(number, line): (usize, &str)| match PublicKey::from_openssh(line) {
         Ok(key) => Ok(openssh(&key)),
         Err(_) if line.contains("PRIVATE KEY") => {
@@ -116,6 +101,16 @@ mod tests {
         let error =
             authorized_keys(format!("{key}\nfrom=\"192.0.2.1\" {key}").as_bytes()).unwrap_err();
         assert!(error.to_string().starts_with("line 2 "), "{error}");
+    }
+
+    #[test]
+    fn a_host_key_survives_an_editor() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("key");
+        let key = HostKey::load_or_create(&path).unwrap();
+        let text = std::fs::read_to_string(&path).unwrap().replace('\n', " \r\n");
+        std::fs::write(&path, format!("\u{feff}{text}\r\n")).unwrap();
+        assert_eq!(HostKey::load_or_create(&path).unwrap().public_key(), key.public_key());
     }
 
     #[test]

@@ -1,7 +1,7 @@
 //! Certificates and their keys.
 
 use std::fs::{self, DirBuilder};
-use std::io::{self, Write};
+use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -9,6 +9,8 @@ use rcgen::{CertificateParams, DistinguishedName, DnType, KeyPair};
 use tokio_rustls::rustls::pki_types::pem::PemObject;
 use tokio_rustls::rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use tokio_rustls::rustls::sign::CertifiedKey;
+
+use crate::key_files::{at, invalid, pem, read_private, write_private};
 
 /// A certificate with its private key.
 #[derive(Clone)]
@@ -26,13 +28,16 @@ impl Identity {
     ///
     /// If either is not PEM, or they do not belong together.
     pub fn from_pem(chain: &[u8], key: &[u8]) -> io::Result<Self> {
-        let invalid = |message: String| io::Error::new(io::ErrorKind::InvalidData, message);
-        let chain = CertificateDer::pem_slice_iter(chain).collect::<Result<Vec<_>, _>>();
+        let chain =
+            CertificateDer::pem_slice_iter(pem(chain).as_bytes()).collect::<Result<Vec<_>, _>>();
         let chain =
             chain.map_err(|error| invalid(format!("the certificate is not PEM: {error}")))?;
+        if chain.is_empty() {
+            return Err(invalid("there is no certificate in PEM"));
+        }
         // The parser's own message may quote a line of the key.
-        let key = PrivateKeyDer::from_pem_slice(key)
-            .map_err(|_| invalid("the key is no private key in PEM".into()))?;
+        let key = PrivateKeyDer::from_pem_slice(pem(key).as_bytes())
+            .map_err(|_| invalid("the key is no private key in PEM"))?;
         CertifiedKey::from_der(chain, key, &super::tls::provider())
             .map(|key| Self(Arc::new(key)))
             .map_err(|error| invalid(format!("the certificate and key are unusable: {error}")))
@@ -86,36 +91,10 @@ impl std::fmt::Debug for Identity {
     }
 }
 
-fn at(path: &Path) -> impl Fn(io::Error) -> io::Error {
-    move |error| io::Error::new(error.kind(), format!("{}: {error}", path.display()))
-}
-
 fn generate(subject: &str, hosts: &[&str]) -> Result<(String, String), rcgen::Error> {
     let hosts: Vec<String> = hosts.iter().map(|&host| host.into()).collect();
     let (mut parameters, key) = (CertificateParams::new(hosts)?, KeyPair::generate()?);
     parameters.distinguished_name = DistinguishedName::new();
     parameters.distinguished_name.push(DnType::CommonName, subject);
     Ok((parameters.self_signed(&key)?.pem(), key.serialize_pem()))
-}
-
-/// Writes a file whole or not at all.
-fn write_private(path: &Path, text: &str) -> io::Result<()> {
-    let (draft, mut options) = (path.with_extension("new"), fs::File::options());
-    #[cfg(unix)]
-    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
-    // What an earlier attempt left might have other permissions.
-    _ = fs::remove_file(&draft);
-    let mut file = options.write(true).create_new(true).open(&draft)?;
-    file.write_all(text.as_bytes())?;
-    file.sync_all()?;
-    fs::rename(draft, path)
-}
-
-fn read_private(path: &Path) -> io::Result<Vec<u8>> {
-    #[cfg(unix)]
-    if std::os::unix::fs::MetadataExt::mode(&fs::metadata(path)?) & 0o077 != 0 {
-        let message = "others have access to this key: run `chmod 600` on it";
-        return Err(io::Error::new(io::ErrorKind::PermissionDenied, message));
-    }
-    fs::read(path)
 }
