@@ -4,6 +4,7 @@ mod builders;
 fn main() -> Result<(), yang_codegen::Error> {
     println!("cargo::rerun-if-changed=yang");
     builders::all().iter().try_for_each(|(_, builder)| builder.generate())?;
+    readme().generate()?;
     let bundled = [
         "ietf-netconf-nmda",
         "ietf-netconf-datastores",
@@ -15,4 +16,16 @@ fn main() -> Result<(), yang_codegen::Error> {
         .iter()
         .fold(yang_codegen::Builder::new().name("bundled"), yang_codegen::Builder::module)
         .generate()
+}
+
+/// The module of the README, whose program is a doctest.
+fn readme() -> yang_codegen::Builder {
+    let mut blocks = include_str!("../README.md").split("```");
+    let module = blocks.find_map(|block| block.strip_prefix("yang\n")).unwrap();
+    let file = std::path::Path::new(&std::env::var_os("OUT_DIR").unwrap()).join("lab.yang");
+    // A file that is written anew would have Cargo run this again.
+    if !std::fs::read_to_string(&file).is_ok_and(|old| old == module) {
+        std::fs::write(&file, module).unwrap();
+    }
+    yang_codegen::Builder::new().module(file)
 }

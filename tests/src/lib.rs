@@ -24,6 +24,7 @@ documents! {
     mapping "../../docs/mapping.md"
     encoding "../../docs/encoding.md"
     data "../../docs/data.md"
+    schema "../../docs/schema.md"
     datastores "../../docs/datastores.md"
     storage "../../docs/storage.md"
 }
