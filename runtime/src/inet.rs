@@ -33,11 +33,6 @@ pub struct Zoned<A> {
 }
 
 impl<A: Copy> Zoned<A> {
-    /// An address in a zone.
-    pub fn with_zone(address: A, zone: &str) -> Self {
-        Self { address, zone: Some(zone.into()) }
-    }
-
     /// The address without its zone.
     pub fn address(&self) -> A {
         self.address

@@ -1,12 +1,14 @@
 //! Paths as RESTCONF writes them (RFC 8040 section 3.5.3).
 
-use std::fmt::Write;
-
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use yang_schema::{InstanceIdentifier, Node, NodeKind, Predicate, Value};
 
 use crate::flow::keys_predicate;
 use crate::tree::Hop;
 use crate::{Error, ErrorTag, Result};
+
+/// All but the unreserved characters of RFC 3986.
+const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
 
 pub(crate) fn restconf_url(base: &str, path: &InstanceIdentifier) -> String {
     let mut url = String::from(base);
@@ -20,14 +22,7 @@ pub(crate) fn restconf_url(base: &str, path: &InstanceIdentifier) -> String {
         };
         for (at, value) in values.into_iter().enumerate() {
             url.push(if at == 0 { '=' } else { ',' });
-            for byte in value.to_string().bytes() {
-                let is_unreserved = byte.is_ascii_alphanumeric() || b"-._~".contains(&byte);
-                let _ = if is_unreserved {
-                    url.write_char(byte.into())
-                } else {
-                    write!(url, "%{byte:02X}")
-                };
-            }
+            url.extend(utf8_percent_encode(&value.to_string(), RESERVED));
         }
     }
     url

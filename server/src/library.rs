@@ -36,7 +36,9 @@ pub(crate) fn features<'s>(
 pub(crate) fn publish(datastores: &Datastores) -> Result<String> {
     let (schema, mut library) = (datastores.schema(), library(datastores)?);
     // The nodes count too, as a module under development changes without a new revision.
-    let id = digest(library.to_json()?.bytes().chain(schema.encode()));
+    let content = [library.to_json()?.into_bytes(), schema.encode()].concat();
+    // Unlike the standard library's hash, this one is the same in every release of Rust.
+    let id = format!("{:016x}", twox_hash::XxHash64::oneshot(0, &content));
     library.content_id = Some(id.clone());
     datastores.push(|state| {
         if schema.find("/ietf-yang-library:yang-library").is_some() {
@@ -48,12 +50,6 @@ pub(crate) fn publish(datastores: &Datastores) -> Result<String> {
         Ok(())
     })?;
     Ok(id)
-}
-
-/// FNV-1a, which unlike the standard library's hash is the same in every release of Rust.
-fn digest(bytes: impl Iterator<Item = u8>) -> String {
-    let step = |hash: u64, byte| (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);
-    format!("{:016x}", bytes.fold(0xcbf2_9ce4_8422_2325, step))
 }
 
 fn library(datastores: &Datastores) -> Result<YangLibrary> {

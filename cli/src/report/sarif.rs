@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
 
 use super::{Place, Remark};
@@ -60,16 +61,17 @@ fn message(text: &str) -> Value {
 
 fn uri(path: &Path) -> String {
     let text = path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
-    let escape = |byte: u8| match byte {
-        b':' if path.is_absolute() => ":".into(),
-        _ if byte.is_ascii_alphanumeric() || b"-._~/@".contains(&byte) => {
-            char::from(byte).to_string()
-        }
-        _ => format!("%{byte:02X}"),
-    };
-    let escaped: String = text.bytes().map(escape).collect();
+    const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC
+        .remove(b'-')
+        .remove(b'.')
+        .remove(b'_')
+        .remove(b'~')
+        .remove(b'/')
+        .remove(b'@');
+    let escaped = utf8_percent_encode(&text, ESCAPED).to_string();
     if path.is_absolute() {
-        format!("file:///{}", escaped.trim_start_matches('/'))
+        // Only in a relative reference would a colon end a scheme.
+        format!("file:///{}", escaped.trim_start_matches('/').replace("%3A", ":"))
     } else {
         escaped
     }

@@ -167,11 +167,6 @@ impl Valid {
     pub fn warnings(&self) -> &[Error] {
         &self.warnings
     }
-
-    /// Takes the tree.
-    pub fn into_tree(self) -> Tree {
-        self.tree
-    }
 }
 
 impl Deref for Valid {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::net::IpAddr;
 use std::sync::atomic::{AtomicU32, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use yang_runtime::datastore::{Datastore, Datastores, SessionId};
@@ -101,7 +101,7 @@ impl Monitor {
     }
 
     fn logins(&self) -> MutexGuard<'_, BTreeMap<u32, Arc<Login>>> {
-        self.logins.lock().unwrap_or_else(PoisonError::into_inner)
+        crate::lock(&self.logins)
     }
 
     pub(super) fn list(&self, id: SessionId, user: &str, source: Option<IpAddr>) -> Listed<'_> {

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::str::FromStr;
 use std::sync::Arc;
 
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use yang_server::netconf::HostKey;
 use yang_server::restconf::Identity;
 use yang_server::{Credentials, User};
@@ -75,9 +76,6 @@ impl Users {
 
 /// Where a user's certificate is. No name leads out of the state folder.
 pub(super) fn certificate_folder(user: &str, state: &State) -> PathBuf {
-    let escape = |byte: u8| match byte {
-        b'-' | b'_' | b'0'..=b'9' | b'A'..=b'Z' | b'a'..=b'z' => char::from(byte).to_string(),
-        _ => format!("%{byte:02X}"),
-    };
-    state.path("restconf").join("users").join(user.bytes().map(escape).collect::<String>())
+    const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_');
+    state.path("restconf").join("users").join(utf8_percent_encode(user, ESCAPED).to_string())
 }

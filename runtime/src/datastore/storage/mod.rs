@@ -16,7 +16,7 @@ mod store;
 
 use std::collections::BTreeMap;
 use std::fmt;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 #[cfg(feature = "redb")]
 pub use file::RedbStorage;
@@ -54,7 +54,7 @@ impl MemoryStorage {
     }
 
     fn records(&self) -> MutexGuard<'_, Records> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        super::task::lock(&self.0)
     }
 }
 

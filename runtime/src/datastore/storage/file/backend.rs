@@ -5,7 +5,7 @@ use std::collections::btree_map::Entry;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use redb::StorageBackend;
 
@@ -17,7 +17,7 @@ pub(super) struct Direct(pub(super) Arc<Mutex<File>>);
 
 impl Direct {
     pub(super) fn lock(&self) -> MutexGuard<'_, File> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        crate::datastore::task::lock(&self.0)
     }
 
     fn at(&self, offset: u64) -> io::Result<MutexGuard<'_, File>> {
@@ -72,7 +72,7 @@ impl Overlay {
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+        crate::datastore::task::lock(&self.state)
     }
 
     fn read_file(&self, visible: u64, offset: u64, out: &mut [u8]) -> io::Result<()> {
