@@ -12,7 +12,7 @@ pub(crate) struct Selection {
 }
 
 impl Selection {
-    pub(crate) fn apply(&self, schema: Schema) -> Result<Schema, Error> {
+    pub(crate) fn apply(&self, mut schema: Schema) -> Result<Schema, Error> {
         let mut kept = vec![self.keep.is_empty(); schema.nodes().len()];
         for path in &self.keep {
             kept[find(&schema, path)?.id().index()] = true;
@@ -35,7 +35,8 @@ impl Selection {
         }
         let is_wanted =
             |node: Node<'_>| kept[node.id().index()] && !(self.config_only && node.is_state());
-        Ok(schema.retain(|node| is_wanted(node) || is_essential(node)).0)
+        schema.retain(|node| is_wanted(node) || is_essential(node));
+        Ok(schema)
     }
 }
 

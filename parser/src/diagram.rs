@@ -6,7 +6,7 @@ use std::sync::Arc;
 use yang_schema::raw::ModuleId;
 use yang_schema::{Node, NodeKind, Status};
 
-use crate::diagnostic::{Code, Diagnostic};
+use crate::diagnostic::{Code, Diagnostic, plain};
 use crate::resolve::{self, Absence, Model, Purpose, Request, Stmt, Unit};
 use crate::syntax::Keyword;
 use crate::syntax::argument::Reference;
@@ -161,7 +161,7 @@ impl<'p, 'm, 'a> Painter<'p, 'm, 'a> {
                 node.children().next().filter(|_| is_shorthand(node)).unwrap_or(node)
             };
             let kind = if keyword == Keyword::Augment { "augment" } else { "augment-structure" };
-            let title = format!("{kind} {}", statement.argument());
+            let title = format!("{kind} {}", plain(statement.argument()));
             Some(self.section(&title, &added.into_iter().map(written).collect::<Vec<_>>(), path))
         };
         paragraph(augments.into_iter().filter_map(section).collect())
@@ -335,7 +335,7 @@ fn is_choice_or_case(node: Node<'_>) -> bool {
 }
 
 fn one_line(text: &str) -> String {
-    text.split_whitespace().collect::<Vec<_>>().join(" ")
+    plain(text.split_whitespace().collect::<Vec<_>>().join(" ")).into()
 }
 
 fn paragraph(text: String) -> String {

@@ -19,6 +19,9 @@ pub struct Extracted {
 /// The modules of a document in text or XML, and what kept others from being found.
 pub fn extract(path: &Path, content: Vec<u8>) -> (Vec<Extracted>, Vec<Diagnostic>) {
     let (mut modules, mut faults) = (Vec::<Extracted>::new(), Vec::new());
+    if let Err(message) = source::check_size(path, &content) {
+        return (modules, vec![Diagnostic::unplaced(Code::BadRequest, message)]);
+    }
     let document = source::decode(path, content, &mut faults);
     for document::Found { name, source } in document::modules(&document, &mut faults) {
         let (file, text) = (File::parse(source.clone(), Vec::new()), source.text.clone());

@@ -13,6 +13,7 @@ mod diagnostic;
 mod diagram;
 mod extract;
 mod lint;
+mod parallel;
 mod resolve;
 mod settings;
 mod source;
@@ -20,6 +21,8 @@ mod syntax;
 
 pub use compiler::{Compilation, Compiler, Error};
 pub use diagnostic::{Class, Code, Diagnostic, Label, Level};
+#[doc(hidden)]
+pub use parallel::parallel_map;
 #[doc(hidden)]
 pub use settings::Settings;
 pub use source::ModuleText;
@@ -29,8 +32,9 @@ pub use yang_schema::{self as schema, Schema};
 #[doc(hidden)]
 pub mod inspect {
     pub use crate::compat::compare;
-    pub use crate::diagnostic::explain;
+    pub use crate::diagnostic::{explain, plain, plain_snippet};
     pub use crate::diagram::Diagram;
     pub use crate::extract::{Extracted, extract};
     pub use crate::lint::{LintLevel, Linter};
+    pub use crate::source::MAX_FILE_SIZE;
 }

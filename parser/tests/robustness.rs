@@ -1,76 +1,12 @@
-//! Limits, damaged input, and the order of arguments.
+//! Damaged input, and the order of arguments.
 
 mod support;
 
 use std::path::Path;
 
-use support::{lint_text, module};
+use support::module;
+use yang_parser::Compiler;
 use yang_parser::inspect::{Diagram, Linter, compare, extract};
-use yang_parser::{Code, Compiler};
-
-fn refusal(body: &str) -> String {
-    let error = Compiler::new().source("a.yang", module("a", body)).compile().unwrap_err();
-    let refusals = error.diagnostics().iter().filter(|fault| fault.code() == Code::LimitExceeded);
-    refusals.map(|fault| fault.message()).collect()
-}
-
-fn chain(length: usize, link: impl Fn(usize) -> String) -> String {
-    (1..=length).map(|at| link(at) + "\n").collect()
-}
-
-#[test]
-fn statements_nest_only_so_deep() {
-    let nested = |depth| "container c {".repeat(depth) + &"}".repeat(depth);
-    assert!(lint_text("a.yang", module("a", &nested(120))).is_empty());
-    assert_eq!(refusal(&nested(100_000)), "statements nest more than 128 deep");
-}
-
-#[test]
-fn yin_nests_only_so_deep() {
-    let start = r#"<module name="a" xmlns="urn:ietf:params:xml:ns:yang:yin:1">"#;
-    let found = lint_text("a.yin", start.to_owned() + &r#"<container name="c">"#.repeat(100_000));
-    assert_eq!(support::places(&found), [(1, "limit-exceeded")]);
-}
-
-#[test]
-fn groupings_nest_only_so_deep() {
-    let groupings = chain(5000, |at| format!("grouping g{at} {{ uses g{}; }}", at - 1));
-    assert!(
-        refusal(&format!("grouping g0; {groupings} uses g5000;")).contains("more than 200 deep")
-    );
-}
-
-#[test]
-#[ignore = "it expands ten million groupings, which is slow without optimisation"]
-fn groupings_expand_only_so_far() {
-    let groupings = chain(60, |at| format!("grouping g{at} {{ uses g{0}; uses g{0}; }}", at - 1));
-    assert!(refusal(&format!("grouping g0; {groupings} uses g60;")).contains("grows past"));
-}
-
-#[test]
-fn identities_unions_and_leafrefs_reach_only_so_far() {
-    let identities = chain(1100, |at| format!("identity i{at} {{ base i{}; }}", at - 1));
-    assert!(refusal(&format!("identity i0; {identities}")).contains("more than 1000"));
-    let unions = chain(40, |at| {
-        format!("typedef t{at} {{ type union {{ type t{0}; type t{0}; }} }}", at - 1)
-    });
-    assert!(refusal(&format!("typedef t0 {{ type int8; }} {unions}")).contains("more than 500"));
-    let leaves =
-        chain(600, |at| format!("leaf l{at} {{ type leafref {{ path ../l{}; }} }}", at - 1));
-    assert!(refusal(&format!("leaf l0 {{ type int8; }} {leaves}")).contains("more than 500"));
-}
-
-#[test]
-fn deep_expressions_are_refused() {
-    let deep = "(".repeat(100_000) + "f" + &")".repeat(100_000);
-    for (body, code) in [
-        (format!("container c {{ must '{deep}'; }}"), "invalid-xpath"),
-        (format!("feature f; container c {{ if-feature '{deep}'; }}"), "invalid-argument"),
-        (format!("leaf x {{ type string {{ pattern '{deep}'; }} }}"), "invalid-pattern"),
-    ] {
-        assert_eq!(support::places(&lint_text("a.yang", module("a", &body))), [(2, code)]);
-    }
-}
 
 #[test]
 fn the_order_of_modules_makes_no_difference() {

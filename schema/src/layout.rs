@@ -1,5 +1,7 @@
 //! Turns a tree of nodes into the breadth-first tables that a schema keeps.
 
+use std::ops::Range;
+
 use crate::raw::{DefinitionId, ModuleId, NodeId, NodeRow, Role, Tables};
 use crate::{Node, NodeKind, Schema};
 
@@ -9,65 +11,68 @@ use crate::{Node, NodeKind, Schema};
 pub struct DraftNode {
     pub definition: DefinitionId,
     pub module: ModuleId,
+    pub parent: NodeId,
 }
 
-/// Fills the node tables from the tree whose root is draft 0, and settles each node's `config`.
-/// `children` appends the drafts below a draft. Returns the draft that each node was made from.
-pub fn lay_out(
-    tables: &mut Tables,
-    draft: impl Fn(usize) -> DraftNode,
-    mut children: impl FnMut(usize, &mut Vec<usize>),
-) -> Vec<usize> {
-    let row = |from: usize, parent: NodeId, inherited: Role| {
-        let DraftNode { definition, module } = draft(from);
+/// Fills the node tables from nodes in breadth-first order, and settles each node's `config`.
+pub fn lay_out(tables: &mut Tables, drafts: impl ExactSizeIterator<Item = DraftNode>) {
+    let mut nodes = Vec::<NodeRow>::with_capacity(drafts.len());
+    for DraftNode { definition, module, parent } in drafts {
         let defined = &tables.definitions[definition.index()];
+        let inherited = nodes.get(parent.index()).map_or(Role::Config, |parent| parent.role);
         let role = match (inherited, defined.config) {
             _ if defined.kind.starts_message() => Role::Message,
             (Role::Config, Some(false)) => Role::State,
             _ => inherited,
         };
-        NodeRow {
+        nodes.push(NodeRow {
             definition,
             module,
             parent,
             first_child: 0,
-            child_count: 0,
             members: 0,
             data_count: 0,
-            member_count: 0,
             position: 0,
             kind: defined.kind,
             role,
-        }
-    };
-    let mut drafts = vec![0];
-    let mut nodes = vec![row(0, NodeId::ROOT, Role::Config)];
-    let mut at = 0;
-    while at < drafts.len() {
-        let first = drafts.len();
-        children(drafts[at], &mut drafts);
-        nodes[at].first_child = first as u32;
-        nodes[at].child_count = (drafts.len() - first) as u32;
-        let role = nodes[at].role;
-        nodes.extend(drafts[first..].iter().map(|&child| row(child, NodeId::new(at), role)));
-        at += 1;
+        });
     }
     tables.nodes = nodes;
+    find_children(&mut tables.nodes);
     list_members(tables);
-    drafts
+}
+
+fn find_children(nodes: &mut [NodeRow]) {
+    let mut child = 1;
+    for at in 0..nodes.len() {
+        nodes[at].first_child = child as u32;
+        child += nodes[child..].iter().take_while(|row| row.parent.index() == at).count();
+    }
+}
+
+#[inline]
+pub(crate) fn children(nodes: &[NodeRow], at: usize) -> Range<usize> {
+    let end = nodes.get(at + 1).map_or(nodes.len(), |next| next.first_child as usize);
+    nodes[at].first_child as usize..end
 }
 
 fn list_members(tables: &mut Tables) {
-    let Tables { nodes, definitions, .. } = tables;
-    let mut members = Vec::with_capacity(nodes.len());
+    let Tables { nodes, definitions, members, .. } = tables;
+    members.clear();
+    members.reserve_exact(nodes.len());
     let mut messages = Vec::new();
     for at in 0..nodes.len() {
+        let start = members.len();
+        nodes[at].members = start as u32;
         if !nodes[at].kind.holds_data() {
             continue;
         }
-        let start = members.len();
-        flatten(nodes, at, &mut members, &mut messages);
-        for key in definitions[nodes[at].definition.index()].details().keys.iter().rev() {
+        flatten(nodes, at, members, &mut messages);
+        let keys = match nodes[at].kind {
+            NodeKind::List => &definitions[nodes[at].definition.index()].details().keys[..],
+            _ => &[],
+        };
+        for key in keys.iter().rev() {
             let is_key = |member: &NodeId| {
                 let member = &nodes[member.index()];
                 member.module == nodes[at].module
@@ -77,20 +82,17 @@ fn list_members(tables: &mut Tables) {
                 members[start..=start + place].rotate_right(1);
             }
         }
-        nodes[at].members = start as u32;
         nodes[at].data_count = (members.len() - start) as u32;
         members.append(&mut messages);
-        nodes[at].member_count = (members.len() - start) as u32;
+
         for (position, member) in members[start..].iter().enumerate() {
             nodes[member.index()].position = position as u32;
         }
     }
-    tables.members = members;
 }
 
 fn flatten(nodes: &[NodeRow], at: usize, data: &mut Vec<NodeId>, messages: &mut Vec<NodeId>) {
-    let first = nodes[at].first_child as usize;
-    for child in first..first + nodes[at].child_count as usize {
+    for child in children(nodes, at) {
         match nodes[child].kind {
             NodeKind::Choice | NodeKind::Case | NodeKind::Rpc | NodeKind::Action => {
                 flatten(nodes, child, data, messages);
@@ -103,48 +105,48 @@ fn flatten(nodes: &[NodeRow], at: usize, data: &mut Vec<NodeId>, messages: &mut 
 }
 
 impl Schema {
-    /// This schema without the nodes that `keep` refuses, and without their descendants.
-    /// Also returns, for each node of the result, its index in this schema.
+    /// Removes the nodes that `keep` refuses, with their descendants. The root stays.
     #[doc(hidden)]
-    pub fn retain(self, keep: impl Fn(Node<'_>) -> bool) -> (Schema, Vec<usize>) {
-        let kept: Vec<bool> = self.nodes().map(keep).collect();
-        let mut tables = self.tables;
-        let old = std::mem::take(&mut tables.nodes);
-        let drafts = lay_out(
-            &mut tables,
-            |at| DraftNode { definition: old[at].definition, module: old[at].module },
-            |at, out| {
-                let first = old[at].first_child as usize;
-                out.extend((first..first + old[at].child_count as usize).filter(|&c| kept[c]));
-            },
-        );
-        let mut moved = vec![None; old.len()];
-        for (new, &old) in drafts.iter().enumerate() {
-            moved[old] = Some(NodeId::new(new));
+    pub fn retain(&mut self, keep: impl Fn(Node<'_>) -> bool) {
+        let (mut moved, mut count) = (Vec::<Option<NodeId>>::with_capacity(self.nodes().len()), 0);
+        for node in self.nodes() {
+            let is_kept = node
+                .parent()
+                .is_none_or(|parent| moved[parent.id().index()].is_some() && keep(node));
+            moved.push(is_kept.then(|| NodeId::new(count)));
+            count += usize::from(is_kept);
+        }
+        let tables = &mut self.tables;
+        if count < moved.len() {
+            // What is left of a breadth-first order is one still.
+            let mut each = moved.iter();
+            tables.nodes.retain_mut(|row| {
+                row.parent = moved[row.parent.index()].unwrap_or(NodeId::ROOT);
+                each.next().is_some_and(Option::is_some)
+            });
+            find_children(&mut tables.nodes);
+            list_members(tables);
         }
         for leafref in tables.types.iter_mut().filter_map(|ty| ty.leafref.as_mut()) {
             leafref.target = leafref.target.and_then(|target| moved[target.index()]);
         }
-        drop_unused_definitions(&mut tables);
+        drop_unused_definitions(tables);
         for details in tables.definitions.iter_mut().filter_map(|d| d.details.as_mut()) {
             // A `unique` compares only entries that have all of its leaves (RFC 7950 7.8.3).
             details.uniques = (details.uniques.iter())
                 .filter_map(|leaves| leaves.iter().map(|leaf| moved[leaf.index()]).collect())
                 .collect();
         }
-        (Schema::new(tables), drafts)
     }
 }
 
 fn drop_unused_definitions(tables: &mut Tables) {
-    let mut old: Vec<_> = std::mem::take(&mut tables.definitions).into_iter().map(Some).collect();
-    let mut moved = vec![DefinitionId::new(0); old.len()];
+    let mut moved = vec![None; tables.definitions.len()];
+    tables.nodes.iter().for_each(|node| moved[node.definition.index()] = Some(node.definition));
+    moved.iter_mut().flatten().enumerate().for_each(|(at, id)| *id = DefinitionId::new(at));
+    let mut each = moved.iter();
+    tables.definitions.retain(|_| each.next().is_some_and(Option::is_some));
     for node in &mut tables.nodes {
-        let at = node.definition.index();
-        if let Some(definition) = old[at].take() {
-            moved[at] = DefinitionId::new(tables.definitions.len());
-            tables.definitions.push(definition);
-        }
-        node.definition = moved[at];
+        node.definition = moved[node.definition.index()].unwrap_or(node.definition);
     }
 }

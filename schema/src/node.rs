@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::raw::{Definition, Details, NodeId, Role};
+use crate::raw::{Definition, Details, NodeId, Role, Tables};
 use crate::{Extension, Module, Must, QName, Type, Value, When, handle};
 
 /// The statement that defines a node.
@@ -162,8 +162,7 @@ impl<'s> Node<'s> {
 
     /// Its children in the schema tree, in the order defined; those of augments come last.
     pub fn children(self) -> impl DoubleEndedIterator<Item = Node<'s>> + ExactSizeIterator {
-        let first = self.raw().first_child as usize;
-        let all = first..first + self.raw().child_count as usize;
+        let all = crate::layout::children(&self.schema.tables.nodes, self.id.index());
         all.map(move |at| NodeId::new(at).of(self.schema))
     }
 
@@ -180,7 +179,9 @@ impl<'s> Node<'s> {
 
     /// The data nodes whose instances can be children of its instances, keys first.
     pub fn data_children(self) -> impl DoubleEndedIterator<Item = Node<'s>> + ExactSizeIterator {
-        let members = &self.members()[..self.raw().data_count as usize];
+        let row = self.raw();
+        let members =
+            &self.schema.tables.members[row.members as usize..][..row.data_count as usize];
         members.iter().map(|id| id.of(self.schema))
     }
 
@@ -193,8 +194,10 @@ impl<'s> Node<'s> {
     #[doc(hidden)]
     #[inline]
     pub fn members(self) -> &'s [NodeId] {
-        let row = self.raw();
-        &self.schema.tables.members[row.members as usize..][..row.member_count as usize]
+        let Tables { nodes, members, .. } = &self.schema.tables;
+        let end =
+            nodes.get(self.id.index() + 1).map_or(members.len(), |next| next.members as usize);
+        &members[self.raw().members as usize..end]
     }
 
     /// Its child in the accessible tree of an XPath expression on `user` (RFC 7950 section 6.4.1):

@@ -1,8 +1,6 @@
 //! The tables behind a [`Schema`](crate::Schema). Only this workspace's crates may use them.
 #![allow(missing_docs)]
 
-use std::sync::OnceLock;
-
 use serde::{Deserialize, Serialize};
 use smol_str::SmolStr;
 
@@ -97,6 +95,14 @@ impl Strings {
     }
 }
 
+impl<'t> FromIterator<&'t str> for Strings {
+    fn from_iter<I: IntoIterator<Item = &'t str>>(texts: I) -> Self {
+        let mut strings = Self::default();
+        texts.into_iter().for_each(|text| _ = strings.push(text));
+        strings
+    }
+}
+
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub struct Docs {
     #[serde(skip)]
@@ -146,13 +152,13 @@ pub struct NodeRow {
     pub definition: DefinitionId,
     pub module: ModuleId,
     pub parent: NodeId,
+    /// Its children end where those of the next row start, and so do its members.
     pub first_child: u32,
-    pub child_count: u32,
     /// Where this node's run of [`Tables::members`] starts. The run holds the keys, the other
     /// data nodes with choices flattened, and then each input, output, notification and template.
     pub members: u32,
     pub data_count: u32,
-    pub member_count: u32,
+
     /// The place of this node in its data parent's run of members.
     pub position: u32,
     pub kind: NodeKind,
@@ -175,7 +181,7 @@ pub struct Definition {
 }
 
 /// The properties that most nodes lack.
-#[derive(Clone, Default, Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Details {
     pub presence: Option<Name>,
     pub units: Option<Name>,
@@ -193,15 +199,30 @@ pub struct Details {
     pub extensions: Vec<ExtensionRow>,
 }
 
+static NO_DETAILS: Details = Details {
+    presence: None,
+    units: None,
+    min_elements: None,
+    max_elements: None,
+    ordered_by_user: false,
+    keys: Vec::new(),
+    uniques: Vec::new(),
+    defaults: Vec::new(),
+    default_case: None,
+    musts: Vec::new(),
+    whens: Vec::new(),
+    if_features: Vec::new(),
+    extensions: Vec::new(),
+};
+
 impl Definition {
     #[inline]
     pub fn details(&self) -> &Details {
-        static NONE: OnceLock<Details> = OnceLock::new();
-        self.details.as_deref().unwrap_or_else(|| NONE.get_or_init(Details::default))
+        self.details.as_deref().unwrap_or(&NO_DETAILS)
     }
 
     pub fn details_mut(&mut self) -> &mut Details {
-        self.details.get_or_insert_default()
+        self.details.get_or_insert_with(|| Box::new(NO_DETAILS.clone()))
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod code;
 mod explain;
+mod plain;
 mod render;
 
 use std::ops::Range;
@@ -10,8 +11,16 @@ use std::sync::Arc;
 
 pub use code::{Class, Code};
 pub use explain::explain;
+pub use plain::{plain, plain_snippet};
 
 use crate::source::Source;
+
+/// After this many faults, no time goes into guessing what was meant.
+const FLOOD: usize = 500;
+/// After this many faults, further errors are not kept.
+const MAX_FAULTS: usize = 10_000;
+/// The longest word for which another is suggested. Comparing two takes quadratic time.
+const MAX_SUGGESTED: usize = 128;
 
 /// Whether a diagnostic makes a command fail.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -31,6 +40,7 @@ pub struct Diagnostic {
     message: String,
     labels: Vec<Label>,
     help: Option<String>,
+    is_in_flood: bool,
 }
 
 /// A place that a diagnostic points at.
@@ -61,7 +71,8 @@ impl Diagnostic {
             (_, Class::Fatal | Class::Compatibility) => Level::Error,
             _ => Level::Warning,
         };
-        Self { code, level, message: message.into(), labels: Vec::new(), help: None }
+        let message = plain(message.into()).into();
+        Self { code, level, message, labels: Vec::new(), help: None, is_in_flood: false }
     }
 
     pub(crate) fn new(code: Code, span: Span, message: impl Into<String>) -> Self {
@@ -78,7 +89,7 @@ impl Diagnostic {
     pub(crate) fn label(&mut self, span: Span, message: impl Into<String>) -> &mut Self {
         let span = span.in_original();
         if !self.labels.iter().any(|label| label.span == span) {
-            self.labels.push(Label { span, message: message.into() });
+            self.labels.push(Label { span, message: plain(message.into()).into() });
         }
         self
     }
@@ -105,7 +116,7 @@ impl Diagnostic {
     }
 
     pub(crate) fn advise(&mut self, help: impl Into<String>) -> &mut Self {
-        self.help = Some(help.into());
+        self.help = Some(plain(help.into()).into());
         self
     }
 
@@ -115,6 +126,9 @@ impl Diagnostic {
         written: &str,
         candidates: impl IntoIterator<Item = S>,
     ) -> &mut Self {
+        if self.is_in_flood || written.len() > MAX_SUGGESTED {
+            return self;
+        }
         let most = (written.len() / 3).max(1);
         let lowercase = written.to_lowercase();
         let near = |candidate: &S| candidate.as_ref().len().abs_diff(written.len()) <= most;
@@ -184,6 +198,8 @@ impl Label {
 pub(crate) trait Report {
     fn add(&mut self, diagnostic: Diagnostic) -> &mut Diagnostic;
 
+    fn is_flooded(&self) -> bool;
+
     fn report(&mut self, code: Code, span: Span, message: impl Into<String>) -> &mut Diagnostic {
         self.add(Diagnostic::new(code, span, message))
     }
@@ -191,10 +207,41 @@ pub(crate) trait Report {
 
 impl Report for Vec<Diagnostic> {
     fn add(&mut self, diagnostic: Diagnostic) -> &mut Diagnostic {
+        let is_in_flood = self.is_flooded();
+        if is_in_flood && self.len() == self.capacity() {
+            drop_repeats(self);
+            self.reserve(self.len());
+        }
+        if self.len() >= MAX_FAULTS && diagnostic.code.class() == Class::Fatal {
+            // The caller needs an error to fill in, so each takes the place of the one before.
+            if matches!(&self[..], [.., notice, last]
+                if (notice.code, last.code.class()) == (Code::LimitExceeded, Class::Fatal)
+                    && notice.labels.is_empty())
+            {
+                self.pop();
+            } else {
+                let message = format!("there are more than {MAX_FAULTS} faults; not all are shown");
+                self.push(Diagnostic::unplaced(Code::LimitExceeded, message));
+            }
+        }
         let at = self.len();
-        self.push(diagnostic);
+        self.push(Diagnostic { is_in_flood, ..diagnostic });
         &mut self[at]
     }
+
+    fn is_flooded(&self) -> bool {
+        self.len() >= FLOOD
+    }
+}
+
+/// A fault in a grouping is found again at each use, of which there can be millions.
+fn drop_repeats(diagnostics: &mut Vec<Diagnostic>) {
+    let mut seen = foldhash::HashSet::default();
+    diagnostics.retain(|fault| {
+        let place = |label: &Label| (Arc::as_ptr(&label.span.source), label.span.range.start);
+        let places: Vec<_> = fault.labels.iter().map(place).collect();
+        seen.insert((fault.code, fault.message.clone(), places))
+    });
 }
 
 /// Sorts by place, and keeps one report of a fault that each use of a grouping repeats.

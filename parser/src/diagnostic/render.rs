@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use annotate_snippets::{AnnotationKind, Group, Origin, Renderer, Snippet};
 
-use super::{Diagnostic, Label, Level};
+use super::{Diagnostic, Label, Level, plain, plain_snippet};
 
 /// For a longer line only the place is shown: a whole module on one line is slow to render.
 const MAX_LINE: usize = 4000;
@@ -20,8 +20,7 @@ impl Diagnostic {
     /// One line: `file:line:column: error[code]: message`.
     pub fn to_short(&self) -> String {
         let place = self.labels.first().map(|label| format!("{label:?}: ")).unwrap_or_default();
-        let message = self.message.replace(char::is_control, " ");
-        format!("{place}{}[{}]: {message}", self.level, self.code)
+        format!("{place}{}[{}]: {}", self.level, self.code, self.message)
     }
 
     fn render(&self, renderer: &Renderer) -> String {
@@ -45,7 +44,9 @@ impl Diagnostic {
             if ranges().any(is_long) {
                 group = group.elements(here.iter().map(|(_, label)| {
                     let (line, column) = label.start();
-                    Origin::path(source.path.to_string_lossy()).line(line).char_column(column)
+                    Origin::path(plain(source.path.to_string_lossy()))
+                        .line(line)
+                        .char_column(column)
                 }));
                 continue;
             }
@@ -55,9 +56,9 @@ impl Diagnostic {
                 let annotation = kind.span(range.start - lines.start..range.end - lines.start);
                 annotation.label(Some(label.message()).filter(|text| !text.is_empty()))
             });
-            let snippet = Snippet::source(&source.text[lines.clone()])
+            let snippet = Snippet::source(plain_snippet(&source.text[lines.clone()]))
                 .line_start(source.position(lines.start).0)
-                .path(source.path.to_string_lossy());
+                .path(plain(source.path.to_string_lossy()));
             group = group.element(snippet.annotations(annotations));
         }
         if let Some(help) = &self.help {
@@ -85,7 +86,7 @@ impl fmt::Debug for Diagnostic {
 impl fmt::Debug for Label {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (line, column) = self.start();
-        write!(f, "{}:{line}:{column}", self.file().display())
+        write!(f, "{}:{line}:{column}", plain(self.file().to_string_lossy()))
     }
 }
 

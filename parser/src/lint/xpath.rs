@@ -7,7 +7,7 @@ use yang_schema::xpath::{Axis, Event, Expr, Function, NodeTest, Reached, Site, S
 use yang_schema::{Builtin, Identity, Node, NodeKind, Type};
 
 use crate::diagnostic::{Code, Diagnostic, Report, Span};
-use crate::resolve::{Absence, Model, Stmt, Unit};
+use crate::resolve::{Absence, Effort, Model, Stmt, Unit};
 use crate::syntax::argument::Reference;
 
 /// Every `must` and `when` that is written in these files, on each node that it applies to.
@@ -52,6 +52,7 @@ pub(super) fn own_steps(site: Site<'_>) -> Vec<&Step> {
 
 pub(super) fn check(model: Model<'_, '_>, units: &[&Unit], faults: &mut Vec<Diagnostic>) {
     let (mut matched, mut misses) = (HashSet::default(), Vec::new());
+    let mut effort = Effort::default();
     for (site, statement) in sites(model, units) {
         let (steps, mut checker) = (own_steps(site), Checker { model, site, statement, faults });
         let mut has_alternatives = false;
@@ -59,26 +60,33 @@ pub(super) fn check(model: Model<'_, '_>, units: &[&Unit], faults: &mut Vec<Diag
             .raw()
             .expr
             .walk(&mut |e| has_alternatives |= matches!(e, Expr::Or(_) | Expr::Union(_)));
-        site.reach(&mut |event| match event {
-            Event::Step { step, from, to } => {
-                let Some(at) = steps.iter().position(|&own| std::ptr::eq(own, step)) else {
-                    return;
-                };
-                let key: (Origin, usize) = (statement.origin(), at);
-                if to.is_empty() {
-                    misses
-                        .extend(checker.miss(step, from).map(|miss| (key, has_alternatives, miss)));
-                } else {
-                    matched.insert(key);
-                    checker.check_state(step, from, to);
+        site.reach(&mut |event| {
+            effort.count(&event);
+            match event {
+                Event::Step { step, from, to } => {
+                    let Some(at) = steps.iter().position(|&own| std::ptr::eq(own, step)) else {
+                        return;
+                    };
+                    let key: (Origin, usize) = (statement.origin(), at);
+                    if to.is_empty() {
+                        misses.extend(
+                            checker.miss(step, from).map(|miss| (key, has_alternatives, miss)),
+                        );
+                    } else {
+                        matched.insert(key);
+                        checker.check_state(step, from, to);
+                    }
                 }
+                Event::Compared { nodes, literal } => checker.check_comparison(nodes, literal),
+                Event::Called { function, nodes, arguments } => {
+                    checker.check_call(function, nodes, arguments)
+                }
+                Event::Values(_) | Event::Unknown => {}
             }
-            Event::Compared { nodes, literal } => checker.check_comparison(nodes, literal),
-            Event::Called { function, nodes, arguments } => {
-                checker.check_call(function, nodes, arguments)
-            }
-            Event::Values(_) | Event::Unknown => {}
         });
+        if effort.is_spent(statement, faults) {
+            break;
+        }
     }
     // A grouping may offer one alternative for each place where it is used.
     misses.retain(|(key, has_alternatives, _)| !has_alternatives || !matched.contains(key));

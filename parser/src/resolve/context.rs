@@ -25,7 +25,10 @@ pub(super) struct Context<'a> {
     pub(super) types: Types<'a>,
     pub(super) identities: HashMap<Origin, IdentityId>,
     interned: HashMap<&'a str, Name>,
-    prose: HashMap<&'a str, Prose>,
+    /// The statements whose arguments become [`Tables::prose`], once there is memory to spare.
+    pub(super) prose: Vec<Origin>,
+    /// For each statement.
+    prose_of: Vec<Option<Prose>>,
     xpaths: HashMap<Origin, Option<XPathId>>,
 }
 
@@ -44,7 +47,8 @@ impl<'a> Context<'a> {
             types: Types::default(),
             identities: HashMap::default(),
             interned: HashMap::default(),
-            prose: HashMap::default(),
+            prose: Vec::new(),
+            prose_of: vec![None; names.linked.statement_count()],
             xpaths: HashMap::default(),
         }
     }
@@ -54,8 +58,10 @@ impl<'a> Context<'a> {
     }
 
     pub(super) fn intern_prose(&mut self, statement: Stmt<'a>) -> Prose {
-        let text = statement.argument();
-        *self.prose.entry(text).or_insert_with(|| Prose::new(self.tables.prose.push(text)))
+        *self.prose_of[statement.origin().index()].get_or_insert_with(|| {
+            self.prose.push(statement.origin());
+            Prose::new(self.prose.len() - 1)
+        })
     }
 
     /// The argument of a substatement, interned.
@@ -182,6 +188,9 @@ impl<'a> Context<'a> {
                     &error.message,
                 ))
                 .suggest(name, Function::ALL.iter().map(|function| function.name()));
+            }
+            ErrorKind::TooDeep => {
+                self.faults.report(Code::LimitExceeded, statement.span(), error.message);
             }
             ErrorKind::Syntax => {
                 self.faults.report(

@@ -23,7 +23,7 @@ use crate::syntax::File;
 
 pub(crate) use link::Unit;
 pub(crate) use names::{Understood, absent_module};
-pub(crate) use rules::Sources;
+pub(crate) use rules::{Effort, Sources};
 pub(crate) use tree::Absence;
 
 /// A statement in the module that it was linked into.

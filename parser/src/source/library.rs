@@ -5,15 +5,16 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::wanted::{has_module_extension, is_yin, module_files, split_revision};
 use super::{Source, Wanted, decode, document, yin};
 use crate::diagnostic::{Code, Diagnostic, Report};
-use crate::syntax::{self, File};
+use crate::parallel_map;
+use crate::syntax::{self, File, Keyword};
 
 /// The size of the largest file that is read.
-const MAX_FILE_SIZE: u64 = 256 << 20;
+pub const MAX_FILE_SIZE: u64 = 64 << 20;
 
 /// Where a candidate was found. An earlier tier wins, whatever the revisions.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -39,6 +40,8 @@ pub(crate) struct Library {
     candidates: HashMap<String, Vec<(Tier, Candidate)>>,
     /// By each spelling of a path that has been met, and by the canonical one.
     files: HashMap<PathBuf, Arc<File>>,
+    /// The files that have been parsed ahead of need, each with its canonical path.
+    ahead: HashMap<PathBuf, (PathBuf, Arc<File>)>,
     inputs: BTreeSet<PathBuf>,
     /// Revisions after this date are taken only where a tier has no other.
     pub(crate) as_of: Option<String>,
@@ -126,6 +129,7 @@ impl Library {
         wanted: &[Wanted],
         faults: &mut Vec<Diagnostic>,
     ) -> Vec<Arc<File>> {
+        self.parse_ahead(wanted);
         let mut named = Vec::new();
         // In order, so that the same spelling of a path is shown whatever the order of arguments.
         for wanted in wanted.iter().collect::<BTreeSet<_>>() {
@@ -134,7 +138,9 @@ impl Library {
                     self.open(path).map(|file| vec![file])
                 }
                 Wanted::File(path) => self.read(path).map(|bytes| modules_in(path, bytes, faults)),
-                Wanted::Content(path, bytes) => Ok(modules_in(path, bytes.clone(), faults)),
+                Wanted::Content(path, bytes) => {
+                    check_size(path, bytes).map(|()| modules_in(path, bytes.clone(), faults))
+                }
                 Wanted::Name(name, revision) => {
                     let find = |library: &mut Self| library.find(name, revision.as_deref(), None);
                     self.with_named(&named, find).map(|file| vec![file])
@@ -152,6 +158,42 @@ impl Library {
         let mut seen = BTreeSet::new();
         named.retain(|file| seen.insert(Arc::as_ptr(file)));
         named
+    }
+
+    /// Parses on all cores the files that are wanted, then those that they name, and so on.
+    /// What is not foreseen here, or fails, is left to [`open`](Self::open).
+    fn parse_ahead(&mut self, wanted: &[Wanted]) {
+        let (mut paths, mut names, mut met) = (Vec::new(), Vec::new(), HashSet::default());
+        for wanted in wanted {
+            match wanted {
+                Wanted::File(path) if has_module_extension(path) => paths.push(path.clone()),
+                Wanted::Name(name, _) => names.push(name.clone()),
+                _ => {}
+            }
+        }
+        while !paths.is_empty() || !names.is_empty() {
+            for name in names.drain(..).filter(|name| met.insert(name.clone())) {
+                let candidates = self.candidates.get(&name).map_or(&[][..], Vec::as_slice);
+                let first = candidates.iter().map(|(tier, _)| tier).min();
+                paths.extend(candidates.iter().filter_map(|(tier, candidate)| match candidate {
+                    Candidate::OnDisk(path) if Some(tier) == first => Some(path.clone()),
+                    _ => None,
+                }));
+            }
+            paths.retain(|path| !self.files.contains_key(path) && !self.ahead.contains_key(path));
+            let load = |path: &PathBuf| {
+                Some((path.canonicalize().ok()?, parse_module(path, read(path).ok()?)))
+            };
+            for (loaded, path) in parallel_map(&paths, load).into_iter().zip(paths.drain(..)) {
+                let Some((canonical, file)) = loaded else { continue };
+                met.insert(file.name().to_owned());
+                let statements = file.root().into_iter().flat_map(|root| root.children());
+                let links = statements
+                    .filter(|s| matches!(s.keyword(), Keyword::Import | Keyword::Include));
+                names.extend(links.map(|link| link.argument().to_owned()));
+                self.ahead.insert(path, (canonical, file));
+            }
+        }
     }
 
     /// The best file for a module or submodule. One in the folder `near` beats a newer revision.
@@ -211,10 +253,17 @@ impl Library {
         if let Some(file) = self.files.get(path) {
             return Ok(file.clone());
         }
-        let canonical = path.canonicalize().map_err(|error| unreadable(path, &error))?;
-        let file = match self.files.get(&canonical) {
-            Some(file) => file.clone(),
-            None => parse_module(path, self.read(path)?),
+        let (canonical, parsed) = match self.ahead.remove(path) {
+            Some((canonical, file)) => (canonical, Some(file)),
+            None => (path.canonicalize().map_err(|error| unreadable(path, &error))?, None),
+        };
+        let file = match (self.files.get(&canonical), parsed) {
+            (Some(file), _) => file.clone(),
+            (None, Some(file)) => {
+                self.inputs.insert(path.into());
+                file
+            }
+            (None, None) => parse_module(path, self.read(path)?),
         };
         self.files.extend([(canonical, file.clone()), (path.into(), file.clone())]);
         Ok(file)
@@ -222,7 +271,7 @@ impl Library {
 
     fn read(&mut self, path: &Path) -> Result<Vec<u8>, String> {
         self.inputs.insert(path.into());
-        read(path).map_err(|error| unreadable(path, &error))
+        read(path)
     }
 }
 
@@ -272,15 +321,23 @@ fn modules_in(path: &Path, bytes: Vec<u8>, faults: &mut Vec<Diagnostic>) -> Vec<
     document::modules(&source, faults).into_iter().map(parse).collect()
 }
 
-fn read(path: &Path) -> std::io::Result<Vec<u8>> {
-    let file = std::fs::File::open(path)?;
-    let mut bytes = Vec::with_capacity(file.metadata()?.len().min(MAX_FILE_SIZE) as usize + 1);
-    if file.take(MAX_FILE_SIZE + 1).read_to_end(&mut bytes)? as u64 > MAX_FILE_SIZE {
-        return Err(std::io::Error::other(format!("it exceeds {} MiB", MAX_FILE_SIZE >> 20)));
-    }
-    Ok(bytes)
+fn read(path: &Path) -> Result<Vec<u8>, String> {
+    let read = || {
+        let file = std::fs::File::open(path)?;
+        let mut bytes = Vec::with_capacity(file.metadata()?.len().min(MAX_FILE_SIZE) as usize + 1);
+        file.take(MAX_FILE_SIZE + 1).read_to_end(&mut bytes).map(|_| bytes)
+    };
+    let bytes = read().map_err(|error| unreadable(path, &error))?;
+    check_size(path, &bytes).map(|()| bytes)
 }
 
-fn unreadable(path: &Path, error: &std::io::Error) -> String {
+pub(crate) fn check_size(path: &Path, bytes: &[u8]) -> Result<(), String> {
+    if bytes.len() as u64 > MAX_FILE_SIZE {
+        return Err(unreadable(path, &format_args!("it exceeds {} MiB", MAX_FILE_SIZE >> 20)));
+    }
+    Ok(())
+}
+
+fn unreadable(path: &Path, error: &dyn std::fmt::Display) -> String {
     format!("cannot read `{}`: {error}", path.display())
 }

@@ -13,7 +13,8 @@ use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use decode::decode;
-pub(crate) use library::{Library, Tier};
+pub use library::MAX_FILE_SIZE;
+pub(crate) use library::{Library, Tier, check_size};
 pub use text::ModuleText;
 pub(crate) use wanted::Wanted;
 

@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use walkdir::WalkDir;
+use foldhash::HashSet;
+use walkdir::{DirEntry, WalkDir};
 
 /// A module that the user asks for.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -52,9 +53,18 @@ pub(super) fn split_revision(stem: &str) -> (&str, Option<&str>) {
 
 /// The module files in a folder, down to `depth`. Hidden files and folders are passed over.
 pub(super) fn module_files(folder: &Path, depth: usize) -> impl Iterator<Item = PathBuf> {
-    let walk = WalkDir::new(folder).max_depth(depth).follow_links(true).into_iter();
-    walk.filter_entry(|e| e.depth() == 0 || !e.file_name().as_encoded_bytes().starts_with(b"."))
+    let mut linked = HashSet::default();
+    // Links that fork and join again would lead to one folder in countless ways.
+    let mut is_new = move |entry: &DirEntry| {
+        !(entry.path_is_symlink() && entry.file_type().is_dir())
+            || entry.path().canonicalize().is_ok_and(|target| linked.insert(target))
+    };
+    let is_hidden = |entry: &DirEntry| entry.file_name().as_encoded_bytes().starts_with(b".");
+    let walk = WalkDir::new(folder).max_depth(depth).follow_links(true);
+    // Sorted, so that the way which is taken does not depend on the file system.
+    (walk.sort_by(|a, b| a.path().as_os_str().cmp(b.path().as_os_str())).into_iter())
+        .filter_entry(move |entry| entry.depth() == 0 || !is_hidden(entry) && is_new(entry))
         .flatten()
         .filter(|entry| entry.file_type().is_file() && has_module_extension(entry.path()))
-        .map(walkdir::DirEntry::into_path)
+        .map(DirEntry::into_path)
 }

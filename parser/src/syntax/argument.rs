@@ -110,11 +110,15 @@ pub(crate) enum IfFeatureExpr<'a> {
 }
 
 impl<'a> IfFeatureExpr<'a> {
-    const MAX_DEPTH: usize = 32;
+    pub(crate) const MAX_DEPTH: usize = 32;
 
     pub(crate) fn parse(text: &'a str) -> Option<Self> {
         let expr = terminated(|input| Self::expr(input, 0), multispace0);
         all_consuming(expr).parse(text).ok().map(|(_, expr)| expr)
+    }
+
+    pub(crate) fn is_too_deep(text: &'a str) -> bool {
+        matches!(Self::expr(text, 0), Err(nom::Err::Failure(_)))
     }
 
     fn word(word: &'static str) -> impl Fn(&'a str) -> IResult<&'a str, &'a str> {

@@ -44,7 +44,7 @@ impl Blocks<'_> {
     }
 
     fn start(&self, row: usize) -> usize {
-        self.rows[row].keyword_span.start as usize
+        self.rows[row].places.keyword.start as usize
     }
 
     fn indent(&self, row: usize) -> Option<usize> {

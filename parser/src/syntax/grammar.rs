@@ -14,10 +14,10 @@ pub(crate) fn check<O: AsRef<File>>(
     version: YangVersion,
     faults: &mut Vec<Diagnostic>,
 ) {
-    let text = statement.keyword_text();
     match statement.keyword() {
-        Keyword::Prefixed if Reference::new(text).is_well_formed() => {}
+        Keyword::Prefixed if Reference::new(statement.keyword_text()).is_well_formed() => {}
         Keyword::Prefixed | Keyword::Unknown => {
+            let text = statement.keyword_text();
             let message = format!("`{text}` is not a YANG keyword");
             (faults.report(Code::UnknownKeyword, statement.keyword_span(), message))
                 .suggest(text, Keyword::ALL.iter().map(|keyword| keyword.name()));
@@ -149,8 +149,7 @@ fn check_argument<O: AsRef<File>>(
     version: YangVersion,
     faults: &mut Vec<Diagnostic>,
 ) {
-    let (form, text) = (statement.keyword().form(), statement.argument());
-    let keyword = statement.keyword().name();
+    let (form, keyword) = (statement.keyword().form(), statement.keyword().name());
     match (form, statement.has_argument()) {
         (Form::Nothing, false) | (Form::Text, true) => return,
         (Form::Nothing, true) => {
@@ -165,6 +164,7 @@ fn check_argument<O: AsRef<File>>(
         }
         _ => {}
     }
+    let text = statement.argument();
     if let Err((code, wanted)) = argument_fault(statement, form, text) {
         let message = format!("the argument of `{keyword}` has to be {wanted}");
         let fault = faults.report(code, statement.span(), message);

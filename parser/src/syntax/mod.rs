@@ -5,6 +5,7 @@ mod braces;
 pub(crate) mod grammar;
 mod keyword;
 mod parse;
+mod rows;
 mod token;
 pub(crate) mod typography;
 
@@ -15,6 +16,7 @@ use yang_schema::YangVersion;
 
 pub(crate) use keyword::Keyword;
 
+use self::rows::{Packed, Places, Row, Rows};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::source::Source;
 
@@ -29,22 +31,11 @@ pub(crate) fn starts_module(text: &str) -> bool {
 /// A parsed file: its statements in document order, which point into its text.
 pub(crate) struct File {
     pub(crate) source: Arc<Source>,
-    rows: Vec<Row>,
+    rows: Rows,
     /// The arguments that differ from their text, through escapes, indentation or `+`.
     cooked: String,
     pub(crate) faults: Vec<Diagnostic>,
     pub(crate) is_from_document: bool,
-}
-
-struct Row {
-    keyword: Keyword,
-    keyword_span: Range<u32>,
-    argument_span: Range<u32>,
-    /// Where the argument's value is: in the source, or past its length in [`File::cooked`].
-    value: Range<u32>,
-    parent: u32,
-    /// The index of the first statement that is not inside this one.
-    end: u32,
 }
 
 impl File {
@@ -59,17 +50,23 @@ impl File {
 
     /// A file of which no statement could be read.
     pub(crate) fn empty(source: Arc<Source>, faults: Vec<Diagnostic>) -> Self {
-        Self { source, rows: Vec::new(), cooked: String::new(), faults, is_from_document: false }
+        Self {
+            source,
+            rows: Rows::default(),
+            cooked: String::new(),
+            faults,
+            is_from_document: false,
+        }
     }
 
     /// The `module` or `submodule` statement.
     pub(crate) fn root(&self) -> Option<Statement<'_, File>> {
-        let first = (!self.rows.is_empty()).then(|| Statement::at(self, 0));
+        let first = (!self.rows.packed.is_empty()).then(|| Statement::at(self, 0));
         first.filter(|root| matches!(root.keyword(), Keyword::Module | Keyword::Submodule))
     }
 
     pub(crate) fn len(&self) -> usize {
-        self.rows.len()
+        self.rows.packed.len()
     }
 
     pub(crate) fn name(&self) -> &str {
@@ -128,8 +125,13 @@ impl<'a, O: AsRef<File>> Statement<'a, O> {
         Self { owner, index }
     }
 
-    fn row(self) -> &'a Row {
-        &self.owner.as_ref().rows[self.index as usize]
+    fn row(self) -> &'a Packed {
+        &self.owner.as_ref().rows.packed[self.index as usize]
+    }
+
+    fn places(self) -> Places {
+        let file = self.owner.as_ref();
+        file.rows.places(self.row(), &file.source.text)
     }
 
     pub(crate) fn keyword(self) -> Keyword {
@@ -138,17 +140,22 @@ impl<'a, O: AsRef<File>> Statement<'a, O> {
 
     /// The keyword as written, with its prefix if it is an extension's.
     pub(crate) fn keyword_text(self) -> &'a str {
-        &self.owner.as_ref().source.text[widen(&self.row().keyword_span)]
+        &self.owner.as_ref().source.text[widen(&self.places().keyword)]
     }
 
     pub(crate) fn has_argument(self) -> bool {
-        !self.row().argument_span.is_empty()
+        self.argument_len() > 0 || !self.places().argument.is_empty()
+    }
+
+    /// Unlike the argument itself, this is had without reading the text, which is seldom cached.
+    pub(crate) fn argument_len(self) -> usize {
+        self.owner.as_ref().rows.value(self.row()).len()
     }
 
     /// The argument's value; empty if there is none.
     pub(crate) fn argument(self) -> &'a str {
         let file = self.owner.as_ref();
-        value_in(&file.source.text, &file.cooked, &self.row().value)
+        value_in(&file.source.text, &file.cooked, &file.rows.value(self.row()))
     }
 
     fn span_of(self, range: Range<usize>) -> Span {
@@ -156,17 +163,13 @@ impl<'a, O: AsRef<File>> Statement<'a, O> {
     }
 
     pub(crate) fn keyword_span(self) -> Span {
-        self.span_of(widen(&self.row().keyword_span))
+        self.span_of(widen(&self.places().keyword))
     }
 
     /// The argument, or the keyword if there is none.
     pub(crate) fn span(self) -> Span {
-        let row = self.row();
-        self.span_of(widen(if self.has_argument() {
-            &row.argument_span
-        } else {
-            &row.keyword_span
-        }))
+        let Places { keyword, argument, .. } = self.places();
+        self.span_of(widen(if argument.is_empty() { &keyword } else { &argument }))
     }
 
     /// The place of `part`, a slice of the argument; all of the argument if it is not written so.

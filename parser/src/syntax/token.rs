@@ -20,6 +20,18 @@ fn is_space(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t' | b'\n')
 }
 
+/// Eight at a time, as a third of a module is indentation.
+fn leading_spaces(text: &str) -> usize {
+    let (words, rest) = text.as_bytes().as_chunks::<8>();
+    for (at, word) in words.iter().enumerate() {
+        let others = u64::from_le_bytes(*word) ^ u64::from_le_bytes([b' '; 8]);
+        if others != 0 {
+            return 8 * at + others.trailing_zeros() as usize / 8;
+        }
+    }
+    8 * words.len() + rest.iter().take_while(|&&byte| byte == b' ').count()
+}
+
 fn comment(input: &str) -> IResult<&str, &str> {
     let line = recognize((tag("//"), alt((take_until("\n"), rest))));
     alt((line, delimited(tag("/*"), take_until("*/"), tag("*/")))).parse(input)
@@ -28,11 +40,14 @@ fn comment(input: &str) -> IResult<&str, &str> {
 /// Skips white space and comments. It stops at a comment that is never closed.
 pub(super) fn optsep(mut input: &str) -> &str {
     loop {
-        input = &input[input.bytes().take_while(|&byte| is_space(byte)).count()..];
-        match input.starts_with('/').then(|| comment(input)) {
-            Some(Ok((rest, _))) => input = rest,
+        input = match input.as_bytes().first() {
+            Some(&byte) if is_space(byte) => &input[1 + leading_spaces(&input[1..])..],
+            Some(b'/') => match comment(input) {
+                Ok((rest, _)) => rest,
+                Err(_) => return input,
+            },
             _ => return input,
-        }
+        };
     }
 }
 
@@ -93,21 +108,24 @@ pub(super) fn cook<'a>(
 ) {
     let width = |c: char| if c == '\t' { 8 } else { 1 };
     let mut indent = None;
-    let mut lines = content.split('\n').peekable();
-    while let Some(mut line) = lines.next() {
-        let is_last = lines.peek().is_none();
+    let has_escapes = memchr::memchr(b'\\', content.as_bytes()).is_some();
+    let mut start = 0;
+    for end in memchr::memchr_iter(b'\n', content.as_bytes()).chain([content.len()]) {
+        let (mut line, is_last) = (&content[start..end], end == content.len());
+        start = end + 1;
         if !is_last {
             line = line.trim_end_matches([' ', '\t']);
         }
         if let Some(indent) = indent {
-            let mut column: usize = 0;
+            let mut column = leading_spaces(line).min(indent);
+            line = &line[column..];
             while column < indent && line.starts_with([' ', '\t']) {
                 column += width(char::from(line.as_bytes()[0]));
                 line = &line[1..];
             }
             out.extend(std::iter::repeat_n(' ', column.saturating_sub(indent)));
         }
-        while let Some(at) = line.find('\\') {
+        while has_escapes && let Some(at) = line.find('\\') {
             out.push_str(&line[..at]);
             let escape = &line[at..][..1 + line[at + 1..].chars().next().map_or(0, char::len_utf8)];
             out.push_str(match escape {

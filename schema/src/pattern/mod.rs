@@ -2,19 +2,32 @@
 
 mod translate;
 
+use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
 
-use translate::{Alphabet, translate};
+use translate::{Alphabet, limit, translate};
 
 /// The most memory that one compiled pattern may take.
-const SIZE_LIMIT: usize = 256 << 20;
+const SIZE_LIMIT: usize = 32 << 20;
+/// The same for one over all of Unicode, for which there is a slower way.
+const UNICODE_SIZE_LIMIT: usize = 8 << 20;
 
 /// Why a text is not an XSD regular expression, or cannot be run.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub struct PatternError(String);
+#[error("{message}")]
+pub struct PatternError {
+    message: String,
+    is_limit: bool,
+}
+
+impl PatternError {
+    /// Whether the text may be an expression, but is too large.
+    pub fn is_limit(&self) -> bool {
+        self.is_limit
+    }
+}
 
 /// An XSD regular expression, compiled when it is first matched.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -46,15 +59,25 @@ impl Regex {
 
     /// Whether all of `value` matches.
     pub fn matches(&self, value: &str) -> Result<bool, PatternError> {
-        let alphabet = if value.is_ascii() { Alphabet::Ascii } else { Alphabet::Unicode };
-        let compiled = self.compiled[alphabet as usize].get_or_init(|| {
-            regex::RegexBuilder::new(&translate(&self.text, alphabet)?.0)
-                .size_limit(SIZE_LIMIT)
-                .nest_limit(1000)
-                .build()
-                .map_err(|_| PatternError("the pattern is too large to run".into()))
-        });
-        compiled.as_ref().map(|regex| regex.is_match(value)).map_err(Clone::clone)
+        let [ascii, unicode] = &self.compiled;
+        if value.is_ascii() {
+            let compile = || self.compile(Alphabet::AsciiAnd(&BTreeSet::new()), SIZE_LIMIT);
+            return Ok(ascii.get_or_init(compile).as_ref().map_err(Clone::clone)?.is_match(value));
+        }
+        if let Ok(regex) =
+            unicode.get_or_init(|| self.compile(Alphabet::Unicode, UNICODE_SIZE_LIMIT))
+        {
+            return Ok(regex.is_match(value));
+        }
+        // Over the few characters that one value has, a class is small again.
+        let others = value.chars().filter(|c| !c.is_ascii()).collect();
+        Ok(self.compile(Alphabet::AsciiAnd(&others), SIZE_LIMIT)?.is_match(value))
+    }
+
+    fn compile(&self, alphabet: Alphabet<'_>, size: usize) -> Result<regex::Regex, PatternError> {
+        let mut builder = regex::RegexBuilder::new(&translate(&self.text, alphabet)?.0);
+        let built = builder.size_limit(size).nest_limit(1000).build();
+        built.or_else(|_| limit("the pattern is too large to run"))
     }
 }
 
@@ -81,6 +104,7 @@ mod tests {
             ("a{2,}b{1}", "aaab", "ab"),
             ("()|x", "", "y"),
             ("a(-[0-9a-fA-F]{2}){1,1983}", "a-0f-10", "a"),
+            (r"\w{2,20000}", "éa語", "é—"),
         ] {
             let (regex, tolerated) = Regex::new(pattern).unwrap();
             assert_eq!(tolerated, None, "{pattern}");

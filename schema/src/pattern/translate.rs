@@ -1,10 +1,17 @@
 //! From the grammar of XML Schema Part 2, appendix F, to the syntax of the `regex` crate.
 
+use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use super::PatternError;
 
 const MAX_DEPTH: usize = 100;
+/// In bytes. Each `\w` takes kilobytes while it is compiled.
+const MAX_LENGTH: usize = 16 << 10;
+/// How many characters, classes and groups a pattern may have with each `{n,m}` written out.
+const MAX_SIZE: usize = 100_000;
+/// In bytes. Only a large alphabet, which each class repeats, leads to this many.
+const MAX_TRANSLATION: usize = 4 << 20;
 
 const NAME_START: &str = concat!(
     r":A-Z_a-z\xC0-\xD6\xD8-\xF6\xF8-\x{2FF}\x{370}-\x{37D}\x{37F}-\x{1FFF}\x{200C}\x{200D}",
@@ -17,15 +24,22 @@ const CATEGORIES: &str = "L Lu Ll Lt Lm Lo M Mn Mc Me N Nd Nl No P Pc Pd Ps Pe P
 
 /// The characters that the values to match are made of.
 #[derive(Clone, Copy)]
-pub(super) enum Alphabet {
-    Ascii,
+pub(super) enum Alphabet<'a> {
+    /// ASCII, and these.
+    AsciiAnd(&'a BTreeSet<char>),
     Unicode,
 }
 
 type Result<T> = std::result::Result<T, PatternError>;
 
 /// Returns the translation, and the first fault that was tolerated.
-pub(super) fn translate(text: &str, alphabet: Alphabet) -> Result<(String, Option<PatternError>)> {
+pub(super) fn translate(
+    text: &str,
+    alphabet: Alphabet<'_>,
+) -> Result<(String, Option<PatternError>)> {
+    if text.len() > MAX_LENGTH {
+        return limit(format!("the pattern is longer than {MAX_LENGTH} bytes"));
+    }
     let mut translator = Translator { rest: text, alphabet, out: "^(?:".into(), tolerated: None };
     translator.reg_exp(0)?;
     if !translator.rest.is_empty() {
@@ -35,7 +49,11 @@ pub(super) fn translate(text: &str, alphabet: Alphabet) -> Result<(String, Optio
 }
 
 fn fault<T>(message: impl Into<String>) -> Result<T> {
-    Err(PatternError(message.into()))
+    Err(PatternError { message: message.into(), is_limit: false })
+}
+
+pub(super) fn limit<T>(message: impl Into<String>) -> Result<T> {
+    Err(PatternError { message: message.into(), is_limit: true })
 }
 
 enum Escape {
@@ -45,7 +63,7 @@ enum Escape {
 
 struct Translator<'a> {
     rest: &'a str,
-    alphabet: Alphabet,
+    alphabet: Alphabet<'a>,
     out: String,
     tolerated: Option<PatternError>,
 }
@@ -63,26 +81,36 @@ impl Translator<'_> {
     }
 
     fn tolerate(&mut self, message: impl Into<String>) {
-        self.tolerated.get_or_insert(PatternError(message.into()));
+        self.tolerated.get_or_insert(PatternError { message: message.into(), is_limit: false });
     }
 
-    fn reg_exp(&mut self, depth: usize) -> Result<()> {
+    /// Returns the size, as [`atom`](Self::atom) does.
+    fn reg_exp(&mut self, depth: usize) -> Result<usize> {
+        let mut size: usize = 0;
         while !self.rest.starts_with(')')
             && let Some(first) = self.next()
         {
             if first == '|' {
                 self.out.push('|');
+                size += 1;
             } else {
-                self.atom(first, depth)?;
-                self.quantifier()?;
+                size = size
+                    .saturating_add(self.atom(first, depth)?.saturating_mul(self.quantifier()?));
+            }
+            if self.out.len() > MAX_TRANSLATION {
+                return limit("the pattern is too large to run");
+            } else if size > MAX_SIZE {
+                return limit(format!(
+                    "with its repetitions written out, the pattern has more than {MAX_SIZE} parts"
+                ));
             }
         }
-        Ok(())
+        Ok(size)
     }
 
-    fn atom(&mut self, first: char, depth: usize) -> Result<()> {
+    fn atom(&mut self, first: char, depth: usize) -> Result<usize> {
         if depth > MAX_DEPTH {
-            return fault(format!("groups nest more than {MAX_DEPTH} deep"));
+            return limit(format!("groups nest more than {MAX_DEPTH} deep"));
         }
         let atom = match first {
             '(' => {
@@ -92,9 +120,9 @@ impl Translator<'_> {
                     return fault("XSD has no lookaround or flags, so `(?` cannot start a group");
                 }
                 self.out.push_str("(?:");
-                self.reg_exp(depth + 1)?;
+                let size = self.reg_exp(depth + 1)?;
                 self.out.push(')');
-                return if self.eat(")") { Ok(()) } else { fault("`(` is never closed") };
+                return if self.eat(")") { Ok(size + 1) } else { fault("`(` is never closed") };
             }
             '?' | '*' | '+' => return fault(format!("`{first}` follows nothing that can repeat")),
             '[' => Escape::Class(self.char_group(depth)?),
@@ -109,14 +137,18 @@ impl Translator<'_> {
         match (atom, self.alphabet) {
             (Escape::Char(c), _) => literal(&mut self.out, c),
             (Escape::Class(class), Alphabet::Unicode) => self.out.push_str(&class),
-            (Escape::Class(class), Alphabet::Ascii) => {
-                let _ = write!(self.out, r"[{class}&&\x00-\x7F]");
+            (Escape::Class(class), Alphabet::AsciiAnd(others)) => {
+                let _ = write!(self.out, r"[{class}&&\x00-\x7F");
+                others.iter().for_each(|&other| literal(&mut self.out, other));
+                self.out.push(']');
             }
         }
-        Ok(())
+        Ok(1)
     }
 
-    fn quantifier(&mut self) -> Result<()> {
+    /// Returns how many copies of its atom it takes.
+    fn quantifier(&mut self) -> Result<usize> {
+        let mut copies = 1;
         if self.rest.starts_with(['?', '*', '+']) {
             let symbol = self.next();
             self.out.extend(symbol);
@@ -134,19 +166,20 @@ impl Translator<'_> {
             }
             let _ = write!(self.out, "{{{quantity}}}");
             self.rest = rest;
+            copies = count(if max.is_empty() { min } else { max })?.max(1) as usize;
         } else {
-            return Ok(());
+            return Ok(copies);
         }
         if self.eat("?") {
             self.tolerate("XSD has no lazy quantifiers");
         }
-        Ok(())
+        Ok(copies)
     }
 
     /// Reads a character class after its `[`.
     fn char_group(&mut self, depth: usize) -> Result<String> {
         if depth > MAX_DEPTH {
-            return fault(format!("character classes nest more than {MAX_DEPTH} deep"));
+            return limit(format!("character classes nest more than {MAX_DEPTH} deep"));
         }
         let mut class = String::from(if self.eat("^") { "[^" } else { "[" });
         let empty = class.len();

@@ -16,6 +16,7 @@ pub use reach::{Event, Reached, Site};
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum ErrorKind {
     Syntax,
+    TooDeep,
     UnknownPrefix(String),
     UnknownFunction(String),
 }

@@ -24,7 +24,8 @@ pub fn parse_mistyped(
     text: &str,
     prefixes: &dyn Fn(&str) -> Option<ModuleId>,
 ) -> Result<(Expr, Option<Error>)> {
-    let mut parser = Parser { tokens: tokens(text)?, at: 0, depth: 0, prefixes, mistyped: None };
+    let mut parser =
+        Parser { tokens: tokens(text)?, at: 0, depth: 0, deepest: 0, prefixes, mistyped: None };
     let expr = parser.or_expr()?;
     if parser.peek(0) != Token::End {
         return Err(parser.expected("an operator"));
@@ -36,6 +37,8 @@ struct Parser<'a> {
     tokens: Vec<(Token<'a>, usize)>,
     at: usize,
     depth: usize,
+    /// The greatest depth within the operand at hand.
+    deepest: usize,
     prefixes: &'a dyn Fn(&str) -> Option<ModuleId>,
     mistyped: Option<Error>,
 }
@@ -89,9 +92,10 @@ impl<'a> Parser<'a> {
 
     fn descend(&mut self) -> Result<()> {
         self.depth += 1;
-        if self.depth > MAX_DEPTH {
+        self.deepest = self.deepest.max(self.depth);
+        if self.deepest > MAX_DEPTH {
             let message = format!("the expression nests more than {MAX_DEPTH} deep");
-            return Err(syntax(self.offset(), message));
+            return Err(Error { kind: ErrorKind::TooDeep, message, offset: self.offset() });
         }
         Ok(())
     }
@@ -124,9 +128,12 @@ impl<'a> Parser<'a> {
     /// EqualityExpr down to MultiplicativeExpr, by precedence.
     fn binary_expr(&mut self, least: u8) -> Result<Expr> {
         let depth = self.depth;
+        let outer = std::mem::replace(&mut self.deepest, depth);
         let mut left = self.unary_expr()?;
         while let Some((precedence, operator)) = self.operator().filter(|&(p, _)| p >= least) {
             self.at += 1;
+            // An operator moves all that stands before it one level down.
+            (self.depth, self.deepest) = (depth, self.deepest + 1);
             self.descend()?;
             let both = Box::new([left, self.binary_expr(precedence + 1)?]);
             left = match operator {
@@ -134,7 +141,7 @@ impl<'a> Parser<'a> {
                 Operator::Arithmetic(arithmetic) => Expr::Arithmetic(arithmetic, both),
             };
         }
-        self.depth = depth;
+        (self.depth, self.deepest) = (depth, self.deepest.max(outer));
         Ok(left)
     }
 
@@ -359,5 +366,8 @@ mod tests {
         for deep in ["(", "-", "1+", "a[", "not("] {
             assert!(parsed(&deep.repeat(100_000)).unwrap_err().message.contains("nests"));
         }
+        let chains = "(".repeat(30) + "1" + &("+1".repeat(30) + ")").repeat(30);
+        assert_eq!(parsed(&chains).unwrap_err().kind, ErrorKind::TooDeep);
+        assert!(parsed(&format!("1{}", "+(1*2)".repeat(60))).is_ok());
     }
 }

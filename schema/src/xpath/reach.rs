@@ -6,6 +6,8 @@ use crate::{Builtin, Must, Node, NodeKind, Type, When, XPath};
 
 /// How many `deref()` calls are followed inside one another.
 const MAX_DEREFS: usize = 8;
+/// How many are followed in all, as each may lead to several more.
+const MAX_ALL_DEREFS: usize = 4096;
 
 /// An expression on a node, with the context that RFC 7950 section 6.4.1 gives it there.
 #[derive(Clone, Copy)]
@@ -82,7 +84,8 @@ impl<'s> Site<'s> {
     /// Reports all that the expression can read, and returns the nodes that it can yield.
     pub fn reach(self, report: &mut dyn FnMut(Event<'_, 's>)) -> Vec<Reached<'s>> {
         let current = Reached { node: self.context, top: self.context };
-        Walk { site: self, current, derefs: 0, report }.nodes(&self.xpath.raw().expr, &[current])
+        let mut walk = Walk { site: self, current, derefs: 0, all_derefs: 0, report };
+        walk.nodes(&self.xpath.raw().expr, &[current])
     }
 }
 
@@ -90,6 +93,7 @@ struct Walk<'w, 's> {
     site: Site<'s>,
     current: Reached<'s>,
     derefs: usize,
+    all_derefs: usize,
     report: &'w mut dyn FnMut(Event<'_, 's>),
 }
 
@@ -161,11 +165,13 @@ impl<'s> Walk<'_, 's> {
     fn deref(&mut self, from: Reached<'s>, ty: Type<'s>, targets: &mut Vec<Reached<'s>>) {
         ty.members().for_each(|member| self.deref(from, member, targets));
         match ty.leafref() {
-            Some(leafref) if self.derefs < MAX_DEREFS => {
+            Some(leafref) if self.derefs < MAX_DEREFS && self.all_derefs < MAX_ALL_DEREFS => {
                 let site = Site { xpath: leafref.path(), node: from.node, context: from.node };
+                let (derefs, all_derefs) = (self.derefs + 1, self.all_derefs + 1);
                 let mut walk =
-                    Walk { site, current: from, derefs: self.derefs + 1, report: self.report };
+                    Walk { site, current: from, derefs, all_derefs, report: self.report };
                 targets.extend(walk.values(&site.xpath.raw().expr, &[from]));
+                self.all_derefs = walk.all_derefs;
             }
             None if ty.builtin() != Builtin::InstanceIdentifier => {}
             _ => (self.report)(Event::Unknown),
@@ -191,7 +197,16 @@ impl<'s> Walk<'_, 's> {
                 (self.report)(Event::Unknown);
             }
             let mut to = Vec::new();
-            at.iter().for_each(|&from| self.step(from, step, &mut to));
+            // From many nodes these axes lead to the same ones, which would take quadratic time.
+            let is_alike = |a: &Reached<'_>, b: &Reached<'_>| match step.axis {
+                Axis::Following | Axis::Preceding => true,
+                Axis::FollowingSibling | Axis::PrecedingSibling => {
+                    let top = |at: &Reached<'_>| (at.top != at.node).then(|| at.top.id());
+                    a.node.data_parent() == b.node.data_parent() && top(a) == top(b)
+                }
+                _ => false,
+            };
+            at.chunk_by(is_alike).for_each(|alike| self.step(alike[0], step, &mut to));
             let to = distinct(to);
             (self.report)(Event::Step { step, from: &at, to: &to });
             step.predicates.iter().for_each(|predicate| drop(self.nodes(predicate, &to)));

@@ -22,7 +22,11 @@ pub(crate) struct Linked {
     pub(crate) units: Vec<Unit>,
     /// By name and then newest first, after a placeholder for [`ModuleId::NONE`].
     modules: Vec<LinkedModule>,
+    /// The unit of every [`STRIDE`]th statement.
+    unit_at: Vec<u32>,
 }
+
+const STRIDE: usize = 64;
 
 pub(crate) struct LinkedModule {
     /// The module's own file, then its submodules.
@@ -127,7 +131,11 @@ impl Linked {
     }
 
     pub(crate) fn statement(&self, origin: Origin) -> Stmt<'_> {
-        let unit = &self.units[self.units.partition_point(|unit| unit.first <= origin.index()) - 1];
+        let mut at = self.unit_at[origin.index() / STRIDE] as usize;
+        while self.units.get(at + 1).is_some_and(|next| next.first <= origin.index()) {
+            at += 1;
+        }
+        let unit = &self.units[at];
         Stmt::at(unit, (origin.index() - unit.first) as u32)
     }
 }
@@ -187,7 +195,7 @@ fn assemble(loaded: Vec<(Vec<Part>, bool)>, named: &HashMap<String, Arc<File>>) 
         principal: ModuleId::NONE,
         is_incomplete: false,
     };
-    let mut linked = Linked { units: Vec::new(), modules: vec![none] };
+    let mut linked = Linked { units: Vec::new(), modules: vec![none], unit_at: Vec::new() };
     for ((main, id), (parts, is_incomplete)) in mains().zip(&loaded) {
         let (start, principal) = (linked.units.len(), principals[main.name()]);
         for part in parts {
@@ -217,6 +225,8 @@ fn assemble(loaded: Vec<(Vec<Part>, bool)>, named: &HashMap<String, Arc<File>>) 
                     .collect(),
                 first: linked.statement_count(),
             });
+            let unit = linked.units.len() as u32 - 1;
+            linked.unit_at.resize(linked.statement_count().div_ceil(STRIDE), unit);
         }
         linked.modules.push(LinkedModule {
             units: start..linked.units.len(),

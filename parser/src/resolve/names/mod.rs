@@ -176,26 +176,22 @@ impl<'a> Binder<'a, '_> {
 
     /// `within` is the nearest definition round the statement.
     fn walk(&mut self, statement: Stmt<'a>, mut within: Option<Stmt<'a>>) {
-        let argument = statement.argument();
+        let reference = || Reference::new(statement.argument());
+        let is_builtin = || Builtin::named(statement.argument()).is_some();
         match statement.keyword() {
             Keyword::Typedef | Keyword::Grouping | Keyword::Identity | Keyword::Feature => {
-                if statement.keyword() == Keyword::Typedef && Builtin::named(argument).is_some() {
-                    let message = format!("`{argument}` is the name of a built-in type");
+                if statement.keyword() == Keyword::Typedef && is_builtin() {
+                    let message =
+                        format!("`{}` is the name of a built-in type", statement.argument());
                     self.faults.report(Code::ShadowedDefinition, statement.span(), message);
                 }
                 self.dependencies.add(statement.origin());
                 within = Some(statement);
             }
-            Keyword::Type if Builtin::named(argument).is_some() => {}
-            Keyword::Type => {
-                self.refer(statement, Keyword::Typedef, Reference::new(argument), within)
-            }
-            Keyword::Uses => {
-                self.refer(statement, Keyword::Grouping, Reference::new(argument), within)
-            }
-            Keyword::Base => {
-                self.refer(statement, Keyword::Identity, Reference::new(argument), within)
-            }
+            Keyword::Type if is_builtin() => {}
+            Keyword::Type => self.refer(statement, Keyword::Typedef, reference(), within),
+            Keyword::Uses => self.refer(statement, Keyword::Grouping, reference(), within),
+            Keyword::Base => self.refer(statement, Keyword::Identity, reference(), within),
             Keyword::IfFeature => self.if_feature(statement, within),
             Keyword::Prefixed if !self.extension(statement) => return,
             Keyword::Unknown => return,
@@ -220,9 +216,14 @@ impl<'a> Binder<'a, '_> {
 
     fn if_feature(&mut self, statement: Stmt<'a>, within: Option<Stmt<'a>>) {
         let Some(expr) = IfFeatureExpr::parse(statement.argument()) else {
-            let message =
-                "expected names of features, joined by `and`, `or`, `not` and parentheses";
-            self.faults.report(Code::InvalidArgument, statement.span(), message);
+            let (code, message) = if IfFeatureExpr::is_too_deep(statement.argument()) {
+                let most = IfFeatureExpr::MAX_DEPTH;
+                (Code::LimitExceeded, format!("the expression nests more than {most} deep"))
+            } else {
+                let form = "names of features, joined by `and`, `or`, `not` and parentheses";
+                (Code::InvalidArgument, format!("expected {form}"))
+            };
+            self.faults.report(code, statement.span(), message);
             return;
         };
         if statement.owner.version == YangVersion::V1
@@ -314,7 +315,10 @@ impl<'a> Binder<'a, '_> {
             _ => (Code::UnknownExtension, "extension", from.keyword_span()),
         };
         let message = format!("`{}` defines no {noun} `{name}`", self.names.linked.name(module));
-        let candidates = self.candidates(from.owner, kind, prefix, name);
+        let candidates = match self.faults.is_flooded() {
+            true => Vec::new(),
+            false => self.candidates(from.owner, kind, prefix, name),
+        };
         let fault = self.faults.report(code, span, message);
         fault.suggest(text, &candidates);
         if let Some(same) = candidates.iter().filter(|c| Reference::new(c).name == name).min() {

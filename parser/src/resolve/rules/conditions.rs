@@ -33,7 +33,8 @@ impl<'a> Sources<'a> {
     /// The formula, and that each feature in it needs those that its definition names.
     pub(crate) fn with_dependencies(&self, mut formula: Formula) -> Formula {
         let (mut done, mut at) = (BTreeSet::new(), 0);
-        while let Some(term) = formula.0.get(at) {
+        // Past the limit, more of them would not help to tell.
+        while let Some(term) = formula.0.get(at).filter(|_| done.len() <= MAX_FEATURES) {
             let mut features = BTreeSet::new();
             term.features(&mut features);
             for feature in features.into_iter().filter(|feature| done.insert(feature.clone())) {

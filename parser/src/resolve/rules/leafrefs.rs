@@ -8,8 +8,11 @@ use yang_schema::{Node, NodeKind, Type};
 use super::{Absence, Resolved, Sources, Stmt};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::resolve::graph::Dependencies;
-use crate::resolve::types::MAX_WEIGHT;
+use crate::resolve::types::{MAX_COPIED, MAX_WEIGHT, ROW_SIZE};
 use crate::syntax::Keyword;
+
+/// How many `deref()` calls one path may lead through.
+const MAX_DEREFS: usize = 16;
 
 /// The target of each leafref type inside the type of a leaf.
 type Targets = HashMap<(NodeId, TypeId), NodeId>;
@@ -25,6 +28,10 @@ impl<'a> Resolved<'a> {
                 continue;
             }
             dependencies.add(leaf.id());
+            if targets.len() > MAX_COPIED / ROW_SIZE {
+                // There is no room to bind as many, which is reported then.
+                break;
+            }
             let mut pending = vec![ty];
             while let Some(ty) = pending.pop() {
                 pending.extend(ty.members().filter(has_leafref));
@@ -36,7 +43,7 @@ impl<'a> Resolved<'a> {
                     continue;
                 };
                 let mut walker =
-                    Walker { sources: &self.sources, faults: self.faults, leaf, path, depth: 0 };
+                    Walker { sources: &self.sources, faults: self.faults, leaf, path, derefs: 0 };
                 if let Some(target) = walker.target(&xpath.expr) {
                     walker.check_target(target, ty);
                     targets.insert((leaf.id(), ty.raw_id()), target.id());
@@ -62,7 +69,13 @@ impl<'a> Resolved<'a> {
         if !facts.has_leafref {
             return ty;
         }
-        let mut row = self.schema.tables().types[ty.index()].clone();
+        let row = &self.schema.tables().types[ty.index()];
+        let place = self.sources.statement(leaf.of(&self.schema));
+        if !place.is_some_and(|place| self.types.afford_copy(row, place, self.faults)) {
+            self.types.facts[ty.index()].is_faulty = true;
+            return ty;
+        }
+        let mut row = row.clone();
         row.members.iter_mut().for_each(|member| *member = self.bind(leaf, *member, targets));
         let mut inner = row.members.clone();
         if let Some(leafref) = &mut row.leafref {
@@ -102,8 +115,8 @@ struct Walker<'w, 'a, 's> {
     faults: &'w mut Vec<Diagnostic>,
     leaf: Node<'s>,
     path: Stmt<'a>,
-    /// How many `deref()` calls are being followed.
-    depth: usize,
+    /// How many `deref()` calls have been followed.
+    derefs: usize,
 }
 
 impl<'s> Walker<'_, '_, 's> {
@@ -138,15 +151,17 @@ impl<'s> Walker<'_, '_, 's> {
         match expr {
             Expr::Call(Function::Current, _) => Some(self.leaf),
             // Not in the grammar, which has said so, but vendors write it.
-            Expr::Call(Function::Deref, arguments) if self.depth < 8 => {
+            Expr::Call(Function::Deref, arguments) if self.derefs < MAX_DEREFS => {
+                self.derefs += 1;
                 let reference = self.follow(arguments.first()?)?;
                 let Some(leafref) = reference.ty().and_then(Type::leafref) else {
                     self.fail(format!("`{}` is not a leafref", reference.name()));
                     return None;
                 };
-                let (sources, faults) = (self.sources, &mut *self.faults);
-                Walker { sources, faults, leaf: reference, path: self.path, depth: self.depth + 1 }
-                    .follow(&leafref.path().raw().expr)
+                let own = std::mem::replace(&mut self.leaf, reference);
+                let target = self.follow(&leafref.path().raw().expr);
+                self.leaf = own;
+                target
             }
             Expr::Path(path) => {
                 let start = match &path.start {
@@ -230,8 +245,7 @@ impl<'s> Walker<'_, '_, 's> {
     fn check_target(&mut self, target: Node<'s>, ty: Type<'s>) {
         let (leaf, sources) = (self.leaf, self.sources);
         let status = |node| sources.status(node);
-        let defined_in =
-            |node| sources.draft(node).statement.map(|statement| statement.owner.module);
+        let defined_in = |node| sources.statement(node).map(|statement| statement.owner.module);
         let (own, name) = (status(leaf), target.name());
         let (code, message) = if !sources.is_possible(leaf) {
             return;

@@ -75,7 +75,7 @@ impl<'a> Sources<'a> {
                         "defined here",
                     );
                 }
-                None if self.draft(list).is_incomplete => {}
+                None if self.lacks_children(list) => {}
                 None => {
                     let message = format!("the list `{}` has no child leaf `{name}`", list.name());
                     faults
@@ -194,7 +194,7 @@ impl<'a> Sources<'a> {
                     at = child;
                     continue;
                 }
-                None if self.draft(at).is_incomplete => return None,
+                None if self.lacks_children(at) => return None,
                 None => format!("`{}` has no child `{}`", at.name(), step.text),
             };
             (faults.report(Code::InvalidUnique, unique.span_within(step.text), message))

@@ -5,14 +5,18 @@
 
 mod conditions;
 mod defaults;
+mod effort;
 mod leafref_features;
 mod leafrefs;
 mod lists;
 mod nodes;
 mod whens;
 
-use yang_schema::raw::{self, Definition, DefinitionId, DraftNode, NodeId};
+use foldhash::HashMap;
+use yang_schema::raw::{self, Definition, DefinitionId, DraftNode, NodeId, Origin, Strings};
 use yang_schema::{Node, Schema};
+
+pub(crate) use effort::Effort;
 
 use super::context::Context;
 use super::link::Linked;
@@ -21,12 +25,17 @@ use super::tree::{Absence, Draft, DraftId, Tree};
 use super::types::Types;
 use super::{Model, Stmt};
 use crate::diagnostic::{Code, Diagnostic, Report};
+use crate::parallel_map;
 use crate::syntax::Keyword;
+
+/// Checking fewer nodes takes less time than starting a thread.
+const WORTH_THREADS: usize = 5000;
 
 pub(super) struct Resolved<'a> {
     schema: Schema,
     sources: Sources<'a>,
     types: Types<'a>,
+    prose: Vec<Origin>,
     faults: &'a mut Vec<Diagnostic>,
 }
 
@@ -35,43 +44,62 @@ pub(crate) struct Sources<'a> {
     pub(crate) linked: &'a Linked,
     pub(crate) names: &'a Names<'a>,
     tree: Tree<'a>,
-    draft_of: Vec<usize>,
-    node_of: Vec<NodeId>,
+    draft_of: Vec<DraftId>,
+    /// For the drafts that top-level augments target or add.
+    node_of: HashMap<DraftId, NodeId>,
     /// For each node, the weightiest reason why it or an ancestor is left out.
     absence: Vec<Option<Absence>>,
 }
 
 impl<'a> Resolved<'a> {
-    pub(super) fn lay_out(context: Context<'a>, tree: Tree<'a>) -> Self {
-        let Context { linked, names, mut tables, types, faults, .. } = context;
-        let draft_of = raw::lay_out(
-            &mut tables,
-            |at| DraftNode {
-                definition: tree.drafts[at].definition,
-                module: tree.drafts[at].module,
-            },
-            |at, out| tree.ordered_children(at as DraftId, out),
-        );
-        let (mut node_of, mut absence) =
-            (vec![NodeId::ROOT; draft_of.len()], vec![None; draft_of.len()]);
+    pub(super) fn lay_out(mut context: Context<'a>, mut tree: Tree<'a>) -> Self {
+        let definitions = tree.define(&mut context);
+        // Memory peaks below, so the braces move the context here, to free the rest of it.
+        let Context { linked, names, mut tables, types, prose, faults, .. } = { context };
+        let (draft_of, parents) = tree.flatten();
+        let module = |draft| tree.module(draft);
+        let nodes = draft_of.iter().zip(parents).map(move |(&draft, parent)| DraftNode {
+            definition: definitions[draft as usize],
+            module: module(draft),
+            parent,
+        });
+        raw::lay_out(&mut tables, nodes);
+        let augmented = tree.augments.iter().flat_map(|a| a.added.iter().chain([&a.target]));
+        let mut node_of: HashMap<_, _> = augmented.map(|&draft| (draft, NodeId::ROOT)).collect();
+        let mut absence = vec![None; draft_of.len()];
         for (at, &draft) in draft_of.iter().enumerate() {
-            node_of[draft] = NodeId::new(at);
-            absence[at] = tree.drafts[draft].absence.max(absence[tables.nodes[at].parent.index()]);
+            if let Some(node) = node_of.get_mut(&draft) {
+                *node = NodeId::new(at);
+            }
+            absence[at] = tree[draft].absence.max(absence[tables.nodes[at].parent.index()]);
         }
         let sources = Sources { linked, names, tree, draft_of, node_of, absence };
-        Self { schema: Schema::new(tables), sources, types, faults }
+        Self { schema: Schema::new(tables), sources, types, prose, faults }
     }
 
     pub(super) fn check(&mut self) {
         self.check_lists();
         self.resolve_leafrefs();
         self.resolve_defaults();
-        nodes::check(&self.schema, &self.sources, self.faults);
-        leafref_features::check(&self.schema, &self.sources, self.faults);
-        whens::check(&self.schema, &self.sources, self.faults);
+        type Check = fn(&Schema, &Sources<'_>, &mut Vec<Diagnostic>);
+        let checks: [Check; 3] = [nodes::check, leafref_features::check, whens::check];
+        let run = |check: &Check| {
+            let mut faults = Vec::new();
+            check(&self.schema, &self.sources, &mut faults);
+            faults
+        };
+        let found = match self.schema.nodes().len() < WORTH_THREADS {
+            true => checks.iter().map(run).collect(),
+            false => parallel_map(&checks, run),
+        };
+        self.faults.extend(found.into_iter().flatten());
     }
 
-    pub(super) fn show<T>(self, look: impl FnOnce(Model<'_, '_>, &mut Vec<Diagnostic>) -> T) -> T {
+    pub(super) fn show<T>(
+        mut self,
+        look: impl FnOnce(Model<'_, '_>, &mut Vec<Diagnostic>) -> T,
+    ) -> T {
+        self.schema.tables_mut().prose = arguments(self.sources.linked, &self.prose);
         look(
             Model { schema: &self.schema, sources: &self.sources, types: &self.types },
             self.faults,
@@ -79,11 +107,10 @@ impl<'a> Resolved<'a> {
     }
 
     pub(super) fn finish(self) -> Schema {
-        let absence = self.sources.absence;
-        if absence.iter().all(Option::is_none) {
-            return self.schema;
-        }
-        self.schema.retain(|node| absence[node.id().index()].is_none()).0
+        let Self { mut schema, prose, sources: Sources { linked, absence, .. }, .. } = { self };
+        schema.retain(|node| absence[node.id().index()].is_none());
+        schema.tables_mut().prose = arguments(linked, &prose);
+        schema
     }
 
     /// A definition of the node's own, for what differs from place to place.
@@ -98,16 +125,16 @@ impl<'a> Resolved<'a> {
 
 impl<'a> Sources<'a> {
     fn draft_id(&self, node: Node<'_>) -> DraftId {
-        self.draft_of[node.id().index()] as DraftId
+        self.draft_of[node.id().index()]
     }
 
-    fn draft(&self, node: Node<'_>) -> &Draft<'a> {
+    fn draft(&self, node: Node<'_>) -> &Draft {
         &self.tree[self.draft_id(node)]
     }
 
     /// An implicit case has the statement of its child, an implicit input that of its operation.
     pub(crate) fn statement(&self, node: Node<'_>) -> Option<Stmt<'a>> {
-        self.draft(node).statement
+        self.tree.statement(self.draft_id(node))
     }
 
     pub(crate) fn is_implicit(&self, node: Node<'_>) -> bool {
@@ -124,7 +151,7 @@ impl<'a> Sources<'a> {
         &self,
         schema: &'s Schema,
     ) -> impl Iterator<Item = (Stmt<'a>, Node<'s>, Vec<Node<'s>>)> {
-        let node_of = move |&draft: &DraftId| self.node_of[draft as usize].of(schema);
+        let node_of = move |draft: &DraftId| self.node_of[draft].of(schema);
         let each = self.tree.augments.iter();
         each.map(move |a| (a.statement, node_of(&a.target), a.added.iter().map(node_of).collect()))
     }
@@ -173,9 +200,13 @@ impl<'a> Sources<'a> {
         self.tree.deviated.contains(&(self.draft_id(node), module))
     }
 
+    fn lacks_children(&self, node: Node<'_>) -> bool {
+        self.tree.incomplete.contains(&self.draft_id(node))
+    }
+
     /// Whether a child that is not found may be missing through a fault that has been reported.
     pub(crate) fn is_incomplete(&self, node: Node<'_>) -> bool {
-        self.draft(node).is_incomplete
+        self.lacks_children(node)
             || node.children().any(|child| is_choice_or_case(child) && self.is_incomplete(child))
     }
 
@@ -202,21 +233,35 @@ impl<'a> Sources<'a> {
         place: Option<Stmt<'a>>,
         message: impl Into<String>,
     ) -> &'f mut Diagnostic {
-        let fault = match place.or(self.draft(node).statement) {
+        let fault = match place.or(self.statement(node)) {
             Some(place) => faults.report(code, place.span(), message),
             None => faults.add(Diagnostic::unplaced(code, message)),
         };
-        self.tree.label_deviations(self.draft_id(node), fault);
+        self.label_deviations(node, fault);
         self.tree.label_uses(self.draft_id(node), fault);
         fault
     }
 
-    pub(crate) fn label(&self, fault: &mut Diagnostic, node: Node<'_>, message: &str) {
-        if let Some(statement) = self.draft(node).statement {
-            fault.label(statement.span(), message);
-            self.tree.label_deviations(self.draft_id(node), fault);
+    /// Points at the deviations that have changed a node, or the `config` that it inherits.
+    fn label_deviations(&self, node: Node<'_>, fault: &mut Diagnostic) {
+        let inherited = node.ancestors().filter_map(|above| self.property(above, Keyword::Config));
+        for property in self.tree.properties(self.draft_id(node)).chain(inherited) {
+            if property.parent().is_some_and(|parent| parent.keyword() == Keyword::Deviate) {
+                fault.label(property.span(), "a deviation sets this");
+            }
         }
     }
+
+    pub(crate) fn label(&self, fault: &mut Diagnostic, node: Node<'_>, message: &str) {
+        if let Some(statement) = self.statement(node) {
+            fault.label(statement.span(), message);
+            self.label_deviations(node, fault);
+        }
+    }
+}
+
+fn arguments(linked: &Linked, statements: &[Origin]) -> Strings {
+    statements.iter().map(|&origin| linked.statement(origin).argument()).collect()
 }
 
 fn is_choice_or_case(node: Node<'_>) -> bool {

@@ -119,7 +119,7 @@ fn check_names<'s>(
         let brought_by = sources.tree.brought_by(sources.draft_id(again));
         let uses =
             brought_by.filter(|via| via.keyword() == Keyword::Uses && !shared.contains(via)).last();
-        let Some(place) = uses.or(sources.draft(again).statement) else { continue };
+        let Some(place) = uses.or(sources.statement(again)) else { continue };
         let message = format!("there is a {} `{}` here already", first.kind(), first.name());
         let fault = faults.report(Code::DuplicateNode, place.span(), message);
         if uses.is_some() {
@@ -155,7 +155,7 @@ fn check_placement(node: Node<'_>, sources: &Sources<'_>, faults: &mut Vec<Diagn
         .brought_by(sources.draft_id(node))
         .filter(|v| v.keyword() == Keyword::Uses && !outer.contains(v))
         .last();
-    let Some(statement) = uses.or(sources.draft(node).statement) else { return };
+    let Some(statement) = uses.or(sources.statement(node)) else { return };
     let message = format!("the {} `{}` cannot stand {place}", node.kind(), node.name());
     let fault = faults.report(Code::MisplacedOperation, statement.span(), message);
     if uses.is_some() {

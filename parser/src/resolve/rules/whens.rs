@@ -4,7 +4,7 @@ use yang_schema::raw::Origin;
 use yang_schema::xpath::{Axis, Event, NodeTest, Site};
 use yang_schema::{Node, NodeId, Schema};
 
-use super::{Sources, is_choice_or_case};
+use super::{Effort, Sources, is_choice_or_case};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::resolve::graph::Dependencies;
 
@@ -18,7 +18,7 @@ fn conditions(node: Node<'_>) -> impl Iterator<Item = (Condition, Site<'_>)> {
 }
 
 pub(super) fn check(schema: &Schema, sources: &Sources<'_>, faults: &mut Vec<Diagnostic>) {
-    let mut dependencies = Dependencies::new();
+    let (mut dependencies, mut effort) = (Dependencies::new(), Effort::default());
     for (condition, site) in schema.nodes().flat_map(conditions) {
         if sources.absence(site.node) == Some(super::Absence::Deviation) {
             continue;
@@ -33,6 +33,7 @@ pub(super) fn check(schema: &Schema, sources: &Sources<'_>, faults: &mut Vec<Dia
                 })
         };
         site.reach(&mut |event| {
+            effort.count(&event);
             let Event::Step { step, to, .. } = event else { return };
             if step.axis != Axis::Child || !matches!(step.test, NodeTest::Name(..)) {
                 return;
@@ -50,6 +51,9 @@ pub(super) fn check(schema: &Schema, sources: &Sources<'_>, faults: &mut Vec<Dia
                 }
             }
         });
+        if effort.is_spent(sources.linked.statement(condition.1), faults) {
+            return;
+        }
     }
     let name = |(node, _): Condition| format!("the `when` of `{}`", node.of(schema).name());
     dependencies.sort(Code::WhenCycle, name, faults);

@@ -35,6 +35,10 @@ impl<'a> Tree<'a> {
         };
         for statement in in_order(body.filter(is_augment)) {
             let Some(target) = self.find_absolute(context, statement) else { continue };
+            if !self.budget.admits(context, statement) {
+                self.mark_incomplete(target);
+                continue;
+            }
             let depth = schema_nodeid(statement.argument()).count();
             let place = Place { parent: target, module: statement.owner.module, via: 0, depth };
             let added = self.augment(context, statement, place);
@@ -49,7 +53,7 @@ impl<'a> Tree<'a> {
         augment: Stmt<'a>,
         place: Place,
     ) -> Vec<DraftId> {
-        let (kind, name) = (self[place.parent].kind, self[place.parent].name());
+        let (kind, name) = (self[place.parent].kind, self.name(place.parent));
         let fault = if !kind.holds_data() && !matches!(kind, NodeKind::Choice | NodeKind::Case) {
             Some((augment, format!("the {kind} `{name}` cannot be augmented")))
         } else {
@@ -65,7 +69,7 @@ impl<'a> Tree<'a> {
         if matches!(kind, NodeKind::Rpc | NodeKind::Action) {
             fault.advise("augment its `input` or its `output`");
         }
-        self[place.parent].is_incomplete = true;
+        self.mark_incomplete(place.parent);
         Vec::new()
     }
 
@@ -84,10 +88,11 @@ impl<'a> Tree<'a> {
                     || (self[id].kind == NodeKind::Structure) == wants_structure
                         && self[id].kind != NodeKind::YangData
             };
-            let mut children = self.children(parent).filter(is_eligible);
-            let found =
-                children.find(|&id| self[id].module == module && self[id].name() == step.name);
-            drop(children);
+            let is_named = |&id: &DraftId| self.name(id) == step.name && is_eligible(&id);
+            let found = match parent {
+                ROOT => self.top_level.get(&module).into_iter().flatten().copied().find(is_named),
+                _ => self.children(parent).filter(|&id| self.module(id) == module).find(is_named),
+            };
             found
                 .or_else(|| {
                     let candidates: Vec<_> = self.children(parent).filter(is_eligible).collect();
@@ -114,7 +119,7 @@ impl<'a> Tree<'a> {
             }
             let candidates =
                 if at == parent { roots.to_vec() } else { self.children(at).collect() };
-            let found = candidates.iter().copied().find(|&id| self[id].name() == step.name);
+            let found = candidates.iter().copied().find(|&id| self.name(id) == step.name);
             found
                 .or_else(|| self.report_missing(context, statement, step, at, &candidates))
                 .or_else(|| self.give_up(at))
@@ -124,7 +129,7 @@ impl<'a> Tree<'a> {
     /// Paths into what a failed augment would have added are not reported as well.
     fn give_up(&mut self, parent: DraftId) -> Option<DraftId> {
         let children: Vec<_> = self.children(parent).filter(|_| parent != ROOT).collect();
-        children.into_iter().for_each(|child| self[child].is_incomplete = true);
+        children.into_iter().for_each(|child| self.mark_incomplete(child));
         None
     }
 
@@ -136,7 +141,7 @@ impl<'a> Tree<'a> {
         parent: DraftId,
         candidates: &[DraftId],
     ) -> Option<DraftId> {
-        if self[parent].is_incomplete || !step.is_well_formed() {
+        if self.incomplete.contains(&parent) || !step.is_well_formed() {
             return None;
         }
         let message = match parent {
@@ -144,23 +149,23 @@ impl<'a> Tree<'a> {
                 format!("the grouping has no node `{}` here", step.text)
             }
             ROOT => format!("there is no top-level node `{}`", step.text),
-            _ => format!("`{}` has no child `{}`", self[parent].name(), step.text),
+            _ => format!("`{}` has no child `{}`", self.name(parent), step.text),
         };
         let scope = &context.tables.scopes[statement.owner.index];
         let written = |&id: &DraftId| match scope
             .prefixes
             .iter()
-            .find(|(_, module)| *module == self[id].module)
+            .find(|(_, module)| *module == self.module(id))
         {
             Some((prefix, module)) if step.prefix.is_some() || *module != scope.module => {
-                format!("{prefix}:{}", self[id].name())
+                format!("{prefix}:{}", self.name(id))
             }
-            _ => self[id].name().into(),
+            _ => self.name(id).into(),
         };
         let fault =
             context.faults.report(Code::UnknownTarget, statement.span_within(step.text), message);
         fault.suggest(step.text, candidates.iter().map(written));
-        if let Some(same) = candidates.iter().find(|&&id| self[id].name() == step.name) {
+        if let Some(same) = candidates.iter().find(|&&id| self.name(id) == step.name) {
             fault.advise(format!("did you mean `{}`?", written(same)));
         }
         None

@@ -15,7 +15,7 @@ impl<'a> Tree<'a> {
     ) -> Option<DraftId> {
         let target = self.find_absolute(context, deviation)?;
         self.deviated.insert((target, deviation.owner.module));
-        let deviated_by = &mut context.tables.modules[self[target].module.index()].deviated_by;
+        let deviated_by = &mut context.tables.modules[self.module(target).index()].deviated_by;
         if let Err(at) = deviated_by.binary_search(&deviation.owner.module) {
             deviated_by.insert(at, deviation.owner.module);
         }
@@ -39,7 +39,7 @@ impl<'a> Tree<'a> {
             }
             let is_leaf_list = self[target].kind == NodeKind::LeafList;
             if let Some(default) = deviate.find(Keyword::Default).filter(|_| is_leaf_list)
-                && self[target].statement.is_some_and(|node| node.owner.version == YangVersion::V1)
+                && self.statement(target).is_some_and(|node| node.owner.version == YangVersion::V1)
                 && deviate.owner.version == YangVersion::V1
             {
                 grammar::needs_1_1(default, "`default` on a leaf-list", context.faults);
@@ -52,7 +52,7 @@ impl<'a> Tree<'a> {
                 {
                     let fault =
                         context.faults.report(Code::InvalidDeviate, property.span(), message);
-                    if let Some(node) = self[target].statement {
+                    if let Some(node) = self.statement(target) {
                         fault.label(node.span(), "the target");
                     }
                 }
@@ -103,7 +103,7 @@ impl<'a> Tree<'a> {
         use Keyword::{Config, Default, Must, Type, Unique, Units};
         let (how, keyword) = (deviate.argument(), property.keyword());
         let (name, node) =
-            (keyword.name(), format!("the {} `{}`", self[target].kind, self[target].name()));
+            (keyword.name(), format!("the {} `{}`", self[target].kind, self.name(target)));
         let fits = match how {
             "add" => keyword != Type,
             "replace" => !matches!(keyword, Must | Unique),

@@ -3,14 +3,12 @@
 use yang_schema::raw::ModuleId;
 use yang_schema::{NodeKind, YangVersion};
 
-use super::{Absence, Context, DraftId, ROOT, Stmt, Tree, Understood, ViaId};
+use super::{Absence, Context, DraftId, ROOT, Stmt, Tree, Understood, Via, ViaId};
 use crate::diagnostic::{Code, Report};
 use crate::syntax::{Keyword, grammar};
 
 /// How deep nodes and the `uses` between them may nest.
 const MAX_DEPTH: usize = 200;
-/// How many nodes and `uses` a schema may expand to: all of Cisco IOS XR needs about a million.
-const MAX_SIZE: usize = 10_000_000;
 
 /// Where the statements at hand are being expanded.
 #[derive(Clone, Copy)]
@@ -41,16 +39,21 @@ fn kind_of(keyword: Keyword) -> Option<NodeKind> {
 impl<'a> Tree<'a> {
     pub(super) fn expand_top_level(&mut self, context: &mut Context<'a>, statement: Stmt<'a>) {
         let place = Place { parent: ROOT, module: statement.owner.module, via: 0, depth: 0 };
-        self[ROOT].is_incomplete |= context.linked.module(place.module).is_incomplete;
+        if context.linked.module(place.module).is_incomplete {
+            self.mark_incomplete(ROOT);
+        }
+        let keyword = statement.keyword();
         let template = match context.names.understood(statement) {
-            Some(Understood::YangData) => NodeKind::YangData,
-            Some(Understood::Structure) => NodeKind::Structure,
-            _ if Keyword::Module.allows(statement.keyword()) => {
-                return self.expand(context, statement, place);
-            }
+            Some(Understood::YangData) => Some(NodeKind::YangData),
+            Some(Understood::Structure) => Some(NodeKind::Structure),
+            _ if keyword.defines_nodes() && Keyword::Module.allows(keyword) => None,
             _ => return,
         };
-        let parent = self.push(Some(statement), template, ROOT, place.module, 0);
+        if !self.budget.admits(context, statement) {
+            return self.mark_incomplete(ROOT);
+        }
+        let Some(template) = template else { return self.expand(context, statement, place) };
+        let parent = self.push(Some(statement), template, ROOT, 0);
         self.expand_children(context, statement, Place { parent, ..place });
     }
 
@@ -77,8 +80,11 @@ impl<'a> Tree<'a> {
     }
 
     fn expand_alone(&mut self, context: &mut Context<'a>, grouping: Stmt<'a>) {
+        if !self.budget.admits(context, grouping) {
+            return;
+        }
         let module = grouping.owner.module;
-        let parent = self.push(Some(grouping), NodeKind::YangData, ROOT, module, 0);
+        let parent = self.push(Some(grouping), NodeKind::YangData, ROOT, 0);
         self[parent].absence = Some(Absence::Unused);
         self.expand_children(context, grouping, Place { parent, module, via: 0, depth: 0 });
     }
@@ -92,23 +98,23 @@ impl<'a> Tree<'a> {
         let outer = statement.keyword();
         for child in statement.children() {
             match child.keyword() {
-                Keyword::Unknown => self[place.parent].is_incomplete = true,
+                Keyword::Unknown => self.mark_incomplete(place.parent),
                 // The grammar has reported that it lacks its name.
                 inner if inner.defines_nodes() && !child.has_argument() => {
-                    self[place.parent].is_incomplete = true
+                    self.mark_incomplete(place.parent)
                 }
                 inner if !inner.defines_nodes() => {}
                 inner if outer.allows(inner) || outer == Keyword::Prefixed => {
                     self.expand(context, child, place)
                 }
-                _ => self[place.parent].is_incomplete = true,
+                _ => self.mark_incomplete(place.parent),
             }
         }
     }
 
     fn expand(&mut self, context: &mut Context<'a>, statement: Stmt<'a>, mut place: Place) {
         if !self.has_room(context, statement, place) {
-            self[place.parent].is_incomplete = true;
+            self.mark_incomplete(place.parent);
             return;
         }
         place.depth += 1;
@@ -117,11 +123,10 @@ impl<'a> Tree<'a> {
         }
         let Some(kind) = kind_of(statement.keyword()) else { return };
         if kind != NodeKind::Case && self[place.parent].kind == NodeKind::Choice {
-            place.parent =
-                self.push(Some(statement), NodeKind::Case, place.parent, place.module, place.via);
+            place.parent = self.push(Some(statement), NodeKind::Case, place.parent, place.via);
             self[place.parent].is_implicit = true;
         }
-        let id = self.push(Some(statement), kind, place.parent, place.module, place.via);
+        let id = self.push(Some(statement), kind, place.parent, place.via);
         match kind {
             NodeKind::Leaf | NodeKind::LeafList => {}
             NodeKind::Rpc | NodeKind::Action => {
@@ -130,8 +135,7 @@ impl<'a> Tree<'a> {
                     [(Keyword::Input, NodeKind::Input), (Keyword::Output, NodeKind::Output)]
                 {
                     let written = statement.find(keyword);
-                    let parent =
-                        self.push(written.or(Some(statement)), kind, id, place.module, place.via);
+                    let parent = self.push(written.or(Some(statement)), kind, id, place.via);
                     self[parent].is_implicit = written.is_none();
                     if let Some(written) = written {
                         self.expand_children(context, written, Place { parent, ..place });
@@ -143,13 +147,10 @@ impl<'a> Tree<'a> {
     }
 
     fn has_room(&mut self, context: &mut Context<'a>, statement: Stmt<'a>, place: Place) -> bool {
-        let message = if place.depth > MAX_DEPTH {
-            format!("nodes and groupings nest more than {MAX_DEPTH} deep")
-        } else if self.drafts.len() + self.vias.len() > MAX_SIZE {
-            format!("the schema grows past {MAX_SIZE} nodes")
-        } else {
+        if place.depth <= MAX_DEPTH {
             return true;
-        };
+        }
+        let message = format!("nodes and groupings nest more than {MAX_DEPTH} deep");
         if context.faults.last().is_none_or(|last| last.message() != message) {
             let outermost = self.vias_from(place.via).last().unwrap_or(statement);
             context.faults.report(Code::LimitExceeded, outermost.span(), message);
@@ -166,22 +167,24 @@ impl<'a> Tree<'a> {
         body: Stmt<'a>,
         place: Place,
     ) -> Vec<DraftId> {
-        self.vias.push((by, place.via));
-        let last = self[place.parent].last_child;
+        self.vias.push(Via { statement: by.origin(), outer: place.via, module: place.module });
+        let last = self.last_child(place.parent);
         self.expand_children(context, body, Place { via: self.vias.len() as ViaId, ..place });
-        let added = self.children_after(place.parent, last);
+        let added: Vec<_> = self.children_after(place.parent, last).collect();
         let is_passed_on = |s: &Stmt<'a>| {
             matches!(s.keyword(), Keyword::When | Keyword::IfFeature | Keyword::Status)
         };
         for property in by.children().filter(is_passed_on) {
-            added.iter().for_each(|&id| self.amend(id).push(property));
+            if self.budget.spend(context, property, added.len()) {
+                added.iter().for_each(|&id| self.amend(id).push(property));
+            }
         }
         added
     }
 
     fn expand_uses(&mut self, context: &mut Context<'a>, uses: Stmt<'a>, place: Place) {
         let Some(grouping) = context.names.target(uses) else {
-            self[place.parent].is_incomplete = true;
+            self.mark_incomplete(place.parent);
             return;
         };
         self.used_groupings.insert(grouping.origin());
@@ -230,7 +233,7 @@ impl<'a> Tree<'a> {
             };
             if let Some(fault) = fault {
                 let message =
-                    format!("the {kind} `{}` {fault} `{}`", self[target].name(), name.name());
+                    format!("the {kind} `{}` {fault} `{}`", self.name(target), name.name());
                 context.faults.report(Code::InvalidRefine, property.keyword_span(), message);
                 continue;
             }

@@ -4,18 +4,21 @@
 //! the list of substatements that counts for it; [`definition`] compiles that list at the end.
 
 mod augment;
+mod budget;
 mod definition;
 mod deviate;
 mod expand;
 
 use foldhash::{HashMap, HashSet};
 use yang_schema::NodeKind;
-use yang_schema::raw::{DefinitionId, ModuleId, Origin, TypeId, XPathRow};
+use yang_schema::raw::{ModuleId, NodeId, Origin, TypeId, XPathRow};
 use yang_schema::xpath::{Expr, NodeTest};
 
 pub(super) use augment::Augment;
 
+use self::budget::Budget;
 use super::context::Context;
+use super::link::Linked;
 use super::names::Understood;
 use super::{Purpose, Stmt};
 use crate::diagnostic::Diagnostic;
@@ -35,33 +38,47 @@ pub(crate) enum Absence {
     Unused,
 }
 
-pub(super) struct Draft<'a> {
+/// There can be millions, so it has no more than it must.
+pub(super) struct Draft {
     /// `None` for the root. An implicit case has its child's, an implicit input its operation's.
-    pub(super) statement: Option<Stmt<'a>>,
-    pub(super) kind: NodeKind,
-    pub(super) is_implicit: bool,
-    pub(super) module: ModuleId,
-    pub(super) definition: DefinitionId,
-    pub(super) absence: Option<Absence>,
-    /// Children are missing through a fault that has been reported.
-    pub(super) is_incomplete: bool,
-    is_amended: bool,
-    parent: DraftId,
-    first_child: DraftId,
-    last_child: DraftId,
-    next: DraftId,
+    statement: Option<Origin>,
     /// The innermost `uses` or `augment` that brought it in.
     via: ViaId,
+    pub(super) kind: NodeKind,
+    pub(super) absence: Option<Absence>,
+    pub(super) is_implicit: bool,
+    is_amended: bool,
+}
+
+/// Siblings form a ring, so the first child comes after the last.
+struct Links {
+    last_child: DraftId,
+    next: DraftId,
 }
 
 /// An index into [`Tree::vias`], counted from 1.
 type ViaId = u32;
 
+/// One expansion of a `uses` or `augment`.
+struct Via {
+    statement: Origin,
+    outer: ViaId,
+    /// The module that its nodes belong to.
+    module: ModuleId,
+}
+
 pub(super) struct Tree<'a> {
-    pub(super) drafts: Vec<Draft<'a>>,
+    linked: &'a Linked,
+    drafts: Vec<Draft>,
+    /// For each draft, until the tree is laid out.
+    links: Vec<Links>,
+    /// The children of the root, by module.
+    top_level: HashMap<ModuleId, Vec<DraftId>>,
+    budget: Budget,
     pub(super) augments: Vec<Augment<'a>>,
-    /// Each expansion of a `uses` or `augment`, with the one round it.
-    vias: Vec<(Stmt<'a>, ViaId)>,
+    vias: Vec<Via>,
+    /// The drafts that lack children through a fault that has been reported.
+    pub(super) incomplete: HashSet<DraftId>,
     /// The properties of the drafts that have other ones than their statements.
     amended: HashMap<DraftId, Vec<Stmt<'a>>>,
     /// The top-level augment that added a draft, which decides its place among its siblings.
@@ -75,30 +92,31 @@ pub(super) struct Tree<'a> {
     refined_groupings: HashSet<Origin>,
 }
 
-impl<'a> Draft<'a> {
-    pub(super) fn name(&self) -> &'a str {
-        match self.kind {
-            NodeKind::Input => "input",
-            NodeKind::Output => "output",
-            _ => self.statement.map_or("", Stmt::argument),
-        }
-    }
-
+impl Draft {
     /// The keyword whose substatements it can have.
     fn keyword(&self) -> Keyword {
         match self.kind {
+            NodeKind::Container => Keyword::Container,
+            NodeKind::List => Keyword::List,
+            NodeKind::Leaf => Keyword::Leaf,
+            NodeKind::LeafList => Keyword::LeafList,
+            NodeKind::Anydata => Keyword::Anydata,
+            NodeKind::Anyxml => Keyword::Anyxml,
+            NodeKind::Choice => Keyword::Choice,
             NodeKind::Case => Keyword::Case,
+            NodeKind::Rpc => Keyword::Rpc,
+            NodeKind::Action => Keyword::Action,
             NodeKind::Input | NodeKind::Output => Keyword::Input,
-            NodeKind::Structure | NodeKind::YangData => Keyword::Notification,
-            _ => self.statement.map_or(Keyword::Module, Stmt::keyword),
+            NodeKind::Root => Keyword::Module,
+            _ => Keyword::Notification,
         }
     }
 }
 
-impl<'a> std::ops::Index<DraftId> for Tree<'a> {
-    type Output = Draft<'a>;
+impl std::ops::Index<DraftId> for Tree<'_> {
+    type Output = Draft;
 
-    fn index(&self, id: DraftId) -> &Draft<'a> {
+    fn index(&self, id: DraftId) -> &Draft {
         &self.drafts[id as usize]
     }
 }
@@ -112,7 +130,12 @@ impl std::ops::IndexMut<DraftId> for Tree<'_> {
 impl<'a> Tree<'a> {
     pub(super) fn build(context: &mut Context<'a>, purpose: Purpose) -> Self {
         let mut tree = Self {
+            linked: context.linked,
             drafts: Vec::new(),
+            links: Vec::new(),
+            top_level: HashMap::default(),
+            budget: Budget::new(context.names),
+            incomplete: HashSet::default(),
             augments: Vec::new(),
             vias: Vec::new(),
             amended: HashMap::default(),
@@ -122,7 +145,7 @@ impl<'a> Tree<'a> {
             used_groupings: HashSet::default(),
             refined_groupings: HashSet::default(),
         };
-        tree.push(None, NodeKind::Root, ROOT, ModuleId::NONE, 0);
+        tree.push(None, NodeKind::Root, ROOT, 0);
         let linked = context.linked;
         let mut wanted: Vec<_> =
             linked.module_ids().filter(|&m| linked.module(m).is_named).collect();
@@ -150,7 +173,6 @@ impl<'a> Tree<'a> {
             Purpose::DrawGroupings => tree.expand_top_level_groupings(context),
             Purpose::Build | Purpose::Draw => {}
         }
-        tree.define(context);
         tree
     }
 
@@ -159,57 +181,81 @@ impl<'a> Tree<'a> {
         statement: Option<Stmt<'a>>,
         kind: NodeKind,
         parent: DraftId,
-        module: ModuleId,
         via: ViaId,
     ) -> DraftId {
-        let id = self.drafts.len() as DraftId;
-        self.drafts.push(Draft {
-            statement,
-            kind,
-            is_implicit: false,
-            module,
-            definition: DefinitionId::new(0),
-            absence: None,
-            is_incomplete: false,
-            is_amended: false,
-            parent,
-            first_child: ROOT,
-            last_child: ROOT,
-            next: ROOT,
-            via,
-        });
-        match std::mem::replace(&mut self[parent].last_child, id) {
-            ROOT => self[parent].first_child = id,
-            last => self[last].next = id,
+        let (id, statement) = (self.drafts.len() as DraftId, statement.map(Stmt::origin));
+        let (is_implicit, is_amended) = (false, false);
+        self.drafts.push(Draft { statement, via, kind, absence: None, is_implicit, is_amended });
+        self.links.push(Links { last_child: ROOT, next: id });
+        let last = std::mem::replace(&mut self.links[parent as usize].last_child, id);
+        if last != ROOT {
+            self.links[id as usize].next =
+                std::mem::replace(&mut self.links[last as usize].next, id);
+        }
+        if parent == ROOT {
+            self.top_level.entry(self.module(id)).or_default().push(id);
         }
         id
     }
 
-    fn siblings_from(&self, first: DraftId) -> impl Iterator<Item = DraftId> {
-        std::iter::successors(Some(first), |&id| Some(self[id].next)).take_while(|&id| id != ROOT)
+    pub(super) fn statement(&self, id: DraftId) -> Option<Stmt<'a>> {
+        Some(self.linked.statement(self[id].statement?))
+    }
+
+    fn name(&self, id: DraftId) -> &'a str {
+        match self[id].kind {
+            NodeKind::Input => "input",
+            NodeKind::Output => "output",
+            _ => self.statement(id).map_or("", Stmt::argument),
+        }
+    }
+
+    pub(super) fn module(&self, id: DraftId) -> ModuleId {
+        match self.via(self[id].via) {
+            Some(via) => via.module,
+            None => self.statement(id).map_or(ModuleId::NONE, |statement| statement.owner.module),
+        }
+    }
+
+    fn mark_incomplete(&mut self, id: DraftId) {
+        self.incomplete.insert(id);
+    }
+
+    fn last_child(&self, id: DraftId) -> DraftId {
+        self.links[id as usize].last_child
     }
 
     fn children(&self, id: DraftId) -> impl Iterator<Item = DraftId> {
-        self.siblings_from(self[id].first_child)
+        self.children_after(id, ROOT)
     }
 
-    /// The children that `parent` got after `last` was its last.
-    fn children_after(&self, parent: DraftId, last: DraftId) -> Vec<DraftId> {
-        self.siblings_from(if last == ROOT { self[parent].first_child } else { self[last].next })
-            .collect()
+    /// The children that `parent` got after `earlier` was its last.
+    fn children_after(&self, parent: DraftId, earlier: DraftId) -> impl Iterator<Item = DraftId> {
+        let (last, next) = (self.last_child(parent), |id: DraftId| self.links[id as usize].next);
+        let first = (last != earlier).then(|| next(if earlier == ROOT { last } else { earlier }));
+        std::iter::successors(first, move |&id| (id != last).then(|| next(id)))
     }
 
-    /// Appends the children in an order that does not depend on the order of the work.
-    pub(super) fn ordered_children(&self, id: DraftId, out: &mut Vec<usize>) {
-        let start = out.len();
-        out.extend(self.children(id).map(|child| child as usize));
-        if id == ROOT {
-            out[start..].sort_by_key(|&child| self.drafts[child].module);
-        } else if self.added_by.contains_key(&self[id].last_child) {
-            let is_foreign = |child: usize| self.drafts[child].module != self[id].module;
-            out[start..]
-                .sort_by_key(|&child| (is_foreign(child), self.added_by.get(&(child as DraftId))));
+    /// The drafts breadth first, in an order that does not depend on the order of the work, and the
+    /// place of each one's parent. From then on the tree no longer knows its shape.
+    pub(super) fn flatten(&mut self) -> (Vec<DraftId>, Vec<NodeId>) {
+        let count = self.drafts.len();
+        let (mut order, mut parents) = (Vec::with_capacity(count), Vec::with_capacity(count));
+        order.push(ROOT);
+        parents.push(NodeId::ROOT);
+        for at in 0..count {
+            let (id, start) = (order[at], order.len());
+            order.extend(self.children(id));
+            parents.resize(order.len(), NodeId::new(at));
+            if id == ROOT {
+                order[start..].sort_by_cached_key(|&child| self.module(child));
+            } else if order.len() > start && self.added_by.contains_key(&self.last_child(id)) {
+                let is_foreign = |child| self.module(child) != self.module(id);
+                order[start..].sort_by_key(|&child| (is_foreign(child), self.added_by.get(&child)));
+            }
         }
+        self.links = Vec::new();
+        (order, parents)
     }
 
     /// The substatements that count for a draft, but for those that define its children.
@@ -217,7 +263,7 @@ impl<'a> Tree<'a> {
         let draft = &self[id];
         let amended = draft.is_amended.then(|| &self.amended[&id]);
         let keyword = draft.keyword();
-        let own = draft.statement.filter(|_| !draft.is_implicit && !draft.is_amended);
+        let own = self.statement(id).filter(|_| !draft.is_implicit && !draft.is_amended);
         let counts = move |child: &Stmt<'a>| match child.keyword() {
             Keyword::Prefixed => true,
             other => keyword.allows(other) && !other.defines_nodes(),
@@ -243,29 +289,19 @@ impl<'a> Tree<'a> {
         self.vias_from(self[id].via)
     }
 
+    fn via(&self, via: ViaId) -> Option<&Via> {
+        via.checked_sub(1).map(|at| &self.vias[at as usize])
+    }
+
     fn vias_from(&self, via: ViaId) -> impl Iterator<Item = Stmt<'a>> {
-        let get = |via: ViaId| via.checked_sub(1).map(|at| self.vias[at as usize]);
-        std::iter::successors(get(via), move |&(_, outer)| get(outer))
-            .map(|(statement, _)| statement)
+        std::iter::successors(self.via(via), |via| self.via(via.outer))
+            .map(|via| self.linked.statement(via.statement))
     }
 
     /// Points at each `uses` that brought a draft in.
     pub(super) fn label_uses(&self, id: DraftId, fault: &mut Diagnostic) {
         for uses in self.brought_by(id).filter(|via| via.keyword() == Keyword::Uses).take(5) {
-            fault.label(uses.span(), format!("`{}` is brought in here", self[id].name()));
-        }
-    }
-
-    /// Points at the deviations that have changed a draft, or the `config` that it inherits.
-    pub(super) fn label_deviations(&self, id: DraftId, fault: &mut Diagnostic) {
-        let above = std::iter::successors(Some(self[id].parent), |&id| {
-            (id != ROOT).then(|| self[id].parent)
-        });
-        let inherited = above.filter_map(|id| self.property(id, Keyword::Config));
-        for property in self.properties(id).chain(inherited) {
-            if property.parent().is_some_and(|parent| parent.keyword() == Keyword::Deviate) {
-                fault.label(property.span(), "a deviation sets this");
-            }
+            fault.label(uses.span(), format!("`{}` is brought in here", self.name(id)));
         }
     }
 
@@ -279,7 +315,7 @@ impl<'a> Tree<'a> {
             (vec![false; context.linked.statement_count()], Vec::<TypeId>::new());
         for id in drafts.filter(|&id| matches!(self[id].kind, NodeKind::Leaf | NodeKind::LeafList))
         {
-            let Some(origin) = self[id].statement.map(Stmt::origin) else { continue };
+            let Some(origin) = self.drafts[id as usize].statement else { continue };
             if self[id].is_amended || !std::mem::replace(&mut seen[origin.index()], true) {
                 types.extend(self.property(id, Keyword::Type).map(|ty| context.compile_type(ty)));
             }

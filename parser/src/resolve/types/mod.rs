@@ -9,11 +9,18 @@ use yang_schema::{Builtin, YangVersion};
 
 use super::Stmt;
 use super::context::Context;
-use crate::diagnostic::{Code, Report};
+use crate::diagnostic::{Code, Diagnostic, Report};
 use crate::syntax::{Keyword, argument, grammar};
 
 /// How many types a value may have to be tried against, through nested unions and leafrefs.
 pub(super) const MAX_WEIGHT: u32 = 500;
+/// How many typedefs a type may derive from.
+const MAX_DERIVATIONS: u16 = 1000;
+/// How many enums, bits, patterns, ranges, bases and members may be copied in all, as each derived
+/// type and each use of a leafref has its own.
+pub(super) const MAX_COPIED: usize = 4_000_000;
+/// What a type counts for without any of those.
+pub(super) const ROW_SIZE: usize = 4;
 
 #[derive(Default)]
 pub(crate) struct Types<'a> {
@@ -23,6 +30,7 @@ pub(crate) struct Types<'a> {
     patterns: HashMap<(&'a str, bool), PatternId>,
     /// For each row of the table of types.
     pub(super) facts: Vec<Facts<'a>>,
+    copied: usize,
 }
 
 /// What only the compiler needs to know of a type.
@@ -35,6 +43,7 @@ pub(super) struct Facts<'a> {
     pub(super) has_leafref: bool,
     /// The number of types inside it.
     pub(super) weight: u32,
+    derivations: u16,
 }
 
 impl<'a> Types<'a> {
@@ -46,6 +55,27 @@ impl<'a> Types<'a> {
     /// Whether a fault in the type has been reported.
     pub(crate) fn is_faulty(&self, ty: TypeId) -> bool {
         self.facts[ty.index()].is_faulty
+    }
+
+    /// Whether there is room for a copy of a type. That there is none is reported once.
+    pub(super) fn afford_copy(
+        &mut self,
+        row: &TypeRow,
+        by: Stmt<'_>,
+        faults: &mut Vec<Diagnostic>,
+    ) -> bool {
+        if self.copied > MAX_COPIED {
+            return false;
+        }
+        let ranges = row.range.as_ref().map_or(0, |range| range.parts.len());
+        self.copied += ROW_SIZE + ranges + row.items.len() + row.patterns.len();
+        self.copied += row.bases.len() + row.members.len();
+        if self.copied > MAX_COPIED {
+            let message =
+                format!("derived types and leafrefs repeat more than {MAX_COPIED} parts of types");
+            faults.report(Code::LimitExceeded, by.span(), message);
+        }
+        self.copied <= MAX_COPIED
     }
 
     /// The type that a `type` or `typedef` statement was compiled to.
@@ -128,11 +158,7 @@ impl<'a> Context<'a> {
         let base = self.names.target(statement).and_then(|typedef| self.types.of(typedef));
         let mut draft = match (Builtin::named(statement.argument()), base) {
             (Some(builtin), _) => self.specify(builtin, statement),
-            (None, Some(base)) => {
-                let row = self.tables.types[base.index()].clone();
-                let row = TypeRow { base: Some(base), typedef: None, restricts: false, ..row };
-                Draft { row, facts: self.types.facts[base.index()] }
-            }
+            (None, Some(base)) => self.inherit(base, statement),
             (None, None) => Draft::faulty(),
         };
         draft.row.origin = Some(statement.origin());
@@ -140,6 +166,19 @@ impl<'a> Context<'a> {
             self.restrict(&mut draft, statement);
         }
         draft
+    }
+
+    fn inherit(&mut self, base: TypeId, statement: Stmt<'a>) -> Draft<'a> {
+        let (row, facts) = (&self.tables.types[base.index()], self.types.facts[base.index()]);
+        if facts.derivations == MAX_DERIVATIONS {
+            let message = format!("this type derives from more than {MAX_DERIVATIONS} typedefs");
+            self.faults.report(Code::LimitExceeded, statement.span(), message);
+            return Draft::faulty();
+        } else if !self.types.afford_copy(row, statement, self.faults) {
+            return Draft::faulty();
+        }
+        let row = TypeRow { base: Some(base), typedef: None, restricts: false, ..row.clone() };
+        Draft { row, facts: Facts { derivations: facts.derivations + 1, ..facts } }
     }
 
     /// A built-in type with the statements that it cannot do without.

@@ -76,7 +76,9 @@ impl<'a> Context<'a> {
                 }
             }
             Err(fault) => {
-                _ = self.faults.report(Code::InvalidPattern, statement.span(), fault.to_string())
+                let code =
+                    if fault.is_limit() { Code::LimitExceeded } else { Code::InvalidPattern };
+                self.faults.report(code, statement.span(), fault.to_string());
             }
         }
     }

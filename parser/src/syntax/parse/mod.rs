@@ -9,7 +9,7 @@ use yang_schema::lexical::is_yang_char;
 use super::argument::Form;
 use super::braces::{Layout, Repair};
 use super::token::{self, Quoted};
-use super::{File, Keyword, MAX_DEPTH, Row, typography};
+use super::{File, Keyword, MAX_DEPTH, Places, Row, Rows, typography};
 use crate::diagnostic::{Code, Diagnostic, Report, Span};
 use crate::source::Source;
 
@@ -19,6 +19,10 @@ mod recover;
 const MAX_FAULTS: usize = 50;
 /// How many braces may be missing or extra. Each costs one more pass over the text.
 const MAX_REPAIRS: usize = 10;
+/// How many statements one file may have.
+const MAX_STATEMENTS: usize = 2_000_000;
+/// The longest name that a statement may define. Paths and generated code repeat names.
+const MAX_NAME: usize = 1024;
 
 pub(super) fn file(source: Arc<Source>, mut faults: Vec<Diagnostic>) -> File {
     let mut parser = Parser::new(&source, &[], None);
@@ -41,12 +45,14 @@ pub(super) fn file(source: Arc<Source>, mut faults: Vec<Diagnostic>) -> File {
         ending = Some(Ending::Whole);
     }
     parser.check_characters();
-    let Parser { mut rows, cooked, faults: mut found, mut faults_in_1_1, .. } = parser;
+    let Parser { mut rows, mut cooked, faults: mut found, mut faults_in_1_1, .. } = parser;
     if ending != Some(Ending::Whole) {
         // What is missing would be reported again, as names that are not defined.
         rows.clear();
     }
     faults.append(&mut found);
+    cooked.shrink_to_fit();
+    let rows = Rows::pack(rows, &source.text);
     let mut file = File { rows, cooked, ..File::empty(source, faults) };
     if file.version() != YangVersion::V1 {
         file.faults.append(&mut faults_in_1_1);
@@ -198,14 +204,17 @@ impl<'a> Parser<'a> {
         let end = keyword_span.end.max(argument_span.end);
         let index = self.rows.len();
         let parent = self.open.last().map_or(0, |&parent| parent as u32);
-        self.rows.push(Row {
-            keyword,
-            keyword_span,
-            argument_span,
-            value,
-            parent,
-            end: index as u32 + 1,
-        });
+        if index == MAX_STATEMENTS {
+            let message = format!("the file has more than {MAX_STATEMENTS} statements");
+            self.fault(Code::LimitExceeded, word, message);
+            return None;
+        } else if value.len() > MAX_NAME && matches!(keyword.form(), Form::Identifier) {
+            let message = format!("this name is longer than {MAX_NAME} bytes");
+            self.fault(Code::LimitExceeded, word, message);
+            return None;
+        }
+        let places = Places { keyword: keyword_span, argument: argument_span, value };
+        self.rows.push(Row { keyword, places, parent, end: index as u32 + 1 });
         self.skip_separators()?;
         let opens = match self.rest.as_bytes().first() {
             Some(&terminator @ (b';' | b'{')) => {
@@ -222,7 +231,7 @@ impl<'a> Parser<'a> {
             let message = format!("statements nest more than {MAX_DEPTH} deep");
             self.faults.report(
                 Code::LimitExceeded,
-                self.span(&self.rows[index].keyword_span),
+                self.span(&self.rows[index].places.keyword),
                 message,
             );
             return None;
@@ -246,7 +255,9 @@ impl<'a> Parser<'a> {
                 text = text.trim_end_matches(typography::is_space);
             }
             self.rest = &self.rest[text.len()..];
-            if text.contains("*/") {
+            if text.bytes().all(|byte| !matches!(byte, b'*' | b'"' | b'\'')) {
+                return Some((self.range(text), self.range(text)));
+            } else if text.contains("*/") {
                 self.fault(Code::IllegalCharacter, text, "an unquoted string cannot hold `*/`");
             } else if text.contains(['"', '\'']) {
                 let (span, message) =

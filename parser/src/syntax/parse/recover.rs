@@ -176,7 +176,7 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn report_unclosed(&mut self, block: usize) {
-        let (keyword, at) = (self.span(&self.rows[block].keyword_span), self.next_char());
+        let (keyword, at) = (self.span(&self.rows[block].places.keyword), self.next_char());
         let message = format!(
             "this `{}` is never closed with `}}`",
             &self.source.text[keyword.range.clone()]
