@@ -147,7 +147,9 @@ impl Builder {
             // The package's own folder holds `target`, which every build changes.
             let holds_output =
                 input.canonicalize().is_ok_and(|folder| Path::new(&out_dir).starts_with(folder));
-            if !holds_output {
+            // What follows a line break in a file's name would be a directive of its own. A file that
+            // was found, not named, is still watched through its folder.
+            if !holds_output && !input.to_string_lossy().contains(char::is_control) {
                 println!("cargo::rerun-if-changed={}", input.display());
             }
         }
@@ -177,6 +179,10 @@ impl Builder {
         }
         let (warnings, inputs) = (compilation.warnings().to_vec(), compilation.inputs().to_vec());
         let schema = self.selection.apply(Arc::unwrap_or_clone(compilation.into_schema()))?;
-        Ok(Output { files: emit::files(&plan::plan(&schema, &named), &derives)?, warnings, inputs })
+        Ok(Output {
+            files: emit::files(&plan::plan(&schema, &named)?, &derives)?,
+            warnings,
+            inputs,
+        })
     }
 }

@@ -1,7 +1,8 @@
-//! From named Rust items to tokens, and from tokens to files.
+//! From named Rust items to tokens.
 
 mod docs;
 mod embed;
+mod files;
 mod nodes;
 mod operations;
 mod values;
@@ -12,13 +13,15 @@ use foldhash::HashSet;
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::quote;
 
+pub(crate) use self::files::files;
 use crate::Error;
 use crate::names::is_keyword;
-use crate::output::MARK;
-use crate::plan::{Item, ItemKind, MODEL, Named, Plan, ROOT, RustType, ScopeId};
 
-/// The traits that the user wants derived.
-pub(crate) struct Derives(Vec<(String, syn::Path)>);
+use crate::plan::{Item, ItemKind, MODEL, Named, Plan, RustType, ScopeId};
+
+/// The traits that the user wants derived: the name and the path of each. They are kept as text,
+/// since tokens cannot be shared between threads.
+pub(crate) struct Derives(Vec<(String, String)>);
 
 impl Derives {
     pub(crate) fn parse(paths: &[String]) -> Result<Self, Error> {
@@ -36,7 +39,7 @@ impl Derives {
                     "`{text}` need not be derived: enable the feature `serde` of yang-runtime"
                 )));
             }
-            derives.insert(name, path);
+            derives.insert(name, text.clone());
         }
         Ok(Self(derives.into_iter().collect()))
     }
@@ -47,6 +50,7 @@ struct Emitter<'e, 's> {
     plan: &'e Plan<'s>,
     derives: &'e Derives,
     scope: ScopeId,
+    lineage: Vec<ScopeId>,
     /// The names declared in it, which may hide those of the prelude.
     declared: HashSet<&'e str>,
 }
@@ -63,56 +67,15 @@ fn number(value: usize) -> Literal {
     Literal::usize_unsuffixed(value)
 }
 
-pub(crate) fn files(plan: &Plan<'_>, derives: &Derives) -> Result<BTreeMap<String, String>, Error> {
-    let mut files = BTreeMap::from([("__schema.rs".to_owned(), embed::schema(plan.schema))]);
-    let mut modules = TokenStream::new();
-    for &id in plan.scopes[MODEL.0].children.iter().filter(|&&id| plan.has_items(id)) {
-        let scope = &plan.scopes[id.0];
-        let (name, file, docs) =
-            (ident(&scope.name), format!("{}.rs", scope.name), docs::attributes(&scope.docs));
-        let visibility = (id != ROOT).then(|| quote!(pub));
-        // The names and sizes are those of the model, and a program uses only part of it.
-        modules.extend(quote! {
-            #docs
-            #[allow(dead_code, deprecated, non_camel_case_types, unreachable_pub, unused_imports)]
-            #[allow(
-                clippy::enum_variant_names, clippy::large_enum_variant, clippy::module_inception,
-                clippy::upper_case_acronyms, clippy::wrong_self_convention, clippy::len_without_is_empty,
-                clippy::derived_hash_with_manual_eq, clippy::pedantic
-            )]
-            #[rustfmt::skip]
-            #visibility mod #name { include!(#file); }
-        });
-        files.insert(file, format(Emitter::new(plan, derives, id).body())?);
-    }
-    let (version, mismatch) = (
-        env!("CARGO_PKG_VERSION"),
-        "this code needs the same version of yang-runtime as of yang-codegen",
-    );
-    let top = quote! {
-        #[rustfmt::skip]
-        const _: () = assert!(::yang_runtime::__private::is_version(#version), #mismatch);
-        #[rustfmt::skip]
-        static __MODEL: ::yang_runtime::__private::Model = ::yang_runtime::__private::Model::new(include!("__schema.rs"));
-        #[allow(unused_imports)]
-        pub use __root::{Root, RootPath};
-        #modules
-    };
-    files.insert("mod.rs".into(), format(top)?);
-    Ok(files)
-}
-
-fn format(tokens: TokenStream) -> Result<String, Error> {
-    let file = syn::parse2(tokens).map_err(|error| {
-        Error::request(format!("the generator made invalid Rust, which is a bug: {error}"))
-    })?;
-    Ok(format!("{MARK}. Do not edit.\n{}", prettyplease::unparse(&file)))
-}
-
 impl Plan<'_> {
     fn has_items(&self, scope: ScopeId) -> bool {
         let scope = &self.scopes[scope.0];
         !scope.items.is_empty() || scope.children.iter().any(|&child| self.has_items(child))
+    }
+
+    /// Those that are generated.
+    fn modules_in(&self, scope: ScopeId) -> impl Iterator<Item = ScopeId> {
+        self.scopes[scope.0].children.iter().copied().filter(|&child| self.has_items(child))
     }
 
     /// The modules from the model down to `scope`.
@@ -132,21 +95,15 @@ impl<'e, 's> Emitter<'e, 's> {
             plan,
             derives,
             scope,
+            lineage: plan.lineage(scope),
             declared: plan.scopes[scope.0].items.iter().map(|item| item.name.as_str()).collect(),
         }
     }
 
+    /// Its items, without its modules.
     fn body(&self) -> TokenStream {
-        let scope = &self.plan.scopes[self.scope.0];
-        let items = scope.items.iter().map(|item| self.item(item));
-        let modules =
-            scope.children.iter().filter(|&&child| self.plan.has_items(child)).map(|&child| {
-                let (inner, body) =
-                    (&self.plan.scopes[child.0], Self::new(self.plan, self.derives, child).body());
-                let (name, docs) = (ident(&inner.name), docs::attributes(&inner.docs));
-                quote!(#docs pub mod #name { #body })
-            });
-        quote!(use super::__MODEL; #(#items)* #(#modules)*)
+        let items = self.plan.scopes[self.scope.0].items.iter().map(|item| self.item(item));
+        quote!(use super::__MODEL; #(#items)*)
     }
 
     fn item(&self, item: &Item<'s>) -> TokenStream {
@@ -199,7 +156,7 @@ impl<'e, 's> Emitter<'e, 's> {
 
     /// The steps from this module to another. The model may be anywhere, so they are relative.
     fn way_to(&self, scope: ScopeId) -> (usize, TokenStream) {
-        let (from, to) = (self.plan.lineage(self.scope), self.plan.lineage(scope));
+        let (from, to) = (&self.lineage, self.plan.lineage(scope));
         let common = from.iter().zip(&to).take_while(|(a, b)| a == b).count();
         let up = from[common..].iter().map(|_| quote!(super));
         let down = to[common..].iter().map(|scope| ident(&self.plan.scopes[scope.0].name));
@@ -253,7 +210,11 @@ impl<'e, 's> Emitter<'e, 's> {
         };
         let (own, extra) = (
             derived.split(' ').map(ident),
-            self.derives.0.iter().filter(|(name, _)| is_new(name)).map(|(_, path)| path),
+            self.derives
+                .0
+                .iter()
+                .filter(|(name, _)| is_new(name))
+                .filter_map(|(_, path)| path.parse::<TokenStream>().ok()),
         );
         quote!(#[derive(#(#own),* #(, #extra)*)])
     }

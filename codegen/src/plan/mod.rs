@@ -12,10 +12,16 @@ use likeness::{Likeness, Likenesses};
 use yang_schema::raw::{IdentityId, ModuleId, TypeId};
 use yang_schema::{Module, Node, NodeId, NodeKind, Schema};
 
+use crate::Error;
 use crate::names::{Claim, Name, Namespace, Words};
 
 /// What the generator puts into the module of a YANG module.
 const IN_MODULE: &[&str] = &["annotations", "identities", "Handler"];
+
+/// How many nodes may get code of their own. Those inside a type that is shared do not.
+const MAX_SIZE: usize = 1_000_000;
+/// A node counts once more for every so many bytes of its documentation.
+const BYTES_PER_NODE: usize = 512;
 
 struct Planner<'s> {
     plan: Plan<'s>,
@@ -33,10 +39,11 @@ struct Planner<'s> {
     identity_scopes: HashMap<ModuleId, ScopeId>,
     identity_names: HashMap<IdentityId, Name>,
     operations: Vec<(Node<'s>, ScopeId)>,
+    size: usize,
 }
 
 /// All typedefs of the `named` modules are generated; of other modules, those that are used.
-pub(crate) fn plan<'s>(schema: &'s Schema, named: &[ModuleId]) -> Plan<'s> {
+pub(crate) fn plan<'s>(schema: &'s Schema, named: &[ModuleId]) -> Result<Plan<'s>, Error> {
     let model = Scope {
         name: String::new(),
         parent: MODEL,
@@ -55,11 +62,17 @@ pub(crate) fn plan<'s>(schema: &'s Schema, named: &[ModuleId]) -> Plan<'s> {
         identity_scopes: HashMap::default(),
         identity_names: HashMap::default(),
         operations: Vec::new(),
+        size: 0,
     };
     planner.scope(MODEL, "__root", Docs::titled("The root of the data tree."));
     let top_level = planner.name_modules();
     for (scope, nodes, names) in top_level {
         nodes.into_iter().zip(names).for_each(|(node, names)| planner.declare(node, scope, &names));
+    }
+    if planner.size > MAX_SIZE {
+        return Err(Error::request(format!(
+            "the model needs code for more than {MAX_SIZE} nodes: choose a part of it with `keep` or `drop`"
+        )));
     }
     planner.declare_root();
     for module in named.iter().map(|id| id.of(schema)) {
@@ -70,7 +83,7 @@ pub(crate) fn plan<'s>(schema: &'s Schema, named: &[ModuleId]) -> Plan<'s> {
         planner.declare_handler(module);
     }
     planner.finish_types();
-    planner.plan
+    Ok(planner.plan)
 }
 
 impl<'s> Planner<'s> {
@@ -90,6 +103,13 @@ impl<'s> Planner<'s> {
     fn add(&mut self, scope: ScopeId, name: &str, docs: Docs<'s>, kind: ItemKind<'s>) -> Named {
         self.plan.scopes[scope.0].items.push(Item { name: name.into(), docs, kind });
         Named { scope, name: name.into() }
+    }
+
+    fn has_room_for(&mut self, node: Node<'_>) -> bool {
+        let texts = [node.description(), node.reference(), node.presence(), node.units()];
+        self.size +=
+            1 + texts.iter().flatten().map(|text| text.len()).sum::<usize>() / BYTES_PER_NODE;
+        self.size <= MAX_SIZE
     }
 
     fn module_scope(&self, module: Module<'_>) -> ScopeId {

@@ -101,6 +101,9 @@ fn method(name: &str, parent: Node<'_>) -> String {
 impl<'s> Planner<'s> {
     /// Declares the types of a node in `scope`, and notes what its field holds.
     pub(super) fn declare(&mut self, node: Node<'s>, scope: ScopeId, names: &Names) {
+        if !self.has_room_for(node) {
+            return;
+        }
         let holds = match (node.kind(), node.ty()) {
             (NodeKind::Leaf, Some(ty)) if ty.resolved().builtin() == Builtin::Empty => Holds::Empty,
             (NodeKind::Leaf, Some(ty)) => Holds::Leaf(self.rust_type(ty, scope, &names.own)),
