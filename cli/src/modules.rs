@@ -3,6 +3,7 @@
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
+use yang_parser::inspect::MAX_FILE_SIZE;
 use yang_parser::{Compilation, Compiler, Settings};
 
 use crate::outcome::{self, Failure};
@@ -69,17 +70,25 @@ pub(crate) fn compiler(mut settings: Settings) -> Result<Compiler, Failure> {
     if settings.modules.len() == count {
         return Ok(settings.compiler());
     }
-    Ok(settings.compiler().source("<stdin>", read(Path::new("-"))?))
+    Ok(settings.compiler().source("<stdin>", read(Path::new("-"), MAX_FILE_SIZE)?))
 }
 
 /// The content of a file, or of standard input for `-`.
-pub(crate) fn read(path: &Path) -> Result<Vec<u8>, Failure> {
+pub(crate) fn read(path: &Path, most: u64) -> Result<Vec<u8>, Failure> {
     let mut bytes = Vec::new();
     let result = match path.to_str() {
-        Some("-") => std::io::stdin().read_to_end(&mut bytes),
-        _ => std::fs::File::open(path).and_then(|mut file| file.read_to_end(&mut bytes)),
+        Some("-") => std::io::stdin().take(most + 1).read_to_end(&mut bytes),
+        _ => std::fs::File::open(path).and_then(|file| file.take(most + 1).read_to_end(&mut bytes)),
     };
-    result
-        .map(|_| bytes)
-        .map_err(|e| Failure::could_not_run(format_args!("cannot read `{}`: {e}", path.display())))
+    let reason = match result {
+        Ok(size) if size as u64 <= most => return Ok(bytes),
+        Ok(_) => format!("it exceeds {} MiB", most >> 20),
+        Err(error) => error.to_string(),
+    };
+    Err(Failure::could_not_run(format_args!("cannot read `{}`: {reason}", path.display())))
+}
+
+/// As [`read`], for data.
+pub(crate) fn read_document(path: &Path) -> Result<Vec<u8>, Failure> {
+    read(path, 1 << 30)
 }

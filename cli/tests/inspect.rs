@@ -218,11 +218,11 @@ fn text_from_a_module_stays_text_in_annotations_and_sarif() {
     assert_eq!(
         folder.run("lint . --format github").out,
         "::error file=x%2Cy #/a.yang,line=3,endLine=3,col=6,endColumn=22,title=invalid-item::\
-         the enum `%25%0A::[a](b){0}` is defined twice%0Ax,y #/a.yang:2:72: the other definition%0Asee RFC 7950 9.6.4\n"
+         the enum `%25 ::[a](b){0}` is defined twice%0Ax,y #/a.yang:2:72: the other definition%0Asee RFC 7950 9.6.4\n"
     );
     let log: Value = serde_json::from_str(&folder.run("lint . --format sarif").out).unwrap();
     let result = &log["runs"][0]["results"][0];
-    assert_eq!(result["message"]["text"], "the enum `%\n::\\[a\\](b){{0}}` is defined twice");
+    assert_eq!(result["message"]["text"], "the enum `% ::\\[a\\](b){{0}}` is defined twice");
     let place = json!({
         "artifactLocation": { "uri": "x%2Cy%20%23/a.yang" },
         "region": { "startLine": 3, "startColumn": 6, "endLine": 3, "endColumn": 22 },

@@ -1,5 +1,7 @@
 //! `--format github`: the workflow commands that annotate a pull request.
 
+use yang_parser::inspect::plain;
+
 use super::{Place, Remark};
 
 pub(crate) fn annotations(remarks: &[Remark]) -> String {
@@ -28,7 +30,7 @@ fn annotation(remark: &Remark) -> String {
 
 /// Text from a file must not be able to start a command of its own.
 fn data(text: &str) -> String {
-    text.replace('%', "%25").replace('\r', "%0D").replace('\n', "%0A")
+    text.replace('%', "%25").split('\n').map(plain).collect::<Vec<_>>().join("%0A")
 }
 
 fn property(text: &str) -> String {

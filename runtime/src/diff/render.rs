@@ -187,11 +187,21 @@ impl fmt::Display for Diff {
                 ChangeKind::Replace => format!("~ {path} {} -> {}", before(), after()),
                 ChangeKind::Move => format!("> {path}"),
             };
-            match &change.placement {
-                Some(Placement::After(previous)) => writeln!(f, "{line} after {previous}")?,
-                Some(Placement::First) => writeln!(f, "{line} first")?,
-                None => writeln!(f, "{}", line.trim_end())?,
+            let line = match &change.placement {
+                Some(Placement::After(previous)) => format!("{line} after {previous}"),
+                Some(Placement::First) => format!("{line} first"),
+                None => line,
+            };
+            // A key must not end the line, or give commands to a terminal.
+            for c in line.trim_end().chars() {
+                match c.is_control()
+                    || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
+                {
+                    true => write!(f, "{}", c.escape_debug())?,
+                    false => write!(f, "{c}")?,
+                }
             }
+            writeln!(f)?;
         }
         Ok(())
     }

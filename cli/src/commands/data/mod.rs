@@ -91,7 +91,7 @@ impl Reading {
 
 /// Reads a document for its structure and types, and shows what is wrong with it.
 fn read_tree(reader: Reader, schema: &Arc<Schema>, path: &Path) -> Result<Parsed<Tree>, Failure> {
-    let (document, mut report) = (modules::read(path)?, Report::new(Format::Human));
+    let (document, mut report) = (modules::read_document(path)?, Report::new(Format::Human));
     let doing = format!("Reading {}", path.display());
     let parsed = progress::during(&doing, || reader.read_tree(schema, &document));
     report.add(path, &document, parsed.as_ref().map(|parsed| (&parsed.findings[..], &[][..])));

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use serde_json::{Value, json};
+use yang_parser::inspect::{plain, plain_snippet};
 use yang_runtime::{Error, Finding};
 
 use crate::outcome::{self, Failure, Outcome};
@@ -130,24 +131,19 @@ impl Fault<'_> {
 
     fn short(&self) -> String {
         let path = self.path().map(|path| format!("{path}: ")).unwrap_or_default();
-        format!(
-            "{}: {}[{}]: {path}{}",
-            self.place(),
-            self.level(),
-            self.error.tag(),
-            self.message()
-        )
-        .replace(char::is_control, " ")
+        let (place, level, tag) = (self.place(), self.level(), self.error.tag());
+        plain(format!("{place}: {level}[{tag}]: {path}{}", self.message())).into()
     }
 
     fn human(&self, lines: &mut Lines<'_>) -> String {
         let level = if self.is_error { Level::ERROR } else { Level::WARNING };
-        let mut group =
-            Group::with_title(level.primary_title(self.message()).id(self.error.tag().name()));
+        let mut group = Group::with_title(
+            level.primary_title(plain(self.message())).id(self.error.tag().name()),
+        );
         // The renderer works out the column from the line, which it cannot if that is cut.
         let is_whole = self.error.position().is_some_and(|position| position.column <= CONTEXT);
         if !is_whole {
-            group = group.element(annotate_snippets::Origin::path(self.place()));
+            group = group.element(annotate_snippets::Origin::path(plain(self.place())));
         }
         if let Some(position) = self.error.position() {
             let (before, after) = lines.around(position.line, position.column);
@@ -158,9 +154,9 @@ impl Fault<'_> {
                 .map_or(after.len(), |(at, _)| at);
             let span = AnnotationKind::Primary.span(before.len()..before.len() + token);
             group = group.element(
-                Snippet::source(before + &after)
+                Snippet::source(plain_snippet(&(before + &after)))
                     .line_start(position.line)
-                    .path(is_whole.then_some(self.file))
+                    .path(is_whole.then(|| plain(self.file)))
                     .annotation(span),
             );
         }
@@ -170,9 +166,8 @@ impl Fault<'_> {
             app_tag,
             self.error.rule().map(|rule| format!("see {rule}")),
         ];
-        Renderer::styled().render(&[
-            group.elements(notes.into_iter().flatten().map(|note| Level::NOTE.message(note)))
-        ])
+        Renderer::styled().render(&[group
+            .elements(notes.into_iter().flatten().map(|note| Level::NOTE.message(plain(note))))])
     }
 
     fn remark(&self) -> Remark {

@@ -37,7 +37,7 @@ impl Validate {
             .map(|path| read_tree(reader.content(Content::Operational), &schema, &path))
             .transpose()?;
         for path in &self.documents {
-            let document = modules::read(path)?;
+            let document = modules::read_document(path)?;
             let parsed = progress::during(&format!("Validating {}", path.display()), || {
                 reader.validate(&schema, &document, state.as_ref().map(|parsed| &parsed.value))
             });

@@ -19,7 +19,7 @@ pub(crate) struct Extract {
 
 impl Extract {
     pub(crate) fn run(self) -> Outcome {
-        let content = modules::read(&self.document)?;
+        let content = modules::read(&self.document, yang_parser::inspect::MAX_FILE_SIZE)?;
         let (modules, faults) = yang_parser::inspect::extract(&self.document, content);
         outcome::show(&faults);
         for module in modules {

@@ -54,7 +54,8 @@ impl Users {
             names.push(DEFAULT_USER.into());
         }
         for Account { name, keys } in accounts {
-            let with_keys = credentials.with_authorized_keys(User::new(name), modules::read(keys)?);
+            let with_keys =
+                credentials.with_authorized_keys(User::new(name), modules::read_document(keys)?);
             credentials = with_keys.map_err(|error| {
                 Failure::could_not_run(format_args!("`{}`: {error}", keys.display()))
             })?;
