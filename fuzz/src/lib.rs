@@ -1,0 +1,41 @@
+//! What the targets for XML and JSON both check.
+
+use yang_runtime::{Format, Reader, Tree};
+
+use model::Root;
+
+mod model {
+    yang_runtime::include_model!();
+}
+
+/// Reads a document in every way. Returns whether strict reading accepts it.
+pub fn check_document(document: &[u8], format: Format) -> bool {
+    let (schema, reader) = (Root::schema(), Reader::new().format(format));
+    let write = |tree: &Tree| if format == Format::Xml { tree.to_xml() } else { tree.to_json() };
+    let strict = reader.read_tree(schema, document).map_err(|error| error.to_string());
+    let typed = reader.read::<Root>(document);
+    let Ok(lenient) = reader.lenient(true).read_tree(schema, document) else {
+        assert!(strict.is_err(), "only strict reading accepts this");
+        return false;
+    };
+    let text = write(&lenient.value).expect("what was read can be written in its format");
+    let again = reader.content(lenient.content).read_tree(schema, &text);
+    let again = again.unwrap_or_else(|error| panic!("{error}\nin what was written: {text}"));
+    assert_eq!(write(&again.value).as_ref(), Ok(&text));
+    drop(lenient.value.validate(lenient.content));
+    // Content without a schema may have no form in the other format.
+    let other = if format == Format::Xml { again.value.to_json() } else { again.value.to_xml() };
+    if let Ok(other) = other {
+        let read = Reader::new().content(lenient.content).read_tree(schema, &other);
+        read.unwrap_or_else(|error| panic!("{error}\nin what was converted: {other}"));
+    }
+    let Ok(strict) = strict else {
+        assert!(!lenient.findings.is_empty(), "a fault was passed over in silence: {strict:?}");
+        return false;
+    };
+    assert_eq!(write(&strict.value).as_ref(), Ok(&text), "strict and lenient reading differ");
+    if let (Ok(typed), Ok(converted)) = (typed, Root::from_tree(&strict.value)) {
+        assert_eq!(typed.value, converted, "structs and trees differ");
+    }
+    true
+}
