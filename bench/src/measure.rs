@@ -5,6 +5,8 @@ use std::time::Instant;
 use anyhow::{Context, Result};
 
 pub fn timed<T>(work: impl FnOnce() -> Result<T>) -> Result<(f64, T)> {
+    // glibc puts off a part of freeing until a large request, which is not this work's to pay for.
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(1 << 16)));
     let start = Instant::now();
     let result = std::hint::black_box(work()?);
     Ok((start.elapsed().as_secs_f64(), result))

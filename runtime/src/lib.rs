@@ -10,6 +10,7 @@
 mod annotations;
 mod attributes;
 mod codec;
+mod companion;
 pub mod datastore;
 mod diff;
 mod dispatch;

@@ -4,6 +4,7 @@ use foldhash::HashSet;
 use yang_schema::raw::ModuleId;
 use yang_schema::{Node, NodeKind, Predicate, Step, Value};
 
+use super::outline::{Member, Outline};
 use super::reading::{Flow, Reading};
 use super::{AnyData, Content};
 use crate::annotations::Child;
@@ -19,14 +20,15 @@ pub(super) struct Frame<'s, 'k> {
     pub(super) only: Option<Node<'s>>,
     offset: usize,
     first_finding: usize,
-    /// Where its parts of [`Reading::seen`] and [`Reading::keys`] start.
-    seen: usize,
+    outline: &'s Outline,
+    seen: Positions,
+    /// Where its parts of [`Reading::cases`] and [`Reading::keys`] start.
+    cases: usize,
     keys: usize,
     pub(super) key_count: usize,
     /// Where to start looking for the next child: documents mostly follow the schema's order.
     next: usize,
-    /// Each case that a child lies in, with that child.
-    cases: Vec<(Node<'s>, Node<'s>)>,
+
     /// The entries of a leaf-list may be apart in XML, and their annotations later in JSON.
     pub(super) leaf_lists: Vec<(Node<'s>, Vec<LeafListEntry>)>,
 }
@@ -38,22 +40,45 @@ pub(super) struct LeafListEntry {
     pub(super) offset: usize,
 }
 
+/// A set of children that needs no allocation for the first 64.
+#[derive(Default)]
+struct Positions {
+    first: u64,
+    others: Vec<u64>,
+}
+
+impl Positions {
+    #[inline]
+    fn contains(&self, position: usize) -> bool {
+        let word =
+            (position / 64).checked_sub(1).map_or(Some(&self.first), |at| self.others.get(at));
+        word.is_some_and(|word| word & (1 << (position % 64)) != 0)
+    }
+
+    #[inline]
+    fn insert(&mut self, position: usize) {
+        let word = (position / 64).checked_sub(1).map_or(&mut self.first, |at| {
+            self.others.resize(self.others.len().max(at + 1), 0);
+            &mut self.others[at]
+        });
+        *word |= 1 << (position % 64);
+    }
+}
+
 fn bad_element(tag: ErrorTag, node: Node<'_>, rule: &'static str, message: String) -> Error {
     Error::new(tag, message).with_rule(rule).with_info(ErrorInfo::BadElement(node.name().into()))
 }
 
 impl<'s, 'k> Frame<'s, 'k> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn open(
         reading: &mut Reading<'s>,
         node: Node<'s>,
         offset: usize,
         sink: &'k mut dyn Sink,
     ) -> Self {
-        let (seen, keys) = (reading.seen.len(), reading.keys.len());
-        let key_count = if node.kind() == NodeKind::List { node.keys().len() } else { 0 };
-        reading.seen.resize(seen + node.members().len().div_ceil(64), 0);
-        reading.keys.resize(keys + key_count, None);
+        let (outline, keys) = (reading.outlines.get(node), reading.keys.len());
+        (0..outline.key_count).for_each(|_| reading.keys.push(None));
         Self {
             node,
             annotations: Annotations::default(),
@@ -61,11 +86,12 @@ impl<'s, 'k> Frame<'s, 'k> {
             only: None,
             offset,
             first_finding: reading.findings.len(),
-            seen,
+            outline,
+            seen: Positions::default(),
+            cases: reading.cases.len(),
             keys,
-            key_count,
+            key_count: outline.key_count,
             next: 0,
-            cases: Vec::new(),
             leaf_lists: Vec::new(),
         }
     }
@@ -80,8 +106,16 @@ impl<'s, 'k> Frame<'s, 'k> {
         Self { only: Some(node), key_count: 0, ..frame }
     }
 
-    /// The child of this name.
+    /// The first data child that `is_next` accepts, of those that follow the last one in the schema.
     #[inline]
+    pub(super) fn expected(&mut self, is_next: impl Fn(&Member) -> bool) -> Option<&'s Member> {
+        let later = &self.outline.members[self.next..self.outline.data_count];
+        let at = later.iter().position(is_next)?;
+        self.next += at + usize::from(!later[at].is_many);
+        Some(&later[at])
+    }
+
+    /// The child of this name.
     pub(super) fn child(
         &mut self,
         reading: &mut Reading<'s>,
@@ -105,6 +139,10 @@ impl<'s, 'k> Frame<'s, 'k> {
             .map(|id| id.of(schema))
             .filter(is_it)
             .find(|&node| reading.accept_message(node))
+    }
+
+    pub(super) fn is_expression(&self, child: Node<'s>) -> bool {
+        self.outline.members.get(child.position()).is_some_and(|member| member.is_expression)
     }
 
     /// The child of this name in whatever module, if only one has such a child.
@@ -132,13 +170,13 @@ impl<'s, 'k> Frame<'s, 'k> {
     }
 
     #[inline]
-    pub(super) fn has_seen(&self, reading: &Reading<'s>, position: usize) -> bool {
-        reading.seen[self.seen + position / 64] & (1 << (position % 64)) != 0
+    pub(super) fn has_seen(&self, position: usize) -> bool {
+        self.seen.contains(position)
     }
 
     /// Whether a child may stand beside those before it. If not, that is noted.
     /// An edit that removes the child does not choose its case.
-    #[inline]
+    #[inline(always)]
     pub(super) fn admit(
         &mut self,
         reading: &mut Reading<'s>,
@@ -146,8 +184,25 @@ impl<'s, 'k> Frame<'s, 'k> {
         is_removal: bool,
         offset: usize,
     ) -> Flow<bool> {
+        let row = node.raw();
+        let position = row.position as usize;
+        if row.parent == self.node.id() && !node.is_state() && !self.has_seen(position) {
+            self.seen.insert(position);
+            return Ok(true);
+        }
+        self.admit_with_care(reading, node, is_removal, offset)
+    }
+
+    #[inline(never)]
+    fn admit_with_care(
+        &mut self,
+        reading: &mut Reading<'s>,
+        node: Node<'s>,
+        is_removal: bool,
+        offset: usize,
+    ) -> Flow<bool> {
         let is_many = matches!(node.kind(), NodeKind::List | NodeKind::LeafList);
-        let is_repeat = self.has_seen(reading, node.position());
+        let is_repeat = self.has_seen(node.position());
         let fault = if is_repeat && (!is_many || self.only.is_some()) {
             Some(bad_element(
                 ErrorTag::BadElement,
@@ -163,14 +218,14 @@ impl<'s, 'k> Frame<'s, 'k> {
             && !is_removal
             && reading.options.content != Some(Content::Edit)
         {
-            self.choose(node)
+            self.choose(reading, node)
         } else {
             None
         };
         if let Some(fault) = fault {
             return reading.skipped(fault.below(step(node)), offset).map(|()| false);
         }
-        reading.seen[self.seen + node.position() / 64] |= 1 << (node.position() % 64);
+        self.seen.insert(node.position());
         Ok(true)
     }
 
@@ -178,19 +233,19 @@ impl<'s, 'k> Frame<'s, 'k> {
         reading.accept(Content::Data) || !matches!(reading.content, Content::Config | Content::Edit)
     }
 
-    fn choose(&mut self, node: Node<'s>) -> Option<Error> {
-        for case in node.cases() {
-            match self.cases.iter().find(|(chosen, _)| chosen.parent() == case.parent()) {
-                Some(&(chosen, _)) if chosen == case => {}
-                Some((_, rival)) => {
-                    let (rival, choice) = (rival.name(), case.parent().map_or("", Node::name));
+    fn choose(&mut self, reading: &mut Reading<'s>, node: Node<'s>) -> Option<Error> {
+        for &(choice, case) in &self.outline.members.get(node.position())?.cases {
+            match reading.cases[self.cases..].iter().find(|(known, ..)| *known == choice) {
+                Some(&(_, chosen, _)) if chosen == case => {}
+                Some(&(.., rival)) => {
+                    let [rival, choice] = [rival, choice].map(|id| id.of(reading.schema).name());
                     let message = format!(
                         "`{}` and `{rival}` are in different cases of the choice `{choice}`",
                         node.name()
                     );
                     return Some(bad_element(ErrorTag::BadElement, node, "RFC 7950 7.9", message));
                 }
-                None => self.cases.push((case, node)),
+                None => reading.cases.push((choice, case, node.id())),
             }
         }
         None
@@ -203,7 +258,7 @@ impl<'s, 'k> Frame<'s, 'k> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn leaf(
         &mut self,
         reading: &mut Reading<'s>,
@@ -285,25 +340,45 @@ impl<'s, 'k> Frame<'s, 'k> {
 
     /// Ends the instance, after its children were read with the result `flow`.
     /// Returns whether it is to be kept.
-    #[inline]
-    pub(super) fn close(mut self, reading: &mut Reading<'s>, flow: Flow) -> Flow<bool> {
+    #[inline(always)]
+    pub(super) fn close(&mut self, reading: &mut Reading<'s>, flow: Flow) -> Flow<bool> {
         let kept = flow.and_then(|()| self.finish(reading));
         if reading.findings.len() > self.first_finding
             && self.only.is_none()
             && self.node.kind() != NodeKind::Root
         {
-            let keys = reading.keys[self.keys..].iter().map_while(Clone::clone);
-            reading.prepend(
-                self.first_finding,
-                &[Step::new(self.node.qname(), keys_predicate(self.node, keys))],
-            );
+            self.place_findings(reading);
         }
-        reading.seen.truncate(self.seen);
+        reading.cases.truncate(self.cases);
         reading.keys.truncate(self.keys);
         kept
     }
 
+    #[cold]
+    fn place_findings(&self, reading: &mut Reading<'s>) {
+        let keys = reading.keys[self.keys..].iter().map_while(Clone::clone);
+        let own = Step::new(self.node.qname(), keys_predicate(self.node, keys));
+        reading.prepend(self.first_finding, &[own]);
+    }
+
+    #[inline(always)]
     fn finish(&mut self, reading: &mut Reading<'s>) -> Flow<bool> {
+        if !self.leaf_lists.is_empty() || reading.keys[self.keys..].iter().any(Option::is_none) {
+            return self.finish_with_care(reading);
+        }
+        self.end(reading)
+    }
+
+    #[inline(always)]
+    fn end(&mut self, reading: &mut Reading<'s>) -> Flow<bool> {
+        match self.sink.finish(std::mem::take(&mut self.annotations)) {
+            Ok(()) => Ok(true),
+            Err(error) => Err(reading.stop((error, self.offset))),
+        }
+    }
+
+    #[inline(never)]
+    fn finish_with_care(&mut self, reading: &mut Reading<'s>) -> Flow<bool> {
         for (node, entries) in std::mem::take(&mut self.leaf_lists) {
             self.finish_leaf_list(reading, node, entries)?;
         }
@@ -312,7 +387,7 @@ impl<'s, 'k> Frame<'s, 'k> {
         {
             // Strict reading has reported a key that is there but invalid.
             let key = self.node.members()[at].of(reading.schema);
-            if reading.options.is_lenient || !self.has_seen(reading, at) {
+            if reading.options.is_lenient || !self.has_seen(at) {
                 let message = format!("the entry has no valid key `{}`", key.name());
                 reading.skipped(
                     bad_element(ErrorTag::MissingElement, key, "RFC 7950 7.8.2", message),
@@ -321,10 +396,7 @@ impl<'s, 'k> Frame<'s, 'k> {
             }
             return Ok(false);
         }
-        match self.sink.finish(std::mem::take(&mut self.annotations)) {
-            Ok(()) => Ok(true),
-            Err(error) => Err(reading.stop((error, self.offset))),
-        }
+        self.end(reading)
     }
 
     fn finish_leaf_list(

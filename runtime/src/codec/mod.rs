@@ -3,15 +3,18 @@
 mod any;
 mod frame;
 pub(crate) mod json;
+mod outline;
 mod places;
 mod reader;
 mod reading;
+mod scan;
 pub(crate) mod text;
 pub(crate) mod unions;
 pub(crate) mod xml;
 
 pub use any::AnyData;
 pub(crate) use any::placed;
+pub(crate) use outline::Outlines;
 pub(crate) use places::Places;
 pub use reader::{Content, Finding, Parsed, Reader};
 pub(crate) use reading::{Malformed, Reading, Top};
@@ -44,9 +47,13 @@ impl Layout {
     /// Starts a line, if there are lines.
     #[inline]
     fn break_line(self, out: &mut String, depth: usize) {
-        if self == Self::Pretty && !out.is_empty() {
+        #[inline(never)]
+        fn indent(out: &mut String, depth: usize) {
             out.push('\n');
             (0..depth).for_each(|_| out.push_str("  "));
+        }
+        if self == Self::Pretty && !out.is_empty() {
+            indent(out, depth);
         }
     }
 }

@@ -4,11 +4,11 @@
 //! the faults, and lenient reading returns them.
 
 use yang_schema::lexical::{Notation, Prefixes, Qualifier, is_yang_space};
-use yang_schema::{Builtin, Module, Node, NodeKind, QName, Schema, Step, Type, Value};
+use yang_schema::{Builtin, Module, Node, NodeId, NodeKind, QName, Schema, Step, Type, Value};
 
 use super::text::Positions;
 use super::unions::Unions;
-use super::{Content, Definition, Finding, Format, Parsed, Reader, json, xml};
+use super::{Content, Definition, Finding, Format, Outlines, Parsed, Reader, json, xml};
 use crate::flow::{Sink, step};
 use crate::{Annotations, Error, ErrorInfo, ErrorTag, Result};
 
@@ -49,8 +49,9 @@ pub(crate) struct Reading<'s> {
     pub(super) content: Content,
     /// Whether to call [`Sink::at`].
     pub(crate) tells_offsets: bool,
-    /// For the open instances, a bit for each child that has been seen.
-    pub(super) seen: Vec<u64>,
+    pub(super) outlines: &'s Outlines,
+    /// For the open instances, each choice with its case and a child that lies in that.
+    pub(super) cases: Vec<(NodeId, NodeId, NodeId)>,
     /// For the open list entries, the key values that have been read.
     pub(super) keys: Vec<Option<Value>>,
     pub(super) unions: Unions,
@@ -66,7 +67,8 @@ impl<'s> Reading<'s> {
             faults: 0,
             content,
             tells_offsets: false,
-            seen: Vec::new(),
+            outlines: Outlines::of(schema),
+            cases: Vec::new(),
             keys: Vec::new(),
             unions: Unions::default(),
         }

@@ -24,6 +24,12 @@ pub(super) struct Unions {
     chosen: HashMap<usize, usize>,
 }
 
+/// Whether a type is a union with such a member.
+pub(super) fn refers(ty: Type<'_>) -> bool {
+    ty.resolved().builtin() == Builtin::Union
+        && plain_members(ty).into_iter().any(Type::requires_instance)
+}
+
 impl Unions {
     /// The member that the value at `offset` has turned out to be of.
     #[inline]
@@ -36,8 +42,7 @@ impl Unions {
         if ty.resolved().builtin() != Builtin::Union {
             return None;
         }
-        let refers = || plain_members(ty).into_iter().any(Type::requires_instance);
-        self.refers.entry(node.id()).or_insert_with(refers);
+        self.refers.entry(node.id()).or_insert_with(|| refers(ty));
         self.chosen.get(&offset).and_then(|&at| plain_members(ty).get(at).copied())
     }
 }

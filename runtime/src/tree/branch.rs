@@ -5,20 +5,14 @@ use std::sync::{Arc, LazyLock};
 use yang_schema::{Node, NodeKind, Predicate, Value};
 
 use super::Entries;
+use super::children::Children;
 use crate::flow::{Instances, Source, keys_predicate};
 use crate::{Annotations, AnyData, Result};
 
 /// An instance with children: the root, a container or a list entry. Its schema node is known to
 /// whoever walks down to it.
 #[derive(Clone, Default)]
-pub(crate) struct Branch(Arc<Inner>);
-
-#[derive(Clone, Default)]
-struct Inner {
-    /// By their positions in the schema, so keys come first.
-    children: Vec<(u32, Child)>,
-    annotations: Annotations,
-}
+pub(crate) struct Branch(Children);
 
 /// The instances of one schema node in a branch. A list or leaf-list is never empty.
 #[derive(Clone)]
@@ -31,18 +25,28 @@ pub(crate) enum Child {
 }
 
 impl Branch {
+    /// The children are sorted by their positions in the schema, so keys come first.
     pub(crate) fn new(mut children: Vec<(u32, Child)>, annotations: Annotations) -> Self {
-        children.shrink_to_fit();
-        Self(Arc::new(Inner { children, annotations }))
+        Self::take(&mut children, 0, annotations)
+    }
+
+    /// As [`new`](Self::new), of the children from `start` on.
+    #[inline(always)]
+    pub(super) fn take(
+        all: &mut Vec<(u32, Child)>,
+        start: usize,
+        annotations: Annotations,
+    ) -> Self {
+        Self(Children::take(all, start, annotations))
     }
 
     pub(crate) fn is_empty(&self) -> bool {
-        self.0.children.is_empty()
+        self.0.is_empty()
     }
 
     /// Whether both are the very same instance, so that nothing below differs.
     pub(crate) fn is(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.0, &other.0)
+        self.address() == other.address()
     }
 
     /// A branch without children, which stands in for a non-presence container that is not there.
@@ -53,7 +57,7 @@ impl Branch {
 
     /// The same for branches that are the very same instance, while they live.
     pub(crate) fn address(&self) -> usize {
-        Arc::as_ptr(&self.0).addr()
+        self.0.address()
     }
 
     /// A child, unless it is a non-presence container with nothing in it, which is as good as
@@ -101,31 +105,22 @@ impl Branch {
                 _ => false,
             };
         self.is(other)
-            || (self.0.annotations == other.0.annotations
+            || (self.annotations() == other.annotations()
                 && self.differences(other, node).into_iter().all(are_equal))
-    }
-
-    fn find(&self, node: Node<'_>) -> Result<usize, usize> {
-        self.0.children.binary_search_by_key(&(node.position() as u32), |&(position, _)| position)
     }
 
     #[inline]
     pub(crate) fn get(&self, node: Node<'_>) -> Option<&Child> {
-        Some(&self.0.children[self.find(node).ok()?].1)
+        self.0.get(node.raw().position)
     }
 
     pub(crate) fn get_mut(&mut self, node: Node<'_>) -> Option<&mut Child> {
-        let at = self.find(node).ok()?;
-        Some(&mut Arc::make_mut(&mut self.0).children[at].1)
+        self.0.get_mut(node.raw().position)
     }
 
     /// Sets a child. It keeps its annotations.
     pub(crate) fn put(&mut self, node: Node<'_>, child: Child) {
-        let (found, children) = (self.find(node), &mut Arc::make_mut(&mut self.0).children);
-        match found {
-            Ok(at) => children[at].1 = child,
-            Err(at) => children.insert(at, (node.position() as u32, child)),
-        }
+        self.0.put(node.raw().position, child);
     }
 
     /// Sets a child, or removes it.
@@ -137,35 +132,31 @@ impl Branch {
     }
 
     pub(crate) fn remove(&mut self, node: Node<'_>) -> Option<Child> {
-        let (at, inner) = (self.find(node).ok()?, Arc::make_mut(&mut self.0));
-        inner.annotations.forget(node);
-        Some(inner.children.remove(at).1)
+        let child = self.0.remove(node.raw().position)?;
+        if self.annotations().has_children() {
+            self.annotations_mut().forget(node);
+        }
+        Some(child)
     }
 
     /// The children of this instance of `node`.
     #[inline]
-    pub(crate) fn iter<'s>(
-        &self,
-        node: Node<'s>,
-    ) -> impl DoubleEndedIterator<Item = (Node<'s>, &Child)> {
-        let members = node.members();
-        self.0
-            .children
-            .iter()
-            .map(move |(position, child)| (members[*position as usize].of(node.schema()), child))
+    pub(crate) fn iter<'s>(&self, node: Node<'s>) -> impl Iterator<Item = (Node<'s>, &Child)> {
+        let (members, schema) = (node.members(), node.schema());
+        self.0.iter().map(move |(position, child)| (members[position as usize].of(schema), child))
     }
 
     /// The values of the first `count` children, which in a list entry are its keys.
     #[inline]
     pub(crate) fn keys(&self, count: usize) -> impl Iterator<Item = &Value> + Clone {
-        self.0.children.iter().take(count).filter_map(|(_, child)| match child {
+        self.0.iter().take(count).filter_map(|(_, child)| match child {
             Child::Leaf(value) => Some(value),
             _ => None,
         })
     }
 
     pub(crate) fn annotations_mut(&mut self) -> &mut Annotations {
-        &mut Arc::make_mut(&mut self.0).annotations
+        self.0.annotations_mut()
     }
 }
 
@@ -173,8 +164,9 @@ impl Child {
     #[inline]
     pub(crate) fn exists(&self, node: Node<'_>) -> bool {
         match self {
-            Self::Container(branch) if node.is_non_presence_container() => {
+            Self::Container(branch) => {
                 branch.iter(node).any(|(inner, child)| child.exists(inner))
+                    || !node.is_non_presence_container()
             }
             _ => true,
         }
@@ -193,13 +185,12 @@ impl Child {
     }
 
     /// A container, or a list with this one entry.
+    #[inline(always)]
     pub(crate) fn of_branch(node: Node<'_>, branch: Branch) -> Self {
         if node.kind() != NodeKind::List {
             return Self::Container(branch);
         }
-        let mut entries = Entries::new(node.keys().len());
-        entries.insert(branch, None);
-        Self::List(entries)
+        Self::List(Entries::of_one(node.keys().len(), branch))
     }
 
     pub(crate) fn as_branch(&self) -> Option<&Branch> {
@@ -219,6 +210,7 @@ impl Child {
         }
     }
 
+    #[inline]
     pub(crate) fn visit<'a, T>(&'a self, visit: impl FnOnce(Instances<'_, &'a Branch>) -> T) -> T {
         match self {
             Self::Leaf(value) => visit(Instances::Leaf(value)),
@@ -226,7 +218,17 @@ impl Child {
             Self::Any(content) => visit(Instances::Any(content)),
             Self::Container(branch) => visit(Instances::Container(branch)),
             Self::List(entries) => {
-                visit(Instances::List(&mut entries.iter().map(|(_, entry)| entry)))
+                let (mut one, mut all);
+                visit(Instances::List(match entries.only() {
+                    Some((_, entry)) => {
+                        one = std::iter::once(entry);
+                        &mut one
+                    }
+                    None => {
+                        all = entries.iter().map(|(_, entry)| entry);
+                        &mut all
+                    }
+                }))
             }
         }
     }
@@ -237,7 +239,7 @@ impl<'a> Source<'a> for &'a Branch {
 
     #[inline]
     fn annotations(self) -> &'a Annotations {
-        &self.0.annotations
+        self.0.annotations()
     }
 
     #[inline]
@@ -246,8 +248,10 @@ impl<'a> Source<'a> for &'a Branch {
         node: Node<'s>,
         visit: &mut impl FnMut(Node<'s>, Instances<'_, Self>) -> Result<()>,
     ) -> Result<()> {
-        self.iter(node)
-            .try_for_each(|(node, child)| child.visit(|instances| visit(node, instances)))
+        for (node, child) in self.iter(node) {
+            child.visit(|instances| visit(node, instances))?;
+        }
+        Ok(())
     }
 
     fn is_blank(self) -> bool {

@@ -1,5 +1,7 @@
 //! Builds a branch from what a reader, or a generated struct, gives.
 
+use std::mem::{replace, take};
+
 use yang_schema::{Node, Step, Value};
 
 use super::{Branch, Child};
@@ -8,7 +10,10 @@ use crate::{Annotations, AnyData, Error, ErrorTag, Result};
 
 #[derive(Default)]
 pub(crate) struct Builder {
+    /// Those of all open instances, so that each is allocated once, at its final size.
     children: Vec<(u32, Child)>,
+    /// Where those of the innermost start.
+    start: usize,
     annotations: Annotations,
 }
 
@@ -23,22 +28,28 @@ impl Builder {
         Branch::new(self.children, self.annotations)
     }
 
-    #[inline]
+    #[inline(always)]
     fn find(&self, node: Node<'_>) -> Result<usize, usize> {
         let position = node.position() as u32;
-        match self.children.last() {
-            Some(&(last, _)) if last >= position => {
-                self.children.binary_search_by_key(&position, |&(found, _)| found)
+        match self.children[self.start..].last() {
+            Some(&(last, _)) if last == position => Ok(self.children.len() - 1),
+            Some(&(last, _)) if last > position => {
+                let own = &self.children[self.start..];
+                let found = own.binary_search_by_key(&position, |&(found, _)| found);
+                found.map(|at| self.start + at).map_err(|at| self.start + at)
             }
             _ => Err(self.children.len()),
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn put(&mut self, node: Node<'_>, child: Child) -> Result<()> {
         match self.find(node) {
-            Ok(at) => self.children[at].1 = child,
+            Err(at) if at == self.children.len() => {
+                self.children.push((node.position() as u32, child))
+            }
             Err(at) => self.children.insert(at, (node.position() as u32, child)),
+            Ok(at) => self.children[at].1 = child,
         }
         Ok(())
     }
@@ -66,20 +77,21 @@ impl Sink for Builder {
         node: Node<'_>,
         fill: &mut dyn FnMut(&mut dyn Sink) -> bool,
     ) -> Result<()> {
-        let mut inner = Self::default();
-        if !fill(&mut inner) {
+        let (start, own) = (self.children.len(), take(&mut self.annotations));
+        let outer = replace(&mut self.start, start);
+        let is_kept = fill(self);
+        self.start = outer;
+        let branch = Branch::take(&mut self.children, start, replace(&mut self.annotations, own));
+        if !is_kept {
             return Ok(());
         }
-        let branch = inner.into_branch();
 
         if let Ok(at) = self.find(node)
             && let Child::List(entries) = &mut self.children[at].1
         {
-            if entries.find(entries.keys_of(&branch)).is_some() {
-                return Err(duplicate_entry(Step::new(node.qname(), branch.predicate(node))));
-            }
-            entries.insert(branch, None);
-            return Ok(());
+            let refuse =
+                |entry: Branch| duplicate_entry(Step::new(node.qname(), entry.predicate(node)));
+            return entries.append(branch).map_err(refuse);
         }
         self.put(node, Child::of_branch(node, branch))
     }

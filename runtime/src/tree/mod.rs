@@ -2,9 +2,12 @@
 
 mod branch;
 mod builder;
+mod children;
 mod entries;
+mod keys;
 mod location;
 mod message;
+mod ranked;
 mod walk;
 
 use std::fmt;
@@ -12,8 +15,10 @@ use std::sync::Arc;
 
 pub(crate) use branch::{Branch, Child};
 pub(crate) use builder::{Builder, duplicate_entry};
-pub(crate) use entries::{Entries, Rank, hash};
+pub(crate) use entries::Entries;
+pub(crate) use keys::hash;
 pub(crate) use location::{Hop, locate, locate_pattern, parse_value, path_of, typed_value};
+pub(crate) use ranked::Rank;
 pub use walk::{Retain, Trail};
 use yang_schema::{InstanceIdentifier, Node, NodeKind, Predicate, Schema, Value};
 

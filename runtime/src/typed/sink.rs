@@ -55,7 +55,7 @@ impl<'a> StructSink<'a> {
 }
 
 impl Slots for StructSink<'_> {
-    #[inline]
+    #[inline(always)]
     fn slot(&mut self, node: Node<'_>) -> Result<(FieldMut<'_>, &Bindings)> {
         let route = self.binding.routes.get(node.position()).and_then(|route| route.split_first());
         let (&first, rest) = route.ok_or_else(|| mismatch(node))?;

@@ -5,6 +5,7 @@ use yang_schema::raw::XPathId;
 use yang_schema::xpath::{Axis, Event, Expr, Function, Site, Start};
 use yang_schema::{Builtin, Node, NodeId, NodeKind, Schema, Type};
 
+use crate::companion::Companion;
 use crate::xpath::conditions;
 
 pub(crate) struct Analysis {
@@ -23,6 +24,11 @@ pub(crate) struct Facts {
     pub(super) has_conditions: bool,
     /// Its type has a leafref or instance-identifier that requires an instance.
     pub(super) refers: bool,
+    /// Each of its instances has to be looked at: it has a `must`, or refers.
+    pub(super) checks_instances: bool,
+    /// It is a leaf of configuration that no constraint applies to while it is there.
+    pub(super) is_free_leaf: bool,
+    pub(super) has_uniques: bool,
     /// Whether its values are in the index, as references to this node.
     pub(super) indexed_target: Option<NodeId>,
     /// Whether there are such references to it.
@@ -120,7 +126,7 @@ fn has_stable_paths(node: Node<'_>) -> bool {
 
 impl Analysis {
     pub(crate) fn of(schema: &Schema) -> &Self {
-        schema.companion(|| Self::new(schema)).expect("only the runtime gives a schema a companion")
+        Companion::of(schema).analysis.get_or_init(|| Self::new(schema))
     }
 
     #[inline]
@@ -159,8 +165,7 @@ impl Analysis {
                 continue;
             };
             let facts = analysis.facts_mut(node);
-            let has_checks = node.musts().len() > 0
-                || facts.refers
+            let has_checks = facts.checks_instances
                 || !facts.links().watched.is_empty()
                 || facts.matters_if_absent;
             facts.matters_if_absent = node.is_mandatory()
@@ -191,6 +196,10 @@ impl Analysis {
         facts.holds_conditions = facts.has_conditions;
         facts.is_conditional = facts.has_conditions || node.cases().next().is_some();
         facts.refers = !references.is_empty();
+        facts.checks_instances = facts.refers || node.musts().len() > 0;
+        facts.is_free_leaf = node.kind() == NodeKind::Leaf
+            && !(node.is_state() || facts.checks_instances || facts.has_conditions);
+        facts.has_uniques = node.uniques().next().is_some();
         for (owner, when) in conditions(node) {
             self.add(constraint(Kind::When), Site::of_when(owner, when), Reads::All);
         }
@@ -205,7 +214,7 @@ impl Analysis {
                 None => self.add_unbounded(constraint(Kind::Reference), node),
             }
         }
-        if node.uniques().next().is_some() {
+        if self.facts(node).has_uniques {
             let is_plain =
                 |leaf: Node<'_>| below(leaf, node.id()).all(|at| conditions(at).next().is_none());
             if has_stable_paths(node) && node.uniques().flatten().all(is_plain) {

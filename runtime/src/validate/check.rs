@@ -70,11 +70,18 @@ impl<'t> Checker<'t> {
 
     /// Checks an instance and all that is in it.
     pub(super) fn instance(&mut self, instance: &Instance<'t>) {
-        self.musts(instance);
-        self.reference(instance);
+        let (node, analysis) = (instance.node, self.tree.analysis);
+        if analysis.facts(node).checks_instances {
+            self.musts(instance);
+            self.reference(instance);
+        }
         let Some(branch) = instance.branch() else { return };
-        let (node, links) = (instance.node, self.tree.analysis.facts(instance.node).links());
-        branch.iter(node).for_each(|(child, _)| self.child(instance, child));
+        for (child, held) in branch.iter(node) {
+            if !analysis.facts(child).is_free_leaf || matches!(held, Child::Leaf(Value::Empty)) {
+                self.child(instance, child);
+            }
+        }
+        let links = analysis.facts(node).links();
         let absent = links
             .watched
             .iter()
@@ -88,15 +95,22 @@ impl<'t> Checker<'t> {
     /// Checks whether a child may or must be there, and then each of its instances in full.
     pub(super) fn child(&mut self, parent: &Instance<'t>, node: Node<'t>) {
         let facts = self.tree.analysis.facts(node);
-        if (self.scope == Scope::Conditions && !facts.holds_conditions)
-            || !self.presence(parent, node)
+        if self.scope == Scope::Conditions && !facts.holds_conditions {
+            return;
+        }
+        let existing = parent.branch().and_then(|branch| branch.existing(node));
+        if !self.presence_of(parent, node, existing)
+            || !(node.kind().holds_data() || facts.checks_instances)
         {
             return;
         }
-        if node.kind().holds_data() || facts.refers || node.musts().len() > 0 {
-            let instances = self.instances(parent, node);
-            instances.iter().for_each(|instance| self.instance(instance));
-            self.uniques(node, &instances);
+        match existing.filter(|_| !facts.has_uniques) {
+            Some(child) => parent.each(node, child, |instance| self.instance(&instance)),
+            None => {
+                let instances = self.instances(parent, node);
+                instances.iter().for_each(|instance| self.instance(instance));
+                self.uniques(node, &instances);
+            }
         }
     }
 
@@ -140,9 +154,17 @@ impl<'t> Checker<'t> {
 
     /// Checks `when`, `mandatory` and the number of entries. Returns whether there is more to check.
     pub(super) fn presence(&mut self, parent: &Instance<'t>, node: Node<'t>) -> bool {
-        let (branch, facts) =
-            (parent.branch().unwrap_or(Branch::empty()), self.tree.analysis.facts(node));
-        let Some(child) = branch.existing(node) else {
+        self.presence_of(parent, node, parent.branch().and_then(|branch| branch.existing(node)))
+    }
+
+    fn presence_of(
+        &mut self,
+        parent: &Instance<'t>,
+        node: Node<'t>,
+        child: Option<&Child>,
+    ) -> bool {
+        let facts = self.tree.analysis.facts(node);
+        let Some(child) = child else {
             return self.covers(node)
                 && self.scope != Scope::Conditions
                 && facts.matters_if_absent

@@ -91,11 +91,17 @@ impl<'t> Instance<'t> {
         match child {
             Child::Any(content) => visit(self.child(node, 0, Holds::Any(content), false)),
             Child::Container(branch) => visit(self.child(node, 0, Holds::Branch(branch), false)),
-            Child::List(entries) => (1..).zip(entries.iter()).for_each(|(position, entry)| {
-                let entry = self.entry(node, entry);
-                entry.position.set(position);
-                visit(entry)
-            }),
+            Child::List(entries) => {
+                let mut visit = |(position, entry)| {
+                    let entry = self.entry(node, entry);
+                    entry.position.set(position);
+                    visit(entry)
+                };
+                match entries.only() {
+                    Some(entry) => visit((1, entry)),
+                    None => (1..).zip(entries.iter()).for_each(visit),
+                }
+            }
             _ => (0..)
                 .zip(child.values())
                 .for_each(|(at, value)| visit(self.child(node, at, Holds::Value(value), false))),

@@ -2,7 +2,7 @@
 
 use smol_str::SmolStrBuilder;
 
-use super::canonical::canonical;
+use super::canonical::{canonical, is_canonical};
 use super::{Text, Value, ValueError, is_yang_char, quoted};
 use crate::raw::ErrorInfo;
 use crate::{Builtin, Decimal64, Identity, Type};
@@ -45,6 +45,9 @@ impl<'s> Type<'s> {
         match (ty.builtin(), value) {
             (Builtin::Union, _) => {
                 ty.first_member(value, wording, |member| member.check_with(value, Wording::None))
+            }
+            (Builtin::String, Value::String(text)) if is_canonical(ty.raw().form, text) => {
+                ty.check_string(text, wording).map(|()| value.clone())
             }
             (Builtin::String, Value::String(text)) => ty.string(text, wording),
             (Builtin::Enumeration, Value::Enumeration(name)) => ty.enumeration(name, wording),
@@ -141,7 +144,7 @@ impl<'s> Type<'s> {
         }))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn integer(self, number: i128, wording: Wording) -> Result<Value> {
         self.within(number, wording, || number.to_string())?;
         let value = match self.builtin() {
@@ -170,7 +173,22 @@ impl<'s> Type<'s> {
         Ok(Value::Decimal64(decimal))
     }
 
+    #[inline(always)]
     pub(super) fn string(self, text: &str, wording: Wording) -> Result<Value> {
+        self.check_string(text, wording)?;
+        if is_canonical(self.raw().form, text) {
+            return Ok(Value::String(text.into()));
+        }
+        self.canonical_string(text)
+    }
+
+    fn canonical_string(self, text: &str) -> Result<Value> {
+        canonical(self.raw().form, text).map(Value::String).ok_or_else(|| {
+            ValueError::new("RFC 6991 4", format!("{} is not a valid {self}", quoted(text)))
+        })
+    }
+
+    fn check_string(self, text: &str, wording: Wording) -> Result<()> {
         let plain = text.bytes().fold(true, |plain, byte| plain & (0x20..0x80).contains(&byte));
         if !plain && let Some(c) = text.chars().find(|&c| !is_yang_char(c)) {
             let message = format!("a string cannot hold the character U+{:04X}", u32::from(c));
@@ -196,9 +214,7 @@ impl<'s> Type<'s> {
             };
             return Err(self.refusal("RFC 7950 9.4.5", row.error, wording, message));
         }
-        canonical(self.raw().form, text).map(Value::String).ok_or_else(|| {
-            ValueError::new("RFC 6991 4", format!("{} is not a valid {self}", quoted(text)))
-        })
+        Ok(())
     }
 
     pub(super) fn binary(self, bytes: std::sync::Arc<[u8]>, wording: Wording) -> Result<Value> {

@@ -119,6 +119,31 @@ impl Type<'_> {
         self.parse_with(text, notation, prefixes, Wording::Full)
     }
 
+    /// [`parse_in`](Self::parse_in) for the inner loops of readers. It is inlined because copying a
+    /// value that has just been built stalls the processor.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn try_parse(
+        self,
+        text: &str,
+        notation: Notation,
+        prefixes: &dyn Prefixes,
+    ) -> Option<Value> {
+        use Builtin::*;
+        let builtin = self.builtin();
+        if notation == Notation::Xml || notation == Notation::Json(JsonKind::of(builtin)) {
+            if builtin == String {
+                return self.string(text, Wording::None).ok();
+            }
+            if matches!(builtin, Int8 | Int16 | Int32 | Int64 | Uint8 | Uint16 | Uint32 | Uint64)
+                && let Some(number) = natural(text)
+            {
+                return self.integer(number.into(), Wording::None).ok();
+            }
+        }
+        self.parse_with(text, notation, prefixes, Wording::None).ok()
+    }
+
     fn parse_with(
         self,
         text: &str,
@@ -176,8 +201,8 @@ impl Type<'_> {
     }
 
     fn identityref(self, text: &str, prefixes: &dyn Prefixes) -> Result<Value> {
-        let (prefix, name) = match text.split_once(':') {
-            Some((prefix, name)) if !prefix.is_empty() => (Some(prefix), name),
+        let (prefix, name) = match text.bytes().position(|byte| byte == b':') {
+            Some(colon @ 1..) => (Some(&text[..colon]), &text[colon + 1..]),
             _ => (None, text),
         };
         let well_formed = || is_identifier(name) && prefix.is_none_or(is_identifier);
@@ -208,6 +233,14 @@ impl Type<'_> {
             }
         }
     }
+}
+
+/// A few decimal digits and nothing else.
+#[inline]
+fn natural(text: &str) -> Option<u64> {
+    let digit =
+        |number: u64, byte: u8| byte.is_ascii_digit().then(|| number * 10 + u64::from(byte - b'0'));
+    (1..19).contains(&text.len()).then(|| text.bytes().try_fold(0, digit))?
 }
 
 #[inline]

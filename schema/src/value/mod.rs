@@ -24,6 +24,8 @@ pub use name::{QName, Text, is_identifier};
 /// It prints in canonical form, with modules named as in JSON, and is cheap to clone.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
+// With a tag of one byte, values are copied in pieces that overlap, which stalls the processor.
+#[repr(u64)]
 pub enum Value {
     /// Of type `empty`.
     Empty,

@@ -7,6 +7,7 @@ use std::borrow::Cow;
 use yang_schema::lexical::JsonKind;
 
 use crate::codec::reading::Malformed;
+use crate::codec::scan::plain_length;
 use crate::{Error, ErrorTag};
 
 type Result<T> = std::result::Result<T, Malformed>;
@@ -39,6 +40,7 @@ impl<'i> Lexer<'i> {
     pub(super) fn peek(&mut self) -> u8 {
         loop {
             match self.text.as_bytes().get(self.at) {
+                Some(&byte @ b'!'..) => return byte,
                 Some(b' ' | b'\n' | b'\t' | b'\r') => self.at += 1,
                 byte => return byte.copied().unwrap_or(0),
             }
@@ -46,10 +48,18 @@ impl<'i> Lexer<'i> {
     }
 
     #[inline]
+    pub(super) fn rest(&self) -> &'i [u8] {
+        &self.text.as_bytes()[self.at..]
+    }
+
+    #[inline]
     pub(super) fn eat(&mut self, byte: u8) -> bool {
-        let found = self.peek() == byte;
-        self.at += usize::from(found);
-        found
+        // Rust 1.95 miscompiles `at += usize::from(found)` where the caller branches on `found`.
+        if self.peek() != byte {
+            return false;
+        }
+        self.at += 1;
+        true
     }
 
     pub(super) fn eat_word(&mut self, word: &str) -> bool {
@@ -69,36 +79,40 @@ impl<'i> Lexer<'i> {
     }
 
     /// Whether another element or member follows, after the opening bracket or an earlier one.
-    #[inline]
+    #[inline(always)]
     pub(super) fn more(&mut self, closing: u8, is_first: &mut bool) -> Result<bool> {
-        if self.eat(closing) {
-            return Ok(false);
+        match (self.peek(), std::mem::take(is_first)) {
+            (byte, _) if byte == closing => {
+                self.at += 1;
+                Ok(false)
+            }
+            (_, true) => Ok(true),
+            (b',', false) => {
+                self.at += 1;
+                self.peek();
+                Ok(true)
+            }
+            _ => Err(self.expected(if closing == b'}' { "`,` or `}`" } else { "`,` or `]`" })),
         }
-        if !std::mem::take(is_first) && !self.eat(b',') {
-            return Err(self.expected(&format!("`,` or `{}`", char::from(closing))));
-        }
-        self.peek();
-        Ok(true)
     }
 
     /// The name of the next member of an object, and its offset.
     #[inline]
     pub(super) fn member(&mut self, is_first: &mut bool) -> Result<Option<(Cow<'i, str>, usize)>> {
-        if !self.more(b'}', is_first)? {
-            return Ok(None);
-        }
-        let offset = self.at;
-        let name = self.string()?;
-        if self.eat(b':') { Ok(Some((name, offset))) } else { Err(self.expected("`:`")) }
+        self.more(b'}', is_first)?.then(|| self.name()).transpose()
     }
 
-    #[inline]
+    /// The name of the member that starts here, and its offset.
+    pub(super) fn name(&mut self) -> Result<(Cow<'i, str>, usize)> {
+        let offset = self.at;
+        let name = self.string()?;
+        if self.eat(b':') { Ok((name, offset)) } else { Err(self.expected("`:`")) }
+    }
+
+    #[inline(always)]
     fn run(&mut self) -> &'i str {
         let rest = &self.text[self.at..];
-        let length = rest
-            .bytes()
-            .position(|byte| matches!(byte, b'"' | b'\\' | ..0x20))
-            .unwrap_or(rest.len());
+        let length = plain_length(rest.as_bytes(), [b'"', b'\\']);
         self.at += length;
         &rest[..length]
     }
@@ -197,6 +211,34 @@ impl<'i> Lexer<'i> {
             b'f' if self.eat_word("false") => ("false".into(), JsonKind::Boolean),
             _ => return Ok(None),
         }))
+    }
+
+    /// A string without escapes, a natural number or a boolean. At anything else it returns `None`,
+    /// and may have read a part of that.
+    #[inline(always)]
+    pub(super) fn plain_scalar(&mut self) -> Option<(&'i str, JsonKind)> {
+        let (first, rest) = (self.peek(), self.rest());
+        let (length, kind) = match first {
+            b'"' => {
+                self.at += 1;
+                let text = self.run();
+                self.at += 1;
+                return (rest.get(1 + text.len()) == Some(&b'"'))
+                    .then_some((text, JsonKind::String));
+            }
+            b'0'..=b'9' => {
+                let length = rest.iter().position(|byte| !byte.is_ascii_digit())?;
+                if matches!(rest[length], b'.' | b'e' | b'E') || first == b'0' && length > 1 {
+                    return None;
+                }
+                (length, JsonKind::Number)
+            }
+            b't' if rest.starts_with(b"true") => (4, JsonKind::Boolean),
+            b'f' if rest.starts_with(b"false") => (5, JsonKind::Boolean),
+            _ => return None,
+        };
+        self.at += length;
+        Some((&self.text[self.at - length..self.at], kind))
     }
 
     /// Reads `[null]` if that comes next.

@@ -1,6 +1,7 @@
 //! The JSON encoding (RFC 7951).
 
 mod lexer;
+mod metadata;
 mod read;
 mod value;
 mod write;

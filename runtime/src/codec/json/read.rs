@@ -3,13 +3,14 @@
 use std::borrow::Cow;
 
 use yang_schema::lexical::{JsonKind, ModuleNames, Notation};
-use yang_schema::{Node, NodeKind, QName, Value};
+use yang_schema::{Node, NodeKind, Value};
 
 use super::Json;
 use super::lexer::Lexer;
+use crate::codec::AnyData;
 use crate::codec::frame::{Frame, LeafListEntry};
+use crate::codec::outline::Member;
 use crate::codec::reading::{Flow, Malformed, Reading, Top};
-use crate::codec::{AnyData, Definition};
 use crate::flow::{Sink, step};
 use crate::{Annotations, Error, ErrorInfo, ErrorTag};
 
@@ -28,18 +29,18 @@ pub(crate) fn read<'s>(
     frame.close(reading, flow).map(drop)
 }
 
-struct JsonReader<'r, 'i, 's> {
-    reading: &'r mut Reading<'s>,
-    lexer: Lexer<'i>,
+pub(super) struct JsonReader<'r, 'i, 's> {
+    pub(super) reading: &'r mut Reading<'s>,
+    pub(super) lexer: Lexer<'i>,
 }
 
 /// What can be settled only at the end of an object, as members come in any order.
 #[derive(Default)]
-struct Pending<'s> {
+pub(super) struct Pending<'s> {
     /// The `@name` members: the node, the annotations of each entry, and the offset.
-    annotations: Vec<(Node<'s>, Vec<Annotations>, usize)>,
+    pub(super) annotations: Vec<(Node<'s>, Vec<Annotations>, usize)>,
     /// The leaves without a valid value, and whether they have none at all.
-    invalid: Vec<(Node<'s>, bool, Malformed)>,
+    pub(super) invalid: Vec<(Node<'s>, bool, Malformed)>,
     /// The members that leave no other trace: `@`, and those with an empty array.
     has_metadata: bool,
     empty_arrays: Vec<Node<'s>>,
@@ -62,7 +63,10 @@ fn misshapen(node: Node<'_>, rule: &'static str, shape: &str) -> Error {
 
 impl<'i, 's> JsonReader<'_, 'i, 's> {
     #[inline]
-    fn lex<T>(&mut self, token: impl FnOnce(&mut Lexer<'i>) -> Result<T, Malformed>) -> Flow<T> {
+    pub(super) fn lex<T>(
+        &mut self,
+        token: impl FnOnce(&mut Lexer<'i>) -> Result<T, Malformed>,
+    ) -> Flow<T> {
         token(&mut self.lexer).map_err(|fault| self.reading.stop(fault))
     }
 
@@ -70,7 +74,7 @@ impl<'i, 's> JsonReader<'_, 'i, 's> {
         self.lex(|lexer| Json::read(lexer, 0))
     }
 
-    fn refuse(&mut self, error: Error, offset: usize) -> Flow {
+    pub(super) fn refuse(&mut self, error: Error, offset: usize) -> Flow {
         self.reading.skipped(error, offset)?;
         self.any_value().map(drop)
     }
@@ -79,7 +83,7 @@ impl<'i, 's> JsonReader<'_, 'i, 's> {
         self.lex(|lexer| if lexer.eat(b'{') { Ok(()) } else { Err(lexer.expected("an object")) })?;
         self.members(frame, Level::Document)?;
         self.lex(Lexer::end)?;
-        match frame.only.filter(|only| !frame.has_seen(self.reading, only.position())) {
+        match frame.only.filter(|only| !frame.has_seen(only.position())) {
             Some(only) => {
                 let message = format!("the document holds no `{}`", only.qname());
                 Err(self.reading.stop((Error::new(ErrorTag::MissingElement, message), 0)))
@@ -91,31 +95,79 @@ impl<'i, 's> JsonReader<'_, 'i, 's> {
     /// Reads an object after its `{`.
     fn members(&mut self, frame: &mut Frame<'s, '_>, level: Level) -> Flow {
         let (mut is_first, mut pending) = (true, Pending::default());
-        while let Some((name, offset)) = self.lex(|lexer| lexer.member(&mut is_first))? {
-            if level != Level::Nested && self.envelope(frame, &name, level)? {
-                continue;
-            }
-            if name == "@" && level == Level::Nested {
-                // The findings get this node's step when its frame is closed.
-                let first = self.reading.findings.len();
-                let own = self.own_metadata(frame.node, &mut pending.has_metadata, offset)?;
-                frame.annotations.absorb(&own);
-                self.reading.findings[first..]
-                    .iter_mut()
-                    .for_each(|(finding, _)| finding.error.clear_path());
-                continue;
-            }
-            let annotated = name.strip_prefix('@');
-            match (self.node(frame, annotated.unwrap_or(&name), level, offset)?, annotated) {
-                (None, _) => drop(self.any_value()?),
-                (Some(node), Some(_)) => self.sibling_metadata(node, offset, &mut pending)?,
-                (Some(node), None) => self.instances(frame, node, offset, &mut pending)?,
+        while self.lex(|lexer| lexer.more(b'}', &mut is_first))? {
+            let (offset, rest) = (self.lexer.at, self.lexer.rest());
+            let is_next = |member: &Member| level == Level::Nested && member.json.starts(rest);
+            match frame.expected(is_next) {
+                Some(member) => {
+                    self.lexer.at += member.json.text().len();
+                    self.expected_member(frame, member, offset, &mut pending)?;
+                }
+                None => self.any_member(frame, level, &mut pending)?,
             }
         }
         if pending.annotations.is_empty() && pending.invalid.is_empty() {
             Ok(())
         } else {
             self.settle(frame, pending)
+        }
+    }
+
+    /// Reads the value of a member. It does itself what is most common, and leaves all else, every
+    /// fault included, to [`instances`](Self::instances).
+    #[inline(always)]
+    fn expected_member(
+        &mut self,
+        frame: &mut Frame<'s, '_>,
+        member: &Member,
+        offset: usize,
+        pending: &mut Pending<'s>,
+    ) -> Flow {
+        let (node, start) = (member.id.of(self.reading.schema), self.lexer.at);
+        if let Some(ty) = member.plain_type.filter(|_| !member.is_many)
+            && let Some((text, kind)) = self.lexer.plain_scalar()
+            && let Some(value) = ty.of(node.schema()).try_parse(
+                text,
+                Notation::Json(kind),
+                &self.names(node.module()),
+            )
+        {
+            return match frame.admit(self.reading, node, false, offset)? {
+                true => frame.leaf(self.reading, node, value, offset),
+                false => Ok(()),
+            };
+        }
+        self.lexer.at = start;
+        self.instances(frame, node, offset, pending)
+    }
+
+    /// Reads a member from its name on.
+    #[inline(never)]
+    fn any_member(
+        &mut self,
+        frame: &mut Frame<'s, '_>,
+        level: Level,
+        pending: &mut Pending<'s>,
+    ) -> Flow {
+        let (name, offset) = self.lex(Lexer::name)?;
+        if level != Level::Nested && self.envelope(frame, &name, level)? {
+            return Ok(());
+        }
+        if name == "@" && level == Level::Nested {
+            // The findings get this node's step when its frame is closed.
+            let first = self.reading.findings.len();
+            let own = self.own_metadata(frame.node, &mut pending.has_metadata, offset)?;
+            frame.annotations.absorb(&own);
+            self.reading.findings[first..]
+                .iter_mut()
+                .for_each(|(finding, _)| finding.error.clear_path());
+            return Ok(());
+        }
+        let annotated = name.strip_prefix('@');
+        match (self.node(frame, annotated.unwrap_or(&name), level, offset)?, annotated) {
+            (None, _) => self.any_value().map(drop),
+            (Some(node), Some(_)) => self.sibling_metadata(node, offset, pending),
+            (Some(node), None) => self.instances(frame, node, offset, pending),
         }
     }
 
@@ -184,7 +236,7 @@ impl<'i, 's> JsonReader<'_, 'i, 's> {
     }
 
     /// Reads the value of a member.
-    #[inline]
+    #[inline(never)]
     fn instances(
         &mut self,
         frame: &mut Frame<'s, '_>,
@@ -193,10 +245,7 @@ impl<'i, 's> JsonReader<'_, 'i, 's> {
         pending: &mut Pending<'s>,
     ) -> Flow {
         let is_many = matches!(node.kind(), NodeKind::List | NodeKind::LeafList);
-        if is_many
-            && (frame.has_seen(self.reading, node.position())
-                || pending.empty_arrays.contains(&node))
-        {
+        if is_many && (frame.has_seen(node.position()) || pending.empty_arrays.contains(&node)) {
             let error = Error::new(
                 ErrorTag::BadElement,
                 format!("the member `{}` is given twice", node.name()),
@@ -245,7 +294,7 @@ impl<'i, 's> JsonReader<'_, 'i, 's> {
 
     /// Calls `element` for each element of an array, or for a value that should be in one.
     #[inline]
-    fn array(
+    pub(super) fn array(
         &mut self,
         node: Node<'s>,
         rule: &'static str,
@@ -282,7 +331,7 @@ impl<'i, 's> JsonReader<'_, 'i, 's> {
 
     /// A scalar or `[null]`. Any other value is read past.
     #[inline]
-    fn scalar(&mut self) -> Flow<Result<(Cow<'i, str>, JsonKind), Json>> {
+    pub(super) fn scalar(&mut self) -> Flow<Result<(Cow<'i, str>, JsonKind), Json>> {
         Ok(match self.lex(Lexer::scalar)? {
             Some(scalar) => Ok(scalar),
             None if self.lexer.empty() => Ok(("".into(), JsonKind::Empty)),
@@ -290,7 +339,7 @@ impl<'i, 's> JsonReader<'_, 'i, 's> {
         })
     }
 
-    fn names(&self, default: yang_schema::Module<'_>) -> ModuleNames {
+    pub(super) fn names(&self, default: yang_schema::Module<'_>) -> ModuleNames {
         ModuleNames {
             default: Some(default.raw_id()),
             allow_foreign: self.reading.options.allows_foreign,
@@ -358,144 +407,5 @@ impl<'i, 's> JsonReader<'_, 'i, 's> {
             self.reading.repaired(error.with_rule(rule).below(step(node)), offset)?;
         }
         frame.any(self.reading, node, AnyData::of_json(content), offset)
-    }
-
-    /// Reads the value of `@`. An object has only one (RFC 7952 section 5.2.2).
-    fn own_metadata(
-        &mut self,
-        node: Node<'s>,
-        has_one: &mut bool,
-        offset: usize,
-    ) -> Flow<Annotations> {
-        if !std::mem::replace(has_one, true) {
-            return self.metadata(node);
-        }
-        let error = Error::new(ErrorTag::BadAttribute, "the member `@` is given twice");
-        self.refuse(error.with_rule("RFC 7951 7").below(step(node)), offset)?;
-        Ok(Annotations::default())
-    }
-
-    /// Reads a metadata object (RFC 7952 section 5.2.1).
-    fn metadata(&mut self, node: Node<'s>) -> Flow<Annotations> {
-        let (mut is_first, mut annotations) = (true, Annotations::default());
-        let refusal = |message: String| {
-            Error::new(ErrorTag::BadAttribute, message)
-                .with_rule("RFC 7952 5.2.1")
-                .below(step(node))
-        };
-        if !self.lexer.eat(b'{') {
-            return self
-                .refuse(refusal("annotations stand in an object".into()), self.lexer.at)
-                .map(|()| annotations);
-        }
-        while let Some((name, offset)) = self.lex(|lexer| lexer.member(&mut is_first))? {
-            let Ok((text, kind)) = self.scalar()? else {
-                self.reading.skipped(
-                    refusal(format!("the annotation `{name}` has no single value")),
-                    offset,
-                )?;
-                continue;
-            };
-            let schema = self.reading.schema;
-            let mut definition =
-                name.parse().ok().and_then(|name| Definition::named(schema, &name));
-            if definition.is_none() && self.reading.options.is_lenient {
-                let (word, local) = name.split_once(':').unwrap_or(("", &name));
-                let module = self.reading.guess_module(word).or(schema
-                    .annotations()
-                    .find(|a| word.is_empty() && a.name() == local)
-                    .map(|a| a.module()));
-                definition = module.and_then(|module| {
-                    Definition::named(schema, &QName::new(module.name(), local))
-                });
-                if definition.is_some() {
-                    self.reading.repaired(
-                        refusal(format!("`{name}` lacks the name of its module")),
-                        offset,
-                    )?;
-                }
-            }
-            let Some(definition) = definition else {
-                self.reading.unknown_annotation(node, &name, &text, offset)?;
-                continue;
-            };
-            let names = self.names(if let Definition::Module(defined) = definition {
-                defined.module()
-            } else {
-                node.module()
-            });
-            self.reading.annotation(
-                (node, &mut annotations),
-                definition,
-                (&text, Notation::Json(kind)),
-                &names,
-                offset,
-            )?;
-        }
-        Ok(annotations)
-    }
-
-    /// Reads the value of `@name` (RFC 7952 sections 5.2.3 and 5.2.4).
-    fn sibling_metadata(
-        &mut self,
-        node: Node<'s>,
-        offset: usize,
-        pending: &mut Pending<'s>,
-    ) -> Flow {
-        let mut each = Vec::new();
-        match node.kind() {
-            NodeKind::Leaf | NodeKind::Anyxml
-                if pending.annotations.iter().all(|(known, ..)| *known != node) =>
-            {
-                each.push(self.metadata(node)?);
-            }
-            NodeKind::LeafList if pending.annotations.iter().all(|(known, ..)| *known != node) => {
-                self.array(node, "RFC 7952 5.2.4", |this, _| {
-                    each.push(if this.lexer.eat_word("null") {
-                        Annotations::default()
-                    } else {
-                        this.metadata(node)?
-                    });
-                    Ok(())
-                })?;
-            }
-            kind => {
-                let message =
-                    format!("`@{}` is given twice, or does not apply to a {kind}", node.name());
-                return self.refuse(
-                    Error::new(ErrorTag::BadAttribute, message)
-                        .with_rule("RFC 7952 5.2")
-                        .below(step(node)),
-                    offset,
-                );
-            }
-        }
-        pending.annotations.push((node, each, offset));
-        Ok(())
-    }
-
-    fn settle(&mut self, frame: &mut Frame<'s, '_>, pending: Pending<'s>) -> Flow {
-        for (node, each, offset) in pending.annotations {
-            let mut each = each.into_iter();
-            if node.kind() == NodeKind::LeafList {
-                frame
-                    .leaf_list(node)
-                    .iter_mut()
-                    .zip(&mut each)
-                    .for_each(|(entry, annotations)| entry.annotations = annotations);
-            } else if frame.has_seen(self.reading, node.position()) {
-                frame.annotate(node, each.next().unwrap_or_default());
-            }
-            if each.next().is_some() {
-                let error = Error::new(
-                    ErrorTag::BadAttribute,
-                    "there are annotations for an instance that does not exist",
-                );
-                self.reading.skipped(error.with_rule("RFC 7952 5.2").below(step(node)), offset)?;
-            }
-        }
-        pending.invalid.into_iter().try_for_each(|(node, is_blank, fault)| {
-            frame.invalid_leaf(self.reading, node, is_blank, fault)
-        })
     }
 }

@@ -2,11 +2,12 @@
 
 use std::fmt::Write;
 
-use yang_schema::lexical::JsonKind;
 use yang_schema::{Node, NodeKind, Predicate, QName, Value};
 
 use super::Json;
-use crate::codec::{AnyData, Definition, Layout, unknown_module};
+use crate::codec::outline::Member;
+use crate::codec::scan::plain_length;
+use crate::codec::{AnyData, Definition, Layout, Outlines, unknown_module};
 use crate::flow::{Instances, Source, out_of, step};
 use crate::{Annotations, Error, Result};
 
@@ -79,9 +80,11 @@ impl Output {
     #[inline]
     pub(super) fn string(&mut self, mut text: &str) {
         self.text.push('"');
-        while let Some(at) = text.bytes().position(|byte| matches!(byte, b'"' | b'\\' | ..0x20)) {
+        loop {
+            let at = plain_length(text.as_bytes(), [b'"', b'\\']);
             self.raw(&text[..at]);
-            match text.as_bytes()[at] {
+            let Some(byte) = text.as_bytes().get(at) else { break };
+            match byte {
                 b'"' => self.raw("\\\""),
                 b'\\' => self.raw("\\\\"),
                 b'\n' => self.raw("\\n"),
@@ -91,57 +94,67 @@ impl Output {
             }
             text = &text[at + 1..];
         }
-        self.raw(text);
         self.text.push('"');
     }
 }
 
 pub(crate) fn write<'a>(source: impl Source<'a>, node: Node<'_>, layout: Layout) -> Result<String> {
-    let mut output = Output::new(layout);
+    let (mut output, outlines) = (Output::new(layout), Outlines::of(node.schema()));
     if node.kind() == NodeKind::Root {
-        output.object(source, node)?;
+        output.object(source, node, outlines)?;
         return Ok(output.finish());
     }
     // An input or output that stands alone is called that, as in RFC 8040 section 3.6.
     output.open('{');
     output.member(&[node.module().name(), ":", node.name()]);
     if node.kind() == NodeKind::List {
-        output.entries(&mut std::iter::once(source), node)?;
+        output.entries(&mut std::iter::once(source), node, outlines)?;
     } else {
-        output.object(source, node)?;
+        output.object(source, node, outlines)?;
     }
     output.close('}');
     Ok(output.finish())
 }
 
 pub(crate) fn write_children<'a>(source: impl Source<'a>, node: Node<'_>) -> Result<String> {
-    let (mut output, root) = (Output::new(Layout::Compact), node.schema().root());
+    let (mut output, schema) = (Output::new(Layout::Compact), node.schema());
     output.open('{');
     source.children(node, &mut |child, instances| {
-        output.instances(child, root, instances, source.annotations())
+        let (member, outlines) = (Member::new(child, schema.root()), Outlines::of(schema));
+        output.instances((child, &member), instances, source.annotations(), outlines)
     })?;
     output.close('}');
     Ok(output.finish())
 }
 
 impl Output {
-    /// `mark` is `@` for the annotations of a node.
-    #[inline]
-    fn name(&mut self, mark: &str, node: Node<'_>, parent: Node<'_>) {
-        if node.raw().module == parent.raw().module {
-            self.member(&[mark, node.instance_name()]);
-        } else {
-            self.member(&[mark, node.module().name(), ":", node.instance_name()]);
+    #[inline(always)]
+    fn name(&mut self, member: &Member) {
+        self.element();
+        self.raw(member.json.text());
+        if self.layout == Layout::Pretty {
+            self.text.push(' ');
         }
     }
 
-    fn object<'a, S: Source<'a>>(&mut self, source: S, node: Node<'_>) -> Result<()> {
-        let annotations = source.annotations();
+    /// Starts the member for the annotations of a node.
+    fn metadata_name(&mut self, member: &Member) {
+        self.member(&["@", member.json.text().trim_matches(['"', ':'])]);
+    }
+
+    fn object<'a, S: Source<'a>>(
+        &mut self,
+        source: S,
+        node: Node<'_>,
+        outlines: &Outlines,
+    ) -> Result<()> {
+        let (annotations, members) = (source.annotations(), &outlines.get(node).members);
         self.open('{');
         self.metadata_member(node, annotations)
             .and_then(|()| {
                 source.children(node, &mut |child, instances| {
-                    self.instances(child, node, instances, annotations)
+                    let child = (child, &members[child.position()]);
+                    self.instances(child, instances, annotations, outlines)
                 })
             })
             .map_err(out_of(source, node))?;
@@ -149,35 +162,37 @@ impl Output {
         Ok(())
     }
 
+    #[inline]
     fn entries<'a, S: Source<'a>>(
         &mut self,
         entries: &mut dyn Iterator<Item = S>,
         node: Node<'_>,
+        outlines: &Outlines,
     ) -> Result<()> {
         self.open('[');
         for entry in entries {
             self.element();
-            self.object(entry, node)?;
+            self.object(entry, node, outlines)?;
         }
         self.close(']');
         Ok(())
     }
 
     /// `annotations` are the parent's.
-    #[inline]
+    #[inline(always)]
     fn instances<'a, S: Source<'a>>(
         &mut self,
-        node: Node<'_>,
-        parent: Node<'_>,
+        (node, member): (Node<'_>, &Member),
         instances: Instances<'_, S>,
         annotations: &Annotations,
+        outlines: &Outlines,
     ) -> Result<()> {
         let start = self.text.len();
-        self.name("", node, parent);
+        self.name(member);
         let written = match instances {
             Instances::Container(inner) => {
                 let content = self.text.len();
-                self.object(inner, node)?;
+                self.object(inner, node, outlines)?;
                 if !S::KEEPS_EMPTY_CONTAINERS
                     && self.text.len() == content + 2
                     && node.is_non_presence_container()
@@ -186,12 +201,13 @@ impl Output {
                 }
                 return Ok(());
             }
-            Instances::List(entries) => return self.entries(entries, node),
+            Instances::List(entries) => return self.entries(entries, node, outlines),
+            Instances::Leaf(value) if !annotations.has_children() => self.value(value),
             Instances::Leaf(value) => self
                 .value(value)
-                .and_then(|()| self.sibling_metadata(node, parent, annotations.of(node))),
-            Instances::LeafList(values) => self.leaf_list(node, parent, values, annotations),
-            Instances::Any(content) => self.any(node, parent, content, annotations.of(node)),
+                .and_then(|()| self.sibling_metadata(node, member, annotations.of(node))),
+            Instances::LeafList(values) => self.leaf_list(node, member, values, annotations),
+            Instances::Any(content) => self.any(node, member, content, annotations.of(node)),
         };
         written.map_err(|error: Error| error.below(step(node)))
     }
@@ -199,7 +215,7 @@ impl Output {
     fn leaf_list(
         &mut self,
         node: Node<'_>,
-        parent: Node<'_>,
+        member: &Member,
         values: &[Value],
         annotations: &Annotations,
     ) -> Result<()> {
@@ -211,7 +227,7 @@ impl Output {
         self.close(']');
         let each = annotations.of_entries(node, values);
         let Some(last) = each.iter().rposition(|entry| !entry.is_empty()) else { return Ok(()) };
-        self.name("@", node, parent);
+        self.metadata_name(member);
         self.open('[');
         for entry in &each[..=last] {
             self.element();
@@ -224,7 +240,7 @@ impl Output {
     fn any(
         &mut self,
         node: Node<'_>,
-        parent: Node<'_>,
+        member: &Member,
         content: &AnyData,
         annotations: &Annotations,
     ) -> Result<()> {
@@ -245,7 +261,7 @@ impl Output {
             }
             (json, _) => {
                 json.write(self);
-                self.sibling_metadata(node, parent, annotations)
+                self.sibling_metadata(node, member, annotations)
             }
         }
     }
@@ -263,13 +279,13 @@ impl Output {
     fn sibling_metadata(
         &mut self,
         node: Node<'_>,
-        parent: Node<'_>,
+        member: &Member,
         annotations: &Annotations,
     ) -> Result<()> {
         if annotations.own().is_empty() {
             return Ok(());
         }
-        self.name("@", node, parent);
+        self.metadata_name(member);
         self.metadata(node, annotations)
     }
 
@@ -286,15 +302,18 @@ impl Output {
 
     #[inline]
     fn value(&mut self, value: &Value) -> Result<()> {
-        match (value, value.as_integer()) {
-            (Value::String(text) | Value::Enumeration(text) | Value::Bits(text), _) => {
-                self.string(text)
-            }
-            (_, Some(number)) if JsonKind::of(value.builtin()) == JsonKind::Number => {
-                self.raw(itoa::Buffer::new().format(number as i64))
-            }
-            (Value::Boolean(value), _) => self.raw(if *value { "true" } else { "false" }),
-            (Value::Empty, _) => self.raw("[null]"),
+        match value {
+            Value::String(text) | Value::Enumeration(text) | Value::Bits(text) => self.string(text),
+            Value::Uint8(number) => self.raw(itoa::Buffer::new().format(*number)),
+            Value::Uint16(number) => self.raw(itoa::Buffer::new().format(*number)),
+            Value::Uint32(number) => self.raw(itoa::Buffer::new().format(*number)),
+            Value::Int8(number) => self.raw(itoa::Buffer::new().format(*number)),
+            Value::Int16(number) => self.raw(itoa::Buffer::new().format(*number)),
+            Value::Int32(number) => self.raw(itoa::Buffer::new().format(*number)),
+            Value::Uint64(number) => self.string(itoa::Buffer::new().format(*number)),
+            Value::Int64(number) => self.string(itoa::Buffer::new().format(*number)),
+            Value::Boolean(value) => self.raw(if *value { "true" } else { "false" }),
+            Value::Empty => self.raw("[null]"),
             _ => match (unnamed(value), value) {
                 (Some(name), _) => return Err(unknown_module(name, "name")),
                 (None, Value::Identity(name)) => self.string(name.as_str()),
@@ -308,7 +327,7 @@ impl Output {
 /// A name in a value whose module is known only by its namespace.
 fn unnamed(value: &Value) -> Option<&QName> {
     match value {
-        Value::Identity(name) => name.module().is_none().then_some(name),
+        Value::Identity(name) => name.as_str().starts_with('{').then_some(name),
         Value::InstanceIdentifier(path) => {
             path.steps().iter().find_map(|step| match step.predicate() {
                 _ if step.name().module().is_none() => Some(step.name()),

@@ -1,20 +1,30 @@
-//! Elements, text and namespaces, on top of quick-xml's events.
+//! Elements, text and namespaces.
+//!
+//! Tags and plain text are nearly all of a document, and are read here at a fraction of the cost
+//! of an event. quick-xml reads attributes, references, comments and all else.
 
 use std::borrow::Cow;
 
+use quick_xml::escape::{resolve_xml_entity, unescape_with};
 use quick_xml::events::attributes::Attributes;
-use quick_xml::events::{BytesRef, Event};
+use quick_xml::events::{BytesRef, BytesText, Event};
+use quick_xml::parser::{ElementParser, Parser};
 use quick_xml::{Reader, XmlVersion};
 use yang_schema::lexical::{Prefixes, Qualifier, is_yang_space};
 use yang_schema::raw::{ModuleId, Scope};
 use yang_schema::{Module, Schema};
 
 use crate::codec::MAX_DEPTH;
+use crate::codec::outline::Member;
 use crate::codec::reading::Malformed;
+use crate::codec::scan::plain_length;
 use crate::{Error, ErrorTag};
 
 /// How many namespace declarations may be in scope, and how many attributes an element may have.
 const MAX_ATTRIBUTES: usize = 1024;
+
+/// How many such tags [`Cursor::declarations`] has.
+const REMEMBERED: usize = 8;
 
 const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
 
@@ -22,7 +32,7 @@ type Result<T> = std::result::Result<T, Malformed>;
 
 pub(crate) struct Cursor<'i> {
     pub(super) text: &'i str,
-    reader: Reader<&'i [u8]>,
+    at: usize,
     schema: Option<&'i Schema>,
     /// Whether a prefix in a value may stand for a module that the schema lacks.
     pub(super) allows_foreign: bool,
@@ -30,12 +40,15 @@ pub(crate) struct Cursor<'i> {
     pub(super) bindings: Vec<Binding<'i>>,
     /// The length to cut `bindings` to. They outlive the end tag, for the prefixes in a leaf's text.
     leaving: Option<usize>,
-    /// For each open element, how many bindings were in scope before it.
-    open: Vec<usize>,
+    /// For each open element, its name as written and how many bindings were in scope before it.
+    open: Vec<(&'i str, usize)>,
     /// The last start tag was an empty-element tag, whose end has not been given yet.
     is_empty: bool,
+    /// The latest tags' attributes that were just one declaration, as each identity has.
+    declarations: Vec<(&'i str, Binding<'i>)>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Binding<'i> {
     /// Empty for the default namespace.
     pub(super) prefix: &'i str,
@@ -74,6 +87,11 @@ pub(super) fn malformed(offset: usize, message: impl std::fmt::Display) -> Malfo
     (Error::new(ErrorTag::MalformedMessage, format!("malformed XML: {message}")), offset)
 }
 
+#[cold]
+fn too_big(offset: usize, message: String) -> Malformed {
+    (Error::new(ErrorTag::TooBig, message), offset)
+}
+
 fn split(name: &str) -> (&str, &str) {
     name.bytes()
         .position(|byte| byte == b':')
@@ -90,27 +108,30 @@ fn can_bind(prefix: &str, namespace: &str) -> bool {
 
 impl<'i> Cursor<'i> {
     pub(crate) fn new(text: &'i str, schema: Option<&'i Schema>) -> Self {
-        let mut reader = Reader::from_str(text);
-        reader.config_mut().check_comments = true;
         let xml = Binding { prefix: "xml", namespace: XML_NAMESPACE.into(), module: None };
         Self {
             text,
-            reader,
+            at: 0,
             schema,
             allows_foreign: false,
             bindings: vec![xml],
             leaving: None,
             open: Vec::new(),
             is_empty: false,
+            declarations: Vec::new(),
         }
     }
 
     pub(crate) fn offset(&self) -> usize {
-        self.reader.buffer_position() as usize
+        self.at
     }
 
+    #[inline]
     fn binding(&self, prefix: &str) -> Option<&Binding<'i>> {
-        self.bindings.iter().rfind(|binding| binding.prefix == prefix)
+        match prefix {
+            "" => self.bindings.iter().rfind(|binding| binding.prefix.is_empty()),
+            _ => self.bindings.iter().rfind(|binding| binding.prefix == prefix),
+        }
     }
 
     /// The namespace of a prefix; of the empty prefix, the default one. Empty if there is none.
@@ -140,75 +161,186 @@ impl<'i> Cursor<'i> {
         self.namespace(element.prefix)
     }
 
-    /// The next element, text or end. Comments and processing instructions are passed over.
     #[inline]
-    pub(crate) fn next(&mut self) -> Result<Item<'i>> {
+    pub(super) fn default_module(&self) -> Option<ModuleId> {
+        self.binding("")?.module
+    }
+
+    #[inline]
+    fn rest(&self) -> &'i [u8] {
+        &self.text.as_bytes()[self.at..]
+    }
+
+    #[inline]
+    fn forget_bindings(&mut self) {
         if let Some(length) = self.leaving.take() {
             self.bindings.truncate(length);
         }
+    }
+
+    #[inline]
+    fn leave(&mut self) {
+        let inherited = self.open.pop().map(|(_, inherited)| inherited);
+        self.leaving = inherited.filter(|&length| length < self.bindings.len());
+    }
+
+    /// Passes white space. Returns the offset, and what is left for the open element to hold.
+    #[inline(always)]
+    pub(super) fn next_markup(&mut self) -> (usize, &'i [u8]) {
+        self.forget_bindings();
+        if self.is_empty {
+            return (self.at, &[]);
+        }
+        self.at += self.rest().iter().take_while(|&&byte| is_yang_space(byte.into())).count();
+        (self.at, self.rest())
+    }
+
+    /// Reads the end tag of the open element, if that comes next and has no space in it.
+    #[inline(always)]
+    pub(super) fn eat_end_tag(&mut self) -> bool {
+        let (Some(rest), Some((name, _))) = (self.rest().strip_prefix(b"</"), self.open.last())
+        else {
+            return false;
+        };
+        if self.is_empty
+            || !rest.starts_with(name.as_bytes())
+            || rest.get(name.len()) != Some(&b'>')
+        {
+            return false;
+        }
+        self.at += name.len() + "</>".len();
+        self.leave();
+        true
+    }
+
+    /// The text between the member's start tag, which comes next, and its end tag, if there is
+    /// nothing in it to decode. Also returns the offset after the element.
+    #[inline(always)]
+    pub(super) fn plain_leaf(&self, member: &Member) -> Option<(&'i str, usize)> {
+        let start = self.at + member.start_tag.text().len();
+        let rest = &self.text.as_bytes()[start..];
+        let length = plain_length(rest, [b'<', b'&', b']']);
+        let end = start + length + member.end_tag.text().len();
+        member.end_tag.starts(&rest[length..]).then(|| (&self.text[start..start + length], end))
+    }
+
+    /// Passes what [`plain_leaf`](Self::plain_leaf) has seen.
+    #[inline]
+    pub(super) fn jump_to(&mut self, offset: usize) {
+        self.at = offset;
+    }
+
+    /// Reads the start tag of a member of `module`, which comes next.
+    #[inline(always)]
+    pub(super) fn enter(&mut self, member: &Member, module: ModuleId) -> Result<()> {
+        let name = &self.text[self.at + 1..][..member.end_tag.text().len() - "</>".len()];
+        self.push(name, self.at)?;
+        self.at += member.start_tag.text().len();
+        if let Some(schema) = self.schema.filter(|_| member.is_in_other_module) {
+            let namespace = module.of(schema).namespace().into();
+            self.bindings.push(Binding { prefix: "", namespace, module: Some(module) });
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn push(&mut self, name: &'i str, offset: usize) -> Result<()> {
+        if self.open.len() >= 2 * MAX_DEPTH {
+            return Err(too_big(offset, format!("elements nest more than {} deep", 2 * MAX_DEPTH)));
+        }
+        self.open.push((name, self.bindings.len()));
+        Ok(())
+    }
+
+    /// The next element, text or end. Comments and processing instructions are passed over.
+    pub(crate) fn next(&mut self) -> Result<Item<'i>> {
+        self.forget_bindings();
         if std::mem::take(&mut self.is_empty) {
-            self.leaving = self.open.pop();
+            self.leave();
             return Ok(Item::End);
         }
         loop {
-            let offset = self.offset();
-            let event = self
-                .reader
-                .read_event()
-                .map_err(|e| malformed(self.reader.error_position() as usize, e))?;
-            return Ok(match event {
-                Event::Start(tag) => {
-                    Item::Start(self.start(offset, tag.name().into_inner().len(), tag.len())?)
-                }
-                Event::Empty(tag) => {
-                    self.is_empty = true;
-                    Item::Start(self.start(offset, tag.name().into_inner().len(), tag.len())?)
-                }
-                Event::End(_) => {
-                    self.leaving = self.open.pop();
-                    Item::End
-                }
-                Event::Text(text) if text.contains(']') && text.contains("]]>") => {
-                    let at = offset + text.find("]]>").unwrap_or(0);
-                    return Err(malformed(at, "text cannot hold `]]>`: write `]]&gt;`"));
-                }
-                Event::Text(text) => Item::Text(text.xml10_content(), offset),
-                Event::CData(text) => Item::Text(text.xml10_content(), offset),
-                Event::GeneralRef(reference) => Item::Text(resolve(&reference, offset)?, offset),
-                Event::Eof if self.open.is_empty() => Item::End,
-                Event::Eof => return Err(malformed(offset, "the document ends inside an element")),
-                Event::DocType(_) => {
-                    return Err(malformed(offset, "a document type declaration is not allowed"));
-                }
-                Event::Decl(_) if !self.open.is_empty() => {
-                    return Err(malformed(offset, "an XML declaration stands inside an element"));
-                }
-                Event::Comment(_) | Event::Decl(_) | Event::PI(_) => continue,
-            });
+            let offset = self.at;
+            return match self.rest() {
+                [] if self.open.is_empty() => Ok(Item::End),
+                [] => Err(malformed(offset, "the document ends inside an element")),
+                [b'<', b'/', ..] => self.end_tag().map(|()| Item::End),
+                [b'<', b'!' | b'?', ..] | [b'&', ..] => match self.other_markup()? {
+                    Some(text) => Ok(Item::Text(text, offset)),
+                    None => continue,
+                },
+                [b'<', ..] => self.start_tag().map(Item::Start),
+                _ => self.characters().map(|text| Item::Text(text, offset)),
+            };
         }
     }
 
-    fn start(&mut self, offset: usize, name_length: usize, length: usize) -> Result<Element<'i>> {
-        if self.open.len() >= 2 * MAX_DEPTH {
-            return Err((
-                Error::new(
-                    ErrorTag::TooBig,
-                    format!("elements nest more than {} deep", 2 * MAX_DEPTH),
-                ),
-                offset,
-            ));
+    fn characters(&mut self) -> Result<Cow<'i, str>> {
+        let rest = &self.text[self.at..];
+        let text = &rest[..memchr::memchr2(b'<', b'&', rest.as_bytes()).unwrap_or(rest.len())];
+        let offset = self.at;
+        self.at += text.len();
+        if plain_length(text.as_bytes(), [b']']) == text.len() {
+            return Ok(text.into());
         }
-        let tag = self
-            .text
-            .get(offset + 1..offset + 1 + length)
-            .ok_or_else(|| malformed(offset, "expected a tag"))?;
-        let (prefix, name) = split(tag.get(..name_length).unwrap_or_default());
-        let inherited = self.bindings.len();
-        self.open.push(inherited);
-        let attributes = if name_length < length {
-            self.attributes(tag, name_length, offset)?
-        } else {
-            Vec::new()
+        match text.find("]]>") {
+            Some(at) => Err(malformed(offset + at, "text cannot hold `]]>`: write `]]&gt;`")),
+            None => Ok(BytesText::from_escaped(text).xml10_content()),
+        }
+    }
+
+    /// A reference, a CDATA section, a comment or a declaration. Returns the text that it stands for.
+    fn other_markup(&mut self) -> Result<Option<Cow<'i, str>>> {
+        let (offset, mut reader) = (self.at, Reader::from_str(&self.text[self.at..]));
+        reader.config_mut().check_comments = true;
+        let event = reader.read_event();
+        let event = event.map_err(|e| malformed(offset + reader.error_position() as usize, e))?;
+        self.at += reader.buffer_position() as usize;
+        match event {
+            Event::CData(text) => Ok(Some(text.xml10_content())),
+            Event::GeneralRef(reference) => resolve(&reference, offset).map(Some),
+            Event::Decl(_) if !self.open.is_empty() => {
+                Err(malformed(offset, "an XML declaration stands inside an element"))
+            }
+            Event::Comment(_) | Event::Decl(_) | Event::PI(_) => Ok(None),
+            _ => Err(malformed(offset, "a document type declaration is not allowed")),
+        }
+    }
+
+    /// Reads a tag. Returns what stands between its angle brackets.
+    fn tag(&mut self) -> Result<&'i str> {
+        let (offset, rest) = (self.at, &self.text[self.at + 1..]);
+        let length = ElementParser::default().feed(rest.as_bytes());
+        let length = length.ok_or_else(|| malformed(offset, "the tag has no `>`"))?;
+        self.at += length + "<>".len();
+        Ok(&rest[..length])
+    }
+
+    fn end_tag(&mut self) -> Result<()> {
+        if self.eat_end_tag() {
+            return Ok(());
+        }
+        let (offset, name) = (self.at, self.tag()?[1..].trim_end_matches(is_yang_space));
+        match self.open.last() {
+            Some((open, _)) if *open == name => self.leave(),
+            Some((open, _)) => {
+                return Err(malformed(offset, format!("expected `</{open}>`, found `</{name}>`")));
+            }
+            None => return Err(malformed(offset, format!("`</{name}>` ends no element"))),
+        }
+        Ok(())
+    }
+
+    fn start_tag(&mut self) -> Result<Element<'i>> {
+        let (offset, inherited, tag) = (self.at, self.bindings.len(), self.tag()?);
+        self.is_empty = tag.ends_with('/');
+        let tag = &tag[..tag.len() - usize::from(self.is_empty)];
+        let length = tag.bytes().position(|byte| is_yang_space(byte.into())).unwrap_or(tag.len());
+        let (prefix, name) = split(&tag[..length]);
+        self.push(&tag[..length], offset)?;
+        let attributes = match length == tag.len() || self.lone_declaration(&tag[length..]) {
+            true => Vec::new(),
+            false => self.attributes(tag, length, offset)?,
         };
         let module = match self.binding(prefix) {
             None if !prefix.is_empty() => {
@@ -219,13 +351,20 @@ impl<'i> Cursor<'i> {
         Ok(Element { name, prefix, module, attributes, offset, inherited })
     }
 
+    /// Takes the attributes of a tag, if they are one declaration that has been read before.
+    fn lone_declaration(&mut self, text: &str) -> bool {
+        let known = self.declarations.iter().find(|(known, _)| *known == text);
+        let known = known.filter(|_| self.bindings.len() < MAX_ATTRIBUTES);
+        known.map(|(_, binding)| self.bindings.push(binding.clone())).is_some()
+    }
+
     fn attributes(
         &mut self,
         tag: &'i str,
         start: usize,
         offset: usize,
     ) -> Result<Vec<Attribute<'i>>> {
-        let mut attributes = Vec::new();
+        let (mut attributes, inherited) = (Vec::new(), self.bindings.len());
         for attribute in Attributes::new(tag, start) {
             let attribute = attribute.map_err(|error| malformed(offset, error))?;
             let key = attribute.key.into_inner();
@@ -256,8 +395,12 @@ impl<'i> Cursor<'i> {
                 let message = format!(
                     "more than {MAX_ATTRIBUTES} attributes or namespace declarations apply here"
                 );
-                return Err((Error::new(ErrorTag::TooBig, message), offset));
+                return Err(too_big(offset, message));
             }
+        }
+        if let ([], [binding]) = (&attributes[..], &self.bindings[inherited..]) {
+            self.declarations.truncate(REMEMBERED - 1);
+            self.declarations.insert(0, (&tag[start..], binding.clone()));
         }
         match attributes
             .iter()
@@ -289,6 +432,9 @@ impl<'i> Cursor<'i> {
     /// Reads to the end of the open element. Returns its text; `None` if it has elements in it.
     #[inline]
     pub(crate) fn text(&mut self) -> Result<Option<Cow<'i, str>>> {
+        if let Some(text) = self.simple_text() {
+            return Ok(Some(text));
+        }
         let mut all = Some(Cow::Borrowed(""));
         loop {
             match (self.next()?, &mut all) {
@@ -304,6 +450,22 @@ impl<'i> Cursor<'i> {
         }
     }
 
+    /// As [`text`](Self::text), if that has nothing to decode but references.
+    fn simple_text(&mut self) -> Option<Cow<'i, str>> {
+        self.forget_bindings();
+        let start = self.at;
+        let length = plain_length(self.rest(), [b'<', b']']);
+        self.at += length;
+        let text = &self.text[start..self.at];
+        let text = match plain_length(text.as_bytes(), [b'&']) == length {
+            true => Some(text.into()),
+            false => unescape_with(text, resolve_xml_entity).ok(),
+        };
+        let text = text.filter(|_| self.eat_end_tag());
+        self.at = if text.is_some() { self.at } else { start };
+        text
+    }
+
     /// Reads to the end of the open element.
     pub(crate) fn skip(&mut self) -> Result<()> {
         let depth = self.open.len();
@@ -317,11 +479,9 @@ impl<'i> Cursor<'i> {
 fn resolve(reference: &BytesRef<'_>, offset: usize) -> Result<Cow<'static, str>> {
     match reference.resolve_char_ref().map_err(|error| malformed(offset, error))? {
         Some(c) => Ok(c.to_string().into()),
-        None => {
-            quick_xml::escape::resolve_xml_entity(reference).map(Cow::Borrowed).ok_or_else(|| {
-                malformed(offset, format!("`&{};` is not an entity of XML", &**reference))
-            })
-        }
+        None => resolve_xml_entity(reference).map(Cow::Borrowed).ok_or_else(|| {
+            malformed(offset, format!("`&{};` is not an entity of XML", &**reference))
+        }),
     }
 }
 

@@ -89,7 +89,9 @@ impl<'i, 's> XmlReader<'_, 'i, 's> {
                 (Some(envelope), _) if envelope != Envelope::Remark => {
                     self.top(frame, Some(envelope))?
                 }
-                (_, Some(node)) => drop(self.instance(frame, node, &element)?),
+                (_, Some(node)) => {
+                    self.instance(frame, node, &element.attributes, element.offset)?;
+                }
                 _ => drop(self.child(frame, element)?),
             }
         }
@@ -142,7 +144,7 @@ impl<'i, 's> XmlReader<'_, 'i, 's> {
 
     /// A document for one instance has to have it, but an output may be `<ok/>` or nothing at all.
     fn expect_instance(&mut self, frame: &mut Frame<'s, '_>) -> Flow {
-        match frame.only.filter(|only| !frame.has_seen(self.reading, only.position())) {
+        match frame.only.filter(|only| !frame.has_seen(only.position())) {
             Some(output) if output.kind() == NodeKind::Output => {
                 self.branch(frame, output, 0, |_, _| Ok(()))
             }

@@ -4,13 +4,9 @@
 
 use yang_schema::{Module, Schema, Type};
 
-/// Whether a text of this type is an expression that may have prefixes.
-#[inline]
-pub(super) fn has_prefixes(ty: Type<'_>, text: &str) -> bool {
-    text.contains(':')
-        && ty.typedefs().any(|typedef| {
-            typedef.name() == "xpath1.0" && typedef.module().name() == "ietf-yang-types"
-        })
+pub(crate) fn is_expression(ty: Type<'_>) -> bool {
+    ty.typedefs()
+        .any(|typedef| typedef.name() == "xpath1.0" && typedef.module().name() == "ietf-yang-types")
 }
 
 fn is_name_char(c: char) -> bool {

@@ -9,5 +9,7 @@ mod write;
 
 pub(crate) use cursor::{Cursor, Element, Item};
 pub(crate) use envelope::read;
+pub(super) use expression::is_expression;
 pub(crate) use fragment::Fragment;
+pub(super) use write::attribute;
 pub(crate) use write::{Namespaces, escape, write, write_children};

@@ -3,9 +3,10 @@
 use yang_schema::lexical::{Notation, is_yang_space};
 use yang_schema::{Node, NodeKind};
 
-use super::{Cursor, Element, Fragment};
+use super::{Cursor, Element, Fragment, cursor};
 use crate::attributes::Attribute;
 use crate::codec::frame::{Frame, LeafListEntry};
+use crate::codec::outline::Member;
 use crate::codec::reading::{Flow, Malformed, Reading};
 use crate::codec::{AnyData, Definition};
 use crate::flow::{Sink, step};
@@ -41,10 +42,24 @@ impl<'i, 's> XmlReader<'_, 'i, 's> {
 
     /// Reads the rest of the open element as children.
     pub(super) fn children(&mut self, frame: &mut Frame<'s, '_>) -> Flow {
-        let mut next_key = 0;
-        while let Some(element) = self.next()? {
-            let offset = element.offset;
-            let Some(node) = self.child(frame, element)? else { continue };
+        let (mut next_key, own) = (0, frame.node.raw().module);
+        let is_default = self.cursor.default_module() == Some(own);
+        loop {
+            let (offset, rest) = self.cursor.next_markup();
+            let is_next = |member: &Member| {
+                member.start_tag.starts(rest) && (is_default || member.is_in_other_module)
+            };
+            let (node, offset) = if self.cursor.eat_end_tag() {
+                return Ok(());
+            } else if let Some(member) = frame.expected(is_next) {
+                (self.expected_child(frame, member, offset)?, offset)
+            } else if let Some(element) = self.next()? {
+                let offset = element.offset;
+                (self.child(frame, element)?, offset)
+            } else {
+                return Ok(());
+            };
+            let Some(node) = node else { continue };
             if node.position() < frame.key_count && node.position() != next_key {
                 let message = "the keys have to come first, in the order of the `key` statement";
                 let error = Error::new(ErrorTag::BadElement, message)
@@ -57,11 +72,42 @@ impl<'i, 's> XmlReader<'_, 'i, 's> {
             }
             next_key = next_key.max(node.position() + 1);
         }
-        Ok(())
+    }
+
+    /// Reads the element whose start tag is the member's. It does itself what is most common, and
+    /// leaves all else, every fault included, to [`instance`](Self::instance).
+    #[inline(always)]
+    fn expected_child(
+        &mut self,
+        frame: &mut Frame<'s, '_>,
+        member: &Member,
+        offset: usize,
+    ) -> Flow<Option<Node<'s>>> {
+        let node = member.id.of(self.reading.schema);
+        if let Some(ty) =
+            member.plain_type.filter(|_| !member.is_many && !member.is_in_other_module)
+            && let Some((text, end)) = self.cursor.plain_leaf(member)
+            && let Some(value) = ty.of(node.schema()).try_parse(text, Notation::Xml, &self.cursor)
+        {
+            self.cursor.jump_to(end);
+            return match frame.admit(self.reading, node, false, offset)? {
+                true => frame.leaf(self.reading, node, value, offset).map(|()| Some(node)),
+                false => Ok(None),
+            };
+        }
+        let entered = self.cursor.enter(member, node.raw().module);
+        self.well_formed(entered)?;
+        if !node.kind().holds_data() {
+            return self.instance(frame, node, &[], offset);
+        }
+        if !frame.admit(self.reading, node, false, offset)? {
+            return self.skip().map(|()| None);
+        }
+        self.branch(frame, node, offset, Self::children).map(|()| Some(node))
     }
 
     /// Reads one element. Returns its node, unless it is skipped.
-    #[inline]
+    #[inline(never)]
     pub(super) fn child(
         &mut self,
         frame: &mut Frame<'s, '_>,
@@ -70,7 +116,7 @@ impl<'i, 's> XmlReader<'_, 'i, 's> {
         let known =
             element.module.and_then(|module| frame.child(self.reading, module, element.name));
         match if known.is_some() { known } else { self.guess(frame, &element)? } {
-            Some(node) => self.instance(frame, node, &element),
+            Some(node) => self.instance(frame, node, &element.attributes, element.offset),
             None => self.skip().map(|()| None),
         }
     }
@@ -106,13 +152,14 @@ impl<'i, 's> XmlReader<'_, 'i, 's> {
         &mut self,
         frame: &mut Frame<'s, '_>,
         node: Node<'s>,
-        element: &Element<'i>,
+        attributes: &[cursor::Attribute<'i>],
+        offset: usize,
     ) -> Flow<Option<Node<'s>>> {
-        let (offset, mut unmodelled) = (element.offset, Vec::new());
-        let annotations = if element.attributes.is_empty() {
+        let mut unmodelled = Vec::new();
+        let annotations = if attributes.is_empty() {
             Annotations::default()
         } else {
-            self.annotations(node, element, &mut unmodelled)?
+            self.annotations(node, attributes, offset, &mut unmodelled)?
         };
         if !frame.admit(
             self.reading,
@@ -181,7 +228,7 @@ impl<'i, 's> XmlReader<'_, 'i, 's> {
                 .reading
                 .skipped(error.with_rule("RFC 7950 7.6.6").below(step(node)), offset);
         };
-        let text = match super::expression::has_prefixes(ty, &text) {
+        let text = match frame.is_expression(node) {
             true => {
                 super::expression::read(node.schema(), &text, |p| self.cursor.namespace(p)).into()
             }
@@ -217,12 +264,13 @@ impl<'i, 's> XmlReader<'_, 'i, 's> {
     fn annotations(
         &mut self,
         node: Node<'s>,
-        element: &Element<'i>,
+        attributes: &[cursor::Attribute<'i>],
+        offset: usize,
         unmodelled: &mut Vec<(String, String)>,
     ) -> Flow<Annotations> {
         let (mut annotations, schema) = (Annotations::default(), self.reading.schema);
-        for attribute in &element.attributes {
-            let (name, value, offset) = (attribute.name, &*attribute.value, element.offset);
+        for attribute in attributes {
+            let (name, value) = (attribute.name, &*attribute.value);
             let namespace = if attribute.prefix.is_empty() {
                 ""
             } else {

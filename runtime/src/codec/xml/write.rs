@@ -1,24 +1,24 @@
 //! Writes data nodes as XML.
 
 use std::borrow::Cow;
-use std::fmt::Write;
 
 use yang_schema::{InstanceIdentifier, Node, NodeKind, Predicate, QName, Schema, Step, Value};
 
 use crate::attributes::{self, Attribute};
-use crate::codec::{AnyData, Definition, Layout, unknown_module};
+use crate::codec::outline::Member;
+use crate::codec::scan::plain_length;
+use crate::codec::{AnyData, Definition, Layout, Outlines, unknown_module};
 use crate::flow::{Instances, Source, out_of, step};
-use crate::{Annotations, Error, Result};
+use crate::{Annotations, Result};
 
 pub(crate) fn write<'a>(source: impl Source<'a>, node: Node<'_>, layout: Layout) -> Result<String> {
-    let mut writer =
-        Writer { out: String::new(), layout, depth: 0, namespaces: Namespaces::new(node.schema()) };
+    let mut writer = Writer::new(node.schema(), layout);
     match node.kind() {
         // NETCONF puts output parameters straight into the reply (RFC 7950 section 7.14.4).
         NodeKind::Root | NodeKind::Output => {
-            writer.children(source, node, None).map_err(out_of(source, node))?
+            writer.top_level(source, node).map_err(out_of(source, node))?
         }
-        _ => writer.branch(source, node, None, true)?,
+        _ => writer.branch(source, node, &Member::new(node, node.schema().root()), true)?,
     }
     if layout == Layout::Pretty && !writer.out.is_empty() {
         writer.out.push('\n');
@@ -27,36 +27,29 @@ pub(crate) fn write<'a>(source: impl Source<'a>, node: Node<'_>, layout: Layout)
 }
 
 pub(crate) fn write_children<'a>(source: impl Source<'a>, node: Node<'_>) -> Result<String> {
-    let mut writer = Writer {
-        out: String::new(),
-        layout: Layout::Compact,
-        depth: 0,
-        namespaces: Namespaces::new(node.schema()),
-    };
-    writer.children(source, node, None).map(|()| writer.out)
+    let mut writer = Writer::new(node.schema(), Layout::Compact);
+    writer.top_level(source, node).map(|()| writer.out)
 }
 
 /// Appends text. A carriage return, and in an attribute any line break, would not survive reading.
 #[inline]
 pub(crate) fn escape(out: &mut String, mut text: &str, is_attribute: bool) {
-    let is_special = |byte| {
-        matches!(byte, b'&' | b'<' | b'>' | b'\r')
-            || is_attribute && matches!(byte, b'"' | b'\n' | b'\t')
-    };
-    while let Some(at) = text.bytes().position(is_special) {
+    loop {
+        let at = plain_length(text.as_bytes(), [b'&', b'<', b'>', b'"']);
         out.push_str(&text[..at]);
-        out.push_str(match text.as_bytes()[at] {
+        let Some(byte) = text.as_bytes().get(at) else { return };
+        out.push_str(match byte {
             b'&' => "&amp;",
             b'<' => "&lt;",
             b'>' => "&gt;",
-            b'"' => "&quot;",
             b'\r' => "&#13;",
-            b'\n' => "&#10;",
-            _ => "&#9;",
+            b'"' if is_attribute => "&quot;",
+            b'\n' if is_attribute => "&#10;",
+            b'\t' if is_attribute => "&#9;",
+            _ => &text[at..=at],
         });
         text = &text[at + 1..];
     }
-    out.push_str(text);
 }
 
 /// The prefixes in scope, and the text of values that need prefixes.
@@ -73,19 +66,23 @@ impl<'s> Namespaces<'s> {
 
     /// A prefix for the namespace: `wanted`, unless that is taken.
     fn prefix(&mut self, wanted: &'s str, namespace: Cow<'s, str>) -> &str {
-        let at =
-            self.declared.iter().position(|(_, known)| *known == namespace).unwrap_or_else(|| {
-                let is_reserved =
-                    wanted.get(..3).is_some_and(|start| start.eq_ignore_ascii_case("xml"));
-                let stem = if is_reserved { "ns" } else { wanted };
-                let mut candidates = std::iter::once(Cow::from(stem))
-                    .chain((2..).map(|n| format!("{stem}{n}").into()));
-                let free = candidates
-                    .find(|prefix| self.declared.iter().all(|(taken, _)| taken != prefix));
-                self.declared.push((free.unwrap_or_default(), namespace));
-                self.declared.len() - 1
-            });
+        let at = self.bind(wanted, namespace);
         &self.declared[at].0
+    }
+
+    /// The index of that prefix.
+    fn bind(&mut self, wanted: &'s str, namespace: Cow<'s, str>) -> usize {
+        self.declared.iter().position(|(_, known)| *known == namespace).unwrap_or_else(|| {
+            let is_reserved =
+                wanted.get(..3).is_some_and(|start| start.eq_ignore_ascii_case("xml"));
+            let stem = if is_reserved { "ns" } else { wanted };
+            let mut candidates =
+                std::iter::once(Cow::from(stem)).chain((2..).map(|n| format!("{stem}{n}").into()));
+            let free =
+                candidates.find(|prefix| self.declared.iter().all(|(taken, _)| taken != prefix));
+            self.declared.push((free.unwrap_or_default(), namespace));
+            self.declared.len() - 1
+        })
     }
 
     pub(crate) fn namespace(&self, name: &QName) -> Result<(&'s str, Cow<'s, str>)> {
@@ -129,7 +126,7 @@ impl<'s> Namespaces<'s> {
     }
 }
 
-fn attribute(out: &mut String, name: &[&str], value: &str) {
+pub(crate) fn attribute(out: &mut String, name: &[&str], value: &str) {
     out.push(' ');
     name.iter().for_each(|part| out.push_str(part));
     out.push_str("=\"");
@@ -142,84 +139,94 @@ struct Writer<'s> {
     layout: Layout,
     depth: usize,
     namespaces: Namespaces<'s>,
+    outlines: &'s Outlines,
 }
 
 impl<'s> Writer<'s> {
-    /// `parent` is the node of the element round the children, if there is one.
-    fn children<'a, S: Source<'a>>(
-        &mut self,
-        source: S,
-        node: Node<'s>,
-        parent: Option<Node<'s>>,
-    ) -> Result<()> {
-        let annotations = source.annotations();
+    fn new(schema: &'s Schema, layout: Layout) -> Self {
+        let (namespaces, outlines) = (Namespaces::new(schema), Outlines::of(schema));
+        Self { out: String::new(), layout, depth: 0, namespaces, outlines }
+    }
+
+    /// Writes children with no element round them.
+    fn top_level<'a>(&mut self, source: impl Source<'a>, node: Node<'s>) -> Result<()> {
         source.children(node, &mut |child, instances| {
-            let below = |error: Error| error.below(step(child));
-            match instances {
-                Instances::Leaf(value) => {
-                    self.leaf(child, parent, value, annotations.of(child)).map_err(below)
-                }
-                Instances::LeafList(values) => {
-                    let mut each = annotations.of_entries(child, values).into_iter();
-                    let mut next = || each.next().unwrap_or(&crate::annotations::NONE);
-                    values
-                        .iter()
-                        .try_for_each(|value| self.leaf(child, parent, value, next()))
-                        .map_err(below)
-                }
-                Instances::Any(content) => {
-                    self.any(child, parent, content, annotations.of(child)).map_err(below)
-                }
-                Instances::Container(inner) => self.branch(
-                    inner,
-                    child,
-                    parent,
-                    S::KEEPS_EMPTY_CONTAINERS || !child.is_non_presence_container(),
-                ),
-                Instances::List(mut entries) => {
-                    (&mut entries).try_for_each(|entry| self.branch(entry, child, parent, true))
-                }
-            }
+            let member = Member::new(child, node.schema().root());
+            self.instances(child, &member, instances, source.annotations())
         })
     }
 
-    /// Writes a start tag but for its `>`. The declarations from `scope` on are this element's.
-    #[inline]
+    /// `annotations` are the parent's.
+    #[inline(always)]
+    fn instances<'a, S: Source<'a>>(
+        &mut self,
+        node: Node<'s>,
+        member: &Member,
+        instances: Instances<'_, S>,
+        annotations: &Annotations,
+    ) -> Result<()> {
+        let written = match instances {
+            Instances::Leaf(value) => self.leaf(node, member, value, annotations.of(node)),
+            Instances::LeafList(values) => {
+                let mut each = annotations.of_entries(node, values).into_iter();
+                let mut next = || each.next().unwrap_or(&crate::annotations::NONE);
+                values.iter().try_for_each(|value| self.leaf(node, member, value, next()))
+            }
+            Instances::Any(content) => self.any(node, member, content, annotations.of(node)),
+            Instances::Container(inner) => {
+                let keep_if_empty = S::KEEPS_EMPTY_CONTAINERS || !node.is_non_presence_container();
+                return self.branch(inner, node, member, keep_if_empty);
+            }
+            Instances::List(mut entries) => {
+                return (&mut entries).try_for_each(|entry| self.branch(entry, node, member, true));
+            }
+        };
+        written.map_err(|error| error.below(step(node)))
+    }
+
+    /// Writes a start tag. The declarations from `scope` on are this element's.
+    #[inline(always)]
     fn open(
         &mut self,
         node: Node<'s>,
-        parent: Option<Node<'s>>,
+        member: &Member,
         annotations: &Annotations,
         scope: usize,
     ) -> Result<()> {
         self.layout.break_line(&mut self.out, self.depth);
-        self.out.push('<');
-        self.out.push_str(node.instance_name());
-        if parent.is_none_or(|parent| parent.raw().module != node.raw().module) {
-            attribute(&mut self.out, &["xmlns"], node.module().namespace());
+        self.out.push_str(member.start_tag.text());
+        if annotations.own().is_empty() && self.namespaces.declared.len() == scope {
+            return Ok(());
         }
-        let attributes = if annotations.own().is_empty() {
-            String::new()
-        } else {
-            self.annotations(node, annotations)?
-        };
+        self.add_attributes(node, annotations, scope)
+    }
+
+    fn add_attributes(
+        &mut self,
+        node: Node<'s>,
+        annotations: &Annotations,
+        scope: usize,
+    ) -> Result<()> {
+        let attributes = self.annotations(node, annotations)?;
+        self.out.pop();
         self.namespaces.declare(&mut self.out, scope);
         self.out.push_str(&attributes);
+        self.out.push('>');
         Ok(())
     }
 
     /// Ends an element whose content starts at `content`, just after the `>` of its start tag.
-    #[inline]
-    fn close(&mut self, node: Node<'s>, content: usize, scope: usize) {
+    #[inline(always)]
+    fn close(&mut self, member: &Member, content: usize, scope: usize) {
         if self.out.len() == content {
             self.out.pop();
             self.out.push_str("/>");
         } else {
-            self.out.push_str("</");
-            self.out.push_str(node.instance_name());
-            self.out.push('>');
+            self.out.push_str(member.end_tag.text());
         }
-        self.namespaces.declared.truncate(scope);
+        if self.namespaces.declared.len() > scope {
+            self.namespaces.declared.truncate(scope);
+        }
     }
 
     fn annotations(&mut self, node: Node<'s>, annotations: &Annotations) -> Result<String> {
@@ -256,42 +263,54 @@ impl<'s> Writer<'s> {
         }
     }
 
-    #[inline]
     fn leaf(
         &mut self,
         node: Node<'s>,
-        parent: Option<Node<'s>>,
+        member: &Member,
         value: &Value,
         annotations: &Annotations,
     ) -> Result<()> {
-        let scope = self.namespaces.declared.len();
-        let prefixed = matches!(value, Value::Identity(_) | Value::InstanceIdentifier(_))
-            .then(|| self.namespaces.text(value));
-        let prefixed = prefixed.transpose()?;
-        if let Value::String(text) = value
-            && node.ty().is_some_and(|ty| super::expression::has_prefixes(ty, text))
-        {
-            let modules = super::expression::modules(node.schema(), text).into_iter();
-            self.namespaces
-                .declared
-                .extend(modules.map(|m| (m.name().into(), m.namespace().into())));
-        }
-        self.open(node, parent, annotations, scope)?;
-        self.out.push('>');
+        let (scope, mut digits) = (self.namespaces.declared.len(), itoa::Buffer::new());
+        let mut prefix = None;
+        let owned;
+        let text: &str = match value {
+            Value::String(text) if member.is_expression => {
+                let modules = super::expression::modules(node.schema(), text).into_iter();
+                let bindings = modules.map(|m| (m.name().into(), m.namespace().into()));
+                self.namespaces.declared.extend(bindings);
+                text
+            }
+            Value::String(text) | Value::Enumeration(text) | Value::Bits(text) => text,
+            Value::Boolean(true) => "true",
+            Value::Boolean(false) => "false",
+            Value::Identity(name) => {
+                let (wanted, namespace) = self.namespaces.namespace(name)?;
+                prefix = Some(self.namespaces.bind(wanted, namespace));
+                name.name()
+            }
+            _ => match value.as_integer().and_then(|number| i64::try_from(number).ok()) {
+                Some(number) => digits.format(number),
+                None => {
+                    owned = self.namespaces.text(value)?;
+                    &owned
+                }
+            },
+        };
+        self.open(node, member, annotations, scope)?;
         let content = self.out.len();
-        match (prefixed.as_deref().or(value.as_str()), value.as_integer()) {
-            (Some(text), _) => escape(&mut self.out, text, false),
-            (None, Some(number)) => self.out.push_str(itoa::Buffer::new().format(number)),
-            (None, None) => _ = write!(self.out, "{value}"),
+        if let Some(at) = prefix {
+            self.out.push_str(&self.namespaces.declared[at].0);
+            self.out.push(':');
         }
-        self.close(node, content, scope);
+        escape(&mut self.out, text, false);
+        self.close(member, content, scope);
         Ok(())
     }
 
     fn any(
         &mut self,
         node: Node<'s>,
-        parent: Option<Node<'s>>,
+        member: &Member,
         content: &AnyData,
         annotations: &Annotations,
     ) -> Result<()> {
@@ -302,7 +321,8 @@ impl<'s> Writer<'s> {
             .iter()
             .map(|(prefix, namespace)| (prefix.clone().into(), namespace.clone().into()));
         let outer = std::mem::replace(&mut self.namespaces.declared, fixed.collect());
-        self.open(node, parent, annotations, 0)?;
+        self.open(node, member, annotations, 0)?;
+        self.out.pop();
         fragment
             .attributes
             .iter()
@@ -310,7 +330,7 @@ impl<'s> Writer<'s> {
         self.out.push('>');
         let start = self.out.len();
         self.out.push_str(&fragment.content);
-        self.close(node, start, 0);
+        self.close(member, start, 0);
         self.namespaces.declared = outer;
         Ok(())
     }
@@ -319,23 +339,27 @@ impl<'s> Writer<'s> {
         &mut self,
         source: impl Source<'a>,
         node: Node<'s>,
-        parent: Option<Node<'s>>,
+        member: &Member,
         keep_if_empty: bool,
     ) -> Result<()> {
         let (start, scope) = (self.out.len(), self.namespaces.declared.len());
-        self.open(node, parent, source.annotations(), scope).map_err(out_of(source, node))?;
-        self.out.push('>');
+        let (annotations, members) = (source.annotations(), &self.outlines.get(node).members);
+        self.open(node, member, annotations, scope).map_err(out_of(source, node))?;
         let content = self.out.len();
         self.depth += 1;
-        self.children(source, node, Some(node)).map_err(out_of(source, node))?;
+        source
+            .children(node, &mut |child, instances| {
+                self.instances(child, &members[child.position()], instances, annotations)
+            })
+            .map_err(out_of(source, node))?;
         self.depth -= 1;
         if self.out.len() > content {
             self.layout.break_line(&mut self.out, self.depth);
-        } else if !keep_if_empty && source.annotations().own().is_empty() {
+        } else if !keep_if_empty && annotations.own().is_empty() {
             self.out.truncate(start);
             return Ok(());
         }
-        self.close(node, content, scope);
+        self.close(member, content, scope);
         Ok(())
     }
 }

@@ -1,0 +1,21 @@
+//! What the runtime works out about a schema, each part when it is first needed.
+
+use std::sync::OnceLock;
+
+use yang_schema::Schema;
+
+use crate::codec::Outlines;
+use crate::validate::Analysis;
+
+pub(crate) struct Companion {
+    pub(crate) analysis: OnceLock<Analysis>,
+    pub(crate) outlines: Outlines,
+}
+
+impl Companion {
+    pub(crate) fn of(schema: &Schema) -> &Self {
+        schema
+            .companion(|| Self { analysis: OnceLock::new(), outlines: Outlines::new(schema) })
+            .expect("only the runtime gives a schema a companion")
+    }
+}
