@@ -180,7 +180,7 @@ fn faults_are_only_so_many() {
     // One fault at each of many uses is still one.
     let forks = chain(12, "grouping gN { container a { uses gM; } container b { uses gM; } }");
     let body =
-        format!("grouping g0 {{ leaf x {{ type leafref {{ path /y; }} }} }} {forks} uses g14;");
+        format!("grouping g0 {{ leaf x {{ type leafref {{ path /y; }} }} }} {forks} uses g12;");
     assert_eq!(support::places(&lint_text("a.yang", module("a", &body))), [(2, "invalid-leafref")]);
 }
 
