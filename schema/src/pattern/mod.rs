@@ -1,18 +1,24 @@
 //! XSD regular expressions, run by the `regex` crate.
 
+mod table;
 mod translate;
 
 use std::collections::BTreeSet;
-use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
 
+use table::Table;
 use translate::{Alphabet, limit, translate};
 
 /// The most memory that one compiled pattern may take.
 const SIZE_LIMIT: usize = 32 << 20;
 /// The same for one over all of Unicode, for which there is a slower way.
 const UNICODE_SIZE_LIMIT: usize = 8 << 20;
+
+/// After this many values, a pattern is worth a [`Table`].
+const BUSY: u32 = 1000;
 
 /// Why a text is not an XSD regular expression, or cannot be run.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -33,10 +39,18 @@ impl PatternError {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Regex {
     text: Box<str>,
-    /// `\w{1,800}` is tiny over ASCII and tens of megabytes over Unicode, so the second form is
-    /// built only for a value that needs it.
     #[serde(skip)]
-    compiled: [OnceLock<Result<regex::Regex, PatternError>>; 2],
+    compiled: OnceLock<Arc<Compiled>>,
+}
+
+#[derive(Debug, Default)]
+struct Compiled {
+    ascii: OnceLock<Result<regex::Regex, PatternError>>,
+    /// `\w{1,800}` is tiny over ASCII and tens of megabytes over Unicode, so this form is built
+    /// only for a value that needs it.
+    unicode: OnceLock<Result<regex::Regex, PatternError>>,
+    uses: AtomicU32,
+    table: OnceLock<Option<Table>>,
 }
 
 impl Regex {
@@ -58,8 +72,21 @@ impl Regex {
     }
 
     /// Whether all of `value` matches.
+    #[inline]
     pub fn matches(&self, value: &str) -> Result<bool, PatternError> {
-        let [ascii, unicode] = &self.compiled;
+        let compiled = self.compiled.get_or_init(Arc::default);
+        match compiled.table.get() {
+            Some(Some(table)) if value.is_ascii() => Ok(table.matches(value)),
+            _ => self.search(compiled, value),
+        }
+    }
+
+    fn search(&self, compiled: &Compiled, value: &str) -> Result<bool, PatternError> {
+        let Compiled { ascii, unicode, uses, table } = compiled;
+        if table.get().is_none() && uses.fetch_add(1, Ordering::Relaxed) == BUSY {
+            let expression = translate(&self.text, Alphabet::AsciiAnd(&BTreeSet::new()))?.0;
+            table.get_or_init(|| Table::new(&expression));
+        }
         if value.is_ascii() {
             let compile = || self.compile(Alphabet::AsciiAnd(&BTreeSet::new()), SIZE_LIMIT);
             return Ok(ascii.get_or_init(compile).as_ref().map_err(Clone::clone)?.is_match(value));
