@@ -48,7 +48,7 @@ fn main() -> {RESULT} {{
 
 
 def run(crate: Path) -> subprocess.CompletedProcess[str]:
-    environment = os.environ | {"CARGO_TARGET_DIR": str(REPOSITORY / "target/outside")}
+    environment = os.environ | {"CARGO_TARGET_DIR": str(REPOSITORY / "target")}
     return subprocess.run(["cargo", "run"], cwd=crate, env=environment, capture_output=True, text=True, check=False)
 
 

@@ -1,4 +1,4 @@
-"""Ask the example device with curl what its README asks it, and expect the answers shown there.
+"""Ask the example device with curl what the README asks it, and expect the answers shown there.
 
 Usage, from the repository's root: wire_readme.py DEVICE
 """
@@ -11,7 +11,7 @@ from pathlib import Path
 
 from wire_peers import expect, new_key, run, running
 
-README = Path("examples/device/README.md").read_text()
+README = Path("README.md").read_text()
 
 
 def main() -> None:
@@ -26,7 +26,7 @@ def main() -> None:
             for request, answer in shown:
                 result = run(["env", "no_proxy=*", "bash", "-c", f"{here}\n{request}"], "", folder)
                 expect(result.returncode == 0 and json.loads(result.stdout) == json.loads(answer), result.stdout + result.stderr)
-    print("the example device answers as its README shows")
+    print("the example device answers as the README shows")
 
 
 if __name__ == "__main__":

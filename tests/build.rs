@@ -23,9 +23,9 @@ fn readme() -> yang_codegen::Builder {
     let mut blocks = include_str!("../README.md").split("```");
     let module = blocks.find_map(|block| block.strip_prefix("yang\n")).unwrap();
     let file = std::path::Path::new(&std::env::var_os("OUT_DIR").unwrap()).join("lab.yang");
-    // A file that is written anew would have Cargo run this again.
-    if !std::fs::read_to_string(&file).is_ok_and(|old| old == module) {
-        std::fs::write(&file, module).unwrap();
-    }
+    std::fs::write(&file, module).unwrap();
+    // A file that is newer than this run would have Cargo run it again.
+    let written = std::fs::File::options().write(true).open(&file).unwrap();
+    written.set_modified(std::time::UNIX_EPOCH).unwrap();
     yang_codegen::Builder::new().module(file)
 }

@@ -122,7 +122,7 @@ pub fn ours(router: &Router, runs: usize) -> Result<Outcome> {
 pub fn libyang(router: &Router, runs: usize) -> Result<Outcome> {
     let commit = |tree: &mut DataTree<'_>, edit: &Edit| {
         match edit {
-            Edit::Set { path, value } => drop(tree.new_path(path, Some(value), false)?),
+            Edit::Set { path, value } => _ = tree.new_path(path, Some(value), false)?,
             Edit::Delete { path } => tree.remove(path)?,
         }
         libyang::validate(tree)
