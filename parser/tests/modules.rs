@@ -36,3 +36,21 @@ fn yin_keeps_the_text_of_its_arguments() {
     assert_eq!(system.extensions().next().unwrap().argument(), Some("An argument in an element."));
     assert_eq!(compiled.schema().annotations().next().unwrap().name(), "owner");
 }
+
+#[test]
+fn ranges_that_read_alike_keep_their_own_meanings() {
+    let body = r#"
+        container c { typedef t { type int8; } leaf x { type t { range "1..max"; } } }
+        container d { typedef t { type int16; } leaf x { type t { range "1..max"; } } }
+        leaf plain { type uint8 { range "1..9" { description "Prose."; } } }
+        leaf worded { type uint8 { range "1..9" { error-message "Own words."; } } }
+        leaf odd { type uint8 { range "01..9"; } }
+        leaf odd-again { type uint8 { range "01..9"; } }"#;
+    let compiled = Compiler::new().source("a.yang", support::module("a", body)).compile().unwrap();
+    let parse = |path, text| compiled.schema().find(path).unwrap().ty().unwrap().parse(text);
+    assert!(parse("/a:c/x", "200").is_err() && parse("/a:d/x", "200").is_ok());
+    let refusal = |path| parse(path, "10").unwrap_err().to_string();
+    assert_eq!(refusal("/a:plain"), "10 is outside the range 1..9");
+    assert_eq!(refusal("/a:worded"), "Own words.");
+    assert_eq!(compiled.warnings().len(), 2, "{:?}", compiled.warnings());
+}

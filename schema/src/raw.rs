@@ -3,6 +3,7 @@
 
 use serde::{Deserialize, Serialize};
 use smol_str::SmolStr;
+use thin_vec::ThinVec;
 
 pub use crate::encoding::DecodeError;
 pub use crate::layout::{DraftNode, lay_out};
@@ -180,7 +181,7 @@ pub struct Definition {
     pub details: Option<Box<Details>>,
 }
 
-/// The properties that most nodes lack.
+/// The properties that most nodes lack. Few have more than one of the lists.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Details {
     pub presence: Option<Name>,
@@ -189,14 +190,14 @@ pub struct Details {
     /// `Some(None)` is an explicit `unbounded`.
     pub max_elements: Option<Option<u32>>,
     pub ordered_by_user: bool,
-    pub keys: Vec<Name>,
-    pub uniques: Vec<Vec<NodeId>>,
-    pub defaults: Vec<Value>,
+    pub keys: ThinVec<Name>,
+    pub uniques: ThinVec<Vec<NodeId>>,
+    pub defaults: ThinVec<Value>,
     pub default_case: Option<(ModuleId, Name)>,
-    pub musts: Vec<MustRow>,
-    pub whens: Vec<WhenRow>,
-    pub if_features: Vec<Name>,
-    pub extensions: Vec<ExtensionRow>,
+    pub musts: ThinVec<MustRow>,
+    pub whens: ThinVec<WhenRow>,
+    pub if_features: ThinVec<Name>,
+    pub extensions: ThinVec<ExtensionRow>,
 }
 
 static NO_DETAILS: Details = Details {
@@ -205,14 +206,14 @@ static NO_DETAILS: Details = Details {
     min_elements: None,
     max_elements: None,
     ordered_by_user: false,
-    keys: Vec::new(),
-    uniques: Vec::new(),
-    defaults: Vec::new(),
+    keys: ThinVec::new(),
+    uniques: ThinVec::new(),
+    defaults: ThinVec::new(),
     default_case: None,
-    musts: Vec::new(),
-    whens: Vec::new(),
-    if_features: Vec::new(),
-    extensions: Vec::new(),
+    musts: ThinVec::new(),
+    whens: ThinVec::new(),
+    if_features: ThinVec::new(),
+    extensions: ThinVec::new(),
 };
 
 impl Definition {

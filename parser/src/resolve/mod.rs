@@ -85,6 +85,9 @@ fn resolve<T>(
     let names = names::bind(&linked, faults);
     let features = names::Features::evaluate(&names, request.features, faults);
     let mut context = context::Context::new(&names, features, faults);
+    if request.purpose == Purpose::Build {
+        context.types.share_ranges();
+    }
     context.compile_modules();
     if request.purpose == Purpose::Lint {
         context.compile_every_argument();

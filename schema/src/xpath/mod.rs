@@ -7,6 +7,7 @@ mod reach;
 
 use serde::{Deserialize, Serialize};
 use smol_str::SmolStr;
+use thin_vec::ThinVec;
 
 use crate::raw::ModuleId;
 
@@ -74,14 +75,14 @@ pub enum Start {
     Root,
     Context,
     /// A primary expression and its predicates.
-    Filter(Box<Expr>, Vec<Expr>),
+    Filter(Box<Expr>, ThinVec<Expr>),
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Step {
     pub axis: Axis,
     pub test: NodeTest,
-    pub predicates: Vec<Expr>,
+    pub predicates: ThinVec<Expr>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -1,5 +1,7 @@
 //! The grammar of XPath 1.0, sections 2 and 3. Functions are named after its productions.
 
+use thin_vec::ThinVec;
+
 use super::lexer::{Token, syntax, tokens};
 use super::{
     Arithmetic, Axis, Comparison, Error, ErrorKind, Expr, Function, NodeTest, Path, Sort, Start,
@@ -52,7 +54,7 @@ enum Operator {
 const DESCENDANTS: Step = step(Axis::DescendantOrSelf);
 
 const fn step(axis: Axis) -> Step {
-    Step { axis, test: NodeTest::Node, predicates: Vec::new() }
+    Step { axis, test: NodeTest::Node, predicates: ThinVec::new() }
 }
 
 impl<'a> Parser<'a> {
@@ -202,7 +204,7 @@ impl<'a> Parser<'a> {
             if self.eat("//") {
                 steps.push(DESCENDANTS);
             } else if !self.eat("/") {
-                return Ok(Expr::Path(Path { start, steps }));
+                return Ok(Expr::Path(Path { start, steps: tight(steps) }));
             }
             steps.push(self.step()?);
         }
@@ -251,7 +253,7 @@ impl<'a> Parser<'a> {
             let rule = format_args!("the first argument of `{name}` is a node-set");
             self.need_node_set(first, offset, rule);
         }
-        Ok(Expr::Call(function, arguments))
+        Ok(Expr::Call(function, tight(arguments)))
     }
 
     fn step(&mut self) -> Result<Step> {
@@ -314,14 +316,20 @@ impl<'a> Parser<'a> {
         Ok(if name == "*" { NodeTest::Any(module) } else { NodeTest::Name(module, name.into()) })
     }
 
-    fn predicates(&mut self) -> Result<Vec<Expr>> {
+    fn predicates(&mut self) -> Result<ThinVec<Expr>> {
         let mut predicates = Vec::new();
         while self.eat("[") {
             predicates.push(self.or_expr()?);
             self.expect("]")?;
         }
-        Ok(predicates)
+        Ok(predicates.into())
     }
+}
+
+/// A schema keeps thousands of expressions, and spare capacity would be half of their memory.
+fn tight<T>(mut items: Vec<T>) -> Vec<T> {
+    items.shrink_to_fit();
+    items
 }
 
 fn node_type(name: &str) -> Option<NodeTest> {

@@ -106,7 +106,7 @@ impl<'a> Binder<'a, '_> {
         else {
             return;
         };
-        self.names.targets.insert(statement.origin(), extension);
+        self.names.targets.insert(statement.origin(), extension.origin());
         // RFC 8040 says that a nested `yang-data` is ignored.
         let is_misplaced = self.names.understood(statement).is_none()
             && self.names.meaning(extension).is_some_and(|meaning| meaning != Understood::YangData);

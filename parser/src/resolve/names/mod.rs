@@ -24,7 +24,7 @@ pub(crate) struct Names<'a> {
     /// The top-level definitions of each module.
     top_level: Vec<HashMap<(Keyword, &'a str), Stmt<'a>>>,
     /// The definition that each `type`, `uses`, `base` and extension statement names.
-    targets: HashMap<Origin, Stmt<'a>>,
+    targets: HashMap<Origin, Origin>,
     /// Every typedef, grouping, identity and feature, after those that it depends on.
     pub(super) definitions: Vec<Stmt<'a>>,
     if_features: Vec<Stmt<'a>>,
@@ -33,7 +33,7 @@ pub(crate) struct Names<'a> {
 impl<'a> Names<'a> {
     /// `None` for a built-in type, and for a reference whose fault has been reported.
     pub(crate) fn target(&self, reference: Stmt<'a>) -> Option<Stmt<'a>> {
-        self.targets.get(&reference.origin()).copied()
+        self.targets.get(&reference.origin()).map(|&target| self.linked.statement(target))
     }
 
     /// The statements of a file that mean what YANG says: not those inside other extensions.
@@ -250,7 +250,7 @@ impl<'a> Binder<'a, '_> {
         within: Option<Stmt<'a>>,
     ) {
         let Some(target) = self.look_up(from, kind, reference) else { return };
-        self.names.targets.insert(from.origin(), target);
+        self.names.targets.insert(from.origin(), target.origin());
         if let Some(within) = within.filter(|within| within.keyword() == kind) {
             self.dependencies.depend(within.origin(), target.origin(), from);
         }

@@ -39,13 +39,14 @@ impl<'a> Resolved<'a> {
                 && self.sources.absence(node) != Some(Absence::Deviation)
                 && !std::mem::replace(&mut is_done[definition.index()], true)
             {
-                values.push((definition, self.defaults(node, ty, &mut faults)));
+                let defaults = self.defaults(node, ty, &mut faults);
+                values.extend((!defaults.is_empty()).then_some((definition, defaults)));
             }
         }
         self.faults.append(&mut faults);
-        for (definition, values) in values.into_iter().filter(|(_, values)| !values.is_empty()) {
+        for (definition, values) in values {
             self.schema.tables_mut().definitions[definition.index()].details_mut().defaults =
-                values;
+                values.into();
         }
         keys.retain(|key| !key.of(&self.schema).defaults().is_empty());
         keys.into_iter().for_each(|key| self.set_apart(key).details_mut().defaults.clear());

@@ -33,7 +33,7 @@ impl Resolved<'_> {
             }
         }
         for (list, resolved) in uniques {
-            self.set_apart(list).details_mut().uniques = resolved;
+            self.set_apart(list).details_mut().uniques = resolved.into();
         }
     }
 }

@@ -28,9 +28,20 @@ pub(crate) struct Types<'a> {
     builtins: HashMap<Builtin, TypeId>,
     /// Patterns that many modules repeat are compiled once.
     patterns: HashMap<(&'a str, bool), PatternId>,
+    /// So are their ranges and lengths, unless each type has to know its own statement.
+    ranges: Option<HashMap<PlainRange<'a>, TypeId>>,
     /// For each row of the table of types.
     pub(super) facts: Vec<Facts<'a>>,
     copied: usize,
+}
+
+/// A `type` statement with nothing but a `range` or `length`.
+#[derive(PartialEq, Eq, Hash)]
+struct PlainRange<'a> {
+    name: &'a str,
+    typedef: Option<Origin>,
+    keyword: Keyword,
+    argument: &'a str,
 }
 
 /// What only the compiler needs to know of a type.
@@ -47,6 +58,10 @@ pub(super) struct Facts<'a> {
 }
 
 impl<'a> Types<'a> {
+    pub(super) fn share_ranges(&mut self) {
+        self.ranges = Some(HashMap::default());
+    }
+
     /// The `default` of the type's nearest typedef that has one.
     pub(crate) fn default_of(&self, ty: TypeId) -> Option<Stmt<'a>> {
         self.facts[ty.index()].default
@@ -100,7 +115,8 @@ impl Draft<'_> {
 }
 
 impl<'a> Context<'a> {
-    fn add_type(&mut self, draft: Draft<'a>) -> TypeId {
+    fn add_type(&mut self, mut draft: Draft<'a>) -> TypeId {
+        draft.row.items.shrink_to_fit();
         self.tables.types.push(draft.row);
         self.types.facts.push(draft.facts);
         TypeId::new(self.tables.types.len() - 1)
@@ -146,11 +162,33 @@ impl<'a> Context<'a> {
                 return id;
             }
         }
-        self.types.of(statement).unwrap_or_else(|| {
-            let draft = self.derive(statement);
+        let range = self.plain_range(statement);
+        let shared = || self.types.ranges.as_ref()?.get(range.as_ref()?).copied();
+        self.types.of(statement).or_else(shared).unwrap_or_else(|| {
+            let (faults, draft) = (self.faults.len(), self.derive(statement));
             let id = self.add_type(draft);
             self.types.by_statement.insert(statement.origin(), id);
+            // A fault is reported at each place that has it.
+            if let (Some(ranges), Some(range)) = (&mut self.types.ranges, range)
+                && self.faults.len() == faults
+            {
+                ranges.insert(range, id);
+            }
             id
+        })
+    }
+
+    fn plain_range(&self, statement: Stmt<'a>) -> Option<PlainRange<'a>> {
+        // The schema keeps no prose of a restriction.
+        let is_prose =
+            |s: &Stmt<'a>| matches!(s.keyword(), Keyword::Description | Keyword::Reference);
+        let mut inside = statement.descendants().filter(|inner| !is_prose(inner));
+        let only = inside.next().filter(|_| inside.next().is_none())?;
+        matches!(only.keyword(), Keyword::Range | Keyword::Length).then(|| PlainRange {
+            name: statement.argument(),
+            typedef: self.names.target(statement).map(Stmt::origin),
+            keyword: only.keyword(),
+            argument: only.argument(),
         })
     }
 
