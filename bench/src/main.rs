@@ -17,8 +17,11 @@ struct Arguments {
     /// The number of interfaces; the rows on growth take ten times as many
     #[arg(long, default_value_t = 10_000)]
     size: usize,
-    /// How many runs a median is of
-    #[arg(long, default_value_t = 9)]
+    /// How many times the sides take turns, each time in new processes
+    #[arg(long, default_value_t = 5)]
+    rounds: usize,
+    /// How many times a process does its work
+    #[arg(long, default_value_t = 3)]
     runs: usize,
     /// The module sets to compile
     #[arg(long, value_delimiter = ',', default_value = "openconfig,cisco-xr")]
@@ -45,12 +48,12 @@ enum Part {
 }
 
 fn main() -> anyhow::Result<()> {
-    let Arguments { parts, size, runs, sets, job } = Arguments::parse();
+    let Arguments { parts, size, rounds, runs, sets, job } = Arguments::parse();
     if let Some(job) = job {
         return job::serve(&job);
     }
     let wants = |part| parts.is_empty() || parts.contains(&part);
-    let report = report::Report::start(size.max(100), runs.max(1));
+    let report = report::Report::start(size.max(100), rounds.max(1), runs.max(1));
     if wants(Part::Compile) {
         sets.iter().try_for_each(|set| report.compile(set))?;
     }

@@ -1,6 +1,6 @@
 //! Runs the jobs of each part, compares their answers, and prints rows of Markdown.
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 
 use crate::answer::Answer;
 use crate::inputs::Router;
@@ -10,6 +10,7 @@ use crate::work::netconf::Server;
 
 pub struct Report {
     size: usize,
+    rounds: usize,
     runs: usize,
 }
 
@@ -54,47 +55,69 @@ fn scaled(name: &str, figure: Figure, ours: &[Outcome; 2], libyang: &Outcome) {
 }
 
 impl Report {
-    pub fn start(size: usize, runs: usize) -> Self {
+    pub fn start(size: usize, rounds: usize, runs: usize) -> Self {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        println!("{size} interfaces, medians of {runs} runs, {cores} cores");
-        Self { size, runs }
+        println!("{size} interfaces, medians of {rounds} rounds of {runs} runs, {cores} cores");
+        Self { size, rounds, runs }
     }
 
-    fn run(&self, work: Work) -> Result<Outcome> {
-        job::run(work, Cores::All, self.runs)
+    /// The jobs take turns, so that a slow spell of the machine is not one side's alone.
+    fn in_turns<const N: usize>(&self, jobs: [(Work, Cores); N]) -> Result<[Outcome; N]> {
+        let mut outcomes: [Vec<Outcome>; N] = std::array::from_fn(|_| Vec::new());
+        for _ in 0..self.rounds {
+            for ((work, cores), own) in jobs.iter().zip(&mut outcomes) {
+                own.push(job::run(work.clone(), *cores, self.runs)?);
+            }
+        }
+        let medians = outcomes.into_iter().map(Outcome::median).collect::<Result<Vec<_>>>()?;
+        medians.try_into().ok().context("a job has no outcome")
+    }
+
+    fn routers(&self) -> Result<[Router; 2]> {
+        Ok([Router::make(self.size)?, Router::make(10 * self.size)?])
     }
 
     pub fn compile(&self, set: &str) -> Result<()> {
         heading(&[&format!("Compile `{set}`"), "Ours", "libyang", "Ratio"]);
-        let libyang = self.run(Work::Compile(Side::Libyang, set.into()))?;
-        for (cores, suffix) in [(Cores::All, ""), (Cores::One, ", one core")] {
-            let ours = job::run(Work::Compile(Side::Ours, set.into()), cores, self.runs)?;
-            ours.agrees_with(&libyang)?;
-            for (name, figure) in [("Time", Figure::Compile), ("Peak memory", Figure::PeakMemory)] {
-                row(&[&format!("{name}{suffix}"), &beside(figure, ours[figure], libyang[figure])]);
-            }
+        let [libyang, all_cores, one_core] = self.in_turns([
+            (Work::Compile(Side::Libyang, set.into()), Cores::All),
+            (Work::Compile(Side::Ours, set.into()), Cores::All),
+            (Work::Compile(Side::Ours, set.into()), Cores::One),
+        ])?;
+        one_core.agrees_with(&libyang)?;
+        all_cores.agrees_with(&libyang)?;
+        for (name, figure, ours) in [
+            ("Time", Figure::Compile, &all_cores),
+            ("Time, one core", Figure::Compile, &one_core),
+            ("Peak memory", Figure::PeakMemory, &all_cores),
+        ] {
+            row(&[name, &beside(figure, ours[figure], libyang[figure])]);
         }
         Ok(())
     }
 
     pub fn documents(&self) -> Result<()> {
         heading(&["Whole documents", "Ours", "libyang", "Ratio", "At ten times the size"]);
-        let routers = [Router::make(self.size)?, Router::make(10 * self.size)?];
-        let libyang = self.run(Work::Documents(Side::Libyang, routers[0].clone()))?;
-        let at_both_sizes = |work: fn(Router) -> Work| -> Result<[Outcome; 2]> {
-            let [small, large] = routers.clone().map(|router| self.run(work(router)));
-            let (small, large) = (small?, large?);
+        let [small, large] = self.routers()?;
+        // libyang takes minutes at the large size, and the input says what has to come back.
+        let input = Answer::of_json(&large.json()?)?;
+        let jobs = [
+            Work::Documents(Side::Ours, small.clone()),
+            Work::Documents(Side::Libyang, small.clone()),
+            Work::Structs(small),
+            Work::Structs(large.clone()),
+            Work::Documents(Side::Ours, large),
+        ];
+        let [small_tree, libyang, small_structs, large_structs, large_tree] =
+            self.in_turns(jobs.map(|work| (work, Cores::All)))?;
+        let (tree, structs) = ([small_tree, large_tree], [small_structs, large_structs]);
+        for [small, large] in [&tree, &structs] {
             small.agrees_with(&libyang)?;
-            // libyang takes minutes at this size, and the input says what has to come back.
-            let input = Answer::of_json(&routers[1].json()?)?;
             let verdicts = Answer::Verdicts { accepts_valid: true, refuses_dangling: true };
             for (figure, answer) in &large.answers {
                 ensure!([&input, &verdicts].contains(&answer), "{figure:?} gives {answer:?}");
             }
-            Ok([small, large])
-        };
-        let tree = at_both_sizes(|router| Work::Documents(Side::Ours, router))?;
-        let structs = at_both_sizes(Work::Structs)?;
+        }
         for (holder, ours) in [("tree", &tree), ("structs", &structs)] {
             scaled(&format!("Read JSON, {holder}"), Figure::ReadJson, ours, &libyang);
             scaled(&format!("Read XML, {holder}"), Figure::ReadXml, ours, &libyang);
@@ -109,10 +132,10 @@ impl Report {
 
     pub fn changes(&self) -> Result<()> {
         heading(&["Small changes", "Ours", "libyang", "Ratio", "At ten times the size"]);
-        let (small, large) = (Router::make(self.size)?, Router::make(10 * self.size)?);
-        let libyang = self.run(Work::Changes(Side::Libyang, small.clone()))?;
-        let [small, large] = [small, large].map(|size| self.run(Work::Changes(Side::Ours, size)));
-        let ours = [small?, large?];
+        let [small, large] = self.routers()?;
+        let jobs = [(Side::Libyang, small.clone()), (Side::Ours, small), (Side::Ours, large)];
+        let [libyang, ours @ ..] =
+            self.in_turns(jobs.map(|(side, router)| (Work::Changes(side, router), Cores::All)))?;
         ours[0].agrees_with(&libyang)?;
         scaled("Commit one leaf", Figure::ChangeLeaf, &ours, &libyang);
         scaled("Commit a new route", Figure::AddRoute, &ours, &libyang);
@@ -147,8 +170,13 @@ impl Report {
         }
         cost("`cargo check`", ours.cost(&["check"])?);
         cost("Release build", ours.cost(&["build", "--release"])?);
-        let libyang = self.run(Work::Compile(Side::Libyang, "openconfig".into()))?;
-        let ratio = beside(Figure::Compile, ours.first_use(self.runs)?, libyang[Figure::Compile]);
+        let libyang = Work::Compile(Side::Libyang, "openconfig".into());
+        let [libyang] = self.in_turns([(libyang, Cores::All)])?;
+        let ratio = beside(
+            Figure::Compile,
+            ours.first_use(self.rounds * self.runs)?,
+            libyang[Figure::Compile],
+        );
         row(&["First use at run time, beside libyang's compile", &ratio]);
         let clean = builds::clean_example()?[Figure::Compile];
         alone("Clean debug build of `examples/origins`", Figure::Compile, clean);
