@@ -18,6 +18,12 @@ pub fn check_document(document: &[u8], format: Format) -> bool {
         assert!(strict.is_err(), "only strict reading accepts this");
         return false;
     };
+    // Such content is kept as it came, faults included.
+    let rules = [Some("RFC 7951 5.5"), Some("RFC 7951 5.6")];
+    if lenient.findings.iter().any(|f| f.is_repaired() && rules.contains(&f.error().rule())) {
+        assert!(strict.is_err(), "strict reading passes over a finding");
+        return false;
+    }
     let text = write(&lenient.value).expect("what was read can be written in its format");
     let again = reader.content(lenient.content).read_tree(schema, &text);
     let again = again.unwrap_or_else(|error| panic!("{error}\nin what was written: {text}"));

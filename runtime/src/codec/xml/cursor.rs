@@ -14,6 +14,7 @@ use yang_schema::lexical::{Prefixes, Qualifier, is_yang_space};
 use yang_schema::raw::{ModuleId, Scope};
 use yang_schema::{Module, Schema};
 
+use super::fragment::{check_characters, is_name};
 use crate::codec::MAX_DEPTH;
 use crate::codec::outline::Member;
 use crate::codec::reading::Malformed;
@@ -101,7 +102,8 @@ fn split(name: &str) -> (&str, &str) {
 
 /// Namespaces in XML 1.0, section 3.
 fn can_bind(prefix: &str, namespace: &str) -> bool {
-    !matches!(prefix, "" | "xmlns")
+    is_name(prefix)
+        && prefix != "xmlns"
         && !namespace.is_empty()
         && (prefix == "xml") == (namespace == XML_NAMESPACE)
 }
@@ -382,6 +384,8 @@ impl<'i> Cursor<'i> {
                     return Err(malformed(offset, format!("`{key}` cannot declare {value:?}")));
                 }
                 (prefix @ "", "xmlns") | ("xmlns", prefix) => {
+                    // Content without a schema takes its declarations along.
+                    check_characters(&value, offset)?;
                     let module = self.schema.and_then(|schema| schema.module_by_namespace(&value));
                     self.bindings.push(Binding {
                         prefix,

@@ -132,13 +132,13 @@ fn check_tag(cursor: &Cursor<'_>, element: &Element<'_>) -> Result<(), Malformed
 }
 
 /// Nearly all that lies outside ASCII may be in a name, so only ASCII is looked at.
-fn is_name(name: &str) -> bool {
+pub(super) fn is_name(name: &str) -> bool {
     name.starts_with(|c: char| !c.is_ascii_digit() && c != '-' && c != '.')
         && name.chars().all(|c| !c.is_ascii() || c.is_ascii_alphanumeric() || "_-.".contains(c))
 }
 
 /// XML 1.0 section 2.2.
-fn check_characters(text: &str, offset: usize) -> Result<(), Malformed> {
+pub(super) fn check_characters(text: &str, offset: usize) -> Result<(), Malformed> {
     let is_illegal = |&c: &char| matches!(c, ..' ' | '\u{FFFE}' | '\u{FFFF}') && !is_yang_space(c);
     text.chars().find(is_illegal).map_or(Ok(()), |c| {
         Err(malformed(offset, format!("U+{:04X} is not a character of XML", u32::from(c))))
