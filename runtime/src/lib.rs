@@ -18,6 +18,7 @@ mod edit;
 mod error;
 mod flow;
 pub mod inet;
+mod positions;
 mod query;
 #[doc(hidden)]
 pub mod resource;

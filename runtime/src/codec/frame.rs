@@ -9,6 +9,7 @@ use super::reading::{Flow, Reading};
 use super::{AnyData, Content};
 use crate::annotations::Child;
 use crate::flow::{Sink, keys_predicate, step};
+use crate::positions::Positions;
 use crate::{Annotations, Error, ErrorInfo, ErrorTag};
 
 /// An instance whose children are being read.
@@ -38,31 +39,6 @@ pub(super) struct LeafListEntry {
     pub(super) value: Option<Value>,
     pub(super) annotations: Annotations,
     pub(super) offset: usize,
-}
-
-/// A set of children that needs no allocation for the first 64.
-#[derive(Default)]
-struct Positions {
-    first: u64,
-    others: Vec<u64>,
-}
-
-impl Positions {
-    #[inline]
-    fn contains(&self, position: usize) -> bool {
-        let word =
-            (position / 64).checked_sub(1).map_or(Some(&self.first), |at| self.others.get(at));
-        word.is_some_and(|word| word & (1 << (position % 64)) != 0)
-    }
-
-    #[inline]
-    fn insert(&mut self, position: usize) {
-        let word = (position / 64).checked_sub(1).map_or(&mut self.first, |at| {
-            self.others.resize(self.others.len().max(at + 1), 0);
-            &mut self.others[at]
-        });
-        *word |= 1 << (position % 64);
-    }
 }
 
 fn bad_element(tag: ErrorTag, node: Node<'_>, rule: &'static str, message: String) -> Error {

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use yang_schema::{Node, Schema};
 
-use super::fields::{Fields, Member};
+use super::fields::{Fields, Member, shape};
 
 /// For the types of one model and one schema, by node.
 pub(super) struct Bindings(Box<[OnceLock<Box<Binding>>]>);
@@ -31,12 +31,12 @@ impl Bindings {
     #[inline]
     pub(super) fn of(&self, node: Node<'_>, fields: &dyn Fields) -> &Binding {
         self.0[node.id().index()].get_or_init(|| {
-            let members = fields.shape().1;
+            let members: Vec<_> = shape(fields).1.collect();
             let mut binding = Binding {
                 routes: vec![Route::default(); node.data_children().len()],
                 ..Binding::default()
             };
-            binding.bind(node, members, &mut Vec::new());
+            binding.bind(node, &members, &mut Vec::new());
             binding.required =
                 (node.keys().len()..members.len()).filter(|&at| members[at].is_required).collect();
             Box::new(binding)
@@ -45,7 +45,7 @@ impl Bindings {
 }
 
 impl Binding {
-    fn bind(&mut self, parent: Node<'_>, members: &'static [Member], route: &mut Vec<usize>) {
+    fn bind(&mut self, parent: Node<'_>, members: &[Member], route: &mut Vec<usize>) {
         for (at, member) in members.iter().enumerate() {
             route.push(at);
             if member.members.is_empty() {

@@ -11,6 +11,7 @@ use yang_schema::Value;
 use crate::{Annotations, AnyData, Data, Entry, List, Scalar};
 
 /// A field of a struct, or a variant of a choice.
+#[derive(Clone, Copy)]
 pub struct Member {
     pub rust_name: &'static str,
     /// The node's name, with `module:` if that is not the module of its data parent.
@@ -21,12 +22,45 @@ pub struct Member {
     pub members: &'static [Member],
 }
 
-pub trait Fields: Any + Send + Sync {
-    /// The struct's name, and its fields but for `annotations`.
-    fn shape(&self) -> (&'static str, &'static [Member]);
+pub trait Fields: Send + Sync + 'static {
+    /// The struct's name, then `field "yang-name"` for each field but `annotations`. One string
+    /// compiles much faster than a table.
+    fn shape(&self) -> &'static str;
     /// Any index past the members gives the annotations.
     fn field(&self, index: usize) -> Field<'_>;
     fn field_mut(&mut self, index: usize) -> FieldMut<'_>;
+}
+
+/// The name of a struct, and its members.
+pub(super) fn shape(fields: &dyn Fields) -> (&'static str, impl Iterator<Item = Member>) {
+    let mut words = fields.shape().split([' ', '\n', '"']).filter(|word| !word.is_empty());
+    let name = words.next().unwrap_or_default();
+    let members = (0..).map_while(move |at| {
+        let field = fields.field(at);
+        Some(Member {
+            rust_name: words.next()?,
+            name: words.next()?,
+            is_required: matches!(field, Field::Required(_) | Field::RequiredChoice(_)),
+            members: match field {
+                Field::Choice(slot) => slot.cases(),
+                Field::RequiredChoice(slot) => slot.cases(),
+                _ => &[],
+            },
+        })
+    });
+    (name, members)
+}
+
+/// Whether every field passes a test, the annotations last.
+fn all(fields: &dyn Fields, test: impl Fn(usize, Field<'_>) -> bool) -> bool {
+    for at in 0.. {
+        match fields.field(at) {
+            last @ (Field::Annotations(_) | Field::Unit) => return test(at, last),
+            field if !test(at, field) => break,
+            _ => {}
+        }
+    }
+    false
 }
 
 /// The enum of a choice.
@@ -109,11 +143,13 @@ pub trait ListSlot: Any {
 }
 
 pub trait ChoiceSlot: 'static {
+    fn cases(&self) -> &'static [Member];
     fn get(&self) -> Option<&dyn RequiredChoiceSlot>;
     fn get_or_select(&mut self, case: usize) -> &mut dyn RequiredChoiceSlot;
 }
 
 pub trait RequiredChoiceSlot: 'static {
+    fn cases(&self) -> &'static [Member];
     fn selected(&self) -> (usize, &'static Member, Field<'_>);
     fn select(&mut self, case: usize);
     fn selected_mut(&mut self) -> FieldMut<'_>;
@@ -233,6 +269,10 @@ impl<E: Entry> ListSlot for List<E> {
 }
 
 impl<C: Cases> ChoiceSlot for Option<C> {
+    fn cases(&self) -> &'static [Member] {
+        C::MEMBERS
+    }
+
     fn get(&self) -> Option<&dyn RequiredChoiceSlot> {
         match self {
             Some(cases) => Some(cases),
@@ -249,6 +289,10 @@ impl<C: Cases> ChoiceSlot for Option<C> {
 }
 
 impl<C: Cases> RequiredChoiceSlot for C {
+    fn cases(&self) -> &'static [Member] {
+        C::MEMBERS
+    }
+
     fn selected(&self) -> (usize, &'static Member, Field<'_>) {
         let (case, field) = self.case();
         (case, &C::MEMBERS[case], field)
@@ -283,9 +327,7 @@ impl<'a> Field<'a> {
         match self {
             Self::LeafList(slot) => slot.values().is_empty(),
             Self::Annotations(annotations) => annotations.is_empty(),
-            Self::Container(fields) => {
-                (0..=fields.shape().1.len()).all(|at| fields.field(at).is_blank())
-            }
+            Self::Container(fields) => all(fields, |_, field| field.is_blank()),
             _ => matches!(self, Self::Unit) || self.present().is_none(),
         }
     }
@@ -306,7 +348,7 @@ impl<'a> Field<'a> {
 }
 
 pub fn equal(a: &dyn Fields, b: &dyn Fields) -> bool {
-    (0..=a.shape().1.len()).all(|at| a.field(at).equals(b.field(at)))
+    all(a, |at, field| field.equals(b.field(at)))
 }
 
 pub fn equal_choices(a: &dyn RequiredChoiceSlot, b: &dyn RequiredChoiceSlot) -> bool {
@@ -342,14 +384,12 @@ impl Debug for Field<'_> {
 
 /// Leaves out the fields that say nothing, which in real models are most of them.
 pub fn debug(fields: &dyn Fields, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-    let (name, members) = fields.shape();
+    let (name, members) = shape(fields);
     let (mut out, mut is_whole) = (f.debug_struct(name), true);
-    for at in 0..=members.len() {
-        match (fields.field(at), members.get(at)) {
-            (field, member) if field.is_blank() => is_whole &= member.is_none(),
-            (field, member) => {
-                _ = out.field(member.map_or("annotations", |member| member.rust_name), &field)
-            }
+    for (at, name) in members.map(|member| Some(member.rust_name)).chain([None]).enumerate() {
+        match fields.field(at) {
+            field if field.is_blank() => is_whole &= name.is_none(),
+            field => _ = out.field(name.unwrap_or("annotations"), &field),
         }
     }
     if is_whole { out.finish() } else { out.finish_non_exhaustive() }

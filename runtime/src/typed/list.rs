@@ -55,7 +55,6 @@ impl IntoKey<String> for &str {
 /// Changing the key fields of an entry that is in a list does not move it: writing the list is then
 /// an error. Remove the entry and insert it again. Two lists are equal if they have equal entries,
 /// in the same order if the list is `ordered-by user`.
-#[derive(Clone)]
 pub struct List<E: Entry> {
     entries: Vec<(E::Key, E)>,
     index: Index,
@@ -277,6 +276,18 @@ iterators! {
     IterMut<'a>(std::slice::IterMut<'a, (E::Key, E)>) of &'a mut List<E> => &'a mut E, List::iter_mut;
     /// The entries taken out of a [`List`].
     IntoIter<>(std::vec::IntoIter<(E::Key, E)>) of List<E> => E, |list: List<E>| IntoIter(list.entries.into_iter());
+}
+
+/// It uses no more of `Vec` than reading does, as this is compiled for each list of a model.
+impl<E: Entry> Clone for List<E> {
+    fn clone(&self) -> Self {
+        let mut entries = Vec::new();
+        entries.reserve_exact(self.len());
+        while entries.len() < self.len() {
+            entries.push(self.pair(entries.len()).clone());
+        }
+        Self { entries, index: self.index.clone() }
+    }
 }
 
 impl<E: Entry> Default for List<E> {

@@ -3,9 +3,10 @@
 use yang_schema::{Node, Step, Value};
 
 use super::binding::{Binding, Bindings};
-use super::fields::{FieldMut, Fields};
+use super::fields::{FieldMut, Fields, shape};
 use super::source::View;
 use crate::flow::{Sink, Source};
+use crate::positions::Positions;
 use crate::tree::duplicate_entry;
 use crate::{Annotations, AnyData, Error, ErrorInfo, ErrorTag, Result};
 
@@ -19,8 +20,8 @@ pub(super) struct StructSink<'a> {
     fields: &'a mut dyn Fields,
     binding: &'a Binding,
     bindings: &'a Bindings,
-    /// The required fields that have no value yet.
-    missing: Vec<usize>,
+    /// Which of the required fields have a value, by their place in [`Binding::required`].
+    given: Positions,
 }
 
 /// One field, for the one child that it is given.
@@ -50,7 +51,7 @@ impl<'a> StructSink<'a> {
     #[inline]
     pub(super) fn new(fields: &'a mut dyn Fields, node: Node<'_>, bindings: &'a Bindings) -> Self {
         let binding = bindings.of(node, fields);
-        Self { fields, binding, bindings, missing: binding.required.clone() }
+        Self { fields, binding, bindings, given: Positions::default() }
     }
 }
 
@@ -59,12 +60,9 @@ impl Slots for StructSink<'_> {
     fn slot(&mut self, node: Node<'_>) -> Result<(FieldMut<'_>, &Bindings)> {
         let route = self.binding.routes.get(node.position()).and_then(|route| route.split_first());
         let (&first, rest) = route.ok_or_else(|| mismatch(node))?;
-        let was_missing = self
-            .missing
-            .iter()
-            .position(|&at| at == first)
-            .map(|at| self.missing.remove(at))
-            .is_some();
+        let required = self.binding.required.iter().position(|&at| at == first);
+        let was_missing = required.is_some_and(|place| !self.given.contains(place));
+        required.into_iter().for_each(|place| self.given.insert(place));
         let mut field = self.fields.field_mut(first);
         for &index in rest {
             let choice = match field {
@@ -95,8 +93,9 @@ impl Slots for StructSink<'_> {
 
     #[inline]
     fn end(&mut self, annotations: Annotations) -> Result<()> {
-        if let Some(&at) = self.missing.first() {
-            let name = self.fields.shape().1[at].name;
+        let mut required = self.binding.required.iter().enumerate();
+        if let Some((_, &at)) = required.find(|&(place, _)| !self.given.contains(place)) {
+            let name = shape(self.fields).1.nth(at).map_or("", |member| member.name);
             let error = Error::new(
                 ErrorTag::MissingElement,
                 format!("the mandatory `{name}` is missing or invalid"),

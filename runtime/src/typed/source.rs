@@ -17,10 +17,15 @@ pub(super) struct View<'a> {
 }
 
 /// The field at the end of a route, if the cases on the way are selected.
-#[inline]
+#[inline(always)]
 fn follow<'a>(fields: &'a dyn Fields, route: &[usize]) -> Option<Field<'a>> {
     let (&first, rest) = route.split_first()?;
-    rest.iter().try_fold(fields.field(first), |field, &index| match field.present()? {
+    let field = fields.field(first);
+    if rest.is_empty() { Some(field) } else { follow_cases(field, rest) }
+}
+
+fn follow_cases<'a>(choice: Field<'a>, route: &[usize]) -> Option<Field<'a>> {
+    route.iter().try_fold(choice, |field, &index| match field.present()? {
         Field::RequiredChoice(choice) => {
             Some(choice.selected()).filter(|(case, ..)| *case == index).map(|(.., field)| field)
         }
@@ -46,7 +51,11 @@ pub(super) fn visit_field<'a>(
     let Some(field) = field.present() else { return Ok(()) };
     match (field, node.kind()) {
         (Field::Required(slot), NodeKind::Leaf | NodeKind::LeafList) => {
-            visit(Instances::Leaf(&checked(node, &slot.value())?))
+            let mut value = slot.value();
+            if !node.ty().is_some_and(|ty| ty.plainly_holds(&value)) {
+                value = checked(node, &value)?;
+            }
+            visit(Instances::Leaf(&value))
         }
         (Field::Unit, NodeKind::Leaf) => visit(Instances::Leaf(&checked(node, &Value::Empty)?)),
         (Field::RequiredAny(content), NodeKind::Anydata | NodeKind::Anyxml) => {

@@ -40,6 +40,22 @@ impl<'s> Type<'s> {
         self.check_with(value, Wording::Full)
     }
 
+    /// Whether it is plain to see that [`check`](Self::check) would return the value as it is.
+    #[doc(hidden)]
+    #[inline]
+    pub fn plainly_holds(self, value: &Value) -> bool {
+        match value {
+            _ if self.builtin() != value.builtin() => false,
+            Value::Boolean(_) => true,
+            Value::String(text) => {
+                is_canonical(self.raw().form, text)
+                    && self.check_string(text, Wording::None).is_ok()
+            }
+            _ => (value.as_integer())
+                .is_some_and(|number| self.within(number, Wording::None, String::new).is_ok()),
+        }
+    }
+
     fn check_with(self, value: &Value, wording: Wording) -> Result<Value> {
         let ty = self.resolved();
         match (ty.builtin(), value) {
@@ -279,6 +295,7 @@ impl<'s> Type<'s> {
 
 impl Value {
     /// The built-in type that it is a value of.
+    #[inline]
     pub fn builtin(&self) -> Builtin {
         match self {
             Self::Empty => Builtin::Empty,

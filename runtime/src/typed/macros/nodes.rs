@@ -7,8 +7,8 @@
 macro_rules! __fields {
     ($name:ident $($annotations:ident)?; $($index:literal $field:ident: $kind:ident $yang:literal $([$cases:ty])?),*) => {
         impl $crate::__private::Fields for $name {
-            fn shape(&self) -> (&'static str, &'static [$crate::__private::Member]) {
-                (::core::stringify!($name), const { &[$($crate::__member!($field $kind $yang $(<$cases as $crate::__private::Cases>::MEMBERS)?)),*] })
+            fn shape(&self) -> &'static str {
+                ::core::stringify!($name $($field $yang)*)
             }
 
             fn field(&self, index: usize) -> $crate::__private::Field<'_> {
@@ -194,7 +194,7 @@ macro_rules! __entry {
 macro_rules! __path {
     ($name:ident, $data:ident; $($method:ident: $step:ident $yang:literal -> $result:ty),*) => {
         impl $name {$(
-            #[doc = ::core::concat!("The path to `", $yang, "`.")]
+            /// The path to the child of this name.
             #[inline]
             pub fn $method(&self) -> $result {
                 $crate::__private::steps::$step(&self.0, $yang)
