@@ -81,6 +81,15 @@ fn content_without_a_schema_loses_nothing() {
 }
 
 #[test]
+fn content_without_a_schema_takes_along_only_the_prefixes_that_it_uses() {
+    let declared = "xmlns:s='urn:s' xmlns:n='urn:n' xmlns:u='urn:u'";
+    let given = document(&format!("<x {declared}><a xmlns:v='urn:v'>1-u:b</a></x>"));
+    let written = Tree::from_xml(&schema(PLAIN), given).unwrap().to_xml().unwrap();
+    let kept = ["xmlns:s", "xmlns:n", "xmlns:u"].map(|name| written.contains(name));
+    assert_eq!(kept, [false, false, true], "{written}");
+}
+
+#[test]
 fn a_json_number_with_an_exponent_is_an_integer_if_it_is_whole() {
     let schema = schema("leaf-list n { type int16; }");
     let read = validated(&schema, r#""n":[1e2,-1.5E+1,300e-2]"#);

@@ -31,9 +31,7 @@ impl Fragment {
         cursor: &mut Cursor<'_>,
         attributes: Vec<(String, String)>,
     ) -> Result<(Self, bool), Malformed> {
-        let is_used = |prefix: &str| {
-            attributes.iter().any(|(_, value)| value.contains(&format!("{prefix}:")))
-        };
+        let is_used = |prefix: &str| attributes.iter().any(|(_, value)| mentions(value, prefix));
         let used = in_scope(cursor, cursor.bindings.len())
             .filter(|(prefix, _)| !prefix.is_empty() && is_used(prefix));
         let prefixes = used.map(|(prefix, namespace)| (prefix.into(), namespace.into())).collect();
@@ -71,9 +69,8 @@ impl Fragment {
             1 + element.name.len() + element.prefix.len() + usize::from(!element.prefix.is_empty()),
         );
         let mut out = String::from(start);
-        for (prefix, namespace) in inherited
-            .iter()
-            .filter(|(prefix, _)| prefix.is_empty() || text.contains(&format!("{prefix}:")))
+        for (prefix, namespace) in
+            inherited.iter().filter(|(prefix, _)| prefix.is_empty() || mentions(text, prefix))
         {
             out.push_str(&if prefix.is_empty() {
                 " xmlns=\"".into()
@@ -85,6 +82,12 @@ impl Fragment {
         }
         Ok(out + &rest.replace("\r\n", "\n"))
     }
+}
+
+/// Whether text may use a prefix. Without a schema, that can be told only from its looks.
+fn mentions(text: &str, prefix: &str) -> bool {
+    text.match_indices(&format!("{prefix}:"))
+        .any(|(at, _)| !text[..at].ends_with(char::is_alphabetic))
 }
 
 /// Those of the first `count` bindings that no later one hides, but for that of `xml`.
