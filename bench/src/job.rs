@@ -10,7 +10,6 @@ use serde::{Deserialize, Serialize};
 
 use crate::answer::Answer;
 use crate::inputs::Router;
-use crate::measure::median;
 use crate::work::{builds, changes, compile, documents};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -66,16 +65,6 @@ impl Outcome {
     pub fn add(&mut self, figure: Figure, seconds: f64, answer: Answer) {
         self.figures.insert(figure, seconds);
         self.answers.insert(figure, answer);
-    }
-
-    /// The median of each figure. All have to give the same answers.
-    pub fn median(mut all: Vec<Self>) -> Result<Self> {
-        let mut last = all.pop().context("there are no outcomes")?;
-        all.iter().try_for_each(|other| last.agrees_with(other))?;
-        for (&figure, amount) in &mut last.figures {
-            *amount = median(all.iter().map(|other| other[figure]).chain([*amount]).collect());
-        }
-        Ok(last)
     }
 
     /// Fails unless both have the same answers, to the questions that both were asked.

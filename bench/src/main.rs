@@ -5,6 +5,7 @@ mod inputs;
 mod job;
 mod measure;
 mod report;
+mod rounds;
 mod work;
 
 use clap::{Parser, ValueEnum};
@@ -18,7 +19,7 @@ struct Arguments {
     #[arg(long, default_value_t = 10_000)]
     size: usize,
     /// How many times the sides take turns, each time in new processes
-    #[arg(long, default_value_t = 5)]
+    #[arg(long, default_value_t = 7)]
     rounds: usize,
     /// How many times a process does its work
     #[arg(long, default_value_t = 3)]

@@ -1,10 +1,11 @@
 //! Runs the jobs of each part, compares their answers, and prints rows of Markdown.
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 
 use crate::answer::Answer;
 use crate::inputs::Router;
-use crate::job::{self, Cores, Figure, Outcome, Side, Work};
+use crate::job::{Cores, Figure, Outcome, Side, Work};
+use crate::rounds::Rounds;
 use crate::work::builds::{self, Crate};
 use crate::work::netconf::Server;
 
@@ -44,33 +45,32 @@ fn beside(figure: Figure, ours: f64, other: f64) -> String {
     format!("{} | {} | {}×", show(figure, ours), show(figure, other), rounded(other / ours))
 }
 
+/// The same for the best rounds, with the ratio of the median rounds after it.
+fn beside_rounds(figure: Figure, ours: &Rounds, other: &Rounds) -> String {
+    let typical = rounded(other.median(figure) / ours.median(figure));
+    format!("{} ({typical}×)", beside(figure, ours.best(figure), other.best(figure)))
+}
+
 /// A row of work on the router. `ours` is at the size and at ten times that.
-fn scaled(name: &str, figure: Figure, ours: &[Outcome; 2], libyang: &Outcome) {
-    let (small, large) = (ours[0][figure], ours[1][figure]);
-    let ratio = match libyang.figures.get(&figure) {
-        Some(&other) => beside(figure, small, other),
-        None => format!("{} | |", show(figure, small)),
+fn scaled(name: &str, figure: Figure, [small, large]: &[Rounds; 2], libyang: &Rounds) {
+    let ratio = match libyang.first.figures.contains_key(&figure) {
+        true => beside_rounds(figure, small, libyang),
+        false => format!("{} | |", show(figure, small.best(figure))),
     };
-    row(&[name, &ratio, &format!("{}×", rounded(large / small))]);
+    let [best, typical] =
+        [Rounds::best, Rounds::median].map(|of| rounded(of(large, figure) / of(small, figure)));
+    row(&[name, &ratio, &format!("{best}× ({typical}×)")]);
 }
 
 impl Report {
     pub fn start(size: usize, rounds: usize, runs: usize) -> Self {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        println!("{size} interfaces, medians of {rounds} rounds of {runs} runs, {cores} cores");
+        println!("{size} interfaces, {rounds} rounds of {runs} runs, {cores} cores");
         Self { size, rounds, runs }
     }
 
-    /// The jobs take turns, so that a slow spell of the machine is not one side's alone.
-    fn in_turns<const N: usize>(&self, jobs: [(Work, Cores); N]) -> Result<[Outcome; N]> {
-        let mut outcomes: [Vec<Outcome>; N] = std::array::from_fn(|_| Vec::new());
-        for _ in 0..self.rounds {
-            for ((work, cores), own) in jobs.iter().zip(&mut outcomes) {
-                own.push(job::run(work.clone(), *cores, self.runs)?);
-            }
-        }
-        let medians = outcomes.into_iter().map(Outcome::median).collect::<Result<Vec<_>>>()?;
-        medians.try_into().ok().context("a job has no outcome")
+    fn in_turns<const N: usize>(&self, jobs: [(Work, Cores); N]) -> Result<[Rounds; N]> {
+        Rounds::run(jobs, self.rounds, self.runs)
     }
 
     fn routers(&self) -> Result<[Router; 2]> {
@@ -84,14 +84,14 @@ impl Report {
             (Work::Compile(Side::Ours, set.into()), Cores::All),
             (Work::Compile(Side::Ours, set.into()), Cores::One),
         ])?;
-        one_core.agrees_with(&libyang)?;
-        all_cores.agrees_with(&libyang)?;
+        one_core.first.agrees_with(&libyang.first)?;
+        all_cores.first.agrees_with(&libyang.first)?;
         for (name, figure, ours) in [
             ("Time", Figure::Compile, &all_cores),
             ("Time, one core", Figure::Compile, &one_core),
             ("Peak memory", Figure::PeakMemory, &all_cores),
         ] {
-            row(&[name, &beside(figure, ours[figure], libyang[figure])]);
+            row(&[name, &beside_rounds(figure, ours, &libyang)]);
         }
         Ok(())
     }
@@ -112,9 +112,9 @@ impl Report {
             self.in_turns(jobs.map(|work| (work, Cores::All)))?;
         let (tree, structs) = ([small_tree, large_tree], [small_structs, large_structs]);
         for [small, large] in [&tree, &structs] {
-            small.agrees_with(&libyang)?;
+            small.first.agrees_with(&libyang.first)?;
             let verdicts = Answer::Verdicts { accepts_valid: true, refuses_dangling: true };
-            for (figure, answer) in &large.answers {
+            for (figure, answer) in &large.first.answers {
                 ensure!([&input, &verdicts].contains(&answer), "{figure:?} gives {answer:?}");
             }
         }
@@ -136,13 +136,13 @@ impl Report {
         let jobs = [(Side::Libyang, small.clone()), (Side::Ours, small), (Side::Ours, large)];
         let [libyang, ours @ ..] =
             self.in_turns(jobs.map(|(side, router)| (Work::Changes(side, router), Cores::All)))?;
-        ours[0].agrees_with(&libyang)?;
+        ours[0].first.agrees_with(&libyang.first)?;
         scaled("Commit one leaf", Figure::ChangeLeaf, &ours, &libyang);
         scaled("Commit a new route", Figure::AddRoute, &ours, &libyang);
         scaled("Commit the deletion of an interface", Figure::DeleteInterface, &ours, &libyang);
         scaled("Diff after a commit", Figure::Diff, &ours, &libyang);
         scaled("Get one entry of operational, after a commit", Figure::GetEntry, &ours, &libyang);
-        let rate = 1.0 / ours[0][Figure::DurableCommit];
+        let rate = 1.0 / ours[0].best(Figure::DurableCommit);
         let name = format!("Commit one leaf to disk ({rate:.0} a second)");
         scaled(&name, Figure::DurableCommit, &ours, &libyang);
         Ok(())
@@ -175,7 +175,7 @@ impl Report {
         let ratio = beside(
             Figure::Compile,
             ours.first_use(self.rounds * self.runs)?,
-            libyang[Figure::Compile],
+            libyang.median(Figure::Compile),
         );
         row(&["First use at run time, beside libyang's compile", &ratio]);
         let clean = builds::clean_example()?[Figure::Compile];
