@@ -90,6 +90,14 @@ fn content_without_a_schema_takes_along_only_the_prefixes_that_it_uses() {
 }
 
 #[test]
+fn lenient_reading_keeps_faulty_anydata_as_it_came() {
+    let given = document(r#""d":{"a{b":3}"#);
+    let read = Reader::new().lenient(true).read_tree(&schema(PLAIN), &given).unwrap();
+    let rules: Vec<_> = read.findings.iter().map(|finding| finding.error().rule()).collect();
+    assert_eq!((rules, read.value.to_json()), (vec![Some("RFC 7951 5.5")], Ok(given)));
+}
+
+#[test]
 fn a_json_number_with_an_exponent_is_an_integer_if_it_is_whole() {
     let schema = schema("leaf-list n { type int16; }");
     let read = validated(&schema, r#""n":[1e2,-1.5E+1,300e-2]"#);
