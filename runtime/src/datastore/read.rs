@@ -8,11 +8,10 @@ use yang_schema::QName;
 use super::provenance::Provenance;
 use super::with_state::with_state;
 use super::{CfgStatus, Datastore, Origin, Snapshot, StatusMode};
-use crate::query::Reach;
-use crate::tree::Branch;
+use crate::query::{Reach, Setting};
+use crate::tree::{Branch, Retain, Trail};
+use crate::xpath::Judge;
 use crate::{Annotation, Error, ErrorTag, Query, Result, Tree};
-
-type Restriction = Arc<dyn Fn(&Tree) -> Tree + Send + Sync>;
 
 /// Which origins a read returns, with those derived from them.
 #[derive(Clone, Debug)]
@@ -30,7 +29,7 @@ pub struct Read {
     pub(super) origins: Option<Origins>,
     pub(super) status: Option<StatusMode>,
     with_state: bool,
-    restrictions: Vec<Restriction>,
+    judge: Option<Arc<Judge>>,
 }
 
 impl Read {
@@ -43,7 +42,7 @@ impl Read {
             origins: None,
             status: None,
             with_state: false,
-            restrictions: Vec::new(),
+            judge: None,
         }
     }
 
@@ -101,13 +100,8 @@ impl Read {
     /// Hides what a reader may not see: from the filter, and from the result.
     #[must_use]
     #[doc(hidden)]
-    pub fn restrict(mut self, visible: impl Fn(&Tree) -> Tree + Send + Sync + 'static) -> Self {
-        self.restrictions.push(Arc::new(visible));
-        self
-    }
-
-    fn restricted(&self, tree: Tree) -> Tree {
-        self.restrictions.iter().fold(tree, |tree, visible| visible(&tree))
+    pub fn restrict(self, judge: impl Fn(&Trail<'_>) -> Retain + Send + Sync + 'static) -> Self {
+        Self { judge: Some(Arc::new(judge)), ..self }
     }
 
     fn check(&self, snapshot: &Snapshot) -> Result<()> {
@@ -152,15 +146,16 @@ impl Snapshot {
     pub async fn read(&self, read: &Read) -> Result<Tree> {
         let mut tree = self.get(&read.datastore)?;
         read.check(self)?;
-        let result = if read.datastore == Datastore::Operational {
+        let judge = read.judge.as_deref();
+        if read.datastore == Datastore::Operational {
             let providers = self.providers_in(&Reach::of_query(self.schema(), &read.query)?);
             let (tree, pulled) = self.pull(providers).await?;
             let lens = Provenance { snapshot: self, read, pulled: &pulled };
-            read.restricted(tree).query_through(
+            let (lens, applied) = (Some(&lens as _), Some(self.state().applied.root()));
+            tree.query_in(
                 &read.query.in_use(),
-                Some(&lens),
-                Some(self.state().applied.root()),
-            )?
+                &Setting { lens, applied, judge, ..Setting::default() },
+            )
         } else {
             if read.with_state {
                 let providers = self.providers_in(&Reach::of_query(self.schema(), &read.query)?);
@@ -169,12 +164,8 @@ impl Snapshot {
                 tree.root = both.unwrap_or(tree.root);
             }
             let lens = Provenance { snapshot: self, read, pulled: Branch::empty() };
-            read.restricted(tree).query_through(
-                &read.query,
-                read.status.map(|_| &lens as _),
-                None,
-            )?
-        };
-        Ok(read.restricted(result))
+            let (lens, is_configuration) = (read.status.map(|_| &lens as _), !read.with_state);
+            tree.query_in(&read.query, &Setting { lens, applied: None, is_configuration, judge })
+        }
     }
 }

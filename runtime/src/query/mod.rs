@@ -12,7 +12,7 @@ pub(crate) use project::Lens;
 pub(crate) use reach::Reach;
 
 use crate::tree::Branch;
-use crate::xpath::Accessible;
+use crate::xpath::{Accessible, Judge, Veil};
 use crate::{Error, ErrorTag, Result, Tree};
 
 /// How defaults are reported (RFC 6243 section 3).
@@ -90,6 +90,18 @@ impl Query {
     }
 }
 
+/// What a datastore adds to a query.
+#[derive(Default)]
+pub(crate) struct Setting<'s> {
+    pub(crate) lens: Option<&'s dyn Lens>,
+    /// For `<operational>`: where the defaults of configuration are in use.
+    pub(crate) applied: Option<&'s Branch>,
+    /// No state data exists by default.
+    pub(crate) is_configuration: bool,
+    /// What the reader may see, unless that is everything.
+    pub(crate) judge: Option<&'s Judge>,
+}
+
 impl Tree {
     /// The part of the tree that a query asks for. It shares what it can with this tree.
     ///
@@ -97,22 +109,22 @@ impl Tree {
     ///
     /// If the filter does not fit the schema, or needs more work than the query allows.
     pub fn query(&self, query: &Query) -> Result<Tree> {
-        self.query_through(query, None, None)
+        self.query_in(query, &Setting::default())
     }
 
-    /// `applied` limits where the defaults of configuration are in use.
-    pub(crate) fn query_through(
-        &self,
-        query: &Query,
-        lens: Option<&dyn Lens>,
-        applied: Option<&Branch>,
-    ) -> Result<Tree> {
+    pub(crate) fn query_in(&self, query: &Query, setting: &Setting<'_>) -> Result<Tree> {
         let resolved =
             query.filter.as_ref().map(|filter| filter.resolve(&self.schema)).transpose()?;
-        let mut tree = Accessible::new(&self.schema, &self.root);
-        tree.has_defaults =
-            matches!(query.defaults, WithDefaults::ReportAll | WithDefaults::ReportAllTagged);
-        tree.applied = applied;
+        let accessible = || {
+            let mut tree = Accessible::new(&self.schema, &self.root);
+            tree.has_defaults =
+                matches!(query.defaults, WithDefaults::ReportAll | WithDefaults::ReportAllTagged);
+            tree.has_state = !setting.is_configuration;
+            tree.applied = setting.applied;
+            tree
+        };
+        let mut tree = accessible();
+        tree.veil = setting.judge.map(|judge| Box::new(Veil::new(accessible(), judge)));
         tree.work_left.set(query.max_work.unwrap_or(u64::MAX));
         let selected = resolved.as_ref().map_or_else(
             || tree.descend(&self.message_hops().unwrap_or_default()).into_iter().collect(),
@@ -124,6 +136,9 @@ impl Tree {
                 "the filter needs more work than is allowed",
             ));
         }
-        Ok(Tree::from_branch(self.schema.clone(), project::project(&tree, query, lens, selected)))
+        Ok(Tree::from_branch(
+            self.schema.clone(),
+            project::project(&tree, query, setting, selected),
+        ))
     }
 }

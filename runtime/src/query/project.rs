@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use yang_schema::{Node, Value};
 
-use super::{Query, WithDefaults};
+use super::{Query, Setting, WithDefaults};
 use crate::annotations;
 use crate::tree::{Branch, Child};
 use crate::xpath::{Accessible, Holds, Instance};
@@ -41,7 +41,7 @@ impl<'t> Selection<'t> {
 pub(super) fn project<'t>(
     tree: &Accessible<'t>,
     query: &Query,
-    lens: Option<&dyn Lens>,
+    setting: &Setting<'_>,
     selected: Vec<Instance<'t>>,
 ) -> Branch {
     let mut selection = Selection::default();
@@ -52,7 +52,7 @@ pub(super) fn project<'t>(
     } else {
         0
     };
-    Projection { tree, query, lens }
+    Projection { tree, query, lens: setting.lens, is_operational: setting.applied.is_some() }
         .branch(&tree.root, Some(&selection), levels)
         .unwrap_or_default()
 }
@@ -61,6 +61,7 @@ struct Projection<'p, 't> {
     tree: &'p Accessible<'t>,
     query: &'p Query,
     lens: Option<&'p dyn Lens>,
+    is_operational: bool,
 }
 
 /// What is kept of one instance.
@@ -97,10 +98,12 @@ impl<'t> Projection<'_, 't> {
     }
 
     fn is_trimmed(&self, leaf: &Instance<'t>) -> bool {
+        self.query.defaults == WithDefaults::Trim && Self::is_set_to_default(leaf)
+    }
+
+    fn is_set_to_default(leaf: &Instance<'t>) -> bool {
         let values = || leaf.parent.as_ref()?.branch()?.get(leaf.node).map(Child::values);
-        self.query.defaults == WithDefaults::Trim
-            && !leaf.node.defaults().is_empty()
-            && values() == Some(leaf.node.defaults())
+        !leaf.node.defaults().is_empty() && values() == Some(leaf.node.defaults())
     }
 
     fn branch(
@@ -110,6 +113,7 @@ impl<'t> Projection<'_, 't> {
         levels: u32,
     ) -> Option<Branch> {
         let is_as_it_is = self.lens.is_none()
+            && (self.tree.veil.is_none() || instance.is_unveiled())
             && self.query.config.is_none()
             && self.query.defaults == WithDefaults::Explicit;
         if is_as_it_is && levels > 0 && self.query.max_depth.is_none() {
@@ -163,8 +167,9 @@ impl<'t> Projection<'_, 't> {
     fn annotations(&self, instance: &Instance<'t>) -> Annotations {
         let mut annotations = Annotations::default();
         annotations.absorb(instance.annotations());
+        // <operational> tags by value, whoever has set it (RFC 8526 section 3.1.1.2).
         if self.query.defaults == WithDefaults::ReportAllTagged
-            && instance.is_implicit
+            && (instance.is_implicit || (self.is_operational && Self::is_set_to_default(instance)))
             && instance.value().is_some()
         {
             annotations.set::<IsDefault>(true);

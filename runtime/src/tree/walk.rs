@@ -10,7 +10,7 @@ use crate::{Annotations, Result, Tree, annotations};
 
 /// The way from the root to an instance: each schema node, with the keys or the value of its entry.
 #[derive(Clone, Default)]
-pub struct Trail<'s>(Vec<Hop<'s>>);
+pub struct Trail<'s>(pub(crate) Vec<Hop<'s>>);
 
 impl<'s> Trail<'s> {
     /// Looks up a path.

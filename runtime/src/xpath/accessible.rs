@@ -9,7 +9,7 @@ use yang_schema::raw::XPathId;
 use yang_schema::xpath::Site;
 use yang_schema::{Node, NodeId, NodeKind, Predicate, Schema, Value, When};
 
-use super::{Evaluation, Holds, Instance};
+use super::{Evaluation, Holds, Instance, Veil};
 use crate::tree::{Branch, Child, Hop};
 use crate::validate::Analysis;
 
@@ -25,6 +25,11 @@ pub(crate) struct Accessible<'t> {
     pub(crate) analysis: &'t Analysis,
     /// Whether it has the implicit nodes.
     pub(crate) has_defaults: bool,
+    /// Whether those include state data, which a configuration datastore never has.
+    pub(crate) has_state: bool,
+    /// What hides instances from a reader. Whatever finds entries other than by [`each`](Self::each)
+    /// or [`enter`](Self::enter), such as by an index, has to put them through [`shown`](Self::shown).
+    pub(crate) veil: Option<Box<Veil<'t>>>,
     /// In `<operational>`, the defaults of configuration are in use only below what this has.
     pub(crate) applied: Option<&'t Branch>,
     /// How many more nodes may be visited.
@@ -66,6 +71,8 @@ impl<'t> Accessible<'t> {
             root: Instance::root(schema.root(), root),
             analysis: Analysis::of(schema),
             has_defaults: true,
+            has_state: true,
+            veil: None,
             applied: None,
             work_left: Cell::new(u64::MAX),
             altered: RefCell::default(),
@@ -103,6 +110,9 @@ impl<'t> Accessible<'t> {
                 .into_iter()
                 .for_each(visit);
         }
+        if let Some(veil) = &self.veil {
+            return veil.each(parent, node, &mut visit);
+        }
         match branch.existing(node) {
             Some(child) => parent.each(node, child, visit),
             None if !self.is_implicit(parent, node) => {}
@@ -134,12 +144,24 @@ impl<'t> Accessible<'t> {
             .for_each(|node| self.each(parent, node, &mut *visit));
     }
 
+    /// A child of a visible instance, unless it is hidden.
+    #[inline]
+    pub(crate) fn shown(&self, instance: Instance<'t>) -> Option<Instance<'t>> {
+        match &self.veil {
+            Some(veil) => veil.pass(instance),
+            None => Some(instance),
+        }
+    }
+
     /// The instance that a step leads to.
-    pub(crate) fn enter(
-        &self,
-        parent: &Instance<'t>,
-        Hop { node, predicate }: &Hop<'t>,
-    ) -> Option<Instance<'t>> {
+    pub(crate) fn enter(&self, parent: &Instance<'t>, hop: &Hop<'t>) -> Option<Instance<'t>> {
+        let Hop { node, predicate } = hop;
+        // A position counts only what is visible.
+        if let Some(veil) =
+            self.veil.as_ref().filter(|_| !matches!(predicate, Predicate::Position(_)))
+        {
+            return veil.enter(parent, hop);
+        }
         if let Predicate::Keys(_) = predicate {
             let entry = parent.branch()?.get(*node)?.as_entries()?.select(predicate)?;
             return self.alteration(parent, *node).is_none().then(|| parent.entry(*node, entry));
@@ -189,7 +211,7 @@ impl<'t> Accessible<'t> {
     #[inline]
     pub(crate) fn is_implicit(&self, parent: &Instance<'t>, node: Node<'t>) -> bool {
         let facts = self.analysis.facts(node);
-        if !facts.can_be_implicit || !self.has_defaults {
+        if !facts.can_be_implicit || !self.has_defaults || (!self.has_state && node.is_state()) {
             return false;
         }
         if self.applied.is_some_and(|applied| {

@@ -8,7 +8,7 @@ use yang_schema::{InstanceIdentifier, Node, NodeKind, Predicate, QName, Step, Va
 
 use crate::annotations::{self, NONE};
 use crate::flow::Source;
-use crate::tree::{Branch, Child, Rank};
+use crate::tree::{Branch, Child, Hop, Rank, Trail};
 use crate::{Annotations, AnyData};
 
 #[derive(Clone)]
@@ -25,6 +25,8 @@ pub(crate) struct Inner<'t> {
     depth: usize,
     /// For a list entry, its position from 1 if the walk to it has counted that, and otherwise 0.
     position: Cell<u32>,
+    /// It is known that nothing at or below it is hidden from the reader.
+    is_unveiled: Cell<bool>,
 }
 
 #[derive(Clone, Copy)]
@@ -58,6 +60,7 @@ impl<'t> Instance<'t> {
             is_implicit: false,
             depth: 0,
             position: Cell::new(0),
+            is_unveiled: Cell::new(false),
         }))
     }
 
@@ -77,6 +80,7 @@ impl<'t> Instance<'t> {
             is_implicit,
             depth: self.depth + 1,
             position: Cell::new(0),
+            is_unveiled: self.is_unveiled.clone(),
         }))
     }
 
@@ -196,6 +200,22 @@ impl<'t> Instance<'t> {
             }
             _ => Predicate::None,
         }
+    }
+
+    pub(crate) fn is_unveiled(&self) -> bool {
+        self.is_unveiled.get()
+    }
+
+    pub(super) fn unveil(&self) {
+        self.is_unveiled.set(true);
+    }
+
+    pub(super) fn trail(&self) -> Trail<'t> {
+        let below_root = self.lineage().filter(|at| at.parent.is_some());
+        let mut hops: Vec<_> =
+            below_root.map(|at| Hop { node: at.node, predicate: at.predicate() }).collect();
+        hops.reverse();
+        Trail(hops)
     }
 
     pub(crate) fn path(&self) -> InstanceIdentifier {

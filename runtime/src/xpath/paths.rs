@@ -118,7 +118,7 @@ impl<'t> Evaluation<'_, 't> {
         Some(sorted(
             (0..count)
                 .filter_map(|number| entries.find(combination(number)))
-                .map(|entry| from.entry(list, entry))
+                .filter_map(|entry| self.tree.shown(from.entry(list, entry)))
                 .collect(),
         ))
     }

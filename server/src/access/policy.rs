@@ -67,12 +67,16 @@ impl Policy {
     }
 
     pub(crate) fn readable(&self, data: &Tree) -> Tree {
-        let Some(rules) = &self.rules else { return data.clone() };
-        data.retain(|trail| match self.permits(Access::Read, trail) {
-            false => Retain::Nothing,
-            true if self.reads_all_below(rules, trail) => Retain::All,
-            true => Retain::Part,
-        })
+        data.retain(|trail| self.judge(trail))
+    }
+
+    /// How much of an instance the user may read, given that it may read the parent.
+    pub(crate) fn judge(&self, trail: &Trail<'_>) -> Retain {
+        match &self.rules {
+            _ if !self.permits(Access::Read, trail) => Retain::Nothing,
+            Some(rules) if !self.reads_all_below(rules, trail) => Retain::Part,
+            _ => Retain::All,
+        }
     }
 
     /// Whether a subtree can be passed without a look inside. When in doubt, it cannot.

@@ -46,7 +46,7 @@ impl Caller {
 
     pub(super) async fn read_from(&self, snapshot: &Snapshot, read: Read) -> Result<Tree> {
         let (policy, work) = (self.policy.clone(), self.session.server().limits().xpath_work());
-        snapshot.read(&read.max_work(work).restrict(move |tree| policy.readable(tree))).await
+        snapshot.read(&read.max_work(work).restrict(move |trail| policy.judge(trail))).await
     }
 
     pub(crate) async fn update<R>(

@@ -85,10 +85,9 @@ fn options_that_do_not_apply_are_refused() {
 
 #[test]
 fn a_restriction_hides_data_from_the_filter() {
-    let hide = |tree: &Tree| {
-        let mut tree = tree.clone();
-        tree.remove(Root::path().system().hostname()).unwrap();
-        tree
+    let hide = |trail: &yang_runtime::Trail<'_>| match trail.node().map(|node| node.name()) {
+        Some("hostname") => yang_runtime::Retain::Nothing,
+        _ => yang_runtime::Retain::Part,
     };
     let probe = Read::new(Datastore::Operational)
         .query(Query::new().filter(Filter::xpath("/system[hostname = 'h']/interface")));
