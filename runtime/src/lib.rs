@@ -34,6 +34,8 @@ pub use codec::{AnyData, Content, Finding, Format, Parsed, Reader};
 pub use diff::{Change, ChangeKind, Diff, Placement};
 pub use dispatch::{Call, Dispatcher};
 pub use edit::{DefaultOperation, Patch};
+#[doc(hidden)]
+pub use edit::{Named, Proposal};
 pub use error::{Error, ErrorInfo, ErrorTag, Position, Result};
 pub use query::{Filter, Query, WithDefaults};
 #[doc(hidden)]

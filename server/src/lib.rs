@@ -13,6 +13,7 @@ mod library;
 mod limits;
 #[cfg(feature = "netconf")]
 pub mod netconf;
+mod offload;
 mod operations;
 #[cfg(feature = "restconf")]
 pub mod restconf;

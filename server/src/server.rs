@@ -14,6 +14,7 @@ use yang_runtime::{
 };
 
 use crate::access::Control;
+use crate::offload::offload;
 use crate::operations::{self, Rate};
 use crate::{Limits, capabilities, library, session};
 
@@ -33,6 +34,8 @@ pub(crate) struct Shared {
     pub(crate) handlers: Dispatcher,
     pub(crate) access: Arc<Control>,
     pub(crate) comparisons: Rate,
+    #[cfg(feature = "restconf")]
+    pub(crate) fingerprints: operations::Fingerprints,
     pub(crate) sessions: Mutex<HashMap<SessionId, Weak<session::State>>>,
 }
 
@@ -85,13 +88,15 @@ impl ServerBuilder {
         let runtime = Handle::try_current().map_err(|_| {
             Error::new(ErrorTag::OperationFailed, "a server has to be built inside a Tokio runtime")
         })?;
-        datastores.run_on(move |task| drop(runtime.spawn(task)));
+        datastores.run_on(move |task| drop(runtime.spawn(offload(task))));
         Ok(Server(Arc::new(Shared {
             content_id: library::publish(&datastores)?,
             access: Control::start(&datastores, recovery_users)?,
             standard: operations::dispatcher(datastores.schema()),
             comparisons: Rate::new(limits.compare_rate()),
             events: broadcast::Sender::new(BACKLOG),
+            #[cfg(feature = "restconf")]
+            fingerprints: Default::default(),
             sessions: Mutex::default(),
             datastores,
             handlers,

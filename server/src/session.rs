@@ -5,10 +5,9 @@ use std::sync::Arc;
 
 use tokio::sync::watch;
 use yang_runtime::datastore::{self, Datastore, Read, SessionId};
-use yang_runtime::{Content, Error, ErrorTag, Format, Result, Tree};
+use yang_runtime::{Content, DefaultOperation, Error, ErrorTag, Format, Proposal, Result, Tree};
 
-use crate::access::Policy;
-use crate::operations::Caller;
+use crate::access::{Equivalent, Policy};
 use crate::{Server, User, lock};
 
 /// One client's use of the server, under access control. Clones are the same session, and dropping
@@ -64,15 +63,12 @@ impl Session {
     }
 
     /// The rules in effect now. They hold for a whole request (RFC 8341 section 3.4).
-    fn policy(&self) -> Arc<Policy> {
+    pub(crate) fn policy(&self) -> Arc<Policy> {
         Arc::new(self.server().0.access.policy(&self.server().datastores().snapshot(), self.user()))
     }
 
-    fn caller(&self, format: Format) -> Result<Caller> {
-        if *self.0.is_closed.borrow() {
-            return Err(closed());
-        }
-        Ok(Caller { session: self.clone(), policy: self.policy(), format })
+    pub(crate) fn require_open(&self) -> Result<()> {
+        if *self.0.is_closed.borrow() { Err(closed()) } else { Ok(()) }
     }
 
     /// Runs the RPC or action whose input a tree consists of, and returns the tree of its output.
@@ -92,22 +88,23 @@ impl Session {
     /// As [`call`](Self::call).
     #[doc(hidden)]
     pub async fn call_as(&self, request: Tree, format: Format) -> Result<Tree> {
-        let (caller, request) =
-            (self.caller(format)?, self.server().rebound(request, Content::Rpc)?);
-        caller.run(request).await.map_err(|error| caller.policy.conceal(error))
+        self.run(self.server().rebound(request, Content::Rpc)?, format).await
     }
 
-    /// Reads what the user may read of a datastore.
+    /// Reads what the user may read of a datastore. It takes the right to run `get-config`, or for
+    /// `<operational>` `get`.
     ///
     /// # Errors
     ///
-    /// As [`Snapshot::read`](datastore::Snapshot::read), and past the limit on XPath work.
+    /// `access-denied`, as [`Snapshot::read`](datastore::Snapshot::read), and past the limit on the
+    /// work of a filter.
     pub async fn read(&self, read: Read) -> Result<Tree> {
-        let caller = self.caller(Format::Xml)?;
-        caller.read(read).await.map_err(|error| caller.policy.conceal(error))
+        let operation = if read.has_state() { Equivalent::Get } else { Equivalent::GetConfig };
+        self.admit(operation, read.datastore())?.read(read).await
     }
 
-    /// Changes a datastore in one transaction, if the user may make the difference.
+    /// Changes a datastore in one transaction, if the user may run `edit-config` and make the
+    /// difference.
     ///
     /// `change` sees all data. If a client's edit steers it, ask [`may_edit`](Self::may_edit) first.
     ///
@@ -120,8 +117,7 @@ impl Session {
         datastore: &Datastore,
         change: impl FnOnce(&mut Tree) -> Result<R>,
     ) -> Result<R> {
-        let caller = self.caller(Format::Xml)?;
-        caller.update(datastore, change).await.map_err(|error| caller.policy.conceal(error))
+        self.admit(Equivalent::EditConfig, datastore)?.update(datastore, change).await
     }
 
     /// Checks that the user may write what an edit of `target` names and the user may not read,
@@ -131,8 +127,8 @@ impl Session {
     ///
     /// `access-denied`.
     pub fn may_edit(&self, target: &Tree, edit: &Tree) -> Result<()> {
-        let policy = self.policy();
-        policy.check_edit(target, edit).map_err(|error| policy.conceal(error))
+        let (policy, edit) = (self.policy(), Proposal::Edit(edit.clone(), DefaultOperation::Merge));
+        policy.check_proposal(target, &edit).map_err(|error| policy.conceal(error))
     }
 
     /// Checks that the user may run an operation that a transport implements itself.
@@ -144,18 +140,6 @@ impl Session {
     pub fn may_execute(&self, request: &Tree) -> Result<()> {
         let policy = self.policy();
         policy.check_operation(request).map_err(|error| policy.conceal(error))
-    }
-
-    /// The part of some data that the user may read.
-    #[doc(hidden)]
-    pub fn readable(&self, data: &Tree) -> Tree {
-        self.policy().readable(data)
-    }
-
-    /// Whether access control leaves the user alone.
-    #[cfg(feature = "restconf")]
-    pub(crate) fn is_unrestricted(&self) -> bool {
-        self.policy().permits_everything()
     }
 
     /// Whether a notification may be sent to the user. A refusal is counted.

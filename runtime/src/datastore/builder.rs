@@ -11,10 +11,12 @@ use super::config::{Config, Force};
 use super::snapshot::{Merged, State};
 use super::storage::{Hook, Store, Stored};
 use super::transact::Writer;
+use super::with_state::WithState;
 use super::{
     Datastore, Datastores, Migration, Origin, Shared, Snapshot, Storage, Transformation, names,
     task,
 };
+use crate::tree::Branch;
 use crate::{Result, Tree};
 
 /// What stays as it is once the datastores are open.
@@ -27,6 +29,7 @@ pub(super) struct Settings {
     pub(super) timeout: Duration,
     pub(super) opened: SystemTime,
     pub(super) merged: Mutex<Merged>,
+    pub(super) with_state: Mutex<WithState>,
 }
 
 impl Settings {
@@ -67,6 +70,7 @@ impl Datastores {
             timeout: Duration::from_secs(30),
             opened: SystemTime::now(),
             merged: Mutex::default(),
+            with_state: Mutex::default(),
         };
         Builder { settings, storage: None, migration: None, initial: None }
     }
@@ -145,12 +149,16 @@ impl Builder {
         let opened =
             storage.map(|storage| Store::open(storage, schema, migration, &accept)).transpose()?;
         let (store, stored) = opened.unzip();
-        let (running, mut startup) = match stored.flatten() {
+        let (mut running, mut startup) = match stored.flatten() {
             Some(Stored { running, startup, rollback }) => (rollback.unwrap_or(running), startup),
             None => {
                 (initial.map_or_else(|| Ok(Tree::new(schema)), |tree| tree.rebound(schema))?, None)
             }
         };
+        startup
+            .iter_mut()
+            .chain([&mut running])
+            .for_each(|tree| tree.drop_reported(Branch::empty()));
         let running =
             if settings.has_startup { startup.get_or_insert(running).clone() } else { running };
         let config = settings.boot(&running)?;

@@ -18,6 +18,7 @@ mod provenance;
 mod pull;
 mod push;
 mod read;
+mod reported;
 mod session;
 mod share;
 mod snapshot;

@@ -9,6 +9,7 @@ use super::task::{Task, guarded};
 use super::{Datastores, Snapshot};
 use crate::query::Reach;
 use crate::tree::{Branch, Hop, locate_pattern, path_of};
+use crate::xpath::Judge;
 use crate::{Error, ErrorTag, Filter, Path, Query, Result, Tree};
 
 #[derive(Clone)]
@@ -107,6 +108,21 @@ impl Datastores {
         snapshot.tree(Branch::empty()).same_schema(message)?;
         let providers = snapshot.providers_in(&Reach::of_message(message));
         message.validate_message(&snapshot.pull(providers).await?.0)
+    }
+
+    /// Checks that what a message refers to exists for a reader. Otherwise validating it would
+    /// tell whether hidden instances exist.
+    ///
+    /// # Errors
+    ///
+    /// As if the hidden instances did not exist, and if a provider fails.
+    #[doc(hidden)]
+    pub async fn validate_references(&self, message: &Tree, judge: &Judge) -> Result<()> {
+        let snapshot = self.snapshot();
+        let providers = snapshot.providers_in(&Reach::of_message(message));
+        let checked = message.validate_message_for(&snapshot.pull(providers).await?.0, Some(judge));
+        let faults = checked.err().into_iter().flat_map(Error::split);
+        Error::gather(faults.filter(|fault| fault.tag() == ErrorTag::DataMissing))
     }
 }
 

@@ -3,10 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 
-use yang_schema::QName;
+use yang_schema::{QName, Schema};
 
 use super::provenance::Provenance;
-use super::with_state::with_state;
 use super::{CfgStatus, Datastore, Origin, Snapshot, StatusMode};
 use crate::query::{Reach, Setting};
 use crate::tree::{Branch, Retain, Trail};
@@ -50,6 +49,12 @@ impl Read {
     #[doc(hidden)]
     pub fn datastore(&self) -> &Datastore {
         &self.datastore
+    }
+
+    /// Whether it reads state data too.
+    #[doc(hidden)]
+    pub fn has_state(&self) -> bool {
+        self.with_state || self.datastore == Datastore::Operational
     }
 
     /// Only what a query selects. In `<operational>`, the defaults in use are always reported,
@@ -104,6 +109,11 @@ impl Read {
         Self { judge: Some(Arc::new(judge)), ..self }
     }
 
+    fn reach<'s>(&self, schema: &'s Schema) -> Result<Reach<'s>> {
+        let is_sifted = self.origins.is_some() || self.status == Some(StatusMode::AnnotatedDiff);
+        Reach::of_query(schema, &self.query, is_sifted)
+    }
+
     fn check(&self, snapshot: &Snapshot) -> Result<()> {
         let refuse = |message: String| Err(Error::new(ErrorTag::InvalidValue, message));
         let needs = |name: QName| match snapshot.schema().module_of(&name) {
@@ -148,7 +158,7 @@ impl Snapshot {
         read.check(self)?;
         let judge = read.judge.as_deref();
         if read.datastore == Datastore::Operational {
-            let providers = self.providers_in(&Reach::of_query(self.schema(), &read.query)?);
+            let providers = self.providers_in(&read.reach(self.schema())?);
             let (tree, pulled) = self.pull(providers).await?;
             let lens = Provenance { snapshot: self, read, pulled: &pulled };
             let (lens, applied) = (Some(&lens as _), Some(self.state().applied.root()));
@@ -158,10 +168,8 @@ impl Snapshot {
             )
         } else {
             if read.with_state {
-                let providers = self.providers_in(&Reach::of_query(self.schema(), &read.query)?);
-                let (operational, _) = self.pull(providers).await?;
-                let both = with_state(self.schema().root(), Some(&tree.root), &operational.root);
-                tree.root = both.unwrap_or(tree.root);
+                let providers = self.providers_in(&read.reach(self.schema())?);
+                tree.root = self.with_state(&tree.root, &self.pull(providers).await?.1);
             }
             let lens = Provenance { snapshot: self, read, pulled: Branch::empty() };
             let (lens, is_configuration) = (read.status.map(|_| &lens as _), !read.with_state);

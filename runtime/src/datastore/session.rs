@@ -182,6 +182,7 @@ impl Session {
         let (old, mut tree) = (&snapshot.state().config, snapshot.get(datastore)?);
         let result = change(&mut tree)?;
         old.running.tree.same_schema(&tree)?;
+        tree.drop_reported(&snapshot.get(datastore)?.root);
         let config = match (datastore, snapshot.settings().dynamic_index(datastore)) {
             (Datastore::Candidate, _) => {
                 let is_same = old.running.tree.root.equals(&tree.root, tree.schema.root());

@@ -97,7 +97,7 @@ fn narrowed(diff: &Diff, change: &Change, pattern: &InstanceIdentifier) -> Vec<C
         return Vec::new();
     };
     let (filter, mut accessible) =
-        (Resolved::Path(hops), Accessible::new(&tree.schema, &tree.root));
+        (Resolved::Paths(vec![hops]), Accessible::new(&tree.schema, &tree.root));
     accessible.has_defaults = false;
     filter.select(&accessible).iter().map(|found| change.part(tree, found.path())).collect()
 }

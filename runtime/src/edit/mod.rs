@@ -3,12 +3,14 @@
 mod apply;
 mod order;
 mod patch;
+mod proposal;
 
 pub(crate) use apply::check_cases;
 pub use patch::Patch;
 pub(crate) use patch::{PatchEdit, PatchOperation};
+pub use proposal::{Named, Proposal};
 
-use crate::{Error, Operation, Result, Tree};
+use crate::{Error, Result, Tree};
 
 /// What an edit does with the nodes that have no operation of their own, nor above them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -34,16 +36,7 @@ impl Tree {
     /// If an operation cannot be done, or the edit sets a node whose `when` is false. The tree is
     /// then unchanged.
     pub fn edit(&mut self, edit: &Tree, default: DefaultOperation) -> Result<()> {
-        self.same_schema(edit)?;
-        check_cases(edit)?;
-        let operation = match default {
-            DefaultOperation::Merge => Some(Operation::Merge),
-            DefaultOperation::Replace => Some(Operation::Replace),
-            DefaultOperation::None => None,
-        };
-        let mut new = self.clone();
-        apply::children(&mut new.root, &edit.root, self.schema.root(), operation)?;
-        self.settle(new)
+        self.settle(self.edited(edit, default)?)
     }
 
     /// Becomes `new`, less the nodes that the change has made unwanted.

@@ -18,14 +18,14 @@ enum Kind {
     Subtree(AnyData),
     /// With the namespace of each declared prefix.
     XPath(String, Vec<(String, String)>),
-    Path(InstanceIdentifier),
+    Paths(Vec<InstanceIdentifier>),
 }
 
 /// A filter whose names have been looked up.
 pub(crate) enum Resolved<'s> {
     Subtree(Vec<Element>),
     XPath(Expr, Scope),
-    Path(Vec<Hop<'s>>),
+    Paths(Vec<Vec<Hop<'s>>>),
 }
 
 impl Filter {
@@ -51,7 +51,12 @@ impl Filter {
 
     /// The instances at a path, in which a list without keys stands for all of its entries.
     pub fn path(path: impl AsRef<InstanceIdentifier>) -> Self {
-        Self(Kind::Path(path.as_ref().clone()))
+        Self::paths([path])
+    }
+
+    /// The instances at any of these paths.
+    pub fn paths(paths: impl IntoIterator<Item = impl AsRef<InstanceIdentifier>>) -> Self {
+        Self(Kind::Paths(paths.into_iter().map(|path| path.as_ref().clone()).collect()))
     }
 
     /// The filter for notifications, which takes an XPath expression as a boolean (RFC 5277
@@ -70,7 +75,10 @@ impl Filter {
             Kind::Subtree(content) => {
                 return subtree::parse(content, schema).map(Resolved::Subtree);
             }
-            Kind::Path(path) => return locate_pattern(schema, path).map(Resolved::Path),
+            Kind::Paths(paths) => {
+                let located = paths.iter().map(|path| locate_pattern(schema, path));
+                return located.collect::<Result<_>>().map(Resolved::Paths);
+            }
             Kind::XPath(text, declared) => (text, declared),
         };
         // The prefix of a module that the schema lacks is no error; it only matches nothing.
@@ -113,10 +121,10 @@ impl<'t> Resolved<'t> {
                         .filter_map(|node| node.lineage().find(|at| at.is_element()).cloned()),
                 );
             }
-            Self::Path(hops) => {
+            Self::Paths(paths) => {
                 let step = |parents: Vec<Instance<'t>>, hop: &Hop<'t>| {
                     let mut next = Vec::new();
-                    for parent in &parents {
+                    for parent in parents.iter().take_while(|_| tree.spend()) {
                         match hop.predicate {
                             Predicate::None => {
                                 tree.each(parent, hop.node, |child| next.push(child))
@@ -126,7 +134,8 @@ impl<'t> Resolved<'t> {
                     }
                     next
                 };
-                selected = hops.iter().fold(vec![tree.root.clone()], step);
+                let at = |hops: &Vec<Hop<'t>>| hops.iter().fold(vec![tree.root.clone()], step);
+                selected.extend(paths.iter().flat_map(at));
             }
         }
         selected

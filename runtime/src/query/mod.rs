@@ -38,6 +38,8 @@ crate::__enumeration!(WithDefaults: Explicit "explicit", ReportAll "report-all",
 pub struct Query {
     filter: Option<Filter>,
     max_depth: Option<u32>,
+    /// Whether depth counts from what the filter selects, even if other options do not.
+    is_depth_fixed: bool,
     config: Option<bool>,
     defaults: WithDefaults,
     max_work: Option<u64>,
@@ -55,10 +57,18 @@ impl Query {
         Self { filter: Some(filter), ..self }
     }
 
-    /// Only so many levels of each selected node; 1 is the node without its children.
+    /// Only so many levels of each topmost node that passes all other options; 1 is the node
+    /// without its children (RFC 8526 section 4).
     #[must_use]
     pub fn max_depth(self, levels: u32) -> Self {
-        Self { max_depth: Some(levels.max(1)), ..self }
+        Self { max_depth: Some(levels.max(1)), is_depth_fixed: false, ..self }
+    }
+
+    /// Only so many levels of each node that the filter selects (RFC 8040 section 4.8.2).
+    #[must_use]
+    #[doc(hidden)]
+    pub fn max_levels(self, levels: u32) -> Self {
+        Self { is_depth_fixed: true, ..self.max_depth(levels) }
     }
 
     /// Only configuration, or only state data.

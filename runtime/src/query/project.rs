@@ -46,15 +46,20 @@ pub(super) fn project<'t>(
 ) -> Branch {
     let mut selection = Selection::default();
     selected.iter().for_each(|instance| selection.at(instance).is_selected = true);
-    // The root is no level of its own.
-    let levels = if selection.is_selected {
-        query.max_depth.map_or(u32::MAX, |depth| depth.saturating_add(1))
-    } else {
-        0
-    };
-    Projection { tree, query, lens: setting.lens, is_operational: setting.applied.is_some() }
+    let levels = if selection.is_selected { Levels::Awaited } else { Levels::Left(0) };
+    let is_operational = setting.applied.is_some();
+    Projection { tree, query, lens: setting.lens, is_operational }
         .branch(&tree.root, Some(&selection), levels)
         .unwrap_or_default()
+}
+
+/// How much is to be returned from an instance down.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Levels {
+    /// So many levels; 0 if it is only on the way to what is selected.
+    Left(u32),
+    /// The filter selects it, and the count starts at what passes the other options.
+    Awaited,
 }
 
 struct Projection<'p, 't> {
@@ -77,21 +82,29 @@ impl<'t> Projection<'_, 't> {
             && self.lens.is_none_or(|lens| lens.passes(instance))
     }
 
-    /// `levels` is how many are still to be returned from this instance down; 0 if it is only on
-    /// the way to what is selected.
     fn instance(
         &self,
         instance: &Instance<'t>,
         selection: Option<&Selection<'t>>,
-        mut levels: u32,
+        mut levels: Levels,
     ) -> Option<Kept<'t>> {
-        if selection.is_some_and(|selection| selection.is_selected) {
-            levels = levels.max(self.query.max_depth.unwrap_or(u32::MAX));
+        if levels == Levels::Awaited || selection.is_some_and(|selection| selection.is_selected) {
+            levels = match self.query.max_depth {
+                Some(depth) if self.query.is_depth_fixed || self.passes(instance) => {
+                    Levels::Left(depth)
+                }
+                _ => Levels::Awaited,
+            };
         }
         match instance.holds {
             _ if self.query.config == Some(true) && instance.node.is_state() => None,
             Holds::Branch(_) => self.branch(instance, selection, levels).map(Kept::Branch),
-            _ if levels == 0 || !self.passes(instance) || self.is_trimmed(instance) => None,
+            _ if levels == Levels::Left(0)
+                || !self.passes(instance)
+                || self.is_trimmed(instance) =>
+            {
+                None
+            }
             Holds::Any(content) => Some(Kept::Other(Child::Any(content.clone()))),
             _ => instance.value().map(Kept::Value),
         }
@@ -110,18 +123,19 @@ impl<'t> Projection<'_, 't> {
         &self,
         instance: &Instance<'t>,
         selection: Option<&Selection<'t>>,
-        levels: u32,
+        levels: Levels,
     ) -> Option<Branch> {
+        let (is_wanted, is_last) = (levels != Levels::Left(0), levels == Levels::Left(1));
         let is_as_it_is = self.lens.is_none()
             && (self.tree.veil.is_none() || instance.is_unveiled())
             && self.query.config.is_none()
             && self.query.defaults == WithDefaults::Explicit;
-        if is_as_it_is && levels > 0 && self.query.max_depth.is_none() {
+        if is_as_it_is && is_wanted && self.query.max_depth.is_none() {
             return instance.branch().cloned();
         }
         let mut children = Vec::new();
         match selection {
-            _ if levels > 1 => {
+            _ if is_wanted && !is_last => {
                 self.tree.children(instance, self.query.config != Some(true), &mut |child| {
                     children.push(child)
                 })
@@ -144,12 +158,16 @@ impl<'t> Projection<'_, 't> {
                 .keys()
                 .for_each(|key| self.tree.each(instance, key, |key| children.push(key))),
         }
+        let levels = match levels {
+            Levels::Left(levels) => Levels::Left(levels.saturating_sub(1)),
+            Levels::Awaited => Levels::Awaited,
+        };
         let (mut built, mut has_content) = (Built::default(), false);
         for child in &children {
             let below = selection
                 .and_then(|selection| selection.below.get(&child.place()))
                 .map(|(_, below)| below);
-            let kept = self.instance(child, below, levels.saturating_sub(1));
+            let kept = self.instance(child, below, levels);
             has_content |= kept.is_some();
             if let Some(kept) =
                 kept.or_else(|| child.value().filter(|_| child.node.is_key()).map(Kept::Value))
@@ -158,10 +176,32 @@ impl<'t> Projection<'_, 't> {
             }
         }
         // A non-presence container is shown without children only where the depth cuts them off.
-        let stands_alone =
-            !instance.node.is_non_presence_container() || (levels == 1 && !instance.is_implicit);
-        (has_content || (levels > 0 && stands_alone && self.passes(instance)))
+        let stands_alone = || {
+            !instance.node.is_non_presence_container() || (is_last && self.has_content(instance))
+        };
+        (has_content || (is_wanted && self.passes(instance) && stands_alone()))
             .then(|| built.finish(&self.annotations(instance)))
+    }
+
+    /// Whether a non-presence container would be returned if the depth had no limit.
+    fn has_content(&self, container: &Instance<'t>) -> bool {
+        let mut nodes = container.node.data_children();
+        nodes.any(|node| {
+            let mut is_content = |child: &Instance<'t>| match child.node.is_non_presence_container()
+            {
+                true => self.has_content(child),
+                false => self.passes(child) && !self.is_trimmed(child),
+            };
+            // The first entry is mostly enough, and the list may be long.
+            let first =
+                container.branch().and_then(|own| own.get(node)?.as_entries()?.iter().next());
+            let first = first.and_then(|entry| self.tree.shown(container.entry(node, entry)));
+            let mut found = first.as_ref().is_some_and(&mut is_content);
+            if !found {
+                self.tree.each(container, node, |child| found = found || is_content(&child));
+            }
+            found
+        })
     }
 
     fn annotations(&self, instance: &Instance<'t>) -> Annotations {

@@ -9,6 +9,9 @@ use crate::tree::Hop;
 use crate::xpath::conditions;
 use crate::{Result, Tree};
 
+/// An expression that leads to more schema nodes than this is taken to read everything.
+const MAX_VISITS: usize = 100_000;
+
 pub(crate) struct Reach<'s> {
     /// Selects whole subtrees, to this depth.
     filter: Option<(Resolved<'s>, u32)>,
@@ -17,6 +20,8 @@ pub(crate) struct Reach<'s> {
     /// Nodes that are read with all their descendants.
     nodes: HashSet<Node<'s>>,
     sees_state: bool,
+    /// How many schema nodes an expression has led to.
+    visits: usize,
 }
 
 fn lineage(node: Node<'_>) -> impl Iterator<Item = Node<'_>> {
@@ -31,21 +36,26 @@ fn agree(a: &[Hop<'_>], b: &[Hop<'_>]) -> bool {
 }
 
 impl<'s> Reach<'s> {
-    pub(crate) fn of_query(schema: &'s Schema, query: &Query) -> Result<Self> {
+    /// `is_sifted` says that the datastore lets only some of the selected nodes pass.
+    pub(crate) fn of_query(schema: &'s Schema, query: &Query, is_sifted: bool) -> Result<Self> {
         let mut reach = Self {
             filter: None,
             path: Vec::new(),
             nodes: HashSet::default(),
             sees_state: query.config != Some(true),
+            visits: 0,
         };
-        let depth = query.max_depth.unwrap_or(u32::MAX);
+        let starts_deeper = !query.is_depth_fixed && (is_sifted || query.config == Some(false));
+        let depth = query.max_depth.filter(|_| !starts_deeper).unwrap_or(u32::MAX);
         match query.filter.as_ref().map(|filter| filter.resolve(schema)).transpose()? {
             Some(Resolved::XPath(expr, _)) => {
                 // A predicate can read state to select configuration.
                 reach.sees_state = true;
                 reach.read(&expr, &[schema.root()], schema.root());
             }
-            filter => reach.filter = Some((filter.unwrap_or(Resolved::Path(Vec::new())), depth)),
+            filter => {
+                reach.filter = Some((filter.unwrap_or(Resolved::Paths(vec![Vec::new()])), depth))
+            }
         }
         Ok(reach)
     }
@@ -54,7 +64,8 @@ impl<'s> Reach<'s> {
     pub(crate) fn of_message(message: &'s Tree) -> Self {
         let path = message.message_hops().unwrap_or_default();
         let mut pending: Vec<_> = path.last().map(|hop| hop.node).into_iter().collect();
-        let mut reach = Self { filter: None, path, nodes: HashSet::default(), sees_state: true };
+        let mut reach =
+            Self { filter: None, path, nodes: HashSet::default(), sees_state: true, visits: 0 };
         while let Some(node) = pending.pop() {
             pending.extend(node.data_children());
             let musts = node.musts().map(|must| Site::of_must(node, must));
@@ -96,8 +107,9 @@ impl<'s> Reach<'s> {
             Resolved::Subtree(elements) if !elements.is_empty() => {
                 subtree::levels_below(elements, hops)
             }
-            Resolved::Path(path) => {
-                agree(path, hops).then(|| hops.len().saturating_sub(path.len().max(1)))
+            Resolved::Paths(paths) => {
+                let agreeing = paths.iter().filter(|path| agree(path, hops));
+                agreeing.map(|path| hops.len().saturating_sub(path.len().max(1))).min()
             }
             _ => None,
         };
@@ -116,6 +128,11 @@ impl<'s> Reach<'s> {
     }
 
     fn yielded(&mut self, expr: &Expr, context: &[Node<'s>], root: Node<'s>) -> Vec<Node<'s>> {
+        self.visits += context.len();
+        if self.visits > MAX_VISITS {
+            self.nodes.insert(root);
+            return Vec::new();
+        }
         let operands: &[Expr] = match expr {
             Expr::Path(path) => {
                 let mut nodes = match &path.start {
@@ -128,12 +145,20 @@ impl<'s> Reach<'s> {
                     }
                 };
                 for (at, step) in path.steps.iter().enumerate() {
+                    if self.visits > MAX_VISITS {
+                        return vec![root];
+                    }
                     // Nodes that the path turns back from had to exist.
                     if at > 0 && is_downward(path.steps[at - 1].axis) && !is_downward(step.axis) {
                         self.nodes.extend(&nodes);
                     }
                     let mut next = HashSet::default();
+                    if matches!(step.axis, Axis::FollowingSibling | Axis::PrecedingSibling) {
+                        let mut parents = HashSet::default();
+                        nodes.retain(|node| parents.insert(node.data_parent()));
+                    }
                     nodes.iter().for_each(|&node| along(step.axis, node, &mut next));
+                    self.visits += next.len();
                     nodes = next.into_iter().filter(|&node| passes(node, &step.test)).collect();
                     step.predicates.iter().for_each(|predicate| self.read(predicate, &nodes, root));
                 }

@@ -2,18 +2,19 @@
 //!
 //! It changes from version to version.
 
+mod fingerprint;
 mod read;
 mod write;
 
 use std::sync::Arc;
 
+pub use fingerprint::Fingerprint;
 pub use write::{json_string, xml_path, xml_text};
 use yang_schema::{InstanceIdentifier, Node, NodeId, NodeKind, Predicate, Schema};
 
-use crate::edit::PatchOperation;
 use crate::tree::{Child, Hop, locate, path_of};
 pub use crate::url::decode as percent_decode;
-use crate::{Error, ErrorTag, Patch, Result, Tree, url};
+use crate::{Error, ErrorTag, Result, Tree, url};
 
 /// A datastore, data or operation resource (RFC 8040 section 3). The node of an operation is its input.
 #[derive(Clone)]
@@ -110,20 +111,6 @@ impl Resource {
     pub fn is_collection(&self) -> bool {
         matches!(self.node().kind(), NodeKind::List | NodeKind::LeafList)
             && self.path.steps().last().is_some_and(|step| *step.predicate() == Predicate::None)
-    }
-
-    /// What a patch of this resource deletes or removes.
-    ///
-    /// # Errors
-    ///
-    /// If such a target does not fit the schema.
-    pub fn removed_by(&self, patch: &Patch) -> Result<Vec<Self>> {
-        let removals = patch.edits.iter().filter(|edit| {
-            matches!(edit.operation, PatchOperation::Delete | PatchOperation::Remove)
-        });
-        let (base, node) = (self.hops()?, self.node());
-        let resource = |below: Vec<_>| Self::of(&self.schema, &[&base, &below[..]].concat());
-        removals.map(|edit| url::parse(node, &edit.target).map(resource)).collect()
     }
 
     /// How many instances a tree has of it.

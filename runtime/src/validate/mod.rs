@@ -20,7 +20,7 @@ use yang_schema::{InstanceIdentifier, Node, NodeId, NodeKind, Schema};
 use crate::codec::Places;
 use crate::flow::step;
 use crate::tree::{Branch, Child, path_of};
-use crate::xpath::{Accessible, Holds, Instance};
+use crate::xpath::{Accessible, Holds, Instance, Judge, Veil};
 use crate::{Content, Error, ErrorTag, Format, Parsed, Reader, Result, Tree};
 
 /// A tree that has been validated. It dereferences to the tree.
@@ -95,6 +95,15 @@ impl Tree {
     ///
     /// With every constraint that is broken, or if the node that an action is called on is missing.
     pub fn validate_message(&self, operational: &Tree) -> Result<()> {
+        self.validate_message_for(operational, None)
+    }
+
+    /// With a judge, the state is what that lets a reader see.
+    pub(crate) fn validate_message_for(
+        &self,
+        operational: &Tree,
+        judge: Option<&Judge>,
+    ) -> Result<()> {
         self.same_schema(operational)?;
         let (hops, mut root) =
             (self.message_hops().ok_or_else(no_message)?, operational.root.clone());
@@ -112,7 +121,10 @@ impl Tree {
             return Err(error.with_rule("RFC 8342 6.2").with_path(path_of(above)));
         }
         root.descend_or_create(above)?.put(last.node, Child::Container(message.clone()));
-        let mut checker = Checker::new(Accessible::new(&self.schema, &root), Scope::All);
+        let mut tree = Accessible::new(&self.schema, &root);
+        tree.veil =
+            judge.map(|judge| Box::new(Veil::new(Accessible::new(&self.schema, &root), judge)));
+        let mut checker = Checker::new(tree, Scope::All);
         checker.tree.descend(&hops).iter().for_each(|message| checker.instance(message));
         Error::gather(checker.errors)
     }

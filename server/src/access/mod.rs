@@ -4,6 +4,7 @@ mod conceal;
 mod marks;
 mod path;
 mod policy;
+mod proposal;
 mod rules;
 mod write;
 
@@ -11,7 +12,7 @@ use std::future::ready;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
-pub(crate) use policy::Policy;
+pub(crate) use policy::{Equivalent, Policy};
 use yang_runtime::datastore::{Datastore, Datastores, Snapshot};
 use yang_runtime::{Filter, Query, Result, Retain, Schema, Tree};
 

@@ -6,10 +6,10 @@ use yang_runtime::schema::{Node, NodeId, NodeKind, Predicate};
 use yang_runtime::{Schema, Trail, Value};
 
 /// Some instances of one schema node. With no steps it is `/`, which stands for all data.
-#[derive(Debug, Default)]
+#[derive(Debug, Default, PartialEq)]
 pub(super) struct NodePath(Vec<Step>);
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 struct Step {
     node: NodeId,
     /// The position of a key, or 0 in a leaf-list, with its value; `None` if no value spells it.
@@ -57,16 +57,21 @@ impl NodePath {
 
     /// Whether an instance is one of these, or lies below one.
     pub(super) fn covers(&self, trail: &Trail<'_>) -> bool {
-        self.0.len() <= trail.steps().len() && self.overlaps(trail)
+        self.0.len() <= trail.steps().len() && self.agrees(trail, false)
     }
 
     /// Whether it covers an instance, or may cover some below it.
     pub(super) fn overlaps(&self, trail: &Trail<'_>) -> bool {
+        self.agrees(trail, true)
+    }
+
+    /// `any_entry` says whether a step that names no entry passes a test of keys.
+    fn agrees(&self, trail: &Trail<'_>, any_entry: bool) -> bool {
         self.0.iter().zip(trail.steps()).all(|(step, (node, predicate))| {
             let passes = |(at, wanted): &(usize, Option<Value>)| match predicate {
                 Predicate::Keys(keys) => keys.get(*at).map(|(_, key)| key) == wanted.as_ref(),
                 Predicate::Value(value) => Some(value) == wanted.as_ref(),
-                _ => false,
+                _ => any_entry,
             };
             step.node == node.id() && step.tests.iter().all(passes)
         })

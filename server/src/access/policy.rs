@@ -3,6 +3,7 @@
 use std::iter::successors;
 use std::sync::Arc;
 
+use yang_runtime::datastore::Datastore;
 use yang_runtime::schema::{Node, NodeKind};
 use yang_runtime::{Error, ErrorTag, InstanceIdentifier, Result, Retain, Trail, Tree, Value};
 
@@ -14,6 +15,21 @@ pub(crate) struct Policy {
     pub(super) control: Arc<Control>,
     /// `None` if everything is permitted.
     pub(super) rules: Option<Rules>,
+}
+
+/// The operation of NETCONF that a read or write by another route counts as.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Equivalent {
+    Get,
+    GetConfig,
+    EditConfig,
+    #[cfg_attr(not(feature = "restconf"), allow(dead_code))]
+    CopyConfig,
+}
+
+/// Whether `get-config` and `copy-config` can name it.
+fn is_conventional_source(datastore: &Datastore) -> bool {
+    matches!(datastore, Datastore::Running | Datastore::Candidate | Datastore::Startup)
 }
 
 /// The name of a base operation of NETCONF.
@@ -61,7 +77,12 @@ impl Policy {
         trail.is_none_or(|trail| self.sees(&trail))
     }
 
+    /// Whether the user reads the same under both.
     #[cfg(feature = "restconf")]
+    pub(crate) fn is_same(&self, other: &Self) -> bool {
+        self.rules == other.rules
+    }
+
     pub(crate) fn permits_everything(&self) -> bool {
         self.rules.is_none()
     }
@@ -81,7 +102,9 @@ impl Policy {
 
     /// Whether a subtree can be passed without a look inside. When in doubt, it cannot.
     fn reads_all_below(&self, rules: &Rules, trail: &Trail<'_>) -> bool {
-        let Some(node) = trail.node() else { return false };
+        let Some(node) = trail.node() else {
+            return self.top_nodes().all(|top| self.judge(&top) == Retain::All);
+        };
         let is_mixed = self.control.marks.is_mixed(node);
         let decisive = rules.about(Access::Read).find(|rule| match rule.permits {
             true => rule.matches_all_below(trail, is_mixed),
@@ -91,6 +114,73 @@ impl Policy {
             || rules.permits_by_default(Access::Read) && !self.control.marks.has_secret(node),
             |rule| rule.permits,
         )
+    }
+
+    fn top_nodes(&self) -> impl Iterator<Item = Trail<'_>> {
+        let nodes = self.control.schema.root().data_children().filter(|node| node.is_config());
+        nodes.map(|node| Trail::default().child(node))
+    }
+
+    /// Whether the user may write nothing at or below an instance, and some of it may be hidden.
+    pub(crate) fn is_blind_reader(&self, trail: &Trail<'_>) -> bool {
+        let Some(rules) = &self.rules else { return false };
+        !(self.sees(trail) && self.judge(trail) == Retain::All) && !self.writes_below(rules, trail)
+    }
+
+    /// Whether anything at or below an instance may be written. When in doubt, it may.
+    fn writes_below(&self, rules: &Rules, trail: &Trail<'_>) -> bool {
+        let Some(node) = trail.node() else {
+            return self.top_nodes().any(|top| self.writes_below(rules, &top));
+        };
+        let (marks, is_mixed) = (&self.control.marks, self.control.marks.is_mixed(node));
+        [Access::Create, Access::Update, Access::Delete].into_iter().any(|access| {
+            let decisive = rules.about(access).find(|rule| match rule.permits {
+                true => rule.may_match_below(trail, is_mixed),
+                false => rule.matches_all_below(trail, is_mixed),
+            });
+            decisive.map_or_else(
+                || {
+                    rules.permits_by_default(access)
+                        && !marks.is_secret(node)
+                        && !marks.is_guarded(node)
+                },
+                |rule| rule.permits,
+            )
+        })
+    }
+
+    /// Checks the operation that stands for a request which is no RPC (section 3.2.3).
+    pub(crate) fn check_equivalent(
+        &self,
+        operation: Equivalent,
+        datastore: &Datastore,
+    ) -> Result<()> {
+        let Some(rules) = &self.rules else { return Ok(()) };
+        let (name, nmda, is_within_reach) = match operation {
+            Equivalent::Get => ("get", "get-data", *datastore == Datastore::Running),
+            Equivalent::GetConfig => ("get-config", "get-data", is_conventional_source(datastore)),
+            Equivalent::EditConfig => (
+                "edit-config",
+                "edit-data",
+                matches!(datastore, Datastore::Running | Datastore::Candidate),
+            ),
+            Equivalent::CopyConfig => {
+                ("copy-config", "edit-data", is_conventional_source(datastore))
+            }
+        };
+        let is_permitted = rules
+            .about_rpc("ietf-netconf", name)
+            .map_or(rules.permits_by_default(Access::Execute), |rule| rule.permits);
+        // Over NETCONF it takes RFC 8526 to get there, so a rule against that holds here too.
+        let ban = rules.about_rpc("ietf-netconf-nmda", nmda);
+        let is_banned =
+            !is_within_reach && ban.is_some_and(|rule| !rule.permits && !rule.is_catch_all());
+        if is_permitted && !is_banned {
+            return Ok(());
+        }
+        self.control.denied_operations.count();
+        let name = if is_permitted { nmda } else { name };
+        Err(Error::new(ErrorTag::AccessDenied, format!("the user may not run `{name}`")))
     }
 
     /// An action also takes the right to read the nodes above it (section 3.1.3).

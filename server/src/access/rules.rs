@@ -21,7 +21,7 @@ pub(super) enum Access {
 }
 
 /// The default value denies everything.
-#[derive(Default)]
+#[derive(Default, PartialEq)]
 pub(super) struct Rules {
     rules: Vec<Rule>,
     reads_by_default: bool,
@@ -29,6 +29,7 @@ pub(super) struct Rules {
     executes_by_default: bool,
 }
 
+#[derive(PartialEq)]
 pub(super) struct Rule {
     module: Name,
     scope: Scope,
@@ -37,8 +38,10 @@ pub(super) struct Rule {
 }
 
 /// A name, or `*` for any.
+#[derive(PartialEq)]
 struct Name(String);
 
+#[derive(PartialEq)]
 enum Scope {
     Module,
     Rpc(Name),
@@ -102,6 +105,18 @@ impl Rules {
         self.about(access).find(|rule| rule.matches(trail)).map(|rule| rule.permits)
     }
 
+    /// The first rule about running an RPC, which need not be in the schema.
+    pub(super) fn about_rpc(&self, module: &str, name: &str) -> Option<&Rule> {
+        self.about(Access::Execute).find(|rule| {
+            rule.module.matches(module)
+                && match &rule.scope {
+                    Scope::Module => true,
+                    Scope::Rpc(wanted) => wanted.matches(name),
+                    Scope::Notification(_) | Scope::Data(_) => false,
+                }
+        })
+    }
+
     pub(super) fn permits_by_default(&self, access: Access) -> bool {
         match access {
             Access::Read => self.reads_by_default,
@@ -128,6 +143,11 @@ impl Rule {
         };
         let (module, operations) = (Name(rule.module_name().to_string()), rule.access_operations());
         Some(Self { module, scope, operations, permits })
+    }
+
+    /// Whether it names neither a module nor an operation.
+    pub(super) fn is_catch_all(&self) -> bool {
+        self.module.is_any() && !matches!(&self.scope, Scope::Rpc(name) if !name.is_any())
     }
 
     pub(super) fn matches(&self, trail: &Trail<'_>) -> bool {

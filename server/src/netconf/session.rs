@@ -17,11 +17,10 @@ use super::service::Service;
 use super::subscription::{self, Subscription};
 use super::wire::{Wire, WireError};
 use crate::Session;
+use crate::offload::offload;
 
 /// How long a session that has been closed gets to send the reply that it is working on.
 const GRACE: Duration = Duration::from_secs(1);
-/// A larger request is read off the threads that serve the other sessions.
-const LARGE: usize = 64 << 10;
 
 /// Why a session ended, other than by `close-session` or `kill-session`.
 #[derive(Debug, thiserror::Error)]
@@ -139,8 +138,9 @@ impl<S: AsyncRead + AsyncWrite> Engine<'_, S> {
                 FramingError::BadChunk => ErrorTag::MalformedMessage,
             };
             self.listed.count(|counters| &counters.in_bad_rpcs);
-            let content = self.errors(&Error::new(tag, fault.to_string()), Stage::Reading);
-            let _ = timeout(GRACE, self.wire.send(&reply::reply("", &content))).await;
+            let error = Error::new(tag, fault.to_string());
+            let reply = self.refusal(error, Stage::Reading, String::new()).await;
+            let _ = timeout(GRACE, self.wire.send_framed(&reply)).await;
         }
         error.into()
     }
@@ -152,81 +152,95 @@ impl<S: AsyncRead + AsyncWrite> Engine<'_, S> {
     }
 
     async fn answer(&mut self, message: Vec<u8>) -> Result<(), Dropped> {
-        let Request { attributes, operation } = read(self.service, message).await;
-        let content = match operation {
+        let server = self.service.server().clone();
+        let read =
+            async move { Request::read(&message, server.schema(), server.limits().nesting()) };
+        let Request { attributes, operation } = offload(read).await;
+        let (result, stage) = match operation {
             Ok(operation) => {
                 self.listed.count(|counters| &counters.in_rpcs);
                 tracing::debug!(rpc = operation.rpc.as_ref().map_or("action", |rpc| rpc.as_str()));
-                let result = self.execute(operation).await?;
-                result.unwrap_or_else(|error| self.errors(&error, Stage::Running))
+                (self.execute(operation, attributes.clone()).await?, Stage::Running)
             }
             Err(error) => {
                 self.listed.count(|counters| &counters.in_bad_rpcs);
-                self.errors(&error, Stage::Reading)
+                (Err(error), Stage::Reading)
             }
         };
-        Ok(self.wire.send(&reply::reply(&attributes, &content)).await?)
+        let reply = match result {
+            Ok(reply) => reply,
+            Err(error) => self.refusal(error, stage, attributes).await,
+        };
+        Ok(self.wire.send_framed(&reply).await?)
     }
 
-    fn errors(&self, error: &Error, stage: Stage) -> String {
+    fn refusal(
+        &self,
+        error: Error,
+        stage: Stage,
+        attributes: String,
+    ) -> impl Future<Output = Vec<u8>> + use<S> {
         // The message is not logged, since it may quote a secret that the client sent.
         tracing::debug!(tag = %error.tag(), "rpc-error");
         self.listed.count(|counters| &counters.out_rpc_errors);
-        reply::errors(error, stage, self.wire.framing(), self.service.server().schema())
+        let (framing, schema) = (self.wire.framing(), self.service.server().schema().clone());
+        offload(async move {
+            framing
+                .encode(&reply::reply(&attributes, &reply::errors(&error, stage, framing, &schema)))
+        })
     }
 
-    /// The content of the reply. Notifications go on while the operation runs.
-    async fn execute(&mut self, operation: Operation) -> Result<Result<String>, Dropped> {
-        let (session, input) = (self.session, operation.input);
-        match operation.rpc.as_ref().map(|rpc| rpc.as_str()) {
-            Some("ietf-netconf-monitoring:get-schema") => {
-                return Ok(session
-                    .may_execute(&input)
-                    .and_then(|()| self.service.get_schema(&input)));
-            }
-            Some(subscription::RPC) => {
-                return Ok(session.may_execute(&input).and_then(|()| self.subscribe(&input)));
-            }
-            _ => {}
+    /// The framed reply, unless the operation fails. Notifications go on while it runs.
+    async fn execute(
+        &mut self,
+        operation: Operation,
+        attributes: String,
+    ) -> Result<Result<Vec<u8>>, Dropped> {
+        let framing = self.wire.framing();
+        let reply = move |content: &str| framing.encode(&reply::reply(&attributes, content));
+        let (service, session, input) =
+            (self.service.clone(), self.session.clone(), operation.input);
+        let rpc = operation.rpc.as_ref().map(|rpc| rpc.as_str());
+        if rpc == Some(subscription::RPC) {
+            return Ok(self.subscribe(input).await.map(|()| reply("")));
         }
-        let mut call = Box::pin(session.call(input));
+        let is_get_schema = rpc == Some("ietf-netconf-monitoring:get-schema");
+        let mut call = Box::pin(offload(async move {
+            let content = match is_get_schema {
+                true => session.may_execute(&input).and_then(|()| service.get_schema(&input))?,
+                false => session.call(input).await?.output_to_xml()?,
+            };
+            Ok(reply(&content))
+        }));
         loop {
             tokio::select! {
                 biased;
-                output = &mut call => return Ok(output.and_then(|output| output.output_to_xml())),
-                event = next_event(&mut self.subscription, session) => {
+                reply = &mut call => return Ok(reply),
+                event = next_event(&mut self.subscription, self.session) => {
                     // The call must not wait for the client: it may hold the lock of all writers.
                     let mut sending = std::pin::pin!(self.notify(event));
                     tokio::select! {
                         sent = &mut sending => sent?,
-                        output = &mut call => {
-                            sending.await?;
-                            return Ok(output.and_then(|output| output.output_to_xml()));
-                        }
+                        reply = &mut call => return sending.await.map(|()| reply),
                     }
                 }
             }
         }
     }
 
-    fn subscribe(&mut self, request: &Tree) -> Result<String> {
-        if self.subscription.is_some() {
-            return Err(Error::new(ErrorTag::OperationFailed, "the session has a subscription"));
-        }
-        self.subscription = Some(Subscription::create(self.service.server(), request)?);
-        Ok(String::new())
+    async fn subscribe(&mut self, request: Tree) -> Result<()> {
+        let (session, has_one) = (self.session.clone(), self.subscription.is_some());
+        let create = async move {
+            session.may_execute(&request)?;
+            if has_one {
+                return Err(Error::new(
+                    ErrorTag::OperationFailed,
+                    "the session has a subscription",
+                ));
+            }
+            Subscription::create(session.server(), &request)
+        };
+        self.subscription = Some(offload(create).await?);
+        Ok(())
     }
-}
-
-async fn read(service: &Service, message: Vec<u8>) -> Request {
-    let (schema, nesting) =
-        (service.server().schema().clone(), service.server().limits().nesting());
-    if message.len() <= LARGE {
-        return Request::read(&message, &schema, nesting);
-    }
-    let reading = tokio::task::spawn_blocking(move || Request::read(&message, &schema, nesting));
-    reading.await.unwrap_or_else(|_| Request {
-        attributes: String::new(),
-        operation: Err(Error::new(ErrorTag::OperationFailed, "reading the request was cut short")),
-    })
 }

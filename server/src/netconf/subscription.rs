@@ -1,5 +1,6 @@
 //! Event notifications (RFC 5277), without replay.
 
+use std::pin::Pin;
 use std::sync::Arc;
 
 use tokio::sync::broadcast::Receiver;
@@ -9,6 +10,7 @@ use yang_runtime::{Error, ErrorInfo, ErrorTag, Filter, InstanceIdentifier, Query
 use super::monitoring::date_and_time;
 use super::service::parameter;
 use super::xml::leaf;
+use crate::offload::offload;
 use crate::{Event, Server, Session};
 
 pub(super) const MODULE: &str = "notifications";
@@ -36,7 +38,11 @@ pub(super) fn streams() -> String {
 pub(super) struct Subscription {
     events: Receiver<Arc<Event>>,
     query: Option<Query>,
+    /// The event that is being judged and written.
+    pending: Option<Pending>,
 }
+
+type Pending = Pin<Box<dyn Future<Output = Result<Option<String>>> + Send>>;
 
 impl Subscription {
     pub(super) fn create(server: &Server, request: &Tree) -> Result<Self> {
@@ -59,7 +65,7 @@ impl Subscription {
         let query = filter.map(|filter| Query::new().filter(filter).max_work(work));
         // A faulty filter is refused now, and not when the first event comes.
         query.as_ref().map(|query| Tree::new(server.schema()).query(query)).transpose()?;
-        Ok(Self { events: server.notifications(), query })
+        Ok(Self { events: server.notifications(), query, pending: None })
     }
 
     /// The next notification for this session. Cancelling it loses nothing.
@@ -67,6 +73,13 @@ impl Subscription {
     /// RFC 5277 has no way to tell a client of a gap, so an error has to end the session.
     pub(super) async fn next(&mut self, session: &Session) -> Result<String> {
         loop {
+            if let Some(pending) = &mut self.pending {
+                let message = pending.await;
+                self.pending = None;
+                if let Some(message) = message? {
+                    return Ok(message);
+                }
+            }
             let event = match self.events.recv().await {
                 Ok(event) => event,
                 Err(RecvError::Closed) => std::future::pending().await,
@@ -75,16 +88,19 @@ impl Subscription {
                     return Err(Error::new(ErrorTag::ResourceDenied, message));
                 }
             };
-            if !session.may_receive(&event.tree) {
-                continue;
-            }
-            if let Some(query) = &self.query
-                && event.tree.query(query)?.is_empty()
-            {
-                continue;
-            }
-            let (time, body) = (leaf("eventTime", date_and_time(event.time)), event.tree.to_xml()?);
-            return Ok(format!("<notification xmlns=\"{NAMESPACE}\">{time}{body}</notification>"));
+            let (session, query) = (session.clone(), self.query.clone());
+            let write = async move { message(&event, &session, query.as_ref()) };
+            self.pending = Some(Box::pin(offload(write)));
         }
     }
+}
+
+/// `None` if the event is not for this session.
+fn message(event: &Event, session: &Session, query: Option<&Query>) -> Result<Option<String>> {
+    let passes = |query| event.tree.query(query).map(|selected| !selected.is_empty());
+    if !session.may_receive(&event.tree) || !query.map_or(Ok(true), passes)? {
+        return Ok(None);
+    }
+    let (time, body) = (leaf("eventTime", date_and_time(event.time)), event.tree.to_xml()?);
+    Ok(Some(format!("<notification xmlns=\"{NAMESPACE}\">{time}{body}</notification>")))
 }

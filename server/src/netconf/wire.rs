@@ -63,11 +63,13 @@ impl<S: AsyncRead + AsyncWrite> Wire<S> {
         }
     }
 
+    pub(super) async fn send(&mut self, message: &str) -> Result<(), WireError> {
+        self.send_framed(&self.framing.encode(message)).await
+    }
+
     /// It reads while it writes. Otherwise the requests of a client that pipelines would fill the
     /// queues of SSH, and hold up the window adjustments that the write waits for.
-    pub(super) async fn send(&mut self, message: &str) -> Result<(), WireError> {
-        let bytes = self.framing.encode(message);
-        let mut rest = bytes.as_slice();
+    pub(super) async fn send_framed(&mut self, mut rest: &[u8]) -> Result<(), WireError> {
         while !rest.is_empty() {
             tokio::select! {
                 biased;

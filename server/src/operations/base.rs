@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use yang_runtime::datastore::{Commit, Datastore, Read, SessionId};
-use yang_runtime::{Call, Content, Error, ErrorTag, Filter, Result, Tree};
+use yang_runtime::{Call, Content, Error, ErrorTag, Filter, Proposal, Result, Tree};
 
 use super::edit::{Edit, Test};
 use super::parameters::{datastore, default_operation, missing, query, with_status};
@@ -102,10 +102,14 @@ impl Handler for Standard {
             Source::Running => Datastore::Running,
             Source::Startup => Datastore::Startup,
             Source::Config(config) => {
-                let new = caller.config(&config, Content::Config)?;
-                let replace =
-                    |tree: &mut Tree| caller.policy.check_edit(tree, &new).map(|()| *tree = new);
-                return caller.update(&target, replace).await.map(|()| Default::default());
+                let new = Proposal::Whole(caller.config(&config, Content::Config)?);
+                let replace = |tree: &mut Tree| caller.carry_out(&new, tree);
+                return caller
+                    .session
+                    .store()
+                    .update(&target, replace)
+                    .await
+                    .map(|()| Default::default());
             }
         };
         copy(caller, &source, &target, input.with_defaults).await.map(|()| Default::default())
@@ -117,11 +121,9 @@ impl Handler for Standard {
         _: delete_config::Input,
     ) -> Result<delete_config::Output> {
         // With no `url`, the only target is <startup>.
-        let clear = |tree: &mut Tree| {
-            *tree = Tree::new(tree.schema());
-            Ok(Default::default())
-        };
-        Caller::of(call)?.update(&Datastore::Startup, clear).await
+        let caller = Caller::of(call)?;
+        let empty = || Ok(Tree::new(caller.datastores().schema()));
+        caller.overwrite(&Datastore::Startup, empty).await.map(|()| Default::default())
     }
 
     async fn lock(&self, call: &Call, input: lock::Input) -> Result<lock::Output> {
@@ -219,6 +221,7 @@ async fn copy(
     // A node that is tagged as a default goes back to being one where it is written.
     let query = query(None, defaults.filter(|&mode| mode != WithDefaultsMode::ReportAllTagged))?;
     // It is read under the writers' lock, so that no change comes between reading and writing.
+    let query = if defaults.is_some() { query.config(true) } else { query };
     let content = || caller.datastores().snapshot().get(source)?.query(&query);
     if (source, target) == (&Datastore::Running, &Datastore::Startup) {
         // Saving takes only the right to run the operation (RFC 8341 section 3.2.6).
@@ -228,5 +231,5 @@ async fn copy(
             .update(target, |tree| content().map(|new| *tree = new))
             .await;
     }
-    caller.update(target, |tree| content().map(|new| *tree = caller.policy.readable(&new))).await
+    caller.overwrite(target, || content().map(|new| caller.policy.readable(&new))).await
 }

@@ -4,8 +4,8 @@ use std::iter::successors;
 
 use yang_runtime::datastore::Datastore;
 use yang_runtime::{
-    AnyData, Content, DefaultOperation, Error, ErrorTag, InstanceIdentifier, Operation, Reader,
-    Result, Tree,
+    AnyData, Content, DefaultOperation, Error, ErrorTag, InstanceIdentifier, Operation, Proposal,
+    Reader, Result, Trail, Tree,
 };
 
 use super::Caller;
@@ -36,15 +36,18 @@ impl Edit {
     }
 
     /// Returns the faults that it has gone past.
-    fn apply(&self, tree: &mut Tree, mut edit: Tree) -> Result<Vec<Error>> {
+    fn apply(&self, caller: &Caller, tree: &mut Tree, mut edit: Tree) -> Result<Vec<Error>> {
         let mut faults = Vec::new();
-        while let Err(error) = tree.edit(&edit, self.default) {
-            let may_go_on = self.continues_on_error && faults.len() < MAX_FAULTS;
+        while let Err(error) = caller.carry_out(&Proposal::Edit(edit.clone(), self.default), tree) {
+            let may_go_on = self.continues_on_error
+                && faults.len() < MAX_FAULTS
+                && error.tag() != ErrorTag::AccessDenied;
             let part = error.path().filter(|path| may_go_on && !self.replaces(&edit, path));
             if !part.is_some_and(|path| edit.remove(path).unwrap_or(false)) {
                 return Err(error);
             }
             faults.push(error);
+            caller.session.require_open()?;
         }
         Ok(faults)
     }
@@ -64,15 +67,43 @@ impl Caller {
         Ok(reader.read_tree(self.datastores().schema(), config.text().as_bytes())?.value)
     }
 
+    /// Rights come first: nothing that depends on hidden data is evaluated for a user who lacks them.
+    pub(super) fn carry_out(&self, proposal: &Proposal, tree: &mut Tree) -> Result<()> {
+        self.policy.check_proposal(tree, proposal)?;
+        proposal.apply(tree, |before, after| self.policy.check_write(before, after))
+    }
+
+    /// Gives a datastore all new content.
+    pub(super) async fn overwrite(
+        &self,
+        datastore: &Datastore,
+        content: impl FnOnce() -> Result<Tree>,
+    ) -> Result<()> {
+        self.policy.check_blind_write(&Trail::default())?;
+        self.update(datastore, |tree| content().map(|new| *tree = new)).await
+    }
+
+    /// Whether others' changes to the candidate are valid may depend on hidden data, so that is only
+    /// for those who read it all or can write some.
+    fn validate_tree(&self, datastore: &Datastore, tree: &Tree) -> Result<()> {
+        if *datastore == Datastore::Candidate && self.policy.is_blind_reader(&Trail::default()) {
+            let running = self.datastores().snapshot().get(&Datastore::Running)?;
+            if !running.diff(tree)?.is_empty() {
+                let message = "only a user who may write can validate the changes in the candidate";
+                return Err(Error::new(ErrorTag::AccessDenied, message));
+            }
+        }
+        self.datastores().validate(tree)
+    }
+
     pub(super) async fn edit(&self, edit: Edit) -> Result<()> {
         let content = self.config(&edit.content, Content::Edit)?;
         let apply = |tree: &mut Tree| {
-            self.policy.check_edit(tree, &content)?;
-            let faults = self.change(tree, |tree| edit.apply(tree, content))?;
+            let faults = edit.apply(self, tree, content)?;
             if edit.test == Test::Only
                 || edit.test == Test::ThenSet && edit.target == Datastore::Candidate
             {
-                self.datastores().validate(tree)?;
+                self.validate_tree(&edit.target, tree)?;
             }
             Ok(faults)
         };
@@ -89,7 +120,7 @@ impl Caller {
                 ErrorTag::InvalidValue,
                 "only a configuration datastore can be validated",
             )),
-            Datastore::Candidate | Datastore::Startup => self.datastores().validate(&tree),
+            Datastore::Candidate | Datastore::Startup => self.validate_tree(datastore, &tree),
             // No change that would make one of the others invalid is ever made.
             _ => Ok(()),
         }

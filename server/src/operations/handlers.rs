@@ -4,15 +4,25 @@ use tokio::runtime::Handle;
 use tokio::sync::oneshot;
 use tokio::task::spawn_blocking;
 use tokio::time::timeout;
-use yang_runtime::{Call, Error, ErrorTag, Result, Trail, Tree};
+use yang_runtime::schema::NodeKind;
+use yang_runtime::{Call, Error, ErrorTag, Result, Retain, Trail, Tree};
 
-use crate::Session;
+use super::Caller;
 
 /// Input and output are validated against `<operational>` (RFC 8342 section 6).
-pub(super) async fn run(session: &Session, request: Tree) -> Result<Tree> {
-    let server = session.server();
-    server.datastores().validate_message(&request).await?;
+pub(super) async fn run(caller: &Caller, request: Tree) -> Result<Tree> {
+    let (session, server) = (&caller.session, caller.session.server());
     let operation = Trail::of_message(&request).unwrap_or_default().path();
+    if !caller.policy.permits_everything() {
+        // The parameters are the client's own, and it may see the way to them.
+        let (judge, depth) = (caller.judge(), operation.steps().len());
+        let judge = move |trail: &Trail<'_>| match trail.steps().nth(depth.saturating_sub(1)) {
+            Some((node, _)) if node.kind() == NodeKind::Input => Retain::All,
+            _ => judge(trail),
+        };
+        server.datastores().validate_references(&request, &judge).await?;
+    }
+    server.datastores().validate_message(&request).await?;
     let failed = |reason: &str| {
         tracing::error!(operation = %operation.steps().last().map_or("", |step| step.name().as_str()), "{reason}");
         Error::new(ErrorTag::OperationFailed, reason).with_path(&operation)

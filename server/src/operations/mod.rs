@@ -10,9 +10,13 @@ mod nmda;
 mod nmda_draft;
 mod parameters;
 mod rate;
+#[cfg(feature = "restconf")]
+mod resources;
 
 pub(crate) use caller::Caller;
 pub(crate) use rate::Rate;
+#[cfg(feature = "restconf")]
+pub(crate) use resources::{Fingerprints, Saving, View};
 use yang_runtime::{Dispatcher, Schema};
 
 use crate::{draft, model};

@@ -1,7 +1,7 @@
 //! `get-data` and `edit-data` of `ietf-netconf-datastores`, the draft that became RFC 8526.
 
 use yang_runtime::datastore::Read;
-use yang_runtime::{Call, Query, Result};
+use yang_runtime::{Call, Filter, InstanceIdentifier, Query, Result};
 
 use super::edit::Edit;
 use super::parameters::{
@@ -11,10 +11,17 @@ use super::{Caller, Standard};
 use crate::model::ietf_netconf_datastores::get_data::input::FilterSpec;
 use crate::model::ietf_netconf_datastores::{Handler, edit_data, get_data};
 
+const NOWHERE: [InstanceIdentifier; 0] = [];
+
 impl Handler for Standard {
     async fn get_data(&self, call: &Call, input: get_data::Input) -> Result<get_data::Output> {
         let query = query(filter_spec!(input.filter_spec, FilterSpec), input.with_defaults)?;
-        let query = input.r#where.config.into_iter().fold(query, Query::config);
+        // Unlike in RFC 8526, only what has the origin matches, and state data has none.
+        let config = input.r#where.config.or(input.r#where.origin.as_ref().map(|_| true));
+        let query = match config {
+            Some(false) if input.r#where.origin.is_some() => query.filter(Filter::paths(NOWHERE)),
+            config => config.into_iter().fold(query, Query::config),
+        };
         let mut read = Read::new(datastore(input.source)?).query(query);
         if let Some(wanted) = input.r#where.origin {
             read = read.origins([origin(wanted)?]);

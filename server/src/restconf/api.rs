@@ -3,6 +3,7 @@
 use axum::http::header::CONTENT_TYPE;
 use axum::http::{Method, StatusCode};
 use axum::response::Response;
+use yang_runtime::datastore::Datastore;
 use yang_runtime::schema::NodeKind;
 use yang_runtime::{InstanceIdentifier, Result, Tree, Value};
 
@@ -11,6 +12,7 @@ use super::exchange::{Exchange, with_header};
 use super::failure::{Failure, Outcome};
 use super::{operation, parameters};
 use crate::Server;
+use crate::access::Equivalent;
 
 const HOST_META: &str = "<XRD xmlns=\"http://docs.oasis-open.org/ns/xri/xrd-1.0\">\
     <Link rel=\"restconf\" href=\"/restconf\"/></XRD>\n";
@@ -26,6 +28,9 @@ pub(super) enum Discovery {
 pub(super) fn get(exchange: &Exchange, resource: Discovery) -> Outcome<Response> {
     if let Some(response) = exchange.unless_served(&[Method::GET, Method::HEAD]) {
         return Ok(response);
+    }
+    if resource != Discovery::HostMeta {
+        exchange.session.admit(Equivalent::Get, &Datastore::Running)?;
     }
     let allowed = if resource == Discovery::Root { parameters::FOR_API } else { &[] };
     let (parameters, schema) = (exchange.parameters(allowed)?, exchange.server.schema());

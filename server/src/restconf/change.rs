@@ -1,21 +1,26 @@
 //! What POST, PUT, PATCH and DELETE do to a tree (RFC 8040 sections 4.4 to 4.7, RFC 8072).
 
-use axum::http::Method;
+use axum::http::Method as Http;
 use yang_runtime::resource::Resource;
 use yang_runtime::schema::NodeKind;
-use yang_runtime::{DefaultOperation, Operation, Patch, Result, Tree};
+use yang_runtime::{DefaultOperation, Operation, Patch, Proposal, Result, Tree};
 
 use super::exchange::Exchange;
 use super::failure::{Failure, Outcome};
 use super::media::{self, Media};
 use super::parameters::{FOR_PLACING, Parameters};
+use crate::operations::View;
 
-pub(super) enum Change {
-    /// The new child, and the edit that makes it.
-    Create(Resource, Tree),
-    Replace(Tree),
-    Merge(Tree),
-    Patch(Patch),
+pub(super) struct Change {
+    pub(super) method: Method,
+    pub(super) proposal: Proposal,
+}
+
+pub(super) enum Method {
+    /// With the new child.
+    Post(Resource),
+    Put,
+    Patch,
     Delete,
 }
 
@@ -26,55 +31,48 @@ impl Change {
         body: Option<(String, Media)>,
     ) -> Outcome<Self> {
         let method = &exchange.head.method;
-        let is_placing = matches!(*method, Method::POST | Method::PUT);
+        let is_placing = matches!(*method, Http::POST | Http::PUT);
         let parameters = exchange.parameters(if is_placing { FOR_PLACING } else { &[] })?;
         if target.is_collection() {
             return Err(Failure::invalid("the URL has to name one entry, after `=`"));
         }
-        Ok(match (method, body) {
-            (&Method::DELETE, None) => Self::Delete,
-            (&Method::DELETE, Some(_)) => return Err(Failure::invalid("DELETE takes no body")),
+        let edit = |edit| Proposal::Edit(edit, DefaultOperation::Merge);
+        let (method, proposal) = match (method, body) {
+            (&Http::DELETE, None) => (Method::Delete, edit(target.deletion()?)),
+            (&Http::DELETE, Some(_)) => return Err(Failure::invalid("DELETE takes no body")),
             (_, None) => return Err(Failure::invalid(format!("{method} needs a body"))),
-            (&Method::POST, Some((text, Media::Data(format)))) => {
-                let (child, edit) = target.read_child(&text, format)?;
-                let edit = steer(edit, &child, Operation::Create, &parameters)?;
-                Self::Create(child, edit)
+            (&Http::POST, Some((text, Media::Data(format)))) => {
+                let (child, content) = target.read_child(&text, format)?;
+                let content = steer(content, &child, Operation::Create, &parameters)?;
+                (Method::Post(child), edit(content))
             }
-            (&Method::PUT, Some((text, Media::Data(format)))) => Self::Replace(steer(
-                target.read(&text, format)?,
-                target,
-                Operation::Replace,
-                &parameters,
-            )?),
-            (_, Some((text, Media::Data(format)))) => Self::Merge(target.read(&text, format)?),
-            (&Method::PATCH, Some((text, Media::Patch(_)))) => Self::Patch(Patch::parse(text)?),
+            (&Http::PUT, Some((text, Media::Data(format)))) => {
+                let content =
+                    steer(target.read(&text, format)?, target, Operation::Replace, &parameters)?;
+                let is_whole = target.node().kind() == NodeKind::Root;
+                (Method::Put, if is_whole { Proposal::Whole(content) } else { edit(content) })
+            }
+            (_, Some((text, Media::Data(format)))) => {
+                (Method::Patch, edit(target.read(&text, format)?))
+            }
+            (&Http::PATCH, Some((text, Media::Patch(_)))) => {
+                (Method::Patch, Proposal::Patch(target.path().clone(), Patch::parse(text)?))
+            }
             (_, Some((_, Media::Patch(_)))) => return Err(media::unsupported()),
-        })
+        };
+        Ok(Self { method, proposal })
     }
 
-    /// Whether a tree has what must be there already.
-    pub(super) fn finds(&self, target: &Resource, tree: &Tree) -> bool {
+    /// Whether a datastore has what must be there already.
+    pub(super) fn finds(&self, target: &Resource, view: &View<'_>) -> bool {
         // A non-presence container is there to be filled whenever its parent is.
         let mut lineage = std::iter::successors(Some(target.clone()), Resource::parent);
-        match self {
-            Self::Replace(_) => true,
-            Self::Delete => target.count(tree) > 0,
-            _ => lineage
+        match self.method {
+            Method::Put => true,
+            Method::Delete => view.offers(target, &self.proposal),
+            Method::Post(_) | Method::Patch => lineage
                 .find(|resource| !resource.node().is_non_presence_container())
-                .is_none_or(|resource| resource.count(tree) > 0),
-        }
-    }
-
-    pub(super) fn apply(&self, target: &Resource, tree: &mut Tree) -> Result<()> {
-        match self {
-            Self::Replace(edit) if target.node().kind() == NodeKind::Root => {
-                tree.edit(edit, DefaultOperation::Replace)
-            }
-            Self::Create(_, edit) | Self::Replace(edit) | Self::Merge(edit) => {
-                tree.edit(edit, DefaultOperation::Merge)
-            }
-            Self::Patch(patch) => tree.patch_at(target.path(), patch),
-            Self::Delete => tree.edit(&target.deletion()?, DefaultOperation::Merge),
+                .is_none_or(|resource| view.offers(&resource, &self.proposal)),
         }
     }
 }

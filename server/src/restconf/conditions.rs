@@ -6,38 +6,30 @@ use axum::http::header::{ETAG, LAST_MODIFIED};
 use axum::http::header::{IF_MATCH, IF_MODIFIED_SINCE, IF_NONE_MATCH, IF_UNMODIFIED_SINCE};
 use axum::http::{HeaderMap, HeaderName, StatusCode};
 use axum::response::Response;
-use ring::digest::{SHA256, digest};
 use yang_runtime::resource::Resource;
-use yang_runtime::{ErrorTag, Filter, Format, Query, Result, Tree};
+use yang_runtime::{ErrorTag, Format, Result};
 
 use super::exchange::with_header;
 use super::failure::{Failure, Outcome};
+use crate::operations::View;
 
 /// Which state of its configuration a resource is in.
 pub(super) struct Version {
     /// Of what the user may read, so that it tells nothing about the rest.
-    hash: String,
+    hash: u64,
     exists: bool,
     /// The datastore's, which is only for those who may read all of it.
     modified: Option<SystemTime>,
 }
 
 impl Version {
-    pub(super) fn of(
-        resource: &Resource,
-        readable: &Tree,
-        modified: Option<SystemTime>,
-    ) -> Result<Self> {
-        let part = readable.query(&Query::new().filter(Filter::path(resource.path())))?;
-        // Some anydata can be written in only one format.
-        let text = part.to_json().or_else(|_| part.to_xml())?;
-        let hash = digest(&SHA256, text.as_bytes());
-        let hash = hash.as_ref().iter().take(16).map(|byte| format!("{byte:02x}")).collect();
-        Ok(Self { hash, exists: resource.count(&part) > 0, modified })
+    pub(super) fn of(resource: &Resource, view: &View<'_>) -> Result<Self> {
+        let (hash, exists) = (view.fingerprint(resource)?, view.shows(resource));
+        Ok(Self { hash, exists, modified: view.last_modified() })
     }
 
     fn tag(&self, format: Format) -> String {
-        format!("\"{}-{}\"", self.hash, if format == Format::Xml { "xml" } else { "json" })
+        format!("\"{:016x}-{}\"", self.hash, if format == Format::Xml { "xml" } else { "json" })
     }
 
     pub(super) fn describe(&self, response: Response, format: Format) -> Response {

@@ -1,21 +1,18 @@
 //! A request of a known user, and the making of responses.
 
-use std::time::SystemTime;
-
 use axum::body::Body;
 use axum::extract::Request;
 use axum::http::header::{ALLOW, CONNECTION, CONTENT_TYPE};
 use axum::http::request::Parts;
 use axum::http::{HeaderMap, HeaderName, HeaderValue, Method, StatusCode};
 use axum::response::Response;
-use yang_runtime::datastore::Datastore;
 use yang_runtime::{ErrorTag, Format, Schema};
 
 use super::document::Item;
 use super::failure::{Failure, Outcome};
 use super::media::{self, Media};
 use super::parameters::Parameters;
-use crate::{Server, Session, User};
+use crate::{Server, Session};
 
 pub(super) struct Exchange {
     pub(super) server: Server,
@@ -25,9 +22,9 @@ pub(super) struct Exchange {
 }
 
 impl Exchange {
-    pub(super) fn new(server: &Server, user: User, request: Request) -> (Self, Body) {
+    pub(super) fn new(session: Session, request: Request) -> (Self, Body) {
         let (head, body) = request.into_parts();
-        (Self { server: server.clone(), session: server.session(user), head }, body)
+        (Self { server: session.server().clone(), session, head }, body)
     }
 
     /// The format of the reply.
@@ -37,12 +34,6 @@ impl Exchange {
 
     pub(super) fn parameters(&self, allowed: &[&str]) -> Outcome<Parameters> {
         Parameters::parse(self.head.uri.query(), allowed)
-    }
-
-    /// When a datastore last changed, for a user from whom no change is hidden.
-    pub(super) fn last_modified(&self, datastore: &Datastore) -> Option<SystemTime> {
-        let time = || self.server.datastores().snapshot().last_modified(datastore);
-        self.session.is_unrestricted().then(time)
     }
 
     /// The response to OPTIONS, and to any other method that is not among a resource's.

@@ -7,6 +7,7 @@ use super::document::{Content, Item, Module, RESTCONF};
 
 const NETCONF: Module<'_> = Module("ietf-netconf", "urn:ietf:params:xml:ns:netconf:base:1.0");
 const YANG: Module<'_> = Module("yang", "urn:ietf:params:xml:ns:yang:1");
+const OWN: Module<'_> = Module("cargo-yang", "urn:cargo-yang");
 const YANG_PATCH: Module<'_> =
     Module("ietf-yang-patch", "urn:ietf:params:xml:ns:yang:ietf-yang-patch");
 
@@ -96,16 +97,17 @@ fn entry(error: &Error) -> Vec<Item<'_>> {
         _ if path.is_some() => "application",
         _ => "protocol",
     };
-    let message = match error.position() {
-        Some(at) => format!("line {}, column {}: {}", at.line, at.column, error.message()),
-        None => error.message().into(),
-    };
     let mut items =
         vec![Item::text("error-type", layer), Item::text("error-tag", error.tag().name())];
     items.extend(error.app_tag().map(|tag| Item::text("error-app-tag", tag)));
     items.extend(path.map(|path| Item::new("error-path", Content::Path(path))));
-    items.push(Item::text("error-message", message));
+    items.push(Item::text("error-message", error.message()));
     let mut info: Vec<_> = error.info().iter().filter_map(detail).collect();
+    // The message may be the module's, which is passed as it is (RFC 7950 section 7.5.4.1).
+    if let Some(at) = error.position() {
+        let place = format!("line {}, column {}", at.line, at.column);
+        info.push(Item::text("position", place).of(OWN));
+    }
     // JSON cannot repeat a name.
     info.dedup_by_key(|item| item.name);
     items.extend((!info.is_empty()).then(|| Item::container("error-info", info)));

@@ -2,25 +2,26 @@
 
 use std::collections::BTreeSet;
 
-use yang_runtime::Filter;
-use yang_runtime::resource::child;
-use yang_runtime::schema::{Node, NodeKind};
+use yang_runtime::resource::{Resource, child};
+use yang_runtime::schema::{Node, NodeKind, Predicate, Step};
+use yang_runtime::{Filter, InstanceIdentifier};
 
 use super::failure::{Failure, Outcome};
 
-/// Selects the fields in every instance of `target`.
-pub(super) fn filter(target: Node<'_>, expression: &str) -> Outcome<Filter> {
-    let mut parser = Parser { rest: expression, selected: BTreeSet::new() };
-    parser.alternatives(target)?;
+/// Selects the fields in each instance of `target`.
+pub(super) fn filter(target: &Resource, expression: &str) -> Outcome<Filter> {
+    let mut parser = Parser { target, rest: expression, selected: BTreeSet::new() };
+    parser.alternatives(target.node())?;
     if !parser.rest.is_empty() {
         return Err(Failure::invalid(format!("`fields` ends in a stray {:?}", parser.rest)));
     }
-    Ok(Filter::xpath(Vec::from_iter(parser.selected).join("|")))
+    Ok(Filter::paths(parser.selected))
 }
 
 struct Parser<'e> {
+    target: &'e Resource,
     rest: &'e str,
-    selected: BTreeSet<String>,
+    selected: BTreeSet<InstanceIdentifier>,
 }
 
 impl Parser<'_> {
@@ -41,7 +42,7 @@ impl Parser<'_> {
                     return Err(Failure::invalid("`fields` lacks a `)`"));
                 }
             } else {
-                self.selected.insert(xpath(node));
+                self.selected.insert(self.path(node));
             }
             if !self.eat(';') {
                 return Ok(());
@@ -57,9 +58,11 @@ impl Parser<'_> {
             Failure::invalid(format!("`fields` names {name:?}, which is no child of {parent}"))
         })
     }
-}
 
-fn xpath(node: Node<'_>) -> String {
-    let step = |parent| format!("{}/{}:{}", xpath(parent), node.module().name(), node.name());
-    node.data_parent().map(step).unwrap_or_default()
+    fn path(&self, node: Node<'_>) -> InstanceIdentifier {
+        match node.data_parent().filter(|_| node != self.target.node()) {
+            Some(parent) => self.path(parent).join(Step::new(node.qname(), Predicate::None)),
+            None => self.target.path().clone(),
+        }
+    }
 }

@@ -13,6 +13,8 @@ use super::failure::{Failure, Outcome};
 use super::fields;
 use super::parameters::{self, Content, Parameters};
 use super::target::{Base, Target};
+use crate::access::Equivalent;
+use crate::operations::View;
 
 pub(super) async fn get(exchange: &Exchange, target: &Target) -> Outcome<Response> {
     let (format, resource) = (exchange.format()?, &target.resource);
@@ -20,12 +22,16 @@ pub(super) async fn get(exchange: &Exchange, target: &Target) -> Outcome<Respons
     if parameters.with_origin && target.datastore() != Datastore::Operational {
         return Err(Failure::invalid("`with-origin` is only for ds/ietf-datastores:operational"));
     }
-    let fields = parameters.fields.as_ref().map(|text| fields::filter(resource.node(), text));
-    let fields = fields.transpose()?;
-    // Taken first: if a write comes in between, the tag is stale, and If-Match errs on the safe side.
-    let version = version(exchange, target).await?;
-
-    let mut tree = select(exchange, target, &parameters, fields).await?;
+    let fields = parameters.fields.as_ref().map(|text| fields::filter(resource, text));
+    let (fields, datastore) = (fields.transpose()?, target.datastore());
+    let has_state = match target.base {
+        Base::Data => parameters.content != Content::Config,
+        _ => datastore == Datastore::Operational,
+    };
+    let operation = if has_state { Equivalent::Get } else { Equivalent::GetConfig };
+    let caller = exchange.session.admit(operation, &datastore)?;
+    let view = caller.view(&datastore)?;
+    let mut tree = select(&view, target, &parameters, fields).await?;
     match resource.count(&tree) {
         0 => return Err(Failure::no_instance()),
         2.. if format == Format::Xml => {
@@ -33,11 +39,13 @@ pub(super) async fn get(exchange: &Exchange, target: &Target) -> Outcome<Respons
         }
         _ => {}
     }
+    // Only configuration has versions.
+    let has_version = datastore != Datastore::Operational && !resource.node().is_state();
+    let version = has_version.then(|| Version::of(resource, &view)).transpose()?;
     let conditions = Conditions::of(&exchange.head.headers);
     if let Some(version) = &version {
         conditions.check(version)?;
         // State and statuses change under the same tag.
-        let has_state = target.base == Base::Data && parameters.content != Content::Config;
         if !has_state && parameters.with_status.is_none() && conditions.has(version, format) {
             return Ok(version.describe(empty(StatusCode::NOT_MODIFIED), format));
         }
@@ -49,41 +57,25 @@ pub(super) async fn get(exchange: &Exchange, target: &Target) -> Outcome<Respons
     Ok(version.iter().fold(response, |response, version| version.describe(response, format)))
 }
 
-/// Only configuration has versions.
-pub(super) async fn version(exchange: &Exchange, target: &Target) -> Result<Option<Version>> {
-    let (datastore, resource) = (target.datastore(), &target.resource);
-    if datastore == Datastore::Operational || resource.node().is_state() {
-        return Ok(None);
-    }
-    let modified = exchange.last_modified(&datastore);
-    let query = Query::new().filter(Filter::path(resource.path()));
-    let tree = exchange.session.read(Read::new(datastore).query(query)).await?;
-    Version::of(resource, &tree, modified).map(Some)
-}
-
 /// The tree that the target is written from.
 async fn select(
-    exchange: &Exchange,
+    view: &View<'_>,
     target: &Target,
     parameters: &Parameters,
     fields: Option<Filter>,
 ) -> Result<Tree> {
     let (resource, node) = (&target.resource, target.resource.node());
-    let deep =
-        |query| parameters.depth.iter().fold(query, |q: Query, d| q.max_depth(d.get().into()));
-    // A leaf that is asked for by name has its default (RFC 8040 section 3.5.4).
+    // A leaf that is asked for by name has its default (RFC 8040 section 3.5.4), whatever the mode
+    // of the server, but not in the datastores of RFC 8527 (section 3.2).
     let is_leaf = matches!(node.kind(), NodeKind::Leaf | NodeKind::LeafList);
-    let defaults = if is_leaf { WithDefaults::ReportAll } else { WithDefaults::Explicit };
+    let has_default = is_leaf && target.base == Base::Data;
+    let defaults = if has_default { WithDefaults::ReportAll } else { WithDefaults::Explicit };
     let query = Query::new()
         .filter(Filter::path(resource.path()))
         .with_defaults(parameters.with_defaults.unwrap_or(defaults));
-    let tree = match fields {
-        None => read(exchange, target, parameters, deep(query.clone())).await?,
-        Some(fields) => {
-            let whole = read(exchange, target, parameters, query.clone()).await?;
-            whole.query(&deep(Query::new().filter(fields)))?
-        }
-    };
+    let narrowed = fields.into_iter().fold(query.clone(), Query::filter);
+    let narrowed = parameters.depth.iter().fold(narrowed, |q, d| q.max_levels(d.get().into()));
+    let tree = view.read(read(target, parameters, narrowed)).await?;
     let is_narrowed = parameters.fields.is_some()
         || parameters.content == Content::Nonconfig
         || parameters.with_status.is_some();
@@ -93,15 +85,10 @@ async fn select(
     // The parameters choose among its descendants: without any, the target is still there.
     let content = if node.is_state() { parameters.content } else { Content::All };
     let bare = Parameters { content, with_origin: parameters.with_origin, ..Parameters::default() };
-    read(exchange, target, &bare, query.max_depth(1)).await
+    view.read(read(target, &bare, query.max_levels(1))).await
 }
 
-async fn read(
-    exchange: &Exchange,
-    target: &Target,
-    parameters: &Parameters,
-    query: Query,
-) -> Result<Tree> {
+fn read(target: &Target, parameters: &Parameters, query: Query) -> Read {
     let read = match (&target.base, parameters.content, parameters.with_status) {
         (Base::Datastore(datastore), ..) => Read::new(datastore.clone()),
         (_, Content::Nonconfig, _) => Read::new(Datastore::Operational),
@@ -118,7 +105,7 @@ async fn read(
     if parameters.with_origin {
         read = read.with_origin();
     }
-    exchange.session.read(parameters.with_status.into_iter().fold(read, Read::with_status)).await
+    parameters.with_status.into_iter().fold(read, Read::with_status)
 }
 
 /// The reply lacks the nodes above the target, so their origin has to be on the target itself.

@@ -16,6 +16,8 @@ use super::failure::{Failure, Outcome};
 use super::peer::Peer;
 use super::target::Target;
 use super::{api, media, operation, read, write};
+use crate::access::Equivalent;
+use crate::offload::offload;
 
 #[derive(Clone, Copy)]
 enum Route {
@@ -58,9 +60,10 @@ async fn answer(route: Route, peer: &Peer, request: Request) -> Response {
     };
     // Not the URL, as keys are data.
     let span = tracing::debug_span!("request", user = user.name(), method = %request.method());
-    let exchange = Exchange::new(server, user, request);
+    let session = server.session(user);
     // In a task of its own, a write is not cut in half when its client leaves.
-    let outcome = tokio::spawn(dispatch(route, exchange).instrument(span.clone())).await;
+    let work = offload(dispatch(route, Exchange::new(session, request)));
+    let outcome = tokio::spawn(work.instrument(span.clone())).await;
     let outcome = outcome.unwrap_or_else(|_| {
         let status = StatusCode::INTERNAL_SERVER_ERROR;
         Err(Failure::new(status, ErrorTag::OperationFailed, "the request was broken off"))
@@ -88,8 +91,11 @@ async fn dispatch(
     let media = media::Media::of(&exchange.head.headers);
     let body = super::body::receive(body, media, exchange.server.limits()).await?;
     if target.is_operation() {
-        operation::invoke(&exchange, &target.resource, body).await
-    } else {
-        write::edit(&exchange, &target, body).await
+        return operation::invoke(&exchange, &target.resource, body).await;
     }
+    // RFC 8341 section 3.2.3.
+    let is_whole = exchange.head.method == Method::PUT && target.resource.parent().is_none();
+    let operation = if is_whole { Equivalent::CopyConfig } else { Equivalent::EditConfig };
+    let caller = exchange.session.admit(operation, &target.datastore())?;
+    write::edit(&exchange, &caller, &target, body).await
 }

@@ -5,14 +5,15 @@ mod text;
 use yang_schema::{InstanceIdentifier, Node, NodeKind, Predicate, Value};
 
 use super::apply;
+use super::proposal::in_edit;
 use crate::attributes::key_text;
 use crate::codec::Top;
 use crate::codec::json::Json;
 use crate::flow::Source;
 use crate::tree::{Branch, Builder, Child, Hop, locate, path_of};
 use crate::{
-    Annotations, AnyData, Content, Error, ErrorInfo, ErrorTag, Insert, InsertKey, InsertValue,
-    Operation, Reader, Result, Tree,
+    Annotations, AnyData, Content, Error, ErrorTag, Insert, InsertKey, InsertValue, Operation,
+    Reader, Result, Tree,
 };
 
 /// A `yang-patch` document: edits to apply in order, all or none.
@@ -67,7 +68,7 @@ impl Tree {
     ///
     /// # Errors
     ///
-    /// If an edit fails; [`ErrorInfo::EditId`] says which. The tree is then unchanged.
+    /// If an edit fails; [`ErrorInfo::EditId`](crate::ErrorInfo::EditId) says which. The tree is then unchanged.
     pub fn patch(&mut self, patch: &Patch) -> Result<()> {
         self.patch_at(InstanceIdentifier::default(), patch)
     }
@@ -79,17 +80,17 @@ impl Tree {
     /// As [`patch`](Self::patch).
     #[doc(hidden)]
     pub fn patch_at(&mut self, base: impl AsRef<InstanceIdentifier>, patch: &Patch) -> Result<()> {
-        let (schema, mut new) = (self.schema.clone(), self.clone());
-        let base = locate(&schema, base.as_ref())?;
+        self.settle(self.patched(base.as_ref(), patch)?)
+    }
+
+    /// The tree after a patch, with the nodes whose `when` that makes false.
+    pub(super) fn patched(&self, base: &InstanceIdentifier, patch: &Patch) -> Result<Tree> {
+        let (base, mut new) = (locate(&self.schema, base)?, self.clone());
         for edit in &patch.edits {
-            edit.apply(&mut new.root, schema.root(), &base).map_err(|mut error| {
-                error.for_each_mut(|fault| {
-                    *fault = fault.clone().with_info(ErrorInfo::EditId(edit.id.clone()))
-                });
-                error
-            })?;
+            let applied = edit.apply(&mut new.root, self.schema.root(), &base);
+            applied.map_err(|error| in_edit(error, &edit.id))?;
         }
-        self.settle(new)
+        Ok(new)
     }
 }
 
@@ -107,21 +108,29 @@ impl PatchEdit {
         Ok(hops)
     }
 
-    /// Makes the `<edit-config>` that does the same, and applies that.
     fn apply<'s>(&self, tree: &mut Branch, root: Node<'s>, base: &[Hop<'s>]) -> Result<()> {
         use PatchOperation::*;
         let hops = Self::locate(root, base, &self.target)?;
-        let (path, Some((last, above))) = (path_of(&hops), hops.split_last()) else {
-            return Ok(());
-        };
-        let exists = tree.descend(above).and_then(|parent| parent.select(last)).is_some();
-        let operation = match self.operation {
-            Remove if !exists => return Ok(()),
-            Delete | Move if !exists => {
-                return Err(Error::new(ErrorTag::DataMissing, "the target does not exist")
+        let found = hops.split_last().and_then(|(last, above)| tree.descend(above)?.select(last));
+        match self.operation {
+            Remove if found.is_none() => Ok(()),
+            Delete | Move if found.is_none() => {
+                Err(Error::new(ErrorTag::DataMissing, "the target does not exist")
                     .with_rule("RFC 8072 2.5")
-                    .with_path(path));
+                    .with_path(path_of(&hops)))
             }
+            _ => apply::children(tree, &self.as_edit(root, base)?, root, Some(Operation::Merge)),
+        }
+    }
+
+    /// The `<edit-config>` that does the same, if the target exists where it has to.
+    pub(super) fn as_edit<'s>(&self, root: Node<'s>, base: &[Hop<'s>]) -> Result<Branch> {
+        use PatchOperation::*;
+        let hops = Self::locate(root, base, &self.target)?;
+        let (path, Some((last, above))) = (path_of(&hops), hops.split_last()) else {
+            return Ok(Branch::default());
+        };
+        let operation = match self.operation {
             Create | Insert => Operation::Create,
             Merge | Move => Operation::Merge,
             Replace => Operation::Replace,
@@ -135,7 +144,7 @@ impl PatchEdit {
         annotations.set::<Operation>(operation);
         self.place(&mut annotations, root, base, &hops).map_err(|error| error.with_path(&path))?;
         parent.annotate(last, &annotations)?;
-        apply::children(tree, &edit, root, Some(Operation::Merge))
+        Ok(edit)
     }
 
     /// Puts the target into its parent. Returns the annotations that the value gives a leaf.
