@@ -205,7 +205,12 @@ impl<'i, 's> Repair<'_, 'i, 's> {
             push_attribute(&mut self.out, &format!("xmlns:{prefix}"), module.namespace());
             self.out.push('>');
         }
-        push_text(&mut self.out, text);
+        // The draft has a default mode, which its module cannot say: that would hold without the leaf.
+        let lacks_mode = is_leaf
+            && tag.name == "with-applied-cfg-metadata"
+            && text.trim_ascii().is_empty()
+            && matches!(self.open.last(), Some(Open { place: Place::Parameters(_), .. }));
+        push_text(&mut self.out, if lacks_mode { "selectively-annotate" } else { text });
         let colon = if tag.prefix.is_empty() { "" } else { ":" };
         self.out.extend(["</", tag.prefix, colon, tag.name, ">"]);
     }
