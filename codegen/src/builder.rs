@@ -68,6 +68,13 @@ impl Builder {
         Self { compiler: self.compiler.server_modules(), ..self }
     }
 
+    /// Whether [`server_modules`](Self::server_modules) includes those of Internet-Drafts, as it does
+    /// by default.
+    #[must_use]
+    pub fn server_drafts(self, has_drafts: bool) -> Self {
+        Self { compiler: self.compiler.server_drafts(has_drafts), ..self }
+    }
+
     /// Adds a module for its deviations. It is named as any [`module`](Self::module) is.
     #[must_use]
     pub fn deviations(self, module: impl AsRef<Path>) -> Self {

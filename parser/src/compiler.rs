@@ -24,6 +24,7 @@ pub struct Compiler {
     pub(crate) modules: Vec<Wanted>,
     pub(crate) features: BTreeMap<String, BTreeSet<String>>,
     is_for_server: bool,
+    lacks_drafts: bool,
 }
 
 impl Compiler {
@@ -76,6 +77,12 @@ impl Compiler {
             .features("ietf-netconf", yang_modules::SERVER_FEATURES.iter().copied())
     }
 
+    /// Whether [`server_modules`](Self::server_modules) includes those of Internet-Drafts, as it does
+    /// by default. Some clients cannot tell their parameters from those of RFC 8526.
+    pub fn server_drafts(self, has_drafts: bool) -> Self {
+        Self { lacks_drafts: !has_drafts, ..self }
+    }
+
     /// Compiles the modules.
     ///
     /// # Errors
@@ -102,7 +109,10 @@ impl Compiler {
         let mut named = library.open_all(wanted, faults);
         if self.is_for_server {
             let is_named = |name: &str| named.iter().any(|file| file.module_name() == name);
-            let missing = yang_modules::SERVER_MODULES.iter().filter(|name| !is_named(name));
+            let drafts = yang_modules::SERVER_DRAFTS.iter().filter(|_| !self.lacks_drafts);
+            let mut missing: Vec<_> = yang_modules::SERVER_MODULES.iter().chain(drafts).collect();
+            missing.sort();
+            let missing = missing.into_iter().filter(|name| !is_named(name));
             let missing: Vec<_> = missing.map(|&name| Wanted::Name(name.into(), None)).collect();
             named.extend(library.open_all(&missing, faults));
         }

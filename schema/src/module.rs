@@ -55,6 +55,12 @@ impl<'s> Module<'s> {
         self.raw().implemented
     }
 
+    /// Whether the nodes of another module may depend on one of its enabled features.
+    #[doc(hidden)]
+    pub fn has_feature_in_use(self) -> bool {
+        self.raw().feature_in_use
+    }
+
     /// Its `description`. The schema of generated code keeps no descriptions.
     pub fn description(self) -> Option<&'s str> {
         self.schema.prose(self.raw().docs.description)

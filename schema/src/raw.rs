@@ -127,6 +127,7 @@ pub struct ModuleRow {
     pub submodules: Vec<(SmolStr, Option<SmolStr>)>,
     /// Each feature, and whether it is enabled.
     pub features: Vec<(Name, bool)>,
+    pub feature_in_use: bool,
     pub typedefs: Vec<TypeId>,
     pub identities: Vec<IdentityId>,
     pub deviated_by: Vec<ModuleId>,

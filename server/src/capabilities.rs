@@ -3,7 +3,7 @@
 use yang_runtime::datastore::{Datastore, Datastores};
 use yang_runtime::schema::{Module, YangVersion};
 
-use crate::library::features;
+use crate::library::{deviations, features, has_with_defaults, is_implemented};
 
 const PREFIX: &str = "urn:ietf:params:netconf:capability:";
 
@@ -16,7 +16,7 @@ pub(crate) fn of(datastores: &Datastores, content_id: &str) -> Vec<String> {
             if matches!(feature, "confirmed-commit" | "validate") { "1.1" } else { "1.0" };
         all.push(format!("{feature}:{version}"));
     }
-    if implemented("ietf-netconf-with-defaults").is_some() {
+    if has_with_defaults(schema) {
         let others = "report-all,report-all-tagged,trim";
         all.push(format!("with-defaults:1.0?basic-mode=explicit&also-supported={others}"));
     }
@@ -28,7 +28,12 @@ pub(crate) fn of(datastores: &Datastores, content_id: &str) -> Vec<String> {
     if let Some(revision) = implemented("ietf-yang-library").and_then(Module::revision) {
         all.push(format!("yang-library:1.0?revision={revision}&module-set-id={content_id}"));
         if schema.find("/ietf-yang-library:yang-library").is_some() {
-            all.push(format!("yang-library:1.1?revision={revision}&content-id={content_id}"));
+            let mut uri = format!("yang-library:1.1?revision={revision}&content-id={content_id}");
+            // The name that the draft before RFC 8526 has for it.
+            if implemented("ietf-netconf-datastores").is_some() {
+                uri.extend(["&checksum=", content_id]);
+            }
+            all.push(uri);
         }
     }
     if implemented("ietf-netconf-with-applied-cfg-metadata").is_some()
@@ -36,7 +41,7 @@ pub(crate) fn of(datastores: &Datastores, content_id: &str) -> Vec<String> {
     {
         all.push(applied_cfg_metadata(datastores));
     }
-    let modules = schema.modules().filter(|module| module.is_implemented());
+    let modules = schema.modules().filter(|&module| is_implemented(module));
     // A module of YANG 1.1 is announced only in the library (RFC 7950 section 5.6.4).
     let modules = modules.filter(|module| module.yang_version() == YangVersion::V1);
     let all = all.into_iter().map(|capability| format!("{PREFIX}{capability}"));
@@ -60,7 +65,7 @@ fn module_uri(module: Module<'_>, datastores: &Datastores) -> String {
     let parameters: [(_, Vec<_>); 3] = [
         ("revision", module.revision().into_iter().collect()),
         ("features", features(module, datastores).collect()),
-        ("deviations", module.deviated_by().map(Module::name).collect()),
+        ("deviations", deviations(module).map(Module::name).collect()),
     ];
     for (name, values) in parameters.iter().filter(|(_, values)| !values.is_empty()) {
         uri.extend(["&", name, "=", &values.join(",")]);

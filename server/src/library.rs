@@ -5,7 +5,7 @@
 
 use yang_runtime::datastore::{Datastore, Datastores};
 use yang_runtime::schema::Module;
-use yang_runtime::{Data, Result};
+use yang_runtime::{Data, Result, Schema};
 
 use crate::convert;
 use crate::model::Root;
@@ -18,16 +18,38 @@ use crate::model::ietf_yang_types::YangIdentifier;
 /// The name of the one module set, and of the one schema, that all datastores have.
 const NAME: &str = "complete";
 
+/// Only an implemented module can list features, and a client needs each that the schema depends
+/// on (RFC 8525 section 2). So a module that is imported for a feature counts as implemented.
+pub(crate) fn is_implemented(module: Module<'_>) -> bool {
+    module.is_implemented() || module.has_feature_in_use()
+}
+
+/// The capability and the feature of that name go together (RFC 8526 section 4).
+pub(crate) fn has_with_defaults(schema: &Schema) -> bool {
+    let implemented = |name| schema.module(name).filter(|module| module.is_implemented());
+    implemented("ietf-netconf-with-defaults").is_some()
+        && implemented("ietf-netconf-nmda")
+            .is_none_or(|nmda| nmda.features().any(|feature| feature == ("with-defaults", true)))
+}
+
+/// A module may deviate itself, but the library must not say so (RFC 8525 section 4).
+pub(crate) fn deviations(module: Module<'_>) -> impl Iterator<Item = Module<'_>> {
+    module.deviated_by().filter(move |by| by.name() != module.name())
+}
+
 /// The features of a module that are on and work, whatever else the schema was compiled with.
 pub(crate) fn features<'s>(
     module: Module<'s>,
     datastores: &Datastores,
 ) -> impl Iterator<Item = &'s str> + use<'s> {
     let has_startup = datastores.datastores().contains(&Datastore::Startup);
+    let (has_with_defaults, is_implemented) =
+        (has_with_defaults(datastores.schema()), is_implemented(module));
     let works = move |name: &str| match module.name() {
         "ietf-netconf" if name == "startup" => has_startup,
         "ietf-netconf" => yang_modules::SERVER_FEATURES.contains(&name),
-        _ => module.is_implemented(),
+        "ietf-netconf-nmda" if name == "with-defaults" => has_with_defaults,
+        _ => is_implemented,
     };
     module.features().filter(move |&(name, is_on)| is_on && works(name)).map(|(name, _)| name)
 }
@@ -56,7 +78,7 @@ fn library(datastores: &Datastores) -> Result<YangLibrary> {
     let (schema, mut library) = (datastores.schema(), YangLibrary::default());
     let set = library.module_set.get_or_insert(NAME);
     for module in schema.modules() {
-        if module.is_implemented() {
+        if is_implemented(module) {
             set.module.insert(implemented(module, datastores)?);
         } else {
             set.import_only_module.insert(imported(module)?);
@@ -77,7 +99,7 @@ fn implemented(module: Module<'_>, datastores: &Datastores) -> Result<module_set
         revision: module.revision().map(convert).transpose()?,
         namespace: Some(convert(module.namespace())?),
         feature: features(module, datastores).map(convert).collect::<Result<_>>()?,
-        deviation: module.deviated_by().map(|by| convert(by.name())).collect::<Result<_>>()?,
+        deviation: deviations(module).map(|by| convert(by.name())).collect::<Result<_>>()?,
         ..Default::default()
     };
     for (name, revision) in module.submodules() {
@@ -109,13 +131,13 @@ fn modules_state(datastores: &Datastores, id: &str) -> Result<ModulesState> {
             revision: convert(module.revision().unwrap_or_default())?,
             namespace: Some(convert(module.namespace())?),
             feature: features(module, datastores).map(convert).collect::<Result<_>>()?,
-            conformance_type: Some(match module.is_implemented() {
+            conformance_type: Some(match is_implemented(module) {
                 true => ConformanceType::Implement,
                 false => ConformanceType::Import,
             }),
             ..Default::default()
         };
-        for by in module.deviated_by() {
+        for by in deviations(module) {
             entry.deviation.insert(modules_state::module::Deviation {
                 name: convert(by.name())?,
                 revision: convert(by.revision().unwrap_or_default())?,

@@ -34,6 +34,8 @@ pub(crate) struct Shared {
     pub(crate) handlers: Dispatcher,
     pub(crate) access: Arc<Control>,
     pub(crate) comparisons: Rate,
+    #[cfg_attr(not(feature = "netconf"), allow(dead_code))]
+    pub(crate) has_partial_reads: bool,
     #[cfg(feature = "restconf")]
     pub(crate) fingerprints: operations::Fingerprints,
     pub(crate) sessions: Mutex<HashMap<SessionId, Weak<session::State>>>,
@@ -58,6 +60,7 @@ pub struct ServerBuilder {
     handlers: Dispatcher,
     limits: Limits,
     recovery_users: Vec<String>,
+    has_partial_reads: bool,
 }
 
 impl ServerBuilder {
@@ -78,13 +81,19 @@ impl ServerBuilder {
         self
     }
 
+    /// Whether a NETCONF read in which a provider fails returns the rest of the data, with a warning
+    /// for each such provider. By default it fails. RESTCONF has no way to send both, so it fails.
+    pub fn partial_reads(self, has_partial_reads: bool) -> Self {
+        Self { has_partial_reads, ..self }
+    }
+
     /// Makes the server, and puts its YANG library into `<operational>`.
     ///
     /// # Errors
     ///
     /// Outside a Tokio runtime, or if the schema's standard modules are not the standards'.
     pub fn build(self) -> Result<Server> {
-        let Self { datastores, handlers, limits, recovery_users } = self;
+        let Self { datastores, handlers, limits, recovery_users, has_partial_reads } = self;
         let runtime = Handle::try_current().map_err(|_| {
             Error::new(ErrorTag::OperationFailed, "a server has to be built inside a Tokio runtime")
         })?;
@@ -101,6 +110,7 @@ impl ServerBuilder {
             datastores,
             handlers,
             limits,
+            has_partial_reads,
         })))
     }
 }
@@ -109,7 +119,13 @@ impl Server {
     /// Starts to describe a server of these datastores.
     pub fn builder(datastores: Datastores) -> ServerBuilder {
         let (handlers, limits) = (Dispatcher::new(), Limits::default());
-        ServerBuilder { datastores, handlers, limits, recovery_users: Vec::new() }
+        ServerBuilder {
+            datastores,
+            handlers,
+            limits,
+            recovery_users: Vec::new(),
+            has_partial_reads: false,
+        }
     }
 
     /// Its datastores, without access control.

@@ -154,6 +154,12 @@ impl Session {
         self.0.is_closed.send_replace(true);
     }
 
+    /// Stops its requests, for a client that is gone. A transaction that has begun is finished.
+    #[cfg(feature = "restconf")]
+    pub(crate) fn abandon(&self) {
+        self.0.is_closed.send_replace(true);
+    }
+
     /// Waits until it is closed, as by `close-session` or another session's `kill-session`.
     #[doc(hidden)]
     pub async fn closed(&self) {

@@ -54,26 +54,31 @@ pub const MODULES: &[Module] = bundle! {
     "notifications" @ "2008-07-14",
 };
 
-/// The modules that `yang-server` serves beside those of a device.
+/// The modules of RFCs that `yang-server` serves beside those of a device.
 #[doc(hidden)]
 pub const SERVER_MODULES: &[&str] = &[
-    "cargo-yang-compare-dampening",
     "ietf-datastores",
     "ietf-netconf",
     "ietf-netconf-acm",
-    "ietf-netconf-datastores",
-    "ietf-netconf-ds-diff",
     "ietf-netconf-monitoring",
     "ietf-netconf-nmda",
-    "ietf-netconf-with-applied-cfg-metadata",
     "ietf-netconf-with-defaults",
     "ietf-nmda-compare",
     "ietf-origin",
     "ietf-restconf-monitoring",
     "ietf-yang-library",
-    "ietf-yang-opstate-metadata",
     "nc-notifications",
     "notifications",
+];
+
+/// Those that it serves for Internet-Drafts.
+#[doc(hidden)]
+pub const SERVER_DRAFTS: &[&str] = &[
+    "cargo-yang-compare-dampening",
+    "ietf-netconf-datastores",
+    "ietf-netconf-ds-diff",
+    "ietf-netconf-with-applied-cfg-metadata",
+    "ietf-yang-opstate-metadata",
 ];
 
 /// The features of `ietf-netconf` that `yang-server` serves: all but `url`.

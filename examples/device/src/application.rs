@@ -18,6 +18,7 @@ pub async fn start(datastores: Datastores) -> Result<Server> {
     let server = Server::builder(datastores.clone())
         .handlers(handlers)
         .recovery_user(crate::USER)
+        .partial_reads(true)
         .build()?;
 
     // Fitted ports exist whether they are configured or not.

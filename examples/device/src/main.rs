@@ -49,8 +49,8 @@ async fn run(
     keys: Option<&str>,
     addresses: [&str; 2],
 ) -> Result<(), Box<dyn std::error::Error>> {
-    let client = Identity::load_or_create_for(state.join(USER), USER, &[])?;
-    let mut admin = Credentials::new().with_certificate(User::new(USER), client.certificate());
+    let client = Identity::load_or_create_certificate(state.join(USER), USER)?;
+    let mut admin = Credentials::new().with_certificate(User::new(USER), &client);
     if let Some(file) = keys {
         admin = std::fs::read(file)
             .and_then(|keys| admin.with_authorized_keys(User::new(USER), keys))

@@ -66,6 +66,7 @@ impl<'a> Context<'a> {
             features: features
                 .map(|f| (self.intern(f.argument()), self.features.holds(f)))
                 .collect(),
+            feature_in_use: self.features.are_in_use(module),
             extensions: units.iter().flat_map(|unit| self.extensions(unit.root())).collect(),
             ..ModuleRow::default()
         }

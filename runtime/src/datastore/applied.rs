@@ -29,6 +29,8 @@ pub(super) struct Mark {
     pub(super) serial: Serial,
     /// The subscribers have not answered yet.
     pub(super) is_pending: bool,
+    /// The depth of the node that the verdict was given on, which may be above the instance.
+    pub(super) stated_at: usize,
 }
 
 #[derive(Clone)]
@@ -70,6 +72,18 @@ impl Applied {
 
     pub(super) fn mark(&self, path: &InstanceIdentifier) -> Option<&Mark> {
         self.marks.get(path)
+    }
+
+    pub(super) fn marks(&self) -> impl Iterator<Item = (&InstanceIdentifier, &Mark)> {
+        self.marks.iter()
+    }
+
+    /// The failure of a change below a path that was stated for all that is at the path.
+    pub(super) fn failure_within(&self, path: &InstanceIdentifier) -> Option<&Mark> {
+        let within = self.marks.range(path.clone()..).take_while(|(at, _)| is_within(at, path));
+        within.map(|(_, mark)| mark).find(|mark| {
+            matches!(mark.status, Status::Failed(_)) && mark.stated_at <= path.steps().len()
+        })
     }
 
     /// The marks at a path and above it, nearest first.

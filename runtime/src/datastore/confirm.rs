@@ -10,7 +10,7 @@ use futures_lite::FutureExt;
 
 use super::config::Force;
 use super::task::{sleep, uninterrupted};
-use super::transact::{Plan, Writer};
+use super::transact::{Plan, Saving, Writer};
 use super::{Datastore, Datastores, Session, SessionId};
 use crate::{Error, ErrorTag, Result, Tree};
 
@@ -76,6 +76,24 @@ pub(super) struct Unconfirmed {
 }
 
 impl Session {
+    /// A rollback would take another session's change with it, and would not reach `<startup>`.
+    pub(super) fn may_change_meanwhile(
+        &self,
+        writer: &Writer,
+        datastore: &Datastore,
+    ) -> Result<()> {
+        let is_refused = writer.unconfirmed.as_ref().is_some_and(|commit| match datastore {
+            Datastore::Running => commit.session != Some(self.id()),
+            other => *other == Datastore::Startup,
+        });
+        if is_refused {
+            let message =
+                format!("{datastore} cannot be changed while a commit waits to be confirmed");
+            return Err(Error::new(ErrorTag::InUse, message).with_rule("RFC 6241 8.4.1"));
+        }
+        Ok(())
+    }
+
     fn may_follow_up(&self, writer: &Writer, persist_id: Option<&str>) -> Result<()> {
         let (tag, reason) = match (&writer.unconfirmed, persist_id) {
             (None, None) => return Ok(()),
@@ -113,6 +131,7 @@ impl Session {
         let plan = Plan {
             config,
             source: Datastore::Candidate,
+            saving: Saving::None,
             rollback: rollback.clone(),
             force: Force::Refusable,
         };
@@ -185,7 +204,13 @@ impl Datastores {
         writer.unconfirmed = None;
         self.transact(
             writer,
-            Plan { config, source: Datastore::Running, rollback: None, force: Force::Forced },
+            Plan {
+                config,
+                source: Datastore::Running,
+                saving: Saving::None,
+                rollback: None,
+                force: Force::Forced,
+            },
         )
         .await
     }

@@ -69,6 +69,14 @@ impl Provenance<'_> {
         applied.marks_above(&path).next().map(|(_, mark)| mark)
     }
 
+    /// A container fails with its subscriber, while what has not changed in it stays applied. An
+    /// entry does not: the draft's example has a failed leaf in an applied one.
+    fn failure(&self, instance: &Instance<'_>) -> Option<&Mark> {
+        let applied = &self.snapshot.state().applied;
+        let may_fail = applied.has_marks() && instance.node.kind() == NodeKind::Container;
+        may_fail.then(|| applied.failure_within(&instance.path()))?
+    }
+
     fn origin(&self, instance: &Instance<'_>) -> Origin {
         let state = self.snapshot.state();
         match &instance.parent {
@@ -109,7 +117,7 @@ impl Provenance<'_> {
     fn status(&self, instance: &Instance<'_>) -> Option<(CfgStatus, Option<&str>)> {
         let state = self.snapshot.state();
         instance.node.is_config().then_some(())?;
-        let mark = self.mark(instance);
+        let mark = self.mark(instance).or_else(|| self.failure(instance));
         let reported = mark.map_or((CfgStatus::Applied, None), |mark| mark.status.annotation());
         let stated =
             instance.lineage().find(|at| !at.is_implicit && !at.node.is_non_presence_container());

@@ -107,7 +107,16 @@ impl Datastores {
         let snapshot = self.snapshot();
         snapshot.tree(Branch::empty()).same_schema(message)?;
         let providers = snapshot.providers_in(&Reach::of_message(message));
-        message.validate_message(&snapshot.pull(providers).await?.0)
+        let operational = snapshot.pull(providers).await?.0;
+        let (verdict, applied) =
+            (message.validate_message(&operational), &snapshot.state().applied);
+        let node = message.message_hops().and_then(|hops| Some(hops.last()?.node));
+        if verdict.is_ok() || node.is_none_or(|node| node.kind() != NodeKind::Notification) {
+            return verdict;
+        }
+        // An event may be about configuration that is being applied, or that could not be.
+        let wanted = fill_in(self.schema().root(), &applied.wanted().root, &operational.root);
+        message.validate_message(&snapshot.tree(&wanted)).or(verdict)
     }
 
     /// Checks that what a message refers to exists for a reader. Otherwise validating it would
@@ -137,17 +146,40 @@ impl Snapshot {
     /// `<operational>` with the answers of these providers, and the answers alone.
     pub(super) async fn pull(&self, providers: Vec<&Provider>) -> Result<(Tree, Branch)> {
         let known = self.tree(self.operational());
-        let asked: Vec<_> =
-            providers.into_iter().map(|provider| provider.ask(&known, self)).collect();
-        let answers = futures_util::future::try_join_all(asked).await?;
+        let asked = providers.into_iter().map(|provider| provider.ask(&known, self));
+        let answers = futures_util::future::try_join_all(asked.collect::<Vec<_>>()).await?;
+        Ok(self.with_answers(&answers))
+    }
+
+    /// The same without the providers that fail, whose errors are added to `missing`.
+    pub(super) async fn pull_available(
+        &self,
+        providers: Vec<&Provider>,
+        missing: &mut Vec<Error>,
+    ) -> (Tree, Branch) {
+        let known = self.tree(self.operational());
+        let asked = providers.iter().map(|provider| provider.ask(&known, self));
+        let results = futures_util::future::join_all(asked.collect::<Vec<_>>()).await;
+        let answers = results.into_iter().zip(&providers).filter_map(|(result, provider)| {
+            result.map_err(|error| missing.push(provider.failure(&error))).ok()
+        });
+        self.with_answers(&answers.collect::<Vec<_>>())
+    }
+
+    fn with_answers(&self, answers: &[Tree]) -> (Tree, Branch) {
         let root = self.schema().root();
         let pulled =
             answers.iter().fold(Branch::default(), |all, answer| fill_in(root, &all, &answer.root));
-        Ok((self.tree(&fill_in(root, &known.root, &pulled)), pulled))
+        (self.tree(&fill_in(root, self.operational(), &pulled)), pulled)
     }
 }
 
 impl Provider {
+    /// All that it provides is missing, wherever the fault was.
+    fn failure(&self, error: &Error) -> Error {
+        Error::new(error.tag(), error.message()).with_path(&self.path)
+    }
+
     async fn ask(&self, known: &Tree, snapshot: &Snapshot) -> Result<Tree> {
         let call = || (self.provide)(Pull { known: known.clone() });
         let answer = guarded("a provider", snapshot.settings().timeout, call).await;

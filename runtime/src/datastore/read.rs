@@ -3,14 +3,14 @@
 use std::fmt;
 use std::sync::Arc;
 
-use yang_schema::{QName, Schema};
+use yang_schema::{InstanceIdentifier, QName, Schema};
 
 use super::provenance::Provenance;
 use super::{CfgStatus, Datastore, Origin, Snapshot, StatusMode};
 use crate::query::{Reach, Setting};
 use crate::tree::{Branch, Retain, Trail};
 use crate::xpath::Judge;
-use crate::{Annotation, Error, ErrorTag, Query, Result, Tree};
+use crate::{Annotation, ChangeKind, Error, ErrorTag, Filter, Query, Result, Tree};
 
 /// Which origins a read returns, with those derived from them.
 #[derive(Clone, Debug)]
@@ -154,26 +154,116 @@ impl Snapshot {
     /// If there is no such datastore, an option does not apply to it, the filter is invalid, or a
     /// provider fails.
     pub async fn read(&self, read: &Read) -> Result<Tree> {
-        let mut tree = self.get(&read.datastore)?;
-        read.check(self)?;
-        let judge = read.judge.as_deref();
-        if read.datastore == Datastore::Operational {
-            let providers = self.providers_in(&read.reach(self.schema())?);
-            let (tree, pulled) = self.pull(providers).await?;
-            let lens = Provenance { snapshot: self, read, pulled: &pulled };
-            let (lens, applied) = (Some(&lens as _), Some(self.state().applied.root()));
-            tree.query_in(
-                &read.query.in_use(),
-                &Setting { lens, applied, judge, ..Setting::default() },
-            )
-        } else {
-            if read.with_state {
-                let providers = self.providers_in(&read.reach(self.schema())?);
-                tree.root = self.with_state(&tree.root, &self.pull(providers).await?.1);
+        self.gather(read, None).await?.tree()
+    }
+
+    /// As [`read`](Self::read), but a provider that fails takes only its own data with it.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such datastore, an option does not apply to it, or the filter is invalid.
+    pub async fn read_available(&self, read: &Read) -> Result<Available> {
+        let mut missing = Vec::new();
+        let tree = self.gather(read, Some(&mut missing)).await?.tree()?;
+        Ok(Available { tree, missing })
+    }
+
+    /// Reads two datastores for comparing them. What the filter selects in one is in scope in both,
+    /// and so are the entries above it: otherwise one that both have would seem new or gone.
+    ///
+    /// # Errors
+    ///
+    /// As [`read`](Self::read).
+    #[doc(hidden)]
+    pub async fn read_both(&self, source: &Read, target: &Read) -> Result<(Tree, Tree)> {
+        let sides = [self.gather(source, None).await?, self.gather(target, None).await?];
+        let (before, after) = (sides[0].tree()?, sides[1].tree()?);
+        let mut is_one_sided = false;
+        for change in before.diff(&after)?.changes().iter().filter(|_| source.query.has_filter()) {
+            let other = match change.kind() {
+                ChangeKind::Create => &sides[0],
+                ChangeKind::Delete => &sides[1],
+                _ => continue,
+            };
+            is_one_sided = other.only(&[change.path().clone()])?.contains(change.path());
+            if is_one_sided {
+                break;
             }
-            let lens = Provenance { snapshot: self, read, pulled: Branch::empty() };
+        }
+        if !is_one_sided {
+            return Ok((before, after));
+        }
+        let mut scope = Vec::new();
+        for tree in [&before, &after] {
+            tree.walk(InstanceIdentifier::default(), |trail| {
+                let counts = trail.node().is_some_and(|node| !node.is_non_presence_container());
+                scope.extend(counts.then(|| trail.path()));
+            })?;
+        }
+        Ok((sides[0].only(&scope)?, sides[1].only(&scope)?))
+    }
+
+    /// With `missing`, the errors of providers go there.
+    async fn gather<'r>(
+        &'r self,
+        read: &'r Read,
+        missing: Option<&mut Vec<Error>>,
+    ) -> Result<Gathered<'r>> {
+        let (mut whole, mut pulled) = (self.get(&read.datastore)?, Branch::default());
+        read.check(self)?;
+        if read.has_state() {
+            let providers = self.providers_in(&read.reach(self.schema())?);
+            let (operational, answers) = match missing {
+                Some(missing) => self.pull_available(providers, missing).await,
+                None => self.pull(providers).await?,
+            };
+            match read.datastore {
+                Datastore::Operational => (whole, pulled) = (operational, answers),
+                _ => whole.root = self.with_state(&whole.root, &answers),
+            }
+        }
+        Ok(Gathered { snapshot: self, read, whole, pulled })
+    }
+}
+
+/// What could be read, and what could not.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Available {
+    /// The data, without that of the providers that failed.
+    pub tree: Tree,
+    /// The error of each such provider, with the path that it provides.
+    pub missing: Vec<Error>,
+}
+
+/// All that a read can select from. Its providers have been asked.
+struct Gathered<'r> {
+    snapshot: &'r Snapshot,
+    read: &'r Read,
+    whole: Tree,
+    pulled: Branch,
+}
+
+impl Gathered<'_> {
+    fn tree(&self) -> Result<Tree> {
+        self.query(&self.read.query)
+    }
+
+    /// These instances without their children, in the place of what the filter selects.
+    fn only(&self, paths: &[InstanceIdentifier]) -> Result<Tree> {
+        let query = self.read.query.clone().filter(Filter::paths(paths));
+        self.query(&query.max_levels(1).max_work(u64::MAX))
+    }
+
+    fn query(&self, query: &Query) -> Result<Tree> {
+        let Self { snapshot, read, whole, pulled } = self;
+        let (lens, judge) = (Provenance { snapshot, read, pulled }, read.judge.as_deref());
+        if read.datastore == Datastore::Operational {
+            let (lens, applied) = (Some(&lens as _), Some(snapshot.state().applied.root()));
+            whole.query_in(&query.in_use(), &Setting { lens, applied, judge, ..Setting::default() })
+        } else {
             let (lens, is_configuration) = (read.status.map(|_| &lens as _), !read.with_state);
-            tree.query_in(&read.query, &Setting { lens, applied: None, is_configuration, judge })
+            whole.query_in(query, &Setting { lens, applied: None, is_configuration, judge })
         }
     }
 }

@@ -9,7 +9,7 @@ use async_lock::MutexGuardArc;
 use super::config::Force;
 use super::storage::Stored;
 use super::task::{lock, uninterrupted};
-use super::transact::{Plan, Writer};
+use super::transact::{Plan, Saving, Writer};
 use super::{Datastore, Datastores};
 use crate::{DefaultOperation, Error, ErrorInfo, ErrorTag, Result, Tree};
 
@@ -117,9 +117,8 @@ impl Session {
                     "the candidate has changes that are neither committed nor discarded".into(),
                 )
             }
-            (_, Datastore::Running, Some(commit))
-                if commit.session.is_some_and(|owner| owner != self.id) =>
-            {
+            // A persistent one that has outlived its session would be rolled back under the lock.
+            (_, Datastore::Running, Some(commit)) if commit.session != Some(self.id) => {
                 deny(commit.session, "another session's commit waits to be confirmed".into())
             }
             _ => {
@@ -171,13 +170,42 @@ impl Session {
     /// # Errors
     ///
     /// That of `change`; or if the datastore is locked, the result is invalid, a subscriber refuses
-    /// it or it cannot be stored. Nothing has changed then.
+    /// it or it cannot be stored. While a commit waits to be confirmed, `<startup>` is `in-use`, and
+    /// so is `<running>` for other sessions. Nothing has changed then.
     pub async fn update<R>(
         &self,
         datastore: &Datastore,
         change: impl FnOnce(&mut Tree) -> Result<R>,
     ) -> Result<R> {
-        let mut writer = self.turn(std::slice::from_ref(datastore)).await?;
+        self.change(datastore, Saving::None, change).await
+    }
+
+    /// As [`update`](Self::update) of `<running>`. If that alters it and there is a `<startup>`, the
+    /// same transaction saves it there (RFC 8040 section 1.4).
+    ///
+    /// # Errors
+    ///
+    /// As for a change of either.
+    #[doc(hidden)]
+    pub async fn update_and_save<R>(
+        &self,
+        change: impl FnOnce(&mut Tree) -> Result<R>,
+    ) -> Result<R> {
+        let has_startup = self.datastores.settings().has_startup;
+        let saving = if has_startup { Saving::ToStartup } else { Saving::None };
+        self.change(&Datastore::Running, saving, change).await
+    }
+
+    async fn change<R>(
+        &self,
+        datastore: &Datastore,
+        mut saving: Saving,
+        change: impl FnOnce(&mut Tree) -> Result<R>,
+    ) -> Result<R> {
+        let saved = (saving == Saving::ToStartup).then_some(Datastore::Startup);
+        let affected: Vec<_> = saved.into_iter().chain([datastore.clone()]).collect();
+        let mut writer = self.turn(&affected).await?;
+        affected.iter().try_for_each(|datastore| self.may_change_meanwhile(&writer, datastore))?;
         let (datastores, snapshot) = (self.datastores.clone(), self.datastores.snapshot());
         let (old, mut tree) = (&snapshot.state().config, snapshot.get(datastore)?);
         let result = change(&mut tree)?;
@@ -204,8 +232,15 @@ impl Session {
             (_, Some(at)) => old.with_dynamic(at, tree)?,
             (_, None) => old.with_running(snapshot.settings(), tree, Force::Refusable)?,
         };
+        let root = snapshot.schema().root();
+        if saving == Saving::ToStartup
+            && old.running.tree.root.equals(&config.running.tree.root, root)
+        {
+            saving = Saving::None;
+        }
         let plan = Plan {
             config,
+            saving,
             source: datastore.clone(),
             rollback: writer.rollback(),
             force: Force::Refusable,

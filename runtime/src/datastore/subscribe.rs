@@ -220,7 +220,13 @@ impl Share {
         let Common { datastores, serial, before, after, early, .. } = &*self.common;
         let is_about_changes = matches!(status, Status::Applying | Status::Failed(_));
         let (mark, snapshot, mut marks) = (
-            Mark { status, held, serial: *serial, is_pending: false },
+            Mark {
+                status,
+                held,
+                serial: *serial,
+                is_pending: false,
+                stated_at: path.steps().len(),
+            },
             datastores.snapshot(),
             Vec::new(),
         );
@@ -260,7 +266,7 @@ impl Share {
 }
 
 impl Tree {
-    fn has_same(&self, other: &Tree, path: &InstanceIdentifier) -> bool {
+    pub(super) fn has_same(&self, other: &Tree, path: &InstanceIdentifier) -> bool {
         let part = |tree: &Tree| tree.query(&crate::Query::new().filter(crate::Filter::path(path)));
         part(self).and_then(|own| own.diff(&part(other)?)).is_ok_and(|diff| diff.is_empty())
     }
@@ -280,7 +286,8 @@ impl Datastores {
                 Status::Blocked(_) | Status::Failed(_) => Some(Held::default()),
                 Status::Applied | Status::AppliedDeviation => None,
             };
-            let mark = Mark { status, held, serial: state.serial, is_pending: false };
+            let (serial, stated_at) = (state.serial, path.as_ref().steps().len());
+            let mark = Mark { status, held, serial, is_pending: false, stated_at };
             let in_effect = Tree::from_branch(self.schema().clone(), state.applied.root().clone());
             for path in reported(path.as_ref(), [state.applied.wanted(), &in_effect])? {
                 state.applied.report(&path, mark.clone());

@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex};
 use super::applied::{Held, Mark, Serial};
 use super::config::{Config, Force};
 use super::confirm::Unconfirmed;
+use super::retry;
 use super::share::divide;
 use super::snapshot::State;
 use super::storage::{Store, Stored};
@@ -31,11 +32,19 @@ impl Writer {
     }
 }
 
+/// Whether a new `<running>` becomes `<startup>` too.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Saving {
+    None,
+    ToStartup,
+}
+
 /// New configuration, validated.
 pub(super) struct Plan {
     pub(super) config: Config,
     /// Where it comes from. The candidate's goes to `<running>`.
     pub(super) source: Datastore,
+    pub(super) saving: Saving,
     /// What `<running>` is to go back to after a restart.
     pub(super) rollback: Option<Tree>,
     pub(super) force: Force,
@@ -91,18 +100,24 @@ impl Datastores {
     }
 
     pub(super) async fn transact(&self, writer: &mut Writer, plan: Plan) -> Result<()> {
-        let Plan { config, source, rollback, force } = plan;
+        let Plan { config, source, saving, rollback, force } = plan;
         let snapshot = self.snapshot();
         let old = snapshot.state();
         // Nobody needs to know the changes if nobody applies them and nothing has a status.
         let is_observed = !writer.subscriptions.is_empty() || old.applied.has_marks();
-        let diff = if is_observed { old.applied.wanted() } else { &config.wanted.tree }
-            .diff(&config.wanted.tree)?;
+        let before = match (is_observed, force) {
+            (false, _) => config.wanted.tree.clone(),
+            (true, Force::Forced) => old.applied.wanted().clone(),
+            (true, Force::Refusable) => retry::start(old, &config, &source, &writer.subscriptions),
+        };
+        let diff = before.diff(&config.wanted.tree)?;
         let mut round = Round::new(self, old, diff, old.held(), &writer.subscriptions);
         round.prepare(force).await?;
         // A rollback is on disk already, as the point to go back to.
-        let stored =
-            Stored { running: config.running.tree.clone(), startup: old.startup.clone(), rollback };
+        let running = config.running.tree.clone();
+        let startup =
+            if saving == Saving::ToStartup { Some(running.clone()) } else { old.startup.clone() };
+        let stored = Stored { running, startup, rollback };
         if let (Err(error), Force::Refusable) = (writer.save(&stored), force) {
             round.abort(round.shares.len()).await;
             return Err(error);
@@ -110,6 +125,10 @@ impl Datastores {
         self.publish(|state| {
             if source == Datastore::Candidate {
                 state.discard_changes();
+            }
+            if saving == Saving::ToStartup {
+                state.startup = stored.startup;
+                state.touch(Datastore::Startup);
             }
             state.touch(if source == Datastore::Candidate { Datastore::Running } else { source });
             state.applied.want(config.wanted.tree.clone());
@@ -186,6 +205,7 @@ impl Round {
             held: Some(held.clone()),
             serial: *serial,
             is_pending: true,
+            stated_at: usize::MAX,
         };
         state.serial = *serial;
         for (subscription, share, _) in &self.shares {
@@ -209,7 +229,7 @@ impl Round {
 
     async fn apply(&self) {
         let datastores = &self.common.datastores;
-        for (at, (_, share, prepared)) in self.shares.iter().enumerate() {
+        for (at, (subscription, share, prepared)) in self.shares.iter().enumerate() {
             let answer =
                 if prepared.is_ok() { self.call(at, Phase::Apply).await } else { prepared.clone() };
             let Err(error) = answer else { continue };
@@ -217,10 +237,11 @@ impl Round {
                 for path in pending(state, share) {
                     let (status, held) =
                         (Status::Failed(error.message().into()), Some(self.common.held.clone()));
-                    state.applied.set(
-                        path,
-                        Mark { status, held, serial: self.common.serial, is_pending: false },
-                    );
+                    let (serial, stated_at) =
+                        (self.common.serial, subscription.pattern.steps().len());
+                    state
+                        .applied
+                        .set(path, Mark { status, held, serial, is_pending: false, stated_at });
                 }
             });
         }

@@ -28,6 +28,12 @@ pub(crate) enum Resolved<'s> {
     Paths(Vec<Vec<Hop<'s>>>),
 }
 
+impl super::Query {
+    pub(crate) fn has_filter(&self) -> bool {
+        self.filter.is_some()
+    }
+}
+
 impl Filter {
     /// A subtree filter (RFC 6241 section 6): the XML inside `<filter>`. An empty one selects nothing.
     pub fn subtree(content: AnyData) -> Self {

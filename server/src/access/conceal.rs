@@ -26,7 +26,7 @@ impl Policy {
         Error::gather(faults).err().unwrap_or_else(blank)
     }
 
-    fn may_tell(&self, fault: &Error) -> bool {
+    pub(crate) fn may_tell(&self, fault: &Error) -> bool {
         let others = fault.info().iter().filter_map(|info| match info {
             ErrorInfo::NonUnique(path) => Some(path),
             _ => None,

@@ -23,6 +23,7 @@ pub struct ListenerBuilder {
     authenticator: Arc<dyn Authenticator>,
     host_key: Option<HostKey>,
     texts: ModuleTexts,
+    allows_weak_keys: bool,
 }
 
 impl ListenerBuilder {
@@ -38,15 +39,23 @@ impl ListenerBuilder {
         self
     }
 
+    /// Whether to let in signatures with SHA-1 (`ssh-rsa`) and RSA keys of fewer than 2,048 bits,
+    /// as old clients have them. By default they are refused.
+    pub fn allow_weak_keys(self, allows_weak_keys: bool) -> Self {
+        Self { allows_weak_keys, ..self }
+    }
+
     /// Opens the socket. Connections wait until [`Listener::run`].
     pub async fn bind(self, address: impl ToSocketAddrs) -> io::Result<Listener> {
         let socket = TcpListener::bind(address).await?;
-        let config = Arc::new(ssh::config(self.host_key.map_or_else(HostKey::generate, Ok)?));
+        let host_key = self.host_key.map_or_else(HostKey::generate, Ok)?;
+        let config = Arc::new(ssh::config(host_key, self.allows_weak_keys));
         let places = self.server.limits().connections().min(Semaphore::MAX_PERMITS);
         let shared = Shared {
             service: Service::new(self.server, self.texts).map_err(io::Error::other)?,
             authenticator: self.authenticator,
             config,
+            allows_weak_keys: self.allows_weak_keys,
             places: Arc::new(Semaphore::new(places)),
         };
         Ok(Listener { address: socket.local_addr()?, socket, shared: Arc::new(shared) })
@@ -63,7 +72,13 @@ pub struct Listener {
 impl Listener {
     /// Only those get in whose public key the authenticator accepts.
     pub fn builder(server: Server, authenticator: Arc<dyn Authenticator>) -> ListenerBuilder {
-        ListenerBuilder { server, authenticator, host_key: None, texts: ModuleTexts::default() }
+        ListenerBuilder {
+            server,
+            authenticator,
+            host_key: None,
+            texts: ModuleTexts::default(),
+            allows_weak_keys: false,
+        }
     }
 
     /// The address that it is bound to.

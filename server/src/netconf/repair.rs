@@ -2,6 +2,9 @@
 //!
 //! Lenient reading would not do: it also passes over faults in the data, which have to be refused.
 
+use std::cell::OnceCell;
+use std::collections::{BTreeMap, HashMap};
+
 use yang_runtime::schema::lexical::is_identifier;
 use yang_runtime::schema::{Module, Node, NodeKind};
 use yang_runtime::{Error, ErrorInfo, ErrorTag, QName, Result, Schema};
@@ -38,6 +41,8 @@ struct Open<'i, 's> {
     default: String,
     /// Where its start tag ends in the output, before the `>`.
     tag_end: usize,
+    /// The prefixes that its attributes lack, with their namespaces.
+    lost: BTreeMap<String, &'s str>,
 }
 
 struct Repair<'a, 'i, 's> {
@@ -45,6 +50,8 @@ struct Repair<'a, 'i, 's> {
     schema: &'s Schema,
     out: String,
     open: Vec<Open<'i, 's>>,
+    /// The modules by prefix and by name.
+    prefixes: OnceCell<HashMap<&'s str, Vec<Module<'s>>>>,
 }
 
 /// Reads the operation that `first` starts. Returns the name of the RPC, and the document.
@@ -54,7 +61,13 @@ pub(super) fn operation<'i>(
     rpc: &Tag<'i>,
     first: Tag<'i>,
 ) -> Result<(Option<QName>, String)> {
-    let mut this = Repair { scanner, schema, out: String::from("<rpc"), open: Vec::new() };
+    let mut this = Repair {
+        scanner,
+        schema,
+        out: String::from("<rpc"),
+        open: Vec::new(),
+        prefixes: OnceCell::new(),
+    };
     for (name, value) in rpc.attributes.iter().filter(|(name, _)| name.starts_with("xmlns:")) {
         push_attribute(&mut this.out, name, value);
     }
@@ -186,6 +199,14 @@ impl<'i, 's> Repair<'_, 'i, 's> {
                 (tag.prefix, default) = ("", meant);
             }
         }
+        // These name an entry to insert beside, by its keys or its value.
+        let is_anchor = |name: &str| {
+            name.split_once(':').is_some_and(|(prefix, local)| {
+                matches!(local, "key" | "value") && self.scanner.namespace(prefix) == YANG
+            })
+        };
+        let anchors = tag.attributes.iter().filter(|(name, _)| is_anchor(name));
+        let lost = self.lost_prefixes(anchors.map(|(_, value)| &**value));
         self.out.extend(["<", tag.prefix, if tag.prefix.is_empty() { "" } else { ":" }, tag.name]);
         if self.open.last().is_none_or(|parent| parent.default != default) {
             push_attribute(&mut self.out, "xmlns", default);
@@ -193,17 +214,29 @@ impl<'i, 's> Repair<'_, 'i, 's> {
         for (name, value) in &tag.attributes {
             push_attribute(&mut self.out, name, value);
         }
-        self.open.push(Open { tag, place, default: default.into(), tag_end: self.out.len() });
+        self.open.push(Open { tag, place, default: default.into(), tag_end: self.out.len(), lost });
         self.out.push('>');
     }
 
     fn end(&mut self, text: &str) {
-        let Some(Open { tag, tag_end, .. }) = self.open.pop() else { return };
+        let Some(Open { tag, tag_end, mut lost, .. }) = self.open.pop() else { return };
         let is_leaf = self.out.len() == tag_end + 1;
-        if is_leaf && let Some((prefix, module)) = self.lost_prefix(text) {
-            self.out.pop();
-            push_attribute(&mut self.out, &format!("xmlns:{prefix}"), module.namespace());
-            self.out.push('>');
+        if is_leaf {
+            lost.extend(
+                self.lost_identity_prefix(text)
+                    .map(|(prefix, module)| (prefix.into(), module.namespace())),
+            );
+            let is_data = !matches!(self.open.last(), Some(Open { place: Place::Opaque, .. }));
+            if is_data && text.trim_ascii_start().starts_with('/') {
+                lost.extend(self.lost_prefixes([text].into_iter()));
+            }
+        }
+        if !lost.is_empty() {
+            let mut declarations = String::new();
+            for (prefix, namespace) in lost {
+                push_attribute(&mut declarations, &format!("xmlns:{prefix}"), namespace);
+            }
+            self.out.insert_str(tag_end, &declarations);
         }
         // The draft has a default mode, which its module cannot say: that would hold without the leaf.
         let lacks_mode = is_leaf
@@ -217,16 +250,46 @@ impl<'i, 's> Repair<'_, 'i, 's> {
 
     /// XML libraries drop a declaration that only text uses. It can be restored if just one module
     /// has both that prefix and that identity.
-    fn lost_prefix<'t>(&self, text: &'t str) -> Option<(&'t str, Module<'s>)> {
+    fn lost_identity_prefix<'t>(&self, text: &'t str) -> Option<(&'t str, Module<'s>)> {
         let (prefix, name) = text.trim_ascii().split_once(':')?;
         if !is_identifier(name) || !self.scanner.namespace(prefix).is_empty() {
             return None;
         }
-        let mut fitting = self
-            .schema
-            .modules()
-            .filter(|module| module.prefix() == prefix && module.identity(name).is_some());
-        let first = fitting.next()?;
-        fitting.all(|other| other.name() == first.name()).then_some((prefix, first))
+        self.owner(prefix, |module| module.identity(name).is_some()).map(|module| (prefix, module))
+    }
+
+    /// The same for the prefixes in paths and predicates.
+    fn lost_prefixes<'t>(&self, texts: impl Iterator<Item = &'t str>) -> BTreeMap<String, &'s str> {
+        let is_boundary = |c: char| !(c.is_ascii_alphanumeric() || "_-.:".contains(c));
+        let names =
+            texts.flat_map(|text| text.split(is_boundary)).filter_map(|word| word.split_once(':'));
+        let lost = names.filter(|(prefix, name)| {
+            is_identifier(name) && self.scanner.namespace(prefix).is_empty()
+        });
+        lost.filter_map(|(prefix, _)| {
+            Some((prefix.into(), self.owner(prefix, |_| true)?.namespace()))
+        })
+        .collect()
+    }
+
+    /// The module that a prefix or name can only mean. Among several, it is the one whose namespace
+    /// is declared, since that is why a library takes a second declaration to be needless.
+    fn owner(&self, prefix: &str, fits: impl Fn(Module<'s>) -> bool) -> Option<Module<'s>> {
+        let prefixes = self.prefixes.get_or_init(|| {
+            let mut all: HashMap<_, Vec<_>> = HashMap::new();
+            for module in self.schema.modules() {
+                [module.prefix(), module.name()]
+                    .into_iter()
+                    .for_each(|word| all.entry(word).or_default().push(module));
+            }
+            all
+        });
+        let fitting = prefixes.get(prefix)?.iter().copied().filter(|&module| fits(module));
+        let only = |mut modules: Box<dyn Iterator<Item = Module<'s>> + '_>| {
+            modules.next().filter(|first| modules.all(|other| other.name() == first.name()))
+        };
+        let declared =
+            fitting.clone().filter(|module| self.scanner.is_declared(module.namespace()));
+        only(Box::new(fitting)).or_else(|| only(Box::new(declared)))
     }
 }

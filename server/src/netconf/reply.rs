@@ -23,8 +23,22 @@ pub(super) fn reply(attributes: &str, content: &str) -> String {
 
 /// An `<rpc-error>` for each fault.
 pub(super) fn errors(error: &Error, stage: Stage, framing: Framing, schema: &Schema) -> String {
+    elements(error.all(), "error", (stage, framing), schema)
+}
+
+/// What stands before data that is incomplete.
+pub(super) fn warnings(missing: &[Error], framing: Framing, schema: &Schema) -> String {
+    elements(missing.iter(), "warning", (Stage::Running, framing), schema)
+}
+
+fn elements<'e>(
+    faults: impl Iterator<Item = &'e Error>,
+    severity: &str,
+    (stage, framing): (Stage, Framing),
+    schema: &Schema,
+) -> String {
     let mut out = String::new();
-    for fault in error.all() {
+    for fault in faults {
         let tag = match fault.tag() {
             // RFC 6241 appendix A forbids it towards a client of base:1.0.
             ErrorTag::MalformedMessage if framing != Framing::Chunked => ErrorTag::OperationFailed,
@@ -34,7 +48,7 @@ pub(super) fn errors(error: &Error, stage: Stage, framing: Framing, schema: &Sch
         out.push_str("<rpc-error>");
         out += &leaf("error-type", error_type(fault, stage));
         out += &leaf("error-tag", tag);
-        out += &leaf("error-severity", "error");
+        out += &leaf("error-severity", severity);
         out.extend(fault.app_tag().map(|app_tag| leaf("error-app-tag", app_tag)));
         out.extend(path.and_then(|path| path_element("error-path", BASE, path, schema)));
         out.push_str("<error-message xml:lang=\"en\">");

@@ -208,7 +208,12 @@ impl<S: AsyncRead + AsyncWrite> Engine<'_, S> {
         let mut call = Box::pin(offload(async move {
             let content = match is_get_schema {
                 true => session.may_execute(&input).and_then(|()| service.get_schema(&input))?,
-                false => session.call(input).await?.output_to_xml()?,
+                false => {
+                    let (output, missing) = session.run_partly(input).await?;
+                    let mut content = output.output_to_xml()?;
+                    content.insert_str(0, &reply::warnings(&missing, framing, output.schema()));
+                    content
+                }
             };
             Ok(reply(&content))
         }));
@@ -216,6 +221,7 @@ impl<S: AsyncRead + AsyncWrite> Engine<'_, S> {
             tokio::select! {
                 biased;
                 reply = &mut call => return Ok(reply),
+                error = self.wire.read_ahead() => return Err(error.into()),
                 event = next_event(&mut self.subscription, self.session) => {
                     // The call must not wait for the client: it may hold the lock of all writers.
                     let mut sending = std::pin::pin!(self.notify(event));

@@ -4,9 +4,13 @@ use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Duration;
 
-use russh::keys::HashAlg;
+use russh::keys::{Algorithm, HashAlg};
 use russh::server::{self, Auth, ChannelOpenHandle, Config, Msg, VerifiedPublicKey};
-use russh::{Channel, ChannelId, ChannelMsg, ChannelOpenFailure, MethodKind, SshId};
+use russh::{
+    Channel, ChannelId, ChannelMsg, ChannelOpenFailure, ChannelReadHalf, MethodKind, Preferred,
+    Pty, SshId,
+};
+use tokio::io::{AsyncWriteExt, DuplexStream};
 use tokio::net::TcpStream;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, mpsc, watch};
 use tokio::task::JoinSet;
@@ -26,12 +30,29 @@ pub(super) struct Shared {
     pub(super) service: Service,
     pub(super) authenticator: Arc<dyn Authenticator>,
     pub(super) config: Arc<Config>,
+    pub(super) allows_weak_keys: bool,
     /// One for each connection, and for each further channel that it has open.
     pub(super) places: Arc<Semaphore>,
 }
 
-pub(super) fn config(host_key: HostKey) -> Config {
+/// `ssh-rsa`, whose signatures use SHA-1.
+const SHA_1: Algorithm = Algorithm::Rsa { hash: None };
+const MIN_RSA_BITS: u32 = 2048;
+/// How many bytes may be on their way from a channel to its session.
+const PIPE_SIZE: usize = 64 << 10;
+
+/// Why a login is too weak to be let in by default.
+fn weakness(key: VerifiedPublicKey<'_>) -> Option<&'static str> {
+    let is_short = key.public_key.key_data().rsa().is_some_and(|rsa| rsa.key_size() < MIN_RSA_BITS);
+    let sha_1 = (*key.algorithm == SHA_1).then_some("it is signed with SHA-1");
+    sha_1.or(is_short.then_some("its RSA key has fewer than 2,048 bits"))
+}
+
+pub(super) fn config(host_key: HostKey, allows_weak_keys: bool) -> Config {
+    let mut preferred = Preferred::default();
+    preferred.key.to_mut().retain(|algorithm| allows_weak_keys || *algorithm != SHA_1);
     Config {
+        preferred,
         server_id: SshId::Standard("SSH-2.0-yang-server".into()),
         methods: [MethodKind::PublicKey].as_slice().into(),
         keys: vec![host_key.0],
@@ -67,10 +88,14 @@ impl server::Handler for Handler {
     type Error = russh::Error;
 
     async fn auth_publickey(&mut self, user: &str, key: VerifiedPublicKey<'_>) -> Handled<Auth> {
-        self.user = self.shared.authenticator.public_key(user, &openssh(key.public_key)).await;
+        let weakness = weakness(key).filter(|_| !self.shared.allows_weak_keys);
+        self.user = match weakness {
+            Some(_) => None,
+            None => self.shared.authenticator.public_key(user, &openssh(key.public_key)).await,
+        };
         let key = key.public_key.fingerprint(HashAlg::Sha256);
         if self.user.is_none() {
-            tracing::warn!(user, %key, "login refused");
+            tracing::warn!(user, %key, weakness, "login refused");
             let methods = Some(self.shared.config.methods.clone());
             return Ok(Auth::Reject { proceed_with_methods: methods, partial_success: false });
         }
@@ -115,6 +140,44 @@ impl server::Handler for Handler {
 
     async fn shell_request(&mut self, channel: ChannelId, ssh: &mut server::Session) -> Handled {
         ssh.channel_failure(channel)
+    }
+
+    // The library leaves these unanswered, and a client that wants a reply would wait for ever.
+
+    async fn pty_request(
+        &mut self,
+        id: ChannelId,
+        _: &str,
+        _: u32,
+        _: u32,
+        _: u32,
+        _: u32,
+        _: &[(Pty, u32)],
+        ssh: &mut server::Session,
+    ) -> Handled {
+        ssh.channel_failure(id)
+    }
+
+    async fn x11_request(
+        &mut self,
+        id: ChannelId,
+        _: bool,
+        _: &str,
+        _: &str,
+        _: u32,
+        ssh: &mut server::Session,
+    ) -> Handled {
+        ssh.channel_failure(id)
+    }
+
+    async fn env_request(
+        &mut self,
+        id: ChannelId,
+        _: &str,
+        _: &str,
+        ssh: &mut server::Session,
+    ) -> Handled {
+        ssh.channel_failure(id)
     }
 
     async fn exec_request(
@@ -196,8 +259,15 @@ async fn channel(service: Service, opened: Opened, peer: SocketAddr, ended: watc
         () = raised(ended.clone()) => false,
     };
     let is_in_order = is_wanted && {
-        let stream = tokio::io::join(incoming.make_reader(), outgoing.make_writer());
-        service.serve(stream, user, Some(peer.ip()), raised(ended)).await
+        let (reader, pipe) = tokio::io::duplex(PIPE_SIZE);
+        let stop = async {
+            tokio::select! {
+                () = pump(&mut incoming, pipe) => {}
+                () = raised(ended) => {}
+            }
+        };
+        let stream = tokio::io::join(reader, outgoing.make_writer());
+        service.serve(stream, user, Some(peer.ip()), stop).await
     };
     // What the client still sends must not queue up in front of the last words.
     drop(incoming);
@@ -207,4 +277,18 @@ async fn channel(service: Service, opened: Opened, peer: SocketAddr, ended: watc
         outgoing.close().await
     };
     let _ = timeout(FAREWELL, farewell).await;
+}
+
+/// Passes on what a client sends, until it closes the channel. Only `CHANNEL_EOF` ends the data, and
+/// what came before that is still answered (RFC 4254 section 5.3).
+async fn pump(incoming: &mut ChannelReadHalf, mut pipe: DuplexStream) {
+    loop {
+        // The pipe fails only when its session is over.
+        _ = match incoming.wait().await {
+            Some(ChannelMsg::Data { data }) => pipe.write_all(&data).await,
+            Some(ChannelMsg::Eof) => pipe.shutdown().await,
+            Some(ChannelMsg::Close) | None => return,
+            Some(_) => Ok(()),
+        };
+    }
 }

@@ -63,6 +63,18 @@ impl<S: AsyncRead + AsyncWrite> Wire<S> {
         }
     }
 
+    /// Takes in what comes while a request runs, so that the end of the channel is not stuck behind
+    /// it. It resolves only if reading fails. Cancelling it loses nothing.
+    pub(super) async fn read_ahead(&mut self) -> WireError {
+        while !self.is_at_end && self.decoder.backlog() < self.max_backlog {
+            match self.reader.read(&mut self.buffer).await {
+                Ok(length) => self.accept(length),
+                Err(error) => return error.into(),
+            }
+        }
+        std::future::pending().await
+    }
+
     pub(super) async fn send(&mut self, message: &str) -> Result<(), WireError> {
         self.send_framed(&self.framing.encode(message)).await
     }

@@ -61,6 +61,11 @@ impl<'i> Scanner<'i> {
         binding.map_or("", |(_, namespace)| namespace)
     }
 
+    /// Whether any open element declares this namespace.
+    pub(super) fn is_declared(&self, namespace: &str) -> bool {
+        self.bindings.iter().any(|(_, bound)| bound == namespace)
+    }
+
     /// Whether the element just started is this one of NETCONF, with its namespace or with none.
     pub(super) fn is_base(&self, tag: &Tag<'_>, name: &str) -> bool {
         tag.name == name && matches!(self.namespace(tag.prefix), BASE | "")

@@ -3,7 +3,7 @@
 //! A [`Caller`] comes into being by passing the check of an operation, whichever route the request
 //! has taken. All that it reads or writes then goes through access control, limits and locks.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use yang_runtime::datastore::{Datastore, Datastores, Read, Snapshot};
 use yang_runtime::{
@@ -11,8 +11,8 @@ use yang_runtime::{
 };
 
 use super::{STANDARD_MODULES, handlers};
-use crate::Session;
 use crate::access::{Equivalent, Policy};
+use crate::{Session, lock};
 
 /// Who makes a request, with the rules that hold for it.
 #[derive(Clone)]
@@ -21,12 +21,14 @@ pub(crate) struct Caller {
     pub(super) policy: Arc<Policy>,
     /// The format of the anydata in the output.
     pub(super) format: Format,
+    /// Where the errors of providers go, if the reply can have them beside the data.
+    missing: Option<Arc<Mutex<Vec<Error>>>>,
 }
 
 impl Session {
     fn caller(&self, format: Format) -> Result<Caller> {
         self.require_open()?;
-        Ok(Caller { session: self.clone(), policy: self.policy(), format })
+        Ok(Caller { session: self.clone(), policy: self.policy(), format, missing: None })
     }
 
     /// Lets in a request that is no RPC, as the operation that it counts as.
@@ -39,6 +41,15 @@ impl Session {
     pub(crate) async fn run(&self, request: Tree, format: Format) -> Result<Tree> {
         let caller = self.caller(format)?;
         caller.run(request).await.map_err(|error| caller.policy.conceal(error))
+    }
+
+    /// The same for a protocol whose reply can say what is missing from its data.
+    #[cfg(feature = "netconf")]
+    pub(crate) async fn run_partly(&self, request: Tree) -> Result<(Tree, Vec<Error>)> {
+        let missing = self.server().0.has_partial_reads.then(Arc::default);
+        let caller = Caller { missing, ..self.caller(Format::Xml)? };
+        let output = caller.run(request).await.map_err(|error| caller.policy.conceal(error))?;
+        Ok((output, caller.missing.map(|all| lock(&all).split_off(0)).unwrap_or_default()))
     }
 }
 
@@ -69,15 +80,22 @@ impl Caller {
     }
 
     pub(crate) async fn read(&self, read: Read) -> Result<Tree> {
-        self.read_from(&self.datastores().snapshot(), read).await
+        let snapshot = self.datastores().snapshot();
+        let Some(missing) = &self.missing else { return self.read_from(&snapshot, read).await };
+        let read = snapshot.read_available(&self.restricted(read)).await;
+        let read = read.map_err(|error| self.policy.conceal(error))?;
+        lock(missing).extend(read.missing.into_iter().filter(|fault| self.policy.may_tell(fault)));
+        Ok(read.tree)
     }
 
     pub(super) async fn read_from(&self, snapshot: &Snapshot, read: Read) -> Result<Tree> {
-        let mut read = read.max_work(self.session.server().limits().xpath_work());
-        if !self.policy.permits_everything() {
-            read = read.restrict(self.judge());
-        }
-        snapshot.read(&read).await.map_err(|error| self.policy.conceal(error))
+        snapshot.read(&self.restricted(read)).await.map_err(|error| self.policy.conceal(error))
+    }
+
+    /// A read under the limits and the user's rights.
+    pub(super) fn restricted(&self, read: Read) -> Read {
+        let read = read.max_work(self.session.server().limits().xpath_work());
+        if self.policy.permits_everything() { read } else { read.restrict(self.judge()) }
     }
 
     /// Makes a change of the application's own, and fails if the user may not have made it.

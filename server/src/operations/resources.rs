@@ -118,24 +118,10 @@ impl Caller {
             })?;
             self.carry_out(proposal, tree).map(|()| (met, tree.clone()))
         };
-        let (datastores, store) = (self.datastores(), self.session.store());
-        let saves =
-            saving == Saving::Automatic && datastores.datastores().contains(&Datastore::Startup);
-        if let Some((holder, _)) = datastores.lock_holder(&Datastore::Startup).filter(|_| saves) {
-            let message = format!("{} is locked by session {holder}", Datastore::Startup);
-            return Err(Error::new(ErrorTag::InUse, message).into());
-        }
-        let before = datastores.snapshot().get(datastore)?;
-        let result = store.update(datastore, change).await;
-        if let Ok((_, after)) = &result
-            && saves
-            && !before.diff(after)?.is_empty()
-        {
-            let running = || datastores.snapshot().get(&Datastore::Running);
-            store
-                .update(&Datastore::Startup, |startup| running().map(|new| *startup = new))
-                .await?;
-        }
+        let result = match saving {
+            Saving::Automatic => self.session.store().update_and_save(change).await,
+            Saving::None => self.session.store().update(datastore, change).await,
+        };
         match result {
             Ok((met, tree)) => Ok((met, View { tree, ..self.view(datastore)? })),
             Err(error) => Err(refusal.unwrap_or_else(|| self.policy.conceal(error).into())),

@@ -65,18 +65,38 @@ impl Identity {
     ) -> io::Result<Self> {
         let folder = folder.as_ref();
         let (certificate, key) = (folder.join(Self::CERTIFICATE_FILE), folder.join(Self::KEY_FILE));
-        // The key is written last, so a crash in between leaves nothing that is loaded.
-        if !key.try_exists().map_err(at(&key))? {
-            let (public, private) = generate(subject, hosts).map_err(io::Error::other)?;
+        // Half an identity is never replaced: its other half may have been moved to where it is used.
+        if !certificate.try_exists().map_err(at(&certificate))? {
             let mut folders = DirBuilder::new();
             #[cfg(unix)]
             std::os::unix::fs::DirBuilderExt::mode(&mut folders, 0o700);
             folders.recursive(true).create(folder).map_err(at(folder))?;
+            let pair = load_or_create_key(&key).map_err(at(&key))?;
+            let public = self_signed(subject, hosts, &pair).map_err(io::Error::other)?;
             write_private(&certificate, &public).map_err(at(&certificate))?;
-            write_private(&key, &private).map_err(at(&key))?;
         }
         let chain = fs::read(&certificate).map_err(at(&certificate))?;
         Self::from_pem(&chain, &read_private(&key).map_err(at(&key))?).map_err(at(folder))
+    }
+
+    /// The certificate of a client's identity in a folder, in DER. The identity is made if there is
+    /// none; after that its key is not needed, and can be moved to the client.
+    ///
+    /// # Errors
+    ///
+    /// If the files cannot be read or written, or the certificate is not PEM.
+    pub fn load_or_create_certificate(
+        folder: impl AsRef<Path>,
+        subject: &str,
+    ) -> io::Result<Vec<u8>> {
+        let file = folder.as_ref().join(Self::CERTIFICATE_FILE);
+        if !file.try_exists().map_err(at(&file))? {
+            Self::load_or_create_for(folder, subject, &[])?;
+        }
+        let der =
+            CertificateDer::from_pem_slice(pem(&fs::read(&file).map_err(at(&file))?).as_bytes());
+        let der = der.map_err(|error| invalid(format!("the certificate is not PEM: {error}")));
+        Ok(der.map_err(at(&file))?.to_vec())
     }
 
     /// Its certificate in DER, as an [`Authenticator`](crate::Authenticator) gets it.
@@ -91,10 +111,20 @@ impl std::fmt::Debug for Identity {
     }
 }
 
-fn generate(subject: &str, hosts: &[&str]) -> Result<(String, String), rcgen::Error> {
+fn load_or_create_key(path: &Path) -> io::Result<KeyPair> {
+    if path.try_exists()? {
+        let text = pem(&read_private(path)?);
+        return KeyPair::from_pem(&text)
+            .map_err(|_| invalid("this key has no certificate, and none can be made for it"));
+    }
+    let pair = KeyPair::generate().map_err(io::Error::other)?;
+    write_private(path, &pair.serialize_pem()).map(|()| pair)
+}
+
+fn self_signed(subject: &str, hosts: &[&str], key: &KeyPair) -> Result<String, rcgen::Error> {
     let hosts: Vec<String> = hosts.iter().map(|&host| host.into()).collect();
-    let (mut parameters, key) = (CertificateParams::new(hosts)?, KeyPair::generate()?);
+    let mut parameters = CertificateParams::new(hosts)?;
     parameters.distinguished_name = DistinguishedName::new();
     parameters.distinguished_name.push(DnType::CommonName, subject);
-    Ok((parameters.self_signed(&key)?.pem(), key.serialize_pem()))
+    Ok(parameters.self_signed(key)?.pem())
 }

@@ -16,6 +16,7 @@ use super::failure::{Failure, Outcome};
 use super::peer::Peer;
 use super::target::Target;
 use super::{api, media, operation, read, write};
+use crate::Session;
 use crate::access::Equivalent;
 use crate::offload::offload;
 
@@ -45,6 +46,15 @@ pub(super) fn router() -> Router {
         .fallback_service(to(Route::Unknown))
 }
 
+/// It is dropped with the connection, which ends the session.
+struct Presence(Session);
+
+impl Drop for Presence {
+    fn drop(&mut self) {
+        self.0.abandon();
+    }
+}
+
 async fn answer(route: Route, peer: &Peer, request: Request) -> Response {
     let (server, headers) = (&peer.server, request.headers().clone());
     let Some(user) = peer.authenticate(&headers).await else {
@@ -61,6 +71,7 @@ async fn answer(route: Route, peer: &Peer, request: Request) -> Response {
     // Not the URL, as keys are data.
     let span = tracing::debug_span!("request", user = user.name(), method = %request.method());
     let session = server.session(user);
+    let _presence = Presence(session.clone());
     // In a task of its own, a write is not cut in half when its client leaves.
     let work = offload(dispatch(route, Exchange::new(session, request)));
     let outcome = tokio::spawn(work.instrument(span.clone())).await;

@@ -42,7 +42,10 @@ async fn the_library_lists_modules_and_datastores() {
     assert_eq!(library["datastore"].as_array().unwrap().len(), 6);
     assert_eq!(named(&library["datastore"], "example-vault:ephemeral")["schema"], "complete");
     assert_eq!([&library["content-id"], &legacy["module-set-id"]], [id, id]);
-    assert!(has(&server, &format!("yang-library:1.1?revision=2019-01-04&content-id={id}")));
+    assert!(has(
+        &server,
+        &format!("yang-library:1.1?revision=2019-01-04&content-id={id}&checksum={id}")
+    ));
 }
 
 #[tokio::test]

@@ -4,6 +4,7 @@
 mod access;
 mod actions;
 mod client;
+mod gate;
 mod limits;
 mod reading;
 mod writing;

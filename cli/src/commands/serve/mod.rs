@@ -8,16 +8,21 @@ mod users;
 use std::io;
 use std::net::SocketAddr;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use tokio::sync::watch;
 use yang_parser::Compilation;
-use yang_runtime::datastore::{Datastores, RedbStorage};
+use yang_runtime::datastore::{Datastores, Inactive, RedbStorage, Templates};
 use yang_server::{Limits, Server};
 
 use self::state::State;
 use self::users::{Account, Users};
 use crate::modules::{self, ModuleOptions};
 use crate::outcome::{self, Failure, Outcome};
+
+/// How long requests get after a signal. Cutting one off loses nothing that was acknowledged, and the
+/// next start rolls back a commit that was not confirmed.
+const PATIENCE: Duration = Duration::from_millis(1500);
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -44,6 +49,12 @@ pub(crate) struct Serve {
     /// A user and its SSH public keys; access control does not bind the first
     #[arg(long = "user", value_name = "NAME=AUTHORIZED_KEYS_FILE")]
     users: Vec<Account>,
+    /// Let in SSH signatures with SHA-1, and RSA keys of fewer than 2,048 bits
+    #[arg(long)]
+    allow_weak_keys: bool,
+    /// Leave out the modules of Internet-Drafts, and serve only those of RFCs
+    #[arg(long)]
+    no_drafts: bool,
     #[command(flatten)]
     limits: LimitOptions,
     /// How much to log on standard error: error, warn, info, debug or trace
@@ -80,7 +91,7 @@ impl LimitOptions {
             .with_message_size(self.max_message_size)
             .with_nesting(self.max_nesting)
             .with_connections(self.max_connections)
-            .with_login_time(std::time::Duration::from_secs(self.max_login_time))
+            .with_login_time(Duration::from_secs(self.max_login_time))
             .with_xpath_work(self.max_xpath_work)
             .with_compare_rate(self.max_compare_rate)
     }
@@ -88,13 +99,15 @@ impl LimitOptions {
 
 impl Serve {
     pub(crate) fn run(self) -> Outcome {
-        let compilation =
-            modules::compile(&self.options.compiler(&self.modules)?.server_modules())?;
+        let compiler = self.options.compiler(&self.modules)?.server_modules();
+        let compilation = modules::compile(&compiler.server_drafts(!self.no_drafts))?;
         // It would report a closed standard error on standard error, and panic.
         let log = tracing_subscriber::fmt().log_internal_errors(false);
         log.with_max_level(self.log).with_writer(io::stderr).init();
         let runtime = tokio::runtime::Runtime::new().map_err(Failure::could_not_run)?;
-        runtime.block_on(self.serve(compilation))
+        let outcome = runtime.block_on(self.serve(compilation));
+        runtime.shutdown_timeout(PATIENCE / 2);
+        outcome
     }
 
     async fn serve(self, compilation: Compilation) -> Outcome {
@@ -102,20 +115,26 @@ impl Serve {
         let state = State::open(&self.state)?;
         let storage =
             RedbStorage::open(state.path("store.redb")).map_err(Failure::could_not_run)?;
-        let datastores = Datastores::builder(compilation.schema())
-            .storage(storage)
-            .startup(self.startup)
-            .open()
-            .map_err(Failure::could_not_run)?;
+        let schema = compilation.schema();
+        let mut datastores = Datastores::builder(schema).storage(storage).startup(self.startup);
+        // Inactive nodes go first, so that an inactive template is not applied.
+        if schema.module("cargo-yang-inactive").is_some() {
+            datastores = datastores.transformation(Inactive);
+        }
+        if schema.module("cargo-yang-templates").is_some() {
+            datastores = datastores.transformation(Templates);
+        }
+        let datastores = datastores.open().map_err(Failure::could_not_run)?;
         let users = Users::load(&self.users, &state)?;
         let server = Server::builder(datastores)
             .limits(self.limits.limits())
+            .partial_reads(true)
             .recovery_user(users.first())
             .build()
             .map_err(Failure::could_not_run)?;
 
         let (netconf, advice) =
-            netconf::bind(&server, self.netconf, &state, &users, compilation.texts()).await?;
+            netconf::bind(&server, &self, &state, &users, compilation.texts()).await?;
         let (restconf, more) = restconf::bind(&server, self.restconf, &state, &users).await?;
         let folder = self.state.display();
         outcome::print(&format!("{advice}{more}Ready. The state is in {folder}.\n"))?;
@@ -129,8 +148,12 @@ impl Serve {
             signal.await;
             tracing::info!("stopping");
             drop(stop);
+            tokio::time::sleep(PATIENCE).await;
         };
-        tokio::join!(signal, netconf.run(stopped()), restconf.run(stopped()));
+        tokio::select! {
+            () = signal => {}
+            _ = async { tokio::join!(netconf.run(stopped()), restconf.run(stopped())) } => {}
+        }
         Ok(())
     }
 }

@@ -6,6 +6,7 @@ use yang_parser::ModuleText;
 use yang_server::Server;
 use yang_server::netconf::{HostKey, Listener};
 
+use super::Serve;
 use super::state::{State, quoted};
 use super::users::Users;
 use crate::outcome::Failure;
@@ -13,14 +14,16 @@ use crate::outcome::Failure;
 /// The listener, and the lines that say how to connect to it.
 pub(super) async fn bind(
     server: &Server,
-    address: SocketAddr,
+    options: &Serve,
     state: &State,
     users: &Users,
     texts: &[ModuleText],
 ) -> Result<(Listener, String), Failure> {
     let key = HostKey::load_or_create(state.path("host_key")).map_err(Failure::could_not_run)?;
-    let mut builder =
-        Listener::builder(server.clone(), users.credentials.clone()).host_key(key.clone());
+    let address = options.netconf;
+    let mut builder = Listener::builder(server.clone(), users.credentials.clone())
+        .host_key(key.clone())
+        .allow_weak_keys(options.allow_weak_keys);
     for module in texts {
         builder = builder.module_text(module.name(), module.revision(), module.text());
     }

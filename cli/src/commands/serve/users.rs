@@ -1,6 +1,6 @@
 //! Who may log in.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 use std::sync::Arc;
 
@@ -37,7 +37,7 @@ impl FromStr for Account {
 pub(super) struct Users {
     /// In the order of the command line.
     names: Vec<String>,
-    /// The private key of the default user, if that is the one.
+    /// The private key of the default user, if that is the one and the key is here.
     pub(super) client_key: Option<PathBuf>,
     pub(super) credentials: Arc<Credentials>,
 }
@@ -48,7 +48,7 @@ impl Users {
         let (mut names, mut credentials) = (Vec::new(), Credentials::new());
         let client_key = accounts.is_empty().then(|| state.path("client_key"));
         if let Some(path) = &client_key {
-            let key = HostKey::load_or_create(path).map_err(Failure::could_not_run)?.public_key();
+            let key = default_key(path, state)?;
             let with_key = credentials.with_authorized_keys(User::new(DEFAULT_USER), key);
             credentials = with_key.map_err(Failure::could_not_run)?;
             names.push(DEFAULT_USER.into());
@@ -62,10 +62,12 @@ impl Users {
             names.push(name.clone());
         }
         for name in &names {
-            let client = Identity::load_or_create_for(certificate_folder(name, state), name, &[]);
+            let client =
+                Identity::load_or_create_certificate(certificate_folder(name, state), name);
             let client = client.map_err(Failure::could_not_run)?;
-            credentials = credentials.with_certificate(User::new(name), client.certificate());
+            credentials = credentials.with_certificate(User::new(name), &client);
         }
+        let client_key = client_key.filter(|path| path.exists());
         Ok(Self { names, client_key, credentials: Arc::new(credentials) })
     }
 
@@ -73,6 +75,16 @@ impl Users {
     pub(super) fn first(&self) -> &str {
         self.names.first().map_or(DEFAULT_USER, String::as_str)
     }
+}
+
+/// The public key of the default user. The private one may have been moved to the client.
+fn default_key(private: &Path, state: &State) -> Result<Vec<u8>, Failure> {
+    const PUBLIC: &str = "client_key.pub";
+    if private.exists() || !state.path(PUBLIC).exists() {
+        let key = HostKey::load_or_create(private).map_err(Failure::could_not_run)?;
+        state.write(PUBLIC, &format!("{}\n", key.public_key()))?;
+    }
+    modules::read_document(&state.path(PUBLIC))
 }
 
 /// Where a user's certificate is. No name leads out of the state folder.

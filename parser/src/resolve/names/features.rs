@@ -3,15 +3,20 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use foldhash::HashSet;
-use yang_schema::raw::Origin;
+
+use yang_schema::raw::{ModuleId, Origin};
 
 use super::{Names, Stmt};
 use crate::diagnostic::{Code, Diagnostic, Report};
 use crate::syntax::Keyword;
 use crate::syntax::argument::IfFeatureExpr;
 
-/// The `feature` statements that are off and the `if-feature` statements that are false.
-pub(in crate::resolve) struct Features(HashSet<Origin>);
+pub(in crate::resolve) struct Features {
+    /// The `feature` statements that are off and the `if-feature` statements that are false.
+    off: HashSet<Origin>,
+    /// The modules with an enabled feature that the nodes of another module may depend on.
+    in_use: HashSet<ModuleId>,
+}
 
 impl Features {
     /// A feature is on if the user lists it, or lists none of its module's, and its own
@@ -22,7 +27,7 @@ impl Features {
         faults: &mut Vec<Diagnostic>,
     ) -> Self {
         check_request(names, listed, faults);
-        let mut features = Self(HashSet::default());
+        let mut features = Self { off: HashSet::default(), in_use: HashSet::default() };
         for &feature in names.definitions.iter().filter(|d| d.keyword() == Keyword::Feature) {
             let module = names.linked.name(feature.owner.module);
             let is_listed = listed.get(module).map(|listed| listed.contains(feature.argument()));
@@ -36,15 +41,37 @@ impl Features {
                 faults.report(Code::BadRequest, unmet.span(), message);
             }
             if is_listed == Some(false) || unmet.is_some() {
-                features.0.insert(feature.origin());
+                features.off.insert(feature.origin());
             }
         }
         for &condition in &names.if_features {
             if !features.test(names, condition) {
-                features.0.insert(condition.origin());
+                features.off.insert(condition.origin());
             }
+            features.note_uses(names, condition);
         }
         features
+    }
+
+    fn note_uses<'a>(&mut self, names: &Names<'a>, condition: Stmt<'a>) {
+        let Some(expr) = IfFeatureExpr::parse(condition.argument()) else { return };
+        let is_reusable = condition.ancestors().any(|above| {
+            matches!(above.keyword(), Keyword::Grouping | Keyword::Typedef | Keyword::Identity)
+        });
+        expr.evaluate(&mut |reference| {
+            let module = condition.module_for(reference.prefix, &mut Vec::new());
+            let feature = module.and_then(|m| names.top_level(m, Keyword::Feature, reference.name));
+            if let Some(feature) = feature.filter(|&feature| self.holds(feature))
+                && (is_reusable || feature.owner.module != condition.owner.module)
+            {
+                self.in_use.insert(feature.owner.module);
+            }
+            true
+        });
+    }
+
+    pub(in crate::resolve) fn are_in_use(&self, module: ModuleId) -> bool {
+        self.in_use.contains(&module)
     }
 
     fn test<'a>(&self, names: &Names<'a>, condition: Stmt<'a>) -> bool {
@@ -58,7 +85,7 @@ impl Features {
 
     /// Whether a `feature` is enabled, or an `if-feature` true.
     pub(in crate::resolve) fn holds(&self, statement: Stmt<'_>) -> bool {
-        !self.0.contains(&statement.origin())
+        !self.off.contains(&statement.origin())
     }
 
     /// Whether every `if-feature` of a statement is true.

@@ -8,6 +8,10 @@ use crate::{AnyData, Error, ErrorTag, Format, Result};
 
 const NAMESPACE: &str = "urn:ietf:params:xml:ns:yang:ietf-yang-patch";
 const MEMBER: &str = "ietf-yang-patch:yang-patch";
+/// The reply to `compare` has a patch in its own namespace, with a `source-value` in each edit that
+/// only informs (RFC 9144 section 3).
+const COMPARE_NAMESPACE: &str = "urn:ietf:params:xml:ns:yang:ietf-nmda-compare";
+const MEMBERS: [&str; 3] = [MEMBER, "ietf-nmda-compare:yang-patch", "yang-patch"];
 
 /// The children of `yang-patch` or of `edit`, whichever format they came in.
 #[derive(Default)]
@@ -25,6 +29,7 @@ impl Fields {
         for (name, value) in members {
             match (name.as_str(), value) {
                 ("value", _) => fields.value = Some(AnyData::of_json(value.clone())),
+                ("source-value" | "ietf-nmda-compare:source-value", _) => {}
                 ("edit", Json::Array(edits)) => edits
                     .iter()
                     .try_for_each(|edit| Self::of_json(edit).map(|edit| fields.edits.push(edit)))?,
@@ -45,12 +50,13 @@ impl Fields {
             let refuse =
                 |what: &str| (invalid(format!("`{}` {what}", element.name)), element.offset);
             match element.name {
-                _ if cursor.namespace_of(&element) != NAMESPACE => {
+                _ if !matches!(cursor.namespace_of(&element), NAMESPACE | COMPARE_NAMESPACE) => {
                     return Err(refuse("is not in the namespace of ietf-yang-patch"));
                 }
                 "value" => {
                     fields.value = Some(AnyData::of_xml(Fragment::capture(cursor, Vec::new())?))
                 }
+                "source-value" => drop(Fragment::capture(cursor, Vec::new())?),
                 "edit" | "yang-patch" => fields.edits.push(Self::of_xml(cursor)?),
                 name => fields.leaves.push((
                     name.into(),
@@ -124,7 +130,9 @@ impl Patch {
             (text::decode(document.as_ref())?, || invalid("the document is not one yang-patch"));
         let mut fields = if text.trim_start().starts_with('{') {
             match Json::parse(&text).map_err(placed(&text))? {
-                Json::Object(members) if members.len() == 1 && members[0].0 == MEMBER => {
+                Json::Object(members)
+                    if members.len() == 1 && MEMBERS.contains(&&*members[0].0) =>
+                {
                     Fields::of_json(&members[0].1)?
                 }
                 _ => return Err(no_patch()),

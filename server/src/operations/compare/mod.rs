@@ -60,11 +60,12 @@ impl Comparison {
     }
 
     async fn diff(&self, caller: &Caller, snapshot: &Snapshot) -> Result<Diff> {
-        let mut source = caller.read_from(snapshot, self.read(&self.source)).await?;
-        let mut target = match self.source == self.target {
+        let [source, target] =
+            [&self.source, &self.target].map(|side| caller.restricted(self.read(side)));
+        let (mut source, mut target) = match self.source == self.target {
             // Providers are asked once a request.
-            true => source.clone(),
-            false => caller.read_from(snapshot, self.read(&self.target)).await?,
+            true => snapshot.read(&source).await.map(|tree| (tree.clone(), tree))?,
+            false => snapshot.read_both(&source, &target).await?,
         };
         let diff = source.diff(&target)?;
         if !self.report_origin {
