@@ -43,6 +43,8 @@ pub use tree::Retain;
 pub use tree::{Trail, Tree};
 pub use typed::{Data, Entry, IntoKey, List, Path, Scalar, list};
 pub use validate::Valid;
+#[doc(hidden)]
+pub use xpath::Stop;
 pub use yang_schema::{
     self as schema, Decimal64, InstanceIdentifier, QName, Schema, Value, ValueError,
 };

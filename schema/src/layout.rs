@@ -114,7 +114,9 @@ impl Schema {
                 .parent()
                 .is_none_or(|parent| moved[parent.id().index()].is_some() && keep(node));
             moved.push(is_kept.then(|| NodeId::new(count)));
-            count += usize::from(is_kept);
+            if is_kept {
+                count += 1;
+            }
         }
         let tables = &mut self.tables;
         if count < moved.len() {

@@ -34,7 +34,7 @@ pub use value::{Decimal64, InstanceIdentifier, Predicate, QName, Step, Text, Val
 /// What the compiler and the codecs need to read values in their own notations.
 #[doc(hidden)]
 pub mod lexical {
-    pub use crate::pattern::{PatternError, Regex};
+    pub use crate::pattern::{Metered, PatternError, Regex};
     pub use crate::value::{
         JsonKind, ModuleNames, Notation, Prefixes, Qualifier, is_identifier, is_yang_char,
         is_yang_space,

@@ -47,7 +47,7 @@ limits! {
     connections, with_connections: usize = 256;
     /// The time from connecting to being logged in; 30 s by default.
     login_time, with_login_time: Duration = Duration::from_secs(30);
-    /// The nodes that one XPath filter visits or compares; 10 million by default.
+    /// The [work](yang_runtime::Query::max_work) of one filter, of any kind; 10 million by default.
     xpath_work, with_xpath_work: u64 = 10_000_000;
     /// The calls of `compare` and `datastore-diff` by one user in any minute; 120 by default.
     compare_rate, with_compare_rate: u32 = 120;

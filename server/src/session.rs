@@ -5,7 +5,9 @@ use std::sync::Arc;
 
 use tokio::sync::watch;
 use yang_runtime::datastore::{self, Datastore, Read, SessionId};
-use yang_runtime::{Content, DefaultOperation, Error, ErrorTag, Format, Proposal, Result, Tree};
+use yang_runtime::{
+    Content, DefaultOperation, Error, ErrorTag, Format, Proposal, Result, Stop, Tree,
+};
 
 use crate::access::{Equivalent, Policy};
 use crate::{Server, User, lock};
@@ -20,13 +22,15 @@ pub(crate) struct State {
     user: User,
     store: datastore::Session,
     is_closed: watch::Sender<bool>,
+    stop: Stop,
 }
 
 impl Server {
     /// Starts a session for a user whom a transport has authenticated.
     pub fn session(&self, user: User) -> Session {
         let (store, is_closed) = (self.datastores().session(), watch::Sender::new(false));
-        let state = Arc::new(State { server: self.clone(), user, store, is_closed });
+        let state =
+            Arc::new(State { server: self.clone(), user, store, is_closed, stop: Stop::default() });
         lock(&self.0.sessions).insert(state.store.id(), Arc::downgrade(&state));
         Session(state)
     }
@@ -60,6 +64,11 @@ impl Session {
 
     pub(crate) fn store(&self) -> &datastore::Session {
         &self.0.store
+    }
+
+    /// What ends its reads when it ends.
+    pub(crate) fn stop(&self) -> Stop {
+        self.0.stop.clone()
     }
 
     /// The rules in effect now. They hold for a whole request (RFC 8341 section 3.4).
@@ -150,6 +159,7 @@ impl Session {
 
     /// Releases its locks and rolls back its confirmed commit. After this, every request fails.
     pub async fn close(&self) {
+        self.0.stop.raise();
         self.0.store.close().await;
         self.0.is_closed.send_replace(true);
     }
@@ -157,6 +167,7 @@ impl Session {
     /// Stops its requests, for a client that is gone. A transaction that has begun is finished.
     #[cfg(feature = "restconf")]
     pub(crate) fn abandon(&self) {
+        self.0.stop.raise();
         self.0.is_closed.send_replace(true);
     }
 

@@ -64,6 +64,16 @@ impl AnyData {
         Json::parse(text).map(Self::of_json).map_err(placed(text))
     }
 
+    /// What one of our writers has written. Its depth is that of the data, which is bounded.
+    pub(crate) fn of_written(content: String, format: Format) -> Result<Self> {
+        match format {
+            Format::Xml => Ok(Self::of_xml(Fragment { content, ..Fragment::default() })),
+            Format::Json => Json::parse_within(&content, usize::MAX)
+                .map(Self::of_json)
+                .map_err(placed(&content)),
+        }
+    }
+
     pub(crate) fn of_xml(fragment: Fragment) -> Self {
         Self(Arc::new(Content::Xml(fragment)))
     }

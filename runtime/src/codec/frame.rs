@@ -278,7 +278,7 @@ impl<'s, 'k> Frame<'s, 'k> {
         offset: usize,
     ) -> Flow {
         self.tell(reading, node, offset);
-        reading.delivered(self.sink.any(node, content), node, offset)
+        reading.delivered(self.sink.any(node, content.unwrapped(node)), node, offset)
     }
 
     pub(super) fn annotate(&mut self, node: Node<'s>, annotations: Annotations) {

@@ -3,6 +3,7 @@
 mod any;
 mod frame;
 pub(crate) mod json;
+mod opaque;
 mod outline;
 mod places;
 mod reader;

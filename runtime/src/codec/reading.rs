@@ -109,7 +109,9 @@ impl<'s> Reading<'s> {
         let is_repeat = error.tag() == ErrorTag::BadElement
             && matches!(error.rule(), Some("RFC 7950 7.7" | "RFC 7950 7.8.2"));
         let is_tolerated = is_repeat && self.content == Content::Operational;
-        self.faults += usize::from(!is_tolerated);
+        if !is_tolerated {
+            self.faults += 1;
+        }
         self.findings.push((Finding { error, is_repaired, is_tolerated }, offset));
         if self.options.is_lenient || self.faults < MAX_FAULTS { Ok(()) } else { Err(Stop) }
     }

@@ -9,7 +9,7 @@ use super::provenance::Provenance;
 use super::{CfgStatus, Datastore, Origin, Snapshot, StatusMode};
 use crate::query::{Reach, Setting};
 use crate::tree::{Branch, Retain, Trail};
-use crate::xpath::Judge;
+use crate::xpath::{Judge, Stop};
 use crate::{Annotation, ChangeKind, Error, ErrorTag, Filter, Query, Result, Tree};
 
 /// Which origins a read returns, with those derived from them.
@@ -64,11 +64,11 @@ impl Read {
         Self { query, ..self }
     }
 
-    /// Sets [`Query::max_work`] on the query that it has.
+    /// Sets [`Query::max_work`] and [`Query::stop_on`] on the query that it has.
     #[must_use]
     #[doc(hidden)]
-    pub fn max_work(self, visits: u64) -> Self {
-        Self { query: self.query.max_work(visits), ..self }
+    pub fn limited(self, work: u64, stop: Stop) -> Self {
+        Self { query: self.query.max_work(work).stop_on(stop), ..self }
     }
 
     /// Annotates each configuration node whose [`Origin`] is not its parent's.

@@ -158,8 +158,7 @@ fn instance(tree: &Tree, change: &Change, child: &Child, format: Format) -> Resu
     if !last.node.kind().holds_data() && !own.is_empty() {
         holder.annotate(last, own)?;
     }
-    let text = write_children(&holder, parent, format)?;
-    if format == Format::Xml { AnyData::from_xml(&text) } else { AnyData::from_json(&text) }
+    AnyData::of_written(write_children(&holder, parent, format)?, format)
 }
 
 impl fmt::Display for Diff {

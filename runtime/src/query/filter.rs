@@ -6,7 +6,7 @@ use yang_schema::{InstanceIdentifier, Predicate, Schema};
 
 use super::subtree::{self, Element};
 use crate::tree::{Hop, locate_pattern};
-use crate::xpath::{Accessible, Evaluation, Instance};
+use crate::xpath::{Accessible, Evaluation, Instance, Meter};
 use crate::{AnyData, Error, ErrorTag, Result};
 
 /// Selects nodes of a tree.
@@ -76,10 +76,10 @@ impl Filter {
         self
     }
 
-    pub(crate) fn resolve<'s>(&self, schema: &'s Schema) -> Result<Resolved<'s>> {
+    pub(crate) fn resolve<'s>(&self, schema: &'s Schema, meter: &Meter) -> Result<Resolved<'s>> {
         let (text, declared) = match &self.0 {
             Kind::Subtree(content) => {
-                return subtree::parse(content, schema).map(Resolved::Subtree);
+                return subtree::parse(content, schema, meter).map(Resolved::Subtree);
             }
             Kind::Paths(paths) => {
                 let located = paths.iter().map(|path| locate_pattern(schema, path));
@@ -87,6 +87,9 @@ impl Filter {
             }
             Kind::XPath(text, declared) => (text, declared),
         };
+        // Each name's prefix is looked for among those that are declared.
+        meter.charge(text.len().saturating_mul(1 + declared.len() / 32));
+        meter.check()?;
         // The prefix of a module that the schema lacks is no error; it only matches nothing.
         let module = |namespace: &str| {
             schema.module_by_namespace(namespace).map_or(ModuleId::NONE, |module| module.raw_id())
@@ -132,9 +135,9 @@ impl<'t> Resolved<'t> {
                     let mut next = Vec::new();
                     for parent in parents.iter().take_while(|_| tree.spend()) {
                         match hop.predicate {
-                            Predicate::None => {
-                                tree.each(parent, hop.node, |child| next.push(child))
-                            }
+                            Predicate::None => tree.each(parent, hop.node, |child| {
+                                next.extend(tree.spend().then_some(child))
+                            }),
                             _ => next.extend(tree.enter(parent, hop)),
                         }
                     }

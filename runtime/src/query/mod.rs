@@ -4,6 +4,7 @@ mod element;
 mod filter;
 mod project;
 mod reach;
+mod reply;
 mod subtree;
 
 pub use filter::Filter;
@@ -12,8 +13,8 @@ pub(crate) use project::Lens;
 pub(crate) use reach::Reach;
 
 use crate::tree::Branch;
-use crate::xpath::{Accessible, Judge, Veil};
-use crate::{Error, ErrorTag, Result, Tree};
+use crate::xpath::{Accessible, Judge, Meter, Stop, Veil};
+use crate::{Result, Tree};
 
 /// How defaults are reported (RFC 6243 section 3).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -43,6 +44,7 @@ pub struct Query {
     config: Option<bool>,
     defaults: WithDefaults,
     max_work: Option<u64>,
+    stop: Option<Stop>,
 }
 
 impl Query {
@@ -83,10 +85,22 @@ impl Query {
         Self { defaults, ..self }
     }
 
-    /// Gives up once an XPath filter has visited or compared this many nodes.
+    /// Gives up once the filter has done this much work. A unit is a node that is visited or
+    /// compared, a step of the filter, or 32 bytes of text.
     #[must_use]
     pub fn max_work(self, visits: u64) -> Self {
         Self { max_work: Some(visits), ..self }
+    }
+
+    /// Gives up once this is raised.
+    #[must_use]
+    #[doc(hidden)]
+    pub fn stop_on(self, stop: Stop) -> Self {
+        Self { stop: Some(stop), ..self }
+    }
+
+    fn meter(&self) -> Meter {
+        Meter::new(self.max_work, self.stop.clone())
     }
 
     /// For `<operational>`, where a default that is in use is a value like any other.
@@ -123,8 +137,9 @@ impl Tree {
     }
 
     pub(crate) fn query_in(&self, query: &Query, setting: &Setting<'_>) -> Result<Tree> {
+        let meter = query.meter();
         let resolved =
-            query.filter.as_ref().map(|filter| filter.resolve(&self.schema)).transpose()?;
+            query.filter.as_ref().map(|filter| filter.resolve(&self.schema, &meter)).transpose()?;
         let accessible = || {
             let mut tree = Accessible::new(&self.schema, &self.root);
             tree.has_defaults =
@@ -135,20 +150,15 @@ impl Tree {
         };
         let mut tree = accessible();
         tree.veil = setting.judge.map(|judge| Box::new(Veil::new(accessible(), judge)));
-        tree.work_left.set(query.max_work.unwrap_or(u64::MAX));
+        tree.meter = meter;
         let selected = resolved.as_ref().map_or_else(
             || tree.descend(&self.message_hops().unwrap_or_default()).into_iter().collect(),
             |filter| filter.select(&tree),
         );
-        if tree.work_left.replace(u64::MAX) == 0 {
-            return Err(Error::new(
-                ErrorTag::ResourceDenied,
-                "the filter needs more work than is allowed",
-            ));
-        }
-        Ok(Tree::from_branch(
-            self.schema.clone(),
-            project::project(&tree, query, setting, selected),
-        ))
+        tree.meter.check()?;
+        // What is returned costs no more than there is data.
+        tree.meter.lift_limit();
+        let root = project::project(&tree, query, setting, selected);
+        tree.meter.check().map(|()| Tree::from_branch(self.schema.clone(), root))
     }
 }

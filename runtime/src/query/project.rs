@@ -97,6 +97,7 @@ impl<'t> Projection<'_, 't> {
             };
         }
         match instance.holds {
+            _ if self.tree.meter.is_stopped() => None,
             _ if self.query.config == Some(true) && instance.node.is_state() => None,
             Holds::Branch(_) => self.branch(instance, selection, levels).map(Kept::Branch),
             _ if levels == Levels::Left(0)

@@ -47,7 +47,12 @@ impl<'s> Reach<'s> {
         };
         let starts_deeper = !query.is_depth_fixed && (is_sifted || query.config == Some(false));
         let depth = query.max_depth.filter(|_| !starts_deeper).unwrap_or(u32::MAX);
-        match query.filter.as_ref().map(|filter| filter.resolve(schema)).transpose()? {
+        match query
+            .filter
+            .as_ref()
+            .map(|filter| filter.resolve(schema, &query.meter()))
+            .transpose()?
+        {
             Some(Resolved::XPath(expr, _)) => {
                 // A predicate can read state to select configuration.
                 reach.sees_state = true;

@@ -8,7 +8,7 @@ use crate::codec::Malformed;
 use crate::codec::xml::{Cursor, Item};
 use crate::flow::keys_predicate;
 use crate::tree::Hop;
-use crate::xpath::{Accessible, Instance};
+use crate::xpath::{Accessible, Instance, MEMBERS_PER_UNIT, Meter};
 use crate::{AnyData, Result};
 
 pub(crate) struct Element {
@@ -24,14 +24,24 @@ pub(crate) struct Element {
     scope: Scope,
 }
 
-pub(super) fn parse(content: &AnyData, schema: &Schema) -> Result<Vec<Element>> {
+/// The work of reading an element of a filter, which is also kept in memory.
+const WORK_PER_ELEMENT: usize = 16;
+
+/// More combinations of key values than this are not looked up one by one.
+const MAX_LOOKUPS: usize = 64;
+
+pub(super) fn parse(content: &AnyData, schema: &Schema, meter: &Meter) -> Result<Vec<Element>> {
     let fragment = content.to_fragment(schema.root())?;
-    Ok(children(&mut Cursor::new(&fragment.content, Some(schema)), schema)
-        .map_err(|(error, _)| error)?
-        .0)
+    meter.charge_text(&fragment.content);
+    let parsed = children(&mut Cursor::new(&fragment.content, Some(schema)), schema, meter);
+    Ok(parsed.map_err(|(error, _)| error)?.0)
 }
 
-fn children(cursor: &mut Cursor<'_>, schema: &Schema) -> Result<(Vec<Element>, String), Malformed> {
+fn children(
+    cursor: &mut Cursor<'_>,
+    schema: &Schema,
+    meter: &Meter,
+) -> Result<(Vec<Element>, String), Malformed> {
     let (mut elements, mut text) = (Vec::new(), String::new());
     loop {
         let start = match cursor.next()? {
@@ -42,6 +52,9 @@ fn children(cursor: &mut Cursor<'_>, schema: &Schema) -> Result<(Vec<Element>, S
             }
             Item::End => return Ok((elements, text.trim().into())),
         };
+        meter
+            .charge((WORK_PER_ELEMENT + cursor.bindings_in_scope()) * (1 + start.attributes.len()));
+        meter.check().map_err(|error| (error, start.offset))?;
         // Clients that mean no namespace often leave that of <filter> in force.
         let namespace = cursor.namespace_of(&start);
         let is_wildcard = namespace.is_empty() || namespace == crate::attributes::NETCONF_NAMESPACE;
@@ -57,7 +70,7 @@ fn children(cursor: &mut Cursor<'_>, schema: &Schema) -> Result<(Vec<Element>, S
             .collect();
         let (module, scope) =
             ((!is_wildcard).then(|| start.module.unwrap_or(ModuleId::NONE)), cursor.scope());
-        let (inner, text) = children(cursor, schema)?;
+        let (inner, text) = children(cursor, schema, meter)?;
         let text = if inner.is_empty() { text } else { String::new() };
         elements.push(Element {
             module,
@@ -73,9 +86,15 @@ fn children(cursor: &mut Cursor<'_>, schema: &Schema) -> Result<(Vec<Element>, S
 impl Element {
     /// The children of `parent` that it names.
     pub(super) fn nodes<'s>(&self, parent: Node<'s>) -> impl Iterator<Item = Node<'s>> {
-        parent.members().iter().map(move |id| id.of(parent.schema())).filter(|node| {
-            node.name() == self.name && self.module.is_none_or(|module| module == node.raw().module)
-        })
+        parent
+            .members()
+            .iter()
+            .map(move |id| id.of(parent.schema()))
+            .filter(|&node| self.names(node))
+    }
+
+    fn names(&self, node: Node<'_>) -> bool {
+        node.name() == self.name && self.module.is_none_or(|module| module == node.raw().module)
     }
 
     fn is_content_match(&self) -> bool {
@@ -103,44 +122,70 @@ impl Element {
     /// The children of `parent` that it matches, whatever its own children say of theirs.
     fn matches<'t>(&self, tree: &Accessible<'t>, parent: &Instance<'t>) -> Vec<Instance<'t>> {
         let mut found = Vec::new();
-        for node in self.nodes(parent.node) {
+        let meter = &tree.meter;
+        meter.charge(1 + parent.node.members().len() / (4 * MEMBERS_PER_UNIT));
+        for node in self.nodes(parent.node).filter(|_| meter.charge_text(&self.text)) {
             let wanted = self.is_content_match().then(|| self.value(node));
             let is_wanted = |value: &Value| {
                 wanted.iter().flatten().any(|wanted| wanted == value)
                     || value.as_str() == Some(&self.text)
             };
             let mut keep = |instance: Instance<'t>| {
-                if (wanted.is_none() || instance.value().is_some_and(is_wanted))
+                if tree.spend()
+                    && self
+                        .attributes
+                        .iter()
+                        .all(|(.., text)| meter.charge(1) && meter.charge_text(text))
+                    && (wanted.is_none() || instance.value().is_some_and(is_wanted))
                     && self.has_attributes(&instance)
                 {
                     found.push(instance);
                 }
             };
-            match self.keys(node) {
-                Some(predicate) => {
-                    tree.enter(parent, &Hop { node, predicate }).into_iter().for_each(&mut keep)
-                }
-                None => tree.each(parent, node, keep),
+            match self.keys(node, meter) {
+                Some(keys) => keys
+                    .into_iter()
+                    .filter_map(|predicate| tree.enter(parent, &Hop { node, predicate }))
+                    .for_each(keep),
+                None => tree.each(parent, node, &mut keep),
             }
         }
         found
     }
 
-    /// The one entry of a list that its content match nodes leave, if they name all keys.
-    fn keys(&self, list: Node<'_>) -> Option<Predicate> {
-        let value = |key: Node<'_>| {
-            // In a union, the same text can be several values.
-            key.ty().filter(|ty| ty.resolved().members().len() == 0)?;
-            self.children
-                .iter()
-                .find(|child| {
-                    child.is_content_match() && child.nodes(list).any(|node| node == key)
-                })?
-                .value(key)
-        };
-        let values: Vec<_> = list.keys().map(value).collect::<Option<_>>()?;
-        (list.kind() == NodeKind::List && !values.is_empty())
-            .then(|| keys_predicate(list, values.into_iter()))
+    /// The only entries of a list that its content match nodes can leave, if they name all keys.
+    fn keys(&self, list: Node<'_>, meter: &Meter) -> Option<Vec<Predicate>> {
+        list.keys().next().filter(|_| list.kind() == NodeKind::List)?;
+        let mut combinations = vec![Vec::new()];
+        for key in list.keys() {
+            let is_key = |child: &&Element| child.is_content_match() && child.names(key);
+            meter.charge(self.children.len() / MEMBERS_PER_UNIT);
+            let test =
+                self.children.iter().find(is_key).filter(|test| meter.charge_text(&test.text))?;
+            // In a union, the same text can also be a string.
+            let string = key
+                .ty()?
+                .resolved()
+                .members()
+                .next()
+                .and(key.ty()?.check(&Value::String(test.text.as_str().into())).ok());
+            let mut values: Vec<_> = test.value(key).into_iter().chain(string).collect();
+            values.dedup();
+            let longer = |start: &Vec<Value>| {
+                values
+                    .iter()
+                    .map(|value| [&start[..], std::slice::from_ref(value)].concat())
+                    .collect::<Vec<_>>()
+            };
+            combinations = combinations.iter().flat_map(longer).collect();
+            (1..=MAX_LOOKUPS).contains(&combinations.len()).then_some(())?;
+        }
+        Some(
+            combinations
+                .into_iter()
+                .map(|values| keys_predicate(list, values.into_iter()))
+                .collect(),
+        )
     }
 }
 
@@ -151,6 +196,9 @@ pub(super) fn select<'t>(
     siblings: &[Element],
     selected: &mut Vec<Instance<'t>>,
 ) {
+    if !tree.meter.charge(siblings.len() / MEMBERS_PER_UNIT) {
+        return;
+    }
     let (tests, others): (Vec<_>, Vec<_>) =
         siblings.iter().partition(|element| element.is_content_match());
     let passing =
@@ -174,7 +222,9 @@ pub(super) fn levels_below(siblings: &[Element], hops: &[Hop<'_>]) -> Option<usi
     let parent = hop.node.data_parent()?;
     let is_other_entry = |element: &Element| {
         matches!(hop.predicate, Predicate::Keys(_))
-            && element.keys(hop.node).is_some_and(|keys| keys != hop.predicate)
+            && element
+                .keys(hop.node, &Meter::default())
+                .is_some_and(|keys| !keys.contains(&hop.predicate))
     };
     let naming = siblings.iter().filter(|element| {
         element.nodes(parent).any(|node| node == hop.node) && !is_other_entry(element)

@@ -4,7 +4,7 @@ use yang_schema::{InstanceIdentifier, NodeKind, Predicate, Schema, Step, Value};
 
 use super::Resource;
 use crate::codec::json::Json;
-use crate::codec::xml::{Namespaces, escape};
+use crate::codec::xml::{Namespaces, escape, is_character};
 use crate::codec::{self, Layout};
 use crate::flow::Source;
 use crate::tree::{Branch, Child};
@@ -17,7 +17,7 @@ impl Resource {
     ///
     /// If the data cannot be written in this format.
     pub fn write(&self, tree: &Tree, format: Format) -> Result<String> {
-        let hops = self.hops()?;
+        let (hops, tree) = (self.hops()?, tree.for_reply(format));
         let Some((last, above)) = hops.split_last() else {
             let data = codec::write(&tree.root, self.node(), format, Layout::Compact)?;
             return Ok(match format {
@@ -82,9 +82,8 @@ pub fn json_string(text: &str) -> String {
 
 /// Text for an element or an attribute. What XML cannot hold is replaced.
 pub fn xml_text(text: &str) -> String {
-    let is_illegal = |c| matches!(c, ..' ' | '\u{fffe}' | '\u{ffff}') && !"\t\n\r".contains(c);
     let mut out = String::new();
-    escape(&mut out, &text.replace(is_illegal, "\u{fffd}"), true);
+    escape(&mut out, &text.replace(|c| !is_character(c), "\u{fffd}"), true);
     out
 }
 

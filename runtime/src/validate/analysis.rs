@@ -38,6 +38,8 @@ pub(crate) struct Facts {
     /// Whether it or a descendant matters to the index, or has a `when`.
     pub(super) holds_indexed: bool,
     pub(super) holds_conditions: bool,
+    /// It or a descendant is an anydata or anyxml.
+    pub(crate) holds_any: bool,
     /// Its absence has to be checked: it is mandatory, or exists implicitly with constraints.
     pub(super) matters_if_absent: bool,
     links: Option<Box<Links>>,
@@ -174,7 +176,9 @@ impl Analysis {
             facts.holds_indexed |= facts.indexed_target.is_some()
                 || facts.is_indexed_target
                 || facts.has_indexed_uniques;
-            let Facts { holds_indexed, holds_conditions, matters_if_absent, .. } = *facts;
+            facts.holds_any |= matches!(node.kind(), NodeKind::Anydata | NodeKind::Anyxml);
+            let Facts { holds_indexed, holds_conditions, holds_any, matters_if_absent, .. } =
+                *facts;
             if node.kind() == NodeKind::Choice {
                 analysis.links_mut(parent).choices.insert(0, node.id());
                 analysis.facts_mut(parent).matters_if_absent |= matters_if_absent;
@@ -183,6 +187,7 @@ impl Analysis {
             }
             analysis.facts_mut(parent).holds_indexed |= holds_indexed;
             analysis.facts_mut(parent).holds_conditions |= holds_conditions;
+            analysis.facts_mut(parent).holds_any |= holds_any;
         }
         analysis
     }

@@ -245,7 +245,9 @@ impl<'t> Checker<'t> {
     fn count(&mut self, parent: &Instance<'t>, node: Node<'t>, count: usize) {
         let (least, most) =
             (node.min_elements() as usize, node.max_elements().map(|most| most as usize));
-        self.evaluated += u64::from(least > 0 || most.is_some());
+        if least > 0 || most.is_some() {
+            self.evaluated += 1;
+        }
         let (app_tag, rule, limit) = match most {
             Some(most) if count > most => {
                 ("too-many-elements", "RFC 7950 15.2", format!("at most {most}"))

@@ -5,11 +5,12 @@ use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 
 use foldhash::{HashMap, HashSet};
+use yang_schema::lexical::Metered;
 use yang_schema::raw::XPathId;
 use yang_schema::xpath::Site;
 use yang_schema::{Node, NodeId, NodeKind, Predicate, Schema, Value, When};
 
-use super::{Evaluation, Holds, Instance, Veil};
+use super::{Evaluation, Holds, Instance, Meter, Veil};
 use crate::tree::{Branch, Child, Hop};
 use crate::validate::Analysis;
 
@@ -19,6 +20,9 @@ const MAX_NESTING: usize = 100;
 
 /// Up to this many values of a leaf-list are searched one by one.
 const FEW_VALUES: usize = 16;
+
+/// Looking for this many children in a branch counts as one visit.
+pub(crate) const MEMBERS_PER_UNIT: usize = 8;
 
 pub(crate) struct Accessible<'t> {
     pub(crate) root: Instance<'t>,
@@ -32,8 +36,9 @@ pub(crate) struct Accessible<'t> {
     pub(crate) veil: Option<Box<Veil<'t>>>,
     /// In `<operational>`, the defaults of configuration are in use only below what this has.
     pub(crate) applied: Option<&'t Branch>,
-    /// How many more nodes may be visited.
-    pub(crate) work_left: Cell<u64>,
+    pub(crate) meter: Meter,
+    /// The latest patterns of a filter's `re-match()`.
+    pub(super) patterns: RefCell<Vec<Metered>>,
     /// The nodes that are tentatively altered: the parent, the node that has the `when`, and that.
     altered: RefCell<Vec<(Instance<'t>, Node<'t>, When<'t>)>>,
     nesting: Cell<usize>,
@@ -74,7 +79,8 @@ impl<'t> Accessible<'t> {
             has_state: true,
             veil: None,
             applied: None,
-            work_left: Cell::new(u64::MAX),
+            meter: Meter::default(),
+            patterns: RefCell::default(),
             altered: RefCell::default(),
             nesting: Cell::new(0),
             nested: RefCell::default(),
@@ -87,7 +93,7 @@ impl<'t> Accessible<'t> {
     /// Counts a visit. Returns false once the limit on work is reached.
     #[inline]
     pub(crate) fn spend(&self) -> bool {
-        self.work_left.replace(self.work_left.get().saturating_sub(1)) > 0
+        self.meter.charge(1)
     }
 
     #[inline]
@@ -139,6 +145,7 @@ impl<'t> Accessible<'t> {
         visit: &mut dyn FnMut(Instance<'t>),
     ) {
         let members = parent.node.members().iter().map(|id| id.of(parent.node.schema()));
+        self.meter.charge(members.len() / MEMBERS_PER_UNIT);
         members
             .filter(|node| sees_state || !node.is_state())
             .for_each(|node| self.each(parent, node, &mut *visit));

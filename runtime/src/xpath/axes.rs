@@ -41,6 +41,9 @@ impl<'t> Evaluation<'_, 't> {
             }
         } else {
             self.axis(from, step.axis, &mut all);
+            if matches!(step.axis, Axis::Ancestor | Axis::AncestorOrSelf | Axis::Attribute) {
+                self.tree.meter.charge(all.len());
+            }
         }
         all.retain(|node| self.passes(node, step));
         all

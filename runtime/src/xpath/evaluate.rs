@@ -7,7 +7,7 @@ use yang_schema::xpath::{Arithmetic, Comparison, Expr, Site};
 use yang_schema::{Identity, QName, Schema, Value};
 
 use super::value::{format_number, parse_number, sorted};
-use super::{Accessible, Holds, Instance, Object};
+use super::{Accessible, Holds, Instance, MEMBERS_PER_UNIT, Object};
 
 /// The evaluation of one expression.
 pub(crate) struct Evaluation<'e, 't> {
@@ -61,6 +61,7 @@ impl<'e, 't> Evaluation<'e, 't> {
     pub(super) fn evaluate(&self, expr: &'t Expr, focus: Focus<'_, 't>) -> Object<'t> {
         let number = |expr| self.number(&self.evaluate(expr, focus));
         match expr {
+            _ if !self.tree.spend() => Object::Nodes(Vec::new()),
             Expr::Or(all) => {
                 Object::Boolean(all.iter().any(|expr| self.evaluate(expr, focus).is_true()))
             }
@@ -87,15 +88,21 @@ impl<'e, 't> Evaluation<'e, 't> {
                 all.iter().flat_map(|expr| self.evaluate(expr, focus).into_nodes()).collect(),
             )),
             Expr::Path(path) => Object::Nodes(self.path(path, focus, None)),
-            Expr::Literal(text) => Object::String(text.as_str().into()),
+            Expr::Literal(text) => Object::String(self.counted(text.as_str().into())),
             Expr::Number(number) => Object::Number(*number),
             Expr::Call(function, arguments) => self.call(*function, arguments, focus),
         }
     }
 
+    /// Each text counts as it is made, for the one pass that whatever takes it may make over it.
+    pub(super) fn counted(&self, text: Cow<'t, str>) -> Cow<'t, str> {
+        if self.tree.meter.charge_text(&text) { text } else { Cow::Borrowed("") }
+    }
+
     /// A name with the prefix that this expression has for its module (RFC 7950 section 9.10.3).
     pub(super) fn prefixed(&self, name: &QName) -> String {
         let Some(module) = self.schema().module_of(name) else { return name.to_string() };
+        self.tree.meter.charge(self.scope.prefixes.len() / MEMBERS_PER_UNIT);
         let declared = self
             .scope
             .prefixes
@@ -106,6 +113,7 @@ impl<'e, 't> Evaluation<'e, 't> {
 
     /// The identity that a string names here.
     pub(super) fn identity(&self, text: &str) -> Option<Identity<'t>> {
+        self.tree.meter.charge(self.scope.prefixes.len() / MEMBERS_PER_UNIT);
         let (module, name) = match text.split_once(':') {
             Some((prefix, name)) => (self.scope.resolve(prefix)?, name),
             None => (self.scope.module, text),
@@ -114,7 +122,7 @@ impl<'e, 't> Evaluation<'e, 't> {
     }
 
     pub(super) fn string_value(&self, node: &Instance<'t>) -> Cow<'t, str> {
-        match (node.value(), node.holds) {
+        self.counted(match (node.value(), node.holds) {
             (Some(Value::Identity(name)), _) => self.prefixed(name).into(),
             (Some(value), _) => {
                 value.as_str().map_or_else(|| value.to_string().into(), Cow::Borrowed)
@@ -129,7 +137,7 @@ impl<'e, 't> Evaluation<'e, 't> {
                 }
                 text.into()
             }
-        }
+        })
     }
 
     pub(super) fn string(&self, object: &Object<'t>) -> Cow<'t, str> {
@@ -159,8 +167,20 @@ impl<'e, 't> Evaluation<'e, 't> {
     }
 
     fn compare(&self, comparison: Comparison, left: &Object<'t>, right: &Object<'t>) -> bool {
-        let test =
-            |left, right| self.tree.spend() && self.compare_operands(comparison, left, right);
+        let counts = |operand| match operand {
+            Operand::Node(node) => self
+                .tree
+                .meter
+                .charge_text(node.value().and_then(Value::as_str).unwrap_or_default()),
+            Operand::Object(Object::String(text)) => self.tree.meter.charge_text(text),
+            Operand::Object(_) => true,
+        };
+        let test = |left, right| {
+            self.tree.spend()
+                && counts(left)
+                && counts(right)
+                && self.compare_operands(comparison, left, right)
+        };
         match (left, right) {
             (Object::Nodes(_), Object::Boolean(_)) | (Object::Boolean(_), Object::Nodes(_)) => self
                 .compare(

@@ -3,13 +3,16 @@
 use std::borrow::Cow;
 use std::cell::RefCell;
 
-use yang_schema::lexical::{Regex, is_yang_space};
+use yang_schema::lexical::{Metered, Regex, is_yang_space};
 use yang_schema::xpath::{Expr, Function};
 use yang_schema::{Type, Value};
 
 use super::evaluate::Focus;
 use super::value::round;
 use super::{Evaluation, Holds, Instance, Object};
+
+/// An expression is evaluated for one instance after another, with the same few patterns.
+const REMEMBERED: usize = 8;
 
 impl<'t> Evaluation<'_, 't> {
     pub(super) fn call(
@@ -31,7 +34,7 @@ impl<'t> Evaluation<'_, 't> {
             |at| self.number(&object(at)),
             || object(0).into_nodes(),
         );
-        let text = |text: String| Object::String(text.into());
+        let text = |text: String| Object::String(self.counted(text.into()));
         match function {
             F::Last => Object::Number(focus.size as f64),
             F::Position => Object::Number(focus.position as f64),
@@ -72,19 +75,7 @@ impl<'t> Evaluation<'_, 't> {
                     .collect::<Vec<_>>()
                     .join(" "),
             ),
-            F::Translate => {
-                let (from, to) = (string(1), string(2));
-                text(
-                    string(0)
-                        .chars()
-                        .filter_map(|c| {
-                            from.chars()
-                                .position(|found| found == c)
-                                .map_or(Some(c), |at| to.chars().nth(at))
-                        })
-                        .collect(),
-                )
-            }
+            F::Translate => text(self.translate(&string(0), &string(1), &string(2))),
             F::Boolean => Object::Boolean(object(0).is_true()),
             F::Not => Object::Boolean(!object(0).is_true()),
             F::True => Object::Boolean(true),
@@ -96,7 +87,7 @@ impl<'t> Evaluation<'_, 't> {
             F::Ceiling => Object::Number(number(0).ceil()),
             F::Round => Object::Number(round(number(0))),
             F::Current => Object::Nodes(vec![self.current.clone()]),
-            F::ReMatch => Object::Boolean(re_match(&string(0), string(1))),
+            F::ReMatch => Object::Boolean(self.re_match(&string(0), string(1))),
             F::Deref => {
                 let targets = nodes()
                     .first()
@@ -129,11 +120,33 @@ impl<'t> Evaluation<'_, 't> {
             }
             F::BitIsSet => Object::Boolean(match nodes().first().and_then(Instance::value) {
                 Some(Value::Bits(names)) => {
-                    names.split_ascii_whitespace().any(|name| name == string(1))
+                    let wanted = string(1);
+                    names.split_ascii_whitespace().any(|name| name == wanted)
                 }
                 _ => false,
             }),
         }
+    }
+
+    fn translate(&self, text: &str, from: &str, to: &str) -> String {
+        // A look-up for each character is slower than a pass over the text.
+        self.tree.meter.charge((text.len() + from.len()) / 4);
+        let (mut table, mut to) = (foldhash::HashMap::default(), to.chars());
+        from.chars().for_each(|c| _ = table.entry(c).or_insert(to.next()));
+        text.chars().filter_map(|c| table.get(&c).copied().unwrap_or(Some(c))).collect()
+    }
+
+    fn re_match(&self, subject: &str, pattern: Cow<'_, str>) -> bool {
+        if self.site.is_some() {
+            return re_match(subject, pattern);
+        }
+        let mut recent = self.tree.patterns.borrow_mut();
+        let at = recent.iter().position(|known| known.as_str() == pattern).unwrap_or_else(|| {
+            recent.truncate(REMEMBERED - 1);
+            recent.insert(0, Metered::new(&pattern));
+            0
+        });
+        recent[at].matches(subject, &|units| self.tree.meter.charge(units))
     }
 
     fn name(&self, function: Function, node: &Instance<'t>) -> String {
@@ -164,8 +177,6 @@ fn enum_value(ty: Type<'_>, value: &Value) -> Option<i64> {
 
 /// A pattern that is not a regular expression matches nothing.
 fn re_match(subject: &str, pattern: Cow<'_, str>) -> bool {
-    /// A constraint is evaluated for one instance after another, with the same few patterns.
-    const REMEMBERED: usize = 8;
     thread_local!(static RECENT: RefCell<Vec<Regex>> = const { RefCell::new(Vec::new()) });
     RECENT.with_borrow_mut(|recent| {
         if recent.iter().all(|regex| regex.as_str() != pattern) {

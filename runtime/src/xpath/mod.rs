@@ -5,12 +5,15 @@ mod axes;
 mod evaluate;
 mod functions;
 mod instance;
+mod meter;
 mod paths;
 mod value;
 mod veil;
 
-pub(crate) use accessible::{Accessible, conditions, is_selected};
+pub(crate) use accessible::{Accessible, MEMBERS_PER_UNIT, conditions, is_selected};
 pub(crate) use evaluate::Evaluation;
 pub(crate) use instance::{Holds, Instance};
+pub(crate) use meter::Meter;
+pub use meter::Stop;
 pub(crate) use value::Object;
 pub(crate) use veil::{Judge, Veil};

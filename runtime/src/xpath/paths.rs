@@ -28,12 +28,18 @@ impl<'t> Evaluation<'_, 't> {
             }
         };
         for (at, step) in path.steps.iter().enumerate() {
+            if nodes.is_empty() {
+                break;
+            }
             let key = if let [last] = &path.steps[at + 1..] {
                 wanted.map(|value| (last, value))
             } else {
                 None
             };
             let take = |from: &Instance<'t>| {
+                if !self.tree.spend() {
+                    return Vec::new();
+                }
                 let candidates =
                     self.look_up(from, step, key).unwrap_or_else(|| self.candidates(from, step));
                 self.filter(candidates, &step.predicates)
@@ -50,13 +56,13 @@ impl<'t> Evaluation<'_, 't> {
     fn filter(&self, nodes: Vec<Instance<'t>>, predicates: &'t [Expr]) -> Vec<Instance<'t>> {
         predicates.iter().fold(nodes, |mut nodes, predicate| {
             let (size, mut position) = (nodes.len(), 0);
+            self.tree.spend();
             nodes.retain(|node| {
                 position += 1;
-                self.tree.spend()
-                    && match self.evaluate(predicate, Focus { node, position, size }) {
-                        Object::Number(number) => number == position as f64,
-                        other => other.is_true(),
-                    }
+                match self.evaluate(predicate, Focus { node, position, size }) {
+                    Object::Number(number) => number == position as f64,
+                    other => other.is_true(),
+                }
             });
             nodes
         })
@@ -108,6 +114,7 @@ impl<'t> Evaluation<'_, 't> {
             .iter()
             .try_fold(1usize, |count, values| count.checked_mul(values.len()))
             .filter(|&count| count <= MAX_LOOKUPS)?;
+        self.tree.meter.charge(count);
         let combination = |mut number: usize| {
             choices.iter().map(move |values| {
                 let value = &values[number % values.len()];

@@ -1,5 +1,6 @@
 //! XSD regular expressions, run by the `regex` crate.
 
+mod metered;
 mod table;
 mod translate;
 
@@ -9,6 +10,7 @@ use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
 
+pub use metered::Metered;
 use table::Table;
 use translate::{Alphabet, limit, translate};
 
@@ -110,7 +112,7 @@ impl Regex {
 
 #[cfg(test)]
 mod tests {
-    use super::Regex;
+    use super::{Metered, Regex};
 
     #[test]
     fn xsd_meanings() {
@@ -136,6 +138,11 @@ mod tests {
             let (regex, tolerated) = Regex::new(pattern).unwrap();
             assert_eq!(tolerated, None, "{pattern}");
             assert_eq!((regex.matches(yes), regex.matches(no)), (Ok(true), Ok(false)), "{pattern}");
+            let (mut metered, is_refused) = (Metered::new(pattern), std::cell::Cell::new(false));
+            let charge = |units| !is_refused.replace(is_refused.get() || units == usize::MAX);
+            let verdicts = (metered.matches(yes, &charge), metered.matches(no, &charge));
+            assert_eq!(is_refused.get(), pattern.contains("20000"), "{pattern}");
+            assert_eq!(verdicts, (!is_refused.get(), false), "{pattern}");
         }
     }
 

@@ -68,7 +68,10 @@ impl<'a> Parser<'a> {
 
     fn eat(&mut self, text: &str) -> bool {
         let found = matches!(self.peek(0), Token::Symbol(t) | Token::Name(None, t) if t == text);
-        self.at += usize::from(found);
+        // Not `+= usize::from(..)`, which some compilers get wrong (rust-lang/rust 158206).
+        if found {
+            self.at += 1;
+        }
         found
     }
 

@@ -5,7 +5,9 @@ use std::sync::Arc;
 
 use tokio::sync::broadcast::Receiver;
 use tokio::sync::broadcast::error::RecvError;
-use yang_runtime::{Error, ErrorInfo, ErrorTag, Filter, InstanceIdentifier, Query, Result, Tree};
+use yang_runtime::{
+    Error, ErrorInfo, ErrorTag, Filter, Format, InstanceIdentifier, Query, Result, Tree,
+};
 
 use super::monitoring::date_and_time;
 use super::service::parameter;
@@ -88,7 +90,8 @@ impl Subscription {
                     return Err(Error::new(ErrorTag::ResourceDenied, message));
                 }
             };
-            let (session, query) = (session.clone(), self.query.clone());
+            let (session, query) =
+                (session.clone(), self.query.clone().map(|query| query.stop_on(session.stop())));
             let write = async move { message(&event, &session, query.as_ref()) };
             self.pending = Some(Box::pin(offload(write)));
         }
@@ -101,6 +104,7 @@ fn message(event: &Event, session: &Session, query: Option<&Query>) -> Result<Op
     if !session.may_receive(&event.tree) || !query.map_or(Ok(true), passes)? {
         return Ok(None);
     }
-    let (time, body) = (leaf("eventTime", date_and_time(event.time)), event.tree.to_xml()?);
+    let (time, body) =
+        (leaf("eventTime", date_and_time(event.time)), event.tree.for_reply(Format::Xml).to_xml()?);
     Ok(Some(format!("<notification xmlns=\"{NAMESPACE}\">{time}{body}</notification>")))
 }

@@ -72,7 +72,10 @@ impl Caller {
         self.policy.check_operation(&request)?;
         let input = Trail::of_message(&request).and_then(|trail| trail.node());
         if !input.is_some_and(|input| STANDARD_MODULES.contains(&input.module().name())) {
-            return Ok(self.policy.readable_output(handlers::run(self, request).await?));
+            return Ok(self
+                .policy
+                .readable_output(handlers::run(self, request).await?)
+                .for_reply(self.format));
         }
         // No constraint of a standard operation reads <operational>.
         request.validate(Content::Rpc).map_err(in_protocol_terms)?;
@@ -94,7 +97,7 @@ impl Caller {
 
     /// A read under the limits and the user's rights.
     pub(super) fn restricted(&self, read: Read) -> Read {
-        let read = read.max_work(self.session.server().limits().xpath_work());
+        let read = read.limited(self.session.server().limits().xpath_work(), self.session.stop());
         if self.policy.permits_everything() { read } else { read.restrict(self.judge()) }
     }
 
@@ -115,10 +118,7 @@ impl Caller {
 
     /// A tree as the content of an output parameter.
     pub(super) fn data(&self, tree: &Tree) -> Result<Option<AnyData>> {
-        match self.format {
-            Format::Json => AnyData::from_json(&tree.to_json()?).map(Some),
-            _ => AnyData::from_xml(&tree.to_xml()?).map(Some),
-        }
+        tree.to_reply_content(self.format).map(Some)
     }
 }
 

@@ -54,7 +54,7 @@ impl<'i> Lexer<'i> {
 
     #[inline]
     pub(super) fn eat(&mut self, byte: u8) -> bool {
-        // Rust 1.95 miscompiles `at += usize::from(found)` where the caller branches on `found`.
+        // Not `+= usize::from(..)`, which some compilers get wrong (rust-lang/rust 158206).
         if self.peek() != byte {
             return false;
         }
@@ -184,7 +184,9 @@ impl<'i> Lexer<'i> {
         let start = self.at;
         let take = |this: &mut Self, bytes: &[u8]| {
             let found = this.text.as_bytes().get(this.at).is_some_and(|byte| bytes.contains(byte));
-            this.at += usize::from(found);
+            if found {
+                this.at += 1;
+            }
             found
         };
         take(self, b"-");

@@ -71,7 +71,7 @@ impl<'i, 's> JsonReader<'_, 'i, 's> {
     }
 
     fn any_value(&mut self) -> Flow<Json> {
-        self.lex(|lexer| Json::read(lexer, 0))
+        self.lex(|lexer| Json::read(lexer, Some(crate::codec::MAX_DEPTH)))
     }
 
     pub(super) fn refuse(&mut self, error: Error, offset: usize) -> Flow {

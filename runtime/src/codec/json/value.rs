@@ -21,18 +21,36 @@ pub(crate) enum Json {
 
 impl Json {
     pub(crate) fn parse(text: &str) -> Result<Self, Malformed> {
+        Self::parse_within(text, MAX_DEPTH)
+    }
+
+    /// `levels` is how deep values may nest.
+    pub(crate) fn parse_within(text: &str, levels: usize) -> Result<Self, Malformed> {
         let mut lexer = Lexer::new(text);
-        let json = Self::read(&mut lexer, 0)?;
+        let json = Self::read(&mut lexer, Some(levels))?;
         lexer.end().map(|()| json)
     }
 
-    pub(super) fn read(lexer: &mut Lexer<'_>, depth: usize) -> Result<Self, Malformed> {
-        if depth > MAX_DEPTH {
+    /// Whether [`parse`](Self::parse) would refuse it.
+    pub(crate) fn is_too_deep(&self) -> bool {
+        fn depth(json: &Json) -> usize {
+            match json {
+                Json::Array(all) => all.iter().map(|one| 1 + depth(one)).max(),
+                Json::Object(all) => all.iter().map(|(_, one)| 1 + depth(one)).max(),
+                _ => None,
+            }
+            .unwrap_or(0)
+        }
+        depth(self) > MAX_DEPTH
+    }
+
+    pub(super) fn read(lexer: &mut Lexer<'_>, levels: Option<usize>) -> Result<Self, Malformed> {
+        let Some(levels) = levels else {
             return Err((
                 Error::new(ErrorTag::TooBig, format!("values nest more than {MAX_DEPTH} deep")),
                 lexer.at,
             ));
-        }
+        };
         let mut is_first = true;
         Ok(match lexer.scalar()? {
             Some((text, JsonKind::String)) => Self::String(text.into()),
@@ -41,14 +59,14 @@ impl Json {
             None if lexer.eat(b'[') => {
                 let mut elements = Vec::new();
                 while lexer.more(b']', &mut is_first)? {
-                    elements.push(Self::read(lexer, depth + 1)?);
+                    elements.push(Self::read(lexer, levels.checked_sub(1))?);
                 }
                 Self::Array(elements)
             }
             None if lexer.eat(b'{') => {
                 let mut members = Vec::new();
                 while let Some((name, _)) = lexer.member(&mut is_first)? {
-                    members.push((name.into(), Self::read(lexer, depth + 1)?));
+                    members.push((name.into(), Self::read(lexer, levels.checked_sub(1))?));
                 }
                 Self::Object(members)
             }
@@ -101,7 +119,7 @@ impl Json {
     }
 
     /// Why it is not I-JSON (RFC 7493 sections 2.1 and 2.3), if it is not.
-    pub(super) fn i_json_fault(&self) -> Option<String> {
+    pub(in crate::codec) fn i_json_fault(&self) -> Option<String> {
         let noncharacter = |text: &str| {
             let found = text.chars().find(|&c| c >= ' ' && !is_yang_char(c))?;
             Some(format!("U+{:04X} is a noncharacter", u32::from(found)))
@@ -121,7 +139,7 @@ impl Json {
     }
 
     /// Why it cannot be the content of an anydata (RFC 7951 section 5.5), if it cannot.
-    pub(super) fn anydata_fault(&self) -> Option<String> {
+    pub(in crate::codec) fn anydata_fault(&self) -> Option<String> {
         match self {
             _ if self.is_empty_value() => None,
             Self::Null => Some("`null` stands outside `[null]`".into()),

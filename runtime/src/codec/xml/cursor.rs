@@ -14,7 +14,7 @@ use yang_schema::lexical::{Prefixes, Qualifier, is_yang_space};
 use yang_schema::raw::{ModuleId, Scope};
 use yang_schema::{Module, Schema};
 
-use super::fragment::{check_characters, is_name};
+use super::lexical::{XML_NAMESPACE, can_bind, check_characters, check_instruction, check_name};
 use crate::codec::MAX_DEPTH;
 use crate::codec::outline::Member;
 use crate::codec::reading::Malformed;
@@ -26,8 +26,6 @@ const MAX_ATTRIBUTES: usize = 1024;
 
 /// How many such tags [`Cursor::declarations`] has.
 const REMEMBERED: usize = 8;
-
-const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
 
 type Result<T> = std::result::Result<T, Malformed>;
 
@@ -100,14 +98,6 @@ fn split(name: &str) -> (&str, &str) {
         .map_or(("", name), |at| (&name[..at], &name[at + 1..]))
 }
 
-/// Namespaces in XML 1.0, section 3.
-fn can_bind(prefix: &str, namespace: &str) -> bool {
-    is_name(prefix)
-        && prefix != "xmlns"
-        && !namespace.is_empty()
-        && (prefix == "xml") == (namespace == XML_NAMESPACE)
-}
-
 impl<'i> Cursor<'i> {
     pub(crate) fn new(text: &'i str, schema: Option<&'i Schema>) -> Self {
         let xml = Binding { prefix: "xml", namespace: XML_NAMESPACE.into(), module: None };
@@ -149,13 +139,17 @@ impl<'i> Cursor<'i> {
 
     /// The prefixes in scope that stand for modules of the schema; the empty one for the default.
     pub(crate) fn scope(&self) -> Scope {
-        let visible = self.bindings.iter().filter_map(|binding| {
-            Some((binding.prefix.into(), self.binding(binding.prefix)?.module?))
-        });
+        let mut seen = foldhash::HashSet::default();
+        let visible = self.bindings.iter().rev().filter(|binding| seen.insert(binding.prefix));
+        let visible = visible.filter_map(|binding| Some((binding.prefix.into(), binding.module?)));
         Scope {
             module: self.binding("").and_then(|default| default.module).unwrap_or(ModuleId::NONE),
             prefixes: visible.collect(),
         }
+    }
+
+    pub(crate) fn bindings_in_scope(&self) -> usize {
+        self.bindings.len()
     }
 
     /// The namespace of the element that has just been started.
@@ -304,7 +298,14 @@ impl<'i> Cursor<'i> {
             Event::Decl(_) if !self.open.is_empty() => {
                 Err(malformed(offset, "an XML declaration stands inside an element"))
             }
-            Event::Comment(_) | Event::Decl(_) | Event::PI(_) => Ok(None),
+            Event::Decl(_) => Ok(None),
+            Event::Comment(_) => {
+                check_characters(&self.text[offset..self.at], offset).map(|()| None)
+            }
+            Event::PI(_) => {
+                let text = self.text.get(offset + "<?".len()..self.at - "?>".len());
+                check_instruction(text.unwrap_or_default(), offset).map(|()| None)
+            }
             _ => Err(malformed(offset, "a document type declaration is not allowed")),
         }
     }
@@ -339,6 +340,7 @@ impl<'i> Cursor<'i> {
         let tag = &tag[..tag.len() - usize::from(self.is_empty)];
         let length = tag.bytes().position(|byte| is_yang_space(byte.into())).unwrap_or(tag.len());
         let (prefix, name) = split(&tag[..length]);
+        check_name(name, offset)?;
         self.push(&tag[..length], offset)?;
         let attributes = match length == tag.len() || self.lone_declaration(&tag[length..]) {
             true => Vec::new(),
@@ -380,10 +382,10 @@ impl<'i> Cursor<'i> {
                 .normalized_value(XmlVersion::Implicit1_0)
                 .map_err(|error| malformed(offset, error))?;
             match split(key) {
-                ("xmlns", prefix) if !can_bind(prefix, &value) => {
-                    return Err(malformed(offset, format!("`{key}` cannot declare {value:?}")));
-                }
                 (prefix @ "", "xmlns") | ("xmlns", prefix) => {
+                    if !can_bind((key != "xmlns").then_some(prefix), &value) {
+                        return Err(malformed(offset, format!("`{key}` cannot declare {value:?}")));
+                    }
                     // Content without a schema takes its declarations along.
                     check_characters(&value, offset)?;
                     let module = self.schema.and_then(|schema| schema.module_by_namespace(&value));
@@ -393,7 +395,10 @@ impl<'i> Cursor<'i> {
                         module: module.map(|m| m.raw_id()),
                     });
                 }
-                (prefix, name) => attributes.push(Attribute { prefix, name, value }),
+                (prefix, name) => {
+                    check_name(name, offset)?;
+                    attributes.push(Attribute { prefix, name, value });
+                }
             }
             if self.bindings.len().max(attributes.len()) > MAX_ATTRIBUTES {
                 let message = format!(
@@ -406,15 +411,20 @@ impl<'i> Cursor<'i> {
             self.declarations.truncate(REMEMBERED - 1);
             self.declarations.insert(0, (&tag[start..], binding.clone()));
         }
-        match attributes
-            .iter()
-            .find(|found| !found.prefix.is_empty() && self.binding(found.prefix).is_none())
-        {
-            Some(found) => {
-                Err(malformed(offset, format!("the prefix `{}` is not declared", found.prefix)))
+        self.check_prefixes(&attributes, offset).map(|()| attributes)
+    }
+
+    fn check_prefixes(&self, attributes: &[Attribute<'_>], offset: usize) -> Result<()> {
+        let mut seen = foldhash::HashSet::default();
+        for Attribute { prefix, name, .. } in attributes.iter().filter(|a| !a.prefix.is_empty()) {
+            let Some(binding) = self.binding(prefix) else {
+                return Err(malformed(offset, format!("the prefix `{prefix}` is not declared")));
+            };
+            if attributes.len() > 1 && !seen.insert((&binding.namespace, name)) {
+                return Err(malformed(offset, format!("the attribute `{name}` is given twice")));
             }
-            None => Ok(attributes),
         }
+        Ok(())
     }
 
     /// The next child element. Text other than white space goes to `stray`.

@@ -1,9 +1,10 @@
 //! XML without a schema, made to stand on its own.
 
+use yang_schema::Schema;
 use yang_schema::lexical::is_yang_space;
 
-use super::cursor::malformed;
-use super::{Cursor, Element, Item, escape};
+use super::lexical::{check_characters, is_plain_uri};
+use super::{Cursor, Element, Item, attribute, escape};
 use crate::codec::reading::Malformed;
 
 /// The content of an anydata or anyxml element.
@@ -31,6 +32,8 @@ impl Fragment {
         cursor: &mut Cursor<'_>,
         attributes: Vec<(String, String)>,
     ) -> Result<(Self, bool), Malformed> {
+        let offset = cursor.offset();
+        attributes.iter().try_for_each(|(_, value)| check_characters(value, offset))?;
         let is_used = |prefix: &str| attributes.iter().any(|(_, value)| mentions(value, prefix));
         let used = in_scope(cursor, cursor.bindings.len())
             .filter(|(prefix, _)| !prefix.is_empty() && is_used(prefix));
@@ -52,6 +55,51 @@ impl Fragment {
             content = content.trim_matches(is_yang_space).into();
         }
         Ok((Self { content, attributes, prefixes }, has_text))
+    }
+
+    /// As an element of this name, in no namespace.
+    pub(crate) fn to_element(&self, name: &str) -> String {
+        let mut out = format!("<{name}");
+        for (prefix, namespace) in &self.prefixes {
+            attribute(&mut out, &["xmlns:", prefix], namespace);
+        }
+        self.attributes.iter().for_each(|(name, value)| attribute(&mut out, &[name], value));
+        format!("{out}>{}</{name}>", self.content)
+    }
+
+    /// The reverse of [`to_element`](Self::to_element), as [`capture_mixed`](Self::capture_mixed).
+    pub(crate) fn of_element(text: &str) -> Option<(Self, bool)> {
+        let mut cursor = Cursor::new(text, None);
+        let Item::Start(element) = cursor.next().ok()? else { return None };
+        let attributes = element.attributes.iter().map(|found| {
+            let is_plain = found.prefix.is_empty() && found.name != "operation";
+            is_plain.then(|| (found.name.into(), found.value.to_string()))
+        });
+        let captured = Self::capture_mixed(&mut cursor, attributes.collect::<Option<_>>()?).ok()?;
+        matches!(cursor.next().ok()?, Item::End).then_some(captured)
+    }
+
+    /// Whether any client's parser takes it. What an earlier release stored may be ill-formed.
+    pub(crate) fn is_portable(&self, schema: &Schema) -> bool {
+        let text = self.to_element("content");
+        let mut cursor = Cursor::new(&text, Some(schema));
+        let is_known = |uri: &str| is_plain_uri(uri) || schema.module_by_namespace(uri).is_some();
+        while cursor.offset() < text.len() {
+            match cursor.next() {
+                Ok(Item::Start(element)) => {
+                    // libxml2 wants each `xml:id` to be unique in the whole reply.
+                    let has_id =
+                        element.attributes.iter().any(|a| (a.prefix, a.name) == ("xml", "id"));
+                    let mut declared = cursor.bindings[element.inherited..].iter();
+                    if has_id || !declared.all(|binding| is_known(&binding.namespace)) {
+                        return false;
+                    }
+                }
+                Ok(_) => {}
+                Err(_) => return false,
+            }
+        }
+        check_characters(&text, 0).is_ok()
     }
 
     /// The text of the element that has just been started, with the declarations that it inherits.
@@ -100,15 +148,14 @@ fn in_scope<'c>(cursor: &'c Cursor<'_>, count: usize) -> impl Iterator<Item = (&
         .map(|at| (cursor.bindings[at].prefix, &*cursor.bindings[at].namespace))
 }
 
-/// Reads to the end of an element. No schema vouches for its names and text, and they are written
-/// again as they are, so they have to be well-formed.
+/// Reads to the end of an element. No schema vouches for its text, which is written again as it is.
 fn check_element(cursor: &mut Cursor<'_>, element: &Element<'_>) -> Result<(), Malformed> {
-    check_tag(cursor, element)?;
+    check_tag(element)?;
     let mut depth = 1;
     while depth > 0 {
         match cursor.next()? {
             Item::Start(inner) => {
-                check_tag(cursor, &inner)?;
+                check_tag(&inner)?;
                 depth += 1;
             }
             Item::Text(text, offset) => check_characters(&text, offset)?,
@@ -118,32 +165,6 @@ fn check_element(cursor: &mut Cursor<'_>, element: &Element<'_>) -> Result<(), M
     Ok(())
 }
 
-fn check_tag(cursor: &Cursor<'_>, element: &Element<'_>) -> Result<(), Malformed> {
-    let mut names = element.attributes.iter().map(|found| found.name).chain([element.name]);
-    if let Some(name) = names.find(|name| !is_name(name)) {
-        return Err(malformed(element.offset, format!("{name:?} is not a name")));
-    }
-    let mut seen = foldhash::HashSet::default();
-    element.attributes.iter().try_for_each(|found| {
-        let namespace = if found.prefix.is_empty() { "" } else { cursor.namespace(found.prefix) };
-        if !seen.insert((namespace, found.name)) {
-            let message = format!("the attribute `{}` is given twice", found.name);
-            return Err(malformed(element.offset, message));
-        }
-        check_characters(&found.value, element.offset)
-    })
-}
-
-/// Nearly all that lies outside ASCII may be in a name, so only ASCII is looked at.
-pub(super) fn is_name(name: &str) -> bool {
-    name.starts_with(|c: char| !c.is_ascii_digit() && c != '-' && c != '.')
-        && name.chars().all(|c| !c.is_ascii() || c.is_ascii_alphanumeric() || "_-.".contains(c))
-}
-
-/// XML 1.0 section 2.2.
-pub(super) fn check_characters(text: &str, offset: usize) -> Result<(), Malformed> {
-    let is_illegal = |&c: &char| matches!(c, ..' ' | '\u{FFFE}' | '\u{FFFF}') && !is_yang_space(c);
-    text.chars().find(is_illegal).map_or(Ok(()), |c| {
-        Err(malformed(offset, format!("U+{:04X} is not a character of XML", u32::from(c))))
-    })
+fn check_tag(element: &Element<'_>) -> Result<(), Malformed> {
+    element.attributes.iter().try_for_each(|found| check_characters(&found.value, element.offset))
 }

@@ -4,6 +4,7 @@ mod cursor;
 mod envelope;
 mod expression;
 mod fragment;
+mod lexical;
 mod read;
 mod write;
 
@@ -11,5 +12,6 @@ pub(crate) use cursor::{Cursor, Element, Item};
 pub(crate) use envelope::read;
 pub(super) use expression::is_expression;
 pub(crate) use fragment::Fragment;
+pub(crate) use lexical::is_character;
 pub(super) use write::attribute;
 pub(crate) use write::{Namespaces, escape, write, write_children};

@@ -67,6 +67,7 @@ impl Comparison {
             true => snapshot.read(&source).await.map(|tree| (tree.clone(), tree))?,
             false => snapshot.read_both(&source, &target).await?,
         };
+        (source, target) = (source.for_reply(caller.format), target.for_reply(caller.format));
         let diff = source.diff(&target)?;
         if !self.report_origin {
             return Ok(diff);

@@ -1,0 +1,66 @@
+//! Makes a tree fit for a reply, which must not fail for the content of one anydata or anyxml.
+
+use yang_schema::Node;
+
+use crate::codec::{self, Layout};
+use crate::tree::{Branch, Child};
+use crate::validate::Analysis;
+use crate::{AnyData, Format, Result, Tree};
+
+impl Tree {
+    /// The tree with all anydata and anyxml in this format: converted, or else as text.
+    #[must_use]
+    #[doc(hidden)]
+    pub fn for_reply(&self, format: Format) -> Tree {
+        let root = converted(&self.root, self.schema.root(), Analysis::of(&self.schema), format);
+        Tree::from_branch(self.schema.clone(), root.unwrap_or_else(|| self.root.clone()))
+    }
+
+    /// The tree as the content of an output parameter.
+    ///
+    /// # Errors
+    ///
+    /// If it has a value that this format cannot express.
+    #[doc(hidden)]
+    pub fn to_reply_content(&self, format: Format) -> Result<AnyData> {
+        let root = self.for_reply(format).root;
+        AnyData::of_written(
+            codec::write(&root, self.schema.root(), format, Layout::Compact)?,
+            format,
+        )
+    }
+}
+
+/// `None` if nothing in the branch changes.
+fn converted(
+    branch: &Branch,
+    node: Node<'_>,
+    analysis: &Analysis,
+    format: Format,
+) -> Option<Branch> {
+    let mut new: Option<Branch> = None;
+    for (node, child) in branch.iter(node).filter(|&(node, _)| analysis.facts(node).holds_any) {
+        let child = match child {
+            Child::Any(old) => {
+                Some(old.for_reply(node, format)).filter(|new| new != old).map(Child::Any)
+            }
+            Child::Container(inner) => {
+                converted(inner, node, analysis, format).map(Child::Container)
+            }
+            Child::List(old) => {
+                let mut entries = None;
+                for (rank, entry) in old.iter() {
+                    if let Some(entry) = converted(entry, node, analysis, format) {
+                        *entries.get_or_insert_with(|| old.clone()).get_mut(rank)? = entry;
+                    }
+                }
+                entries.map(Child::List)
+            }
+            Child::Leaf(_) | Child::LeafList(_) => None,
+        };
+        child
+            .into_iter()
+            .for_each(|child| new.get_or_insert_with(|| branch.clone()).put(node, child));
+    }
+    new
+}
