@@ -11,9 +11,10 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 
+import paramiko  # type: ignore[import-untyped]
 from ncclient.transport import AuthenticationError  # type: ignore[import-untyped]
 
 import wire_load
@@ -253,6 +254,54 @@ def logins(folder: Path) -> str:
     return "three kinds of key get in; a wrong key, another user's key and no key do not; there is no shell"
 
 
+def weak_keys(folder: Path) -> str:
+    strong, short = new_key(folder / "strong", "rsa"), folder / "short"
+    run(["ssh-keygen", "-q", "-t", "rsa", "-b", "1024", "-N", "", "-f", str(short)])
+    for option in [[], ["--allow-weak-keys"]]:
+        with serve(folder, f"--user=strong={strong}.pub", f"--user=short={short}.pub", *option) as server:
+            sha1 = server.ssh("strong", strong)
+            sha1.insert(1, "-oPubkeyAcceptedAlgorithms=ssh-rsa")
+            for command in [sha1, server.ssh("short", short)]:
+                result = run(command, HELLO + rpc(GET_CONFIG))
+                expect(("<data" in result.stdout) == bool(option), result)
+    return "SHA-1 and a key of 1,024 bits get in only with the option"
+
+
+def channels(folder: Path) -> str:
+    with serve(folder):
+        key = own_key(folder).rename(folder / "moved")
+    with serve(folder) as server, paramiko.Transport(("127.0.0.1", server.port)) as transport:
+        transport.connect(username="admin", pkey=paramiko.Ed25519Key(filename=str(key)))
+        for _ in range(2):
+            channel = transport.open_session()
+            channel.settimeout(30)
+            with suppress(paramiko.SSHException):
+                transport.open_session().get_pty()
+                raise AssertionError("there is a terminal")
+            channel.invoke_subsystem("netconf")
+            channel.sendall(HELLO.encode())
+            channel.send(b"")
+            channel.sendall(rpc("<lock><target><running/></target></lock>").encode())
+            replies = b""
+            while replies.count(END.encode()) < 2:
+                replies += channel.recv(65536) or END.encode()
+            expect(b"<ok/>" in replies, replies)
+            channel.close()
+            time.sleep(1)
+    return "a moved key still gets in; a closed channel frees its lock while the connection stays"
+
+
+def choices(folder: Path) -> str:
+    with serve(folder, "--no-drafts", "-m", "cargo-yang-inactive") as server:
+        client = server.connect("admin", own_key(folder))
+        expect("netconf-datastores" not in client.get().data_xml, "a draft's module is served")
+        edit(client, '<name xmlns:i="urn:cargo-yang:inactive" i:inactive="true">dormant</name>')
+        for datastore, has_it in [("running", True), ("intended", False)]:
+            reply = text_of(call(client, "get-data", f"{IETF}netconf-nmda", f"<datastore>ds:{datastore}</datastore>"))
+            expect(("dormant" in reply) == has_it, reply)
+    return "the drafts' modules can be left out, and an inactive node is not intended"
+
+
 def access(folder: Path) -> str:
     root_key, guest_key = new_key(folder / "root"), new_key(folder / "guest")
     with serve(folder, "--startup", f"--user=root={root_key}.pub", f"--user=guest={guest_key}.pub") as server:
@@ -342,7 +391,7 @@ def load(folder: Path) -> str:
 
 
 def main() -> int:
-    checks = [scenarios, newcomer, ordinary, drafts, device, logins, access, limits, load]
+    checks = [scenarios, newcomer, ordinary, drafts, device, logins, weak_keys, channels, choices, access, limits, load]
     named = {check.__name__: check for check in checks}
     for name in sys.argv[2:] or named:
         start = time.monotonic()

@@ -1,13 +1,18 @@
 """Many clients at once: no acknowledged edit is lost, and memory does not grow."""
 
 import asyncio
+import http.client
 import re
+import ssl
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from wire_peers import END, HELLO, Server, expect, rpc
 
 CLIENTS = 100
+# Of those, so many speak RESTCONF.
+RESTCONF_CLIENTS = 20
 # Each client keeps this many of its latest entries, so the data stays of one size.
 WINDOW = 4
 
@@ -54,12 +59,44 @@ async def work(command: list[str], client: int, edits: int, seconds: int, all_in
     return edits
 
 
+def work_over_restconf(server: Server, client: int, edits: int, seconds: int) -> int:
+    """The same work, with POST and DELETE on one connection."""
+    keys = server.folder / "yang-state/restconf"
+    context = ssl.create_default_context(cafile=keys / "certificate.pem")
+    context.load_cert_chain(keys / "users/admin/certificate.pem", keys / "users/admin/key.pem")
+    port = int(re.findall(r"RESTCONF on 127\.0\.0\.1:(\d+)", server.greeting)[0])
+    connection = http.client.HTTPSConnection("127.0.0.1", port, context=context, timeout=120)
+
+    def exchange(method: str, path: str, status: int, body: str | None = None) -> None:
+        connection.request(method, f"/restconf/data/lab:lab{path}", body, {"Content-Type": "application/yang-data+json"})
+        reply = connection.getresponse()
+        text = reply.read()
+        expect(reply.status == status, f"{method} {path}: {reply.status} {text!r}")
+
+    end = time.monotonic() + seconds
+    while time.monotonic() < end:
+        exchange("POST", "", 201, f'{{"lab:rule": [{{"chain": "c{client}", "id": {edits % 256}}}]}}')
+        if edits >= WINDOW:
+            exchange("DELETE", f"/rule=c{client},{(edits - WINDOW) % 256}", 204)
+        exchange("GET", f"/rule=c{client},{edits % 256}", 200)
+        edits += 1
+    connection.close()
+    return edits
+
+
 def one_round(server: Server, key: Path, edits: list[int], seconds: int) -> list[int]:
     """How many edits of each client have been acknowledged, with those of earlier rounds."""
 
     async def together() -> list[int]:
-        all_in, command = asyncio.Barrier(CLIENTS), server.ssh("admin", key)
+        all_in, command = asyncio.Barrier(CLIENTS - RESTCONF_CLIENTS), server.ssh("admin", key)
         command.insert(1, "-oLogLevel=error")
-        return await asyncio.gather(*(work(command, client, done, seconds, all_in) for client, done in enumerate(edits)))
+        with ThreadPoolExecutor(RESTCONF_CLIENTS) as threads:
+            jobs = [
+                asyncio.wrap_future(threads.submit(work_over_restconf, server, client, done, seconds))
+                if client < RESTCONF_CLIENTS
+                else work(command, client, done, seconds, all_in)
+                for client, done in enumerate(edits)
+            ]
+            return await asyncio.gather(*jobs)
 
     return asyncio.run(together())

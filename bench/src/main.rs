@@ -46,6 +46,8 @@ enum Part {
     Baseline,
     /// Round trips to `cargo yang serve`, with OpenSSH
     Netconf,
+    /// How long one client waits while another sends the heaviest requests
+    Latency,
 }
 
 fn main() -> anyhow::Result<()> {
@@ -69,6 +71,9 @@ fn main() -> anyhow::Result<()> {
     }
     if wants(Part::Netconf) {
         report.netconf()?;
+    }
+    if wants(Part::Latency) {
+        report.latency()?;
     }
     Ok(())
 }

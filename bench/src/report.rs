@@ -5,9 +5,10 @@ use anyhow::{Result, ensure};
 use crate::answer::Answer;
 use crate::inputs::Router;
 use crate::job::{Cores, Figure, Outcome, Side, Work};
+use crate::measure::median;
 use crate::rounds::Rounds;
 use crate::work::builds::{self, Crate};
-use crate::work::netconf::Server;
+use crate::work::netconf::{Heavy, Server};
 
 pub struct Report {
     size: usize,
@@ -180,6 +181,19 @@ impl Report {
         row(&["First use at run time, beside libyang's compile", &ratio]);
         let clean = builds::clean_example()?[Figure::Compile];
         alone("Clean debug build of `examples/origins`", Figure::Compile, clean);
+        Ok(())
+    }
+
+    pub fn latency(&self) -> Result<()> {
+        heading(&["Another client sends", "99th percentile, idle", "Under that load", "Ratio"]);
+        let router = Router::make(self.size)?;
+        let server = Server::start(&router)?;
+        for heavy in Heavy::all(&router)? {
+            let rounds = (0..self.rounds).map(|_| server.latencies(&heavy)).collect::<Result<Vec<_>>>()?;
+            let typical = |figure: fn(&(f64, f64)) -> f64| median(rounds.iter().map(figure).collect());
+            let [idle, loaded] = [typical(|round| round.0), typical(|round| round.1)].map(|time| show(Figure::GetEntry, time));
+            row(&[heavy.name, &idle, &loaded, &format!("{}×", rounded(typical(|(idle, loaded)| loaded / idle)))]);
+        }
         Ok(())
     }
 

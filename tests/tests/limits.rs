@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use yang_parser::Compiler;
-use yang_runtime::{Content, ErrorTag, Filter, Query, Reader, Schema, Tree, WithDefaults};
+use yang_runtime::{AnyData, Content, ErrorTag, Filter, Query, Reader, Schema, Tree, WithDefaults};
 
 fn schema(body: &str) -> Arc<Schema> {
     let text = format!("module a {{ yang-version 1.1; namespace urn:a; prefix a; {body} }}");
@@ -84,6 +84,54 @@ fn filters_nest_and_work_only_so_much() {
     let costly = tree.query(&Query::new().filter(costly).max_work(10_000));
     assert_eq!(costly.unwrap_err().tag(), ErrorTag::ResourceDenied);
     assert!(!select(63).unwrap().is_empty());
+}
+
+#[test]
+fn every_kind_of_filter_and_function_counts_as_work() {
+    let schema = schema("list x { key k; leaf k { type uint16; } leaf v { type string; } }");
+    let entry = |k| format!("<x xmlns='urn:a'><k>{k}</k><v>{}</v></x>", "ab".repeat(20));
+    let tree = read(&schema, &(0..300).map(entry).collect::<String>()).unwrap();
+    let run = |filter| tree.query(&Query::new().filter(filter).max_work(50_000));
+    let subtree = |text: &str| Filter::subtree(AnyData::from_xml(text).unwrap());
+    let long = "c".repeat(10_000);
+    for predicate in [
+        format!("contains('{long}', v)"),
+        format!("translate(v, '{}', '') = ''", &long[..2000]),
+        format!("v = concat({})", ["v"; 200].join(",")),
+        ["1 = 2"; 100].join(" or "),
+        ["."; 300].join("/"),
+        "re-match(v, concat('(a|b){200}', k))".into(),
+    ] {
+        let error = run(Filter::xpath(format!("/x[{predicate}]"))).unwrap_err();
+        assert_eq!(error.tag(), ErrorTag::ResourceDenied, "{predicate}");
+    }
+    let many = "<x xmlns='urn:a'><v>no</v></x>".repeat(200);
+    assert_eq!(run(subtree(&many)).unwrap_err().tag(), ErrorTag::ResourceDenied);
+    assert!(
+        !run(Filter::xpath("/x[re-match(v, '(ab)+')][translate(k, '12', '3') = 3]"))
+            .unwrap()
+            .is_empty()
+    );
+    assert!(!run(subtree("<x xmlns='urn:a'><v/></x>")).unwrap().is_empty());
+
+    let stop = yang_runtime::Stop::default();
+    let query = Query::new().max_depth(2).stop_on(stop.clone());
+    assert!(tree.query(&query).is_ok());
+    stop.raise();
+    assert_eq!(tree.query(&query).unwrap_err().tag(), ErrorTag::OperationFailed);
+}
+
+#[test]
+fn a_subtree_filter_finds_an_entry_by_its_key_even_in_a_union() {
+    let schema = schema("list x { key k; leaf k { type union { type uint16; type string; } } }");
+    let entries: Vec<_> = (0..500).map(|k| format!(r#"{{"k":{k}}}"#)).collect();
+    let tree =
+        read(&schema, &format!(r#"{{"a:x":[{}, {{"k":"n"}}]}}"#, entries.join(","))).unwrap();
+    for (key, json) in [("7", "7"), ("n", "\"n\"")] {
+        let filter = AnyData::from_xml(&format!("<x xmlns='urn:a'><k>{key}</k></x>")).unwrap();
+        let found = tree.query(&Query::new().filter(Filter::subtree(filter)).max_work(100));
+        assert_eq!(found.unwrap().to_json().unwrap(), format!(r#"{{"a:x":[{{"k":{json}}}]}}"#));
+    }
 }
 
 #[test]

@@ -4,16 +4,19 @@ use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
 use std::sync::Barrier;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 use tempfile::TempDir;
 
 use crate::inputs::{Router, module_files, output_of, repository, scratch};
+use crate::measure::timed;
 
 const BASE: &str = "urn:ietf:params:xml:ns:netconf:base:1.0";
 const END: &str = "]]>]]>";
 const SPAN: Duration = Duration::from_secs(5);
+const PAUSE: Duration = Duration::from_millis(1);
 
 /// A process that ends with its owner.
 struct Process(Child);
@@ -44,6 +47,33 @@ type Exchange = Box<dyn FnMut(&str) -> Result<String> + Send>;
 
 fn rpc(operation: &str) -> String {
     format!("<rpc xmlns=\"{BASE}\" message-id=\"1\">{operation}</rpc>")
+}
+
+fn get_config(filter: &str) -> String {
+    rpc(&format!("<get-config><source><running/></source>{filter}</get-config>"))
+}
+
+/// A request that asks as much of the server as the default limits allow.
+pub struct Heavy {
+    pub name: &'static str,
+    request: String,
+    /// A part of its reply.
+    answer: &'static str,
+}
+
+impl Heavy {
+    pub fn all(router: &Router) -> Result<[Self; 4]> {
+        let heavy = |name, request, answer| Self { name, request, answer };
+        let config = format!("<target><running/></target><source><config>{}</config></source>", router.xml()?);
+        let wide = format!("<filter>{}</filter>", "<interfaces/>".repeat((250 << 20) / 13));
+        let nested = "<filter type='xpath' select='//*[//*[//*[//*]]]'/>";
+        Ok([
+            heavy("An XPath filter that uses up the work limit", get_config(nested), "resource-denied"),
+            heavy("A subtree filter of 250 MiB", get_config(&wide), "resource-denied"),
+            heavy("All of the configuration", get_config(""), "</data>"),
+            heavy("A replacement of all of it", rpc(&format!("<copy-config>{config}</copy-config>")), "<ok/>"),
+        ])
+    }
 }
 
 impl Server {
@@ -83,7 +113,11 @@ impl Server {
             requests.write_all([message, END].concat().as_bytes())?;
             let mut reply = Vec::new();
             while !reply.ends_with(END.as_bytes()) {
-                ensure!(replies.read_until(b'>', &mut reply)? > 0, "the session has ended");
+                let more = replies.fill_buf()?;
+                ensure!(!more.is_empty(), "the session has ended");
+                reply.extend_from_slice(more);
+                let length = more.len();
+                replies.consume(length);
             }
             Ok(String::from_utf8(reply)?)
         };
@@ -94,6 +128,44 @@ impl Server {
         Ok(Box::new(exchange))
     }
 
+    fn get_one(&self, exchange: &mut Exchange, number: usize) -> Result<()> {
+        let name = format!("<name>eth{}</name>", number * 7919 % self.interfaces);
+        let reply = exchange(&get_config(&format!(
+            "<filter><interfaces xmlns=\"urn:ietf:params:xml:ns:yang:ietf-interfaces\">\
+             <interface>{name}</interface></interfaces></filter>"
+        )))?;
+        ensure!(reply.contains(&name), "the reply lacks the interface: {reply}");
+        Ok(())
+    }
+
+    /// The 99th percentile of the time to get one interface, for a client that pauses after each.
+    fn latency(&self, exchange: &mut Exchange) -> Result<f64> {
+        let (start, mut times) = (Instant::now(), Vec::new());
+        while start.elapsed() < SPAN {
+            times.push(timed(|| self.get_one(exchange, times.len()))?.0);
+            std::thread::sleep(PAUSE);
+        }
+        times.sort_by(f64::total_cmp);
+        Ok(times[times.len() * 99 / 100])
+    }
+
+    /// That percentile alone, and while another client sends one request over and over.
+    pub fn latencies(&self, Heavy { request, answer, .. }: &Heavy) -> Result<(f64, f64)> {
+        let (mut light, mut heavy) = (self.connect()?, self.connect()?);
+        let (idle, is_over) = (self.latency(&mut light)?, AtomicBool::new(false));
+        std::thread::scope(|scope| {
+            let load = scope.spawn(|| {
+                while !is_over.load(Ordering::Relaxed) {
+                    ensure!(heavy(request)?.contains(answer), "the reply lacks {answer}");
+                }
+                Ok(())
+            });
+            let loaded = self.latency(&mut light);
+            is_over.store(true, Ordering::Relaxed);
+            load.join().ok().context("a panic")?.and(loaded).map(|loaded| (idle, loaded))
+        })
+    }
+
     /// How many times a second these clients together get one interface.
     pub fn round_trips(&self, clients: usize) -> Result<f64> {
         let all_in = Barrier::new(clients);
@@ -101,13 +173,7 @@ impl Server {
             all_in.wait();
             let (start, mut count) = (Instant::now(), 0);
             while start.elapsed() < SPAN {
-                let name = format!("<name>eth{}</name>", count * 7919 % self.interfaces);
-                let reply = exchange(&rpc(&format!(
-                    "<get-config><source><running/></source><filter>\
-                     <interfaces xmlns=\"urn:ietf:params:xml:ns:yang:ietf-interfaces\">\
-                     <interface>{name}</interface></interfaces></filter></get-config>"
-                )))?;
-                ensure!(reply.contains(&name), "the reply lacks the interface: {reply}");
+                self.get_one(&mut exchange, count)?;
                 count += 1;
             }
             Ok(count)

@@ -3,10 +3,11 @@
 //! The text stands in one node of our own, named for the format that it is in. Reading that node
 //! gives the content again, so a client that writes back what it has read loses nothing.
 
+use yang_schema::lexical::is_yang_char;
 use yang_schema::{Node, NodeKind};
 
 use super::json::Json;
-use super::xml::{Cursor, Fragment, Item, escape, is_character};
+use super::xml::{Cursor, Fragment, Item, escape};
 use super::{AnyData, Format};
 
 const NAMESPACE: &str = "urn:cargo-yang:opaque";
@@ -43,10 +44,12 @@ impl AnyData {
         };
         let mut text = String::new();
         for c in raw.chars() {
-            match (is_character(c), name) {
+            match (is_yang_char(c), name) {
                 (true, _) => text.push(c),
                 (false, "xml") => text += &format!("&#{};", u32::from(c)),
-                (false, _) => text += &format!("\\u{:04x}", u32::from(c)),
+                (false, _) => text.extend(
+                    c.encode_utf16(&mut [0; 2]).iter().map(|unit| format!("\\u{unit:04x}")),
+                ),
             }
         }
         if format == Format::Json {

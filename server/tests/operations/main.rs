@@ -8,6 +8,7 @@ mod library;
 mod metadata;
 mod nmda;
 mod rig;
+mod statements;
 
 #[allow(unreachable_pub)]
 mod model {

@@ -3,9 +3,11 @@
 
 mod access;
 mod actions;
+mod anydata;
 mod client;
 mod gate;
 mod limits;
+mod machine;
 mod reading;
 mod writing;
 
@@ -17,14 +19,15 @@ mod model {
 use std::sync::{Arc, LazyLock};
 
 use client::Client;
+use fastrand::Rng;
 use tempfile::TempDir;
 use tokio::runtime::Runtime;
 use tokio::sync::oneshot;
 use tokio::task::JoinHandle;
 use yang_runtime::datastore::Datastores;
-use yang_runtime::{Schema, Tree};
+use yang_runtime::{Content, Reader, Result, Schema, Tree};
 use yang_server::restconf::{Identity, Listener};
-use yang_server::{Credentials, Limits, Server, ServerBuilder, User};
+use yang_server::{Credentials, Limits, Server, ServerBuilder, Session, User};
 
 static SCHEMA: LazyLock<Arc<Schema>> = LazyLock::new(|| {
     let compiler = yang_parser::Compiler::new().source("rack.yang", include_str!("rack.yang"));
@@ -40,6 +43,12 @@ const CONFIGURATION: &str = r#"{"rack:rack": {
     "port": [{"name": "eth0", "mtu": 9000, "shaper": {"rate": 5, "burst": 6}}, {"name": "eth1"}],
     "secret": [{"name": "radius", "value": "hunter2"}]
 }}"#;
+
+/// `YANG_SEEDS` asks for another number of runs.
+fn seeds(default: u64) -> impl Iterator<Item = (u64, Rng)> {
+    let count = std::env::var("YANG_SEEDS").map_or(default, |count| count.parse().unwrap());
+    (0..count).map(|seed| (seed, Rng::with_seed(seed)))
+}
 
 /// A server with the users `admin`, who is the recovery user, and `guest`.
 struct Device {
@@ -65,6 +74,17 @@ impl Device {
         let state = r#"{"rack:rack": {"port": [{"name": "eth0", "up": true}]}}"#;
         datastores.push(|push| push.merge(&Tree::from_json(&SCHEMA, state)?)).unwrap();
         Self::of(Server::builder(datastores).limits(limits))
+    }
+
+    /// As the NETCONF listener runs a request that it has read.
+    fn call(&self, session: &Session, operation: &str) -> Result<String> {
+        let rpc = format!(
+            "<rpc xmlns='urn:ietf:params:xml:ns:netconf:base:1.0' \
+             xmlns:ds='urn:ietf:params:xml:ns:yang:ietf-datastores'>{operation}</rpc>"
+        );
+        let request =
+            Reader::new().content(Content::Rpc).read_tree(self.server.schema(), rpc)?.value;
+        self.runtime.block_on(session.call(request))?.output_to_xml()
     }
 
     fn of(server: ServerBuilder) -> Self {

@@ -172,3 +172,22 @@ fn operations_take_input_and_give_output() {
     admin.get("data/rack:rack/label").gives(r#"{"rack:label":"two"}"#);
     admin.send("POST operations/rack:reboot", &[], "").is(501);
 }
+
+/// RFC 8527 sections 3.1 and 3.2.
+#[test]
+fn each_datastore_has_a_resource_and_only_operational_has_origins() {
+    let device = Device::new();
+    let get = |datastore: &str, rest: &str| {
+        device.admin.get(&format!("ds/ietf-datastores:{datastore}/rack:rack/{rest}"))
+    };
+    get("operational", "port=eth1/mtu").gives(r#"{"rack:mtu":1500}"#);
+    get("running", "port=eth1/mtu").is(404);
+    get("operational", "label?with-origin").is(200).has("ietf-origin:intended");
+    get("running", "label?with-origin").is(400).has("invalid-value");
+    device
+        .admin
+        .json("PUT ds/ietf-datastores:intended/rack:rack/label", r#"{"rack:label":"x"}"#)
+        .is(405)
+        .has("operation-not-supported");
+    device.admin.get("yang-library-version").has("2019-01-04");
+}

@@ -138,3 +138,19 @@ fn a_typed_provider_answers_for_one_instance() {
     let each = datastores.provide(&policy.filter().each(), |_| async { Ok(None) });
     assert!(each.unwrap_err().message().contains("provide_tree"));
 }
+
+#[test]
+fn a_provider_that_fails_can_be_left_out_and_is_named() {
+    let (datastores, policy) = (builder().open().unwrap(), Root::path().policy());
+    edit(&datastores, "<policy><filter><name>f</name></filter></policy>");
+    let broken = |_| async {
+        Err::<Tree, _>(yang_runtime::Error::new(ErrorTag::OperationFailed, "no chip"))
+    };
+    datastores.provide_tree(policy.usage(), broken).unwrap();
+    let (snapshot, all) = (datastores.snapshot(), Read::new(Datastore::Operational));
+    assert!(block_on(snapshot.read(&all)).is_err());
+    let available = block_on(snapshot.read_available(&all)).unwrap();
+    assert_is(&available.tree, "<policy><filter><name>f</name></filter></policy>");
+    let paths: Vec<_> = available.missing.iter().map(|error| error.path()).collect();
+    assert_eq!(paths, [Some(policy.usage().as_ref())]);
+}

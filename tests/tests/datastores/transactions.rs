@@ -282,3 +282,31 @@ fn a_transaction_is_finished_even_if_its_caller_goes_away() {
     applied.recv_timeout(Duration::from_secs(60)).unwrap();
     assert_has(&datastores, Datastore::Running, "<system><hostname>h</hostname></system>");
 }
+
+#[test]
+fn a_container_fails_with_its_subscriber_and_the_same_value_is_a_new_attempt() {
+    let (datastores, system, attempts) =
+        (builder().open().unwrap(), Root::path().system(), Log::new());
+    let (log, is_broken) = (attempts.clone(), Arc::new(Mutex::new(true)));
+    let hardware = is_broken.clone();
+    subscribe(&datastores, &system, move |_| {
+        log.add(());
+        match *hardware.lock().unwrap() {
+            true => Err(Error::new(ErrorTag::OperationFailed, "busy")),
+            false => Ok(()),
+        }
+    });
+    let (named, state) = ("<system><hostname>a</hostname></system>", || {
+        [system.as_ref(), system.hostname().as_ref()]
+            .map(|path| status(&datastores, Datastore::Intended, path))
+    });
+    edit(&datastores, named);
+    assert_eq!(state(), ["failed: busy"; 2]);
+    *is_broken.lock().unwrap() = false;
+    edit(&datastores, &port(""));
+    assert_eq!(attempts.take().len(), 1);
+    edit(&datastores, named);
+    assert_eq!((state(), attempts.take().len()), (["applied"; 2].map(String::from), 1));
+    edit(&datastores, named);
+    assert!(attempts.take().is_empty());
+}

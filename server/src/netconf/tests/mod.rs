@@ -23,6 +23,8 @@ const MODULE: &str = r#"module shop {
     list item { key name; leaf name { type string; } leaf kind { type identityref { base fruit; } } }
     leaf size { type uint8; }
     anydata note;
+    list shelf { key n; ordered-by user; leaf n { type uint8; } }
+    leaf best { type instance-identifier; }
   }
   notification sold { leaf name { type string; } leaf count { type uint8; } }
 }"#;

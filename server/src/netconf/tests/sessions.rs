@@ -216,3 +216,48 @@ async fn a_client_that_stops_reading_holds_up_no_one_and_can_be_killed() {
     assert_has(&other.edit("<size>1</size>").await, "<ok/>");
     while deaf.receive().await.is_some() {}
 }
+
+#[tokio::test]
+async fn a_read_has_the_rest_and_a_warning_if_a_provider_fails() {
+    let compiler = yang_parser::Compiler::new().source(
+        "m.yang",
+        "module m { namespace urn:m; prefix m;
+        leaf a { type int8; default 1; } container s { config false; leaf n { type int8; } } }",
+    );
+    let datastores =
+        Datastores::builder(&compiler.server_modules().compile().unwrap().into_schema())
+            .open()
+            .unwrap();
+    let broken = |_| async {
+        Err::<Tree, _>(yang_runtime::Error::new(yang_runtime::ErrorTag::OperationFailed, "no chip"))
+    };
+    datastores
+        .provide_tree("/m:s".parse::<yang_runtime::InstanceIdentifier>().unwrap(), broken)
+        .unwrap();
+    let server = Server::builder(datastores).partial_reads(true).build().unwrap();
+    let service = Service::new(server, ModuleTexts::default()).unwrap();
+    let reply = Client::new(&service, "ann").await.call("<get/>").await;
+    ["<error-severity>warning<", "no chip", "<yang-library"]
+        .into_iter()
+        .for_each(|part| assert_has(&reply, part));
+}
+
+#[tokio::test]
+async fn a_prefix_that_repeats_the_default_namespace_may_be_lost() {
+    let service = service(Limits::new());
+    let mut client = Client::new(&service, "root").await;
+    assert_has(&client.edit("<shelf><n>1</n></shelf>").await, "<ok/>");
+    let place = "xmlns:y='urn:ietf:params:xml:ns:yang:1' y:insert='before' y:key=\"[sh:n='1']\"";
+    let edit = format!("<shelf {place}><n>2</n></shelf><best>/sh:shop/sh:shelf[sh:n='2']</best>");
+    assert_has(&client.edit(&edit).await, "<ok/>");
+    assert_has(&client.call(GET).await, "<shelf><n>2</n></shelf><shelf><n>1</n></shelf>");
+}
+
+#[tokio::test]
+async fn an_empty_mode_of_cfg_status_is_the_default_one() {
+    let service = service(Limits::new());
+    let mut client = Client::new(&service, "root").await;
+    client.edit("<size>1</size>").await;
+    let request = GET.replace("</source>", "</source><with-applied-cfg-metadata/>");
+    assert_has(&client.call(&request).await, "cfg-status=\"applied\"");
+}

@@ -1,21 +1,15 @@
-//! Properties of access control, over seeded random rules, data and requests. `YANG_SEEDS` asks for
-//! more runs.
+//! Properties of access control, over seeded random rules, data and requests.
 
 mod random;
 
 use fastrand::Rng;
 use yang_runtime::datastore::{Datastore, Datastores, Read};
-use yang_runtime::{Content, ErrorTag, Query, Reader, Result, Tree, WithDefaults};
+use yang_runtime::{ErrorTag, Query, Result, Tree, WithDefaults};
 use yang_server::{Server, User};
 
 use self::random::{Request, SCHEMA, pick};
-use crate::Device;
 use crate::client::Reply;
-
-fn seeds(default: u64) -> impl Iterator<Item = (u64, Rng)> {
-    let count = std::env::var("YANG_SEEDS").map_or(default, |count| count.parse().unwrap());
-    (0..count).map(|seed| (seed, Rng::with_seed(seed)))
-}
+use crate::{Device, seeds};
 
 impl Device {
     fn of_gate() -> Self {
@@ -44,15 +38,8 @@ impl Device {
         })
     }
 
-    /// As the NETCONF listener runs a request that it has read.
     fn netconf(&self, operation: &str) -> Result<String> {
-        let rpc = format!(
-            "<rpc xmlns='urn:ietf:params:xml:ns:netconf:base:1.0' \
-             xmlns:ds='urn:ietf:params:xml:ns:yang:ietf-datastores'>{operation}</rpc>"
-        );
-        let request = Reader::new().content(Content::Rpc).read_tree(&SCHEMA, rpc).unwrap().value;
-        let session = self.server.session(User::new("guest"));
-        self.runtime.block_on(session.call(request))?.output_to_xml()
+        self.call(&self.server.session(User::new("guest")), operation)
     }
 
     fn restconf(&self, request: &Request) -> Reply {
@@ -187,4 +174,52 @@ fn hidden_data_changes_no_reply_to_a_user_who_may_not_write() {
         assert!(startup.is_empty(), "seed {seed}: the reader has saved {startup:?}");
     }
     assert!(twins > 30, "only {twins} pairs of stores differ");
+}
+
+/// The `yang-patch` that `compare` gives, and the edit of `datastore-diff`, are taken as they are.
+#[test]
+fn the_differences_that_the_server_reports_can_be_applied() {
+    let (device, mut edits) = (Device::of_gate(), 0);
+    let admin = device.server.session(User::new("admin"));
+    let between = |text: &str, start: &str, end: &str| {
+        text.find(start)
+            .zip(text.rfind(end))
+            .map(|(from, to)| text[from..to + end.len()].to_owned())
+    };
+    for (seed, mut rng) in seeds(60) {
+        let source = random::configuration(&mut rng, true);
+        let target = (0..8).fold(source.clone(), |tree, _| random::mutated(&mut rng, &tree));
+        let start = || {
+            device.load(Datastore::Running, &source);
+            device.load(Datastore::Candidate, &target);
+        };
+        start();
+        let compare = "<compare xmlns='urn:ietf:params:xml:ns:yang:ietf-nmda-compare'>\
+                       <source>ds:running</source><target>ds:candidate</target></compare>";
+        let reply = device.call(&admin, compare).unwrap();
+        let patch = between(&reply, "<yang-patch", "</yang-patch>").unwrap();
+        edits += patch.matches("<edit>").count();
+        let namespace = "<yang-patch xmlns='urn:ietf:params:xml:ns:yang:ietf-nmda-compare'";
+        let patch = patch.replacen("<yang-patch", namespace, 1);
+        device
+            .admin
+            .send("PATCH data", &["Content-Type: application/yang-patch+xml"], &patch)
+            .is(200);
+        assert_eq!(device.running(), target.to_json().unwrap(), "seed {seed}: {source:?}\n{patch}");
+
+        start();
+        let diff = "<datastore-diff xmlns='urn:ietf:params:xml:ns:yang:ietf-netconf-ds-diff'>\
+                    <source><candidate/></source><target><running/></target></datastore-diff>";
+        let edit =
+            between(&device.call(&admin, diff).unwrap(), "<top", "</top>").unwrap_or_default();
+        let request = format!(
+            "<edit-config><target><running/></target><config>{edit}</config></edit-config>"
+        );
+        device.call(&admin, &request).unwrap();
+        assert!(
+            edit.is_empty() || device.running() == target.to_json().unwrap(),
+            "seed {seed}: {edit}"
+        );
+    }
+    assert!(edits > 100, "only {edits} edits");
 }
