@@ -18,7 +18,9 @@ impl Device {
 
     fn load(&self, datastore: Datastore, tree: &Tree) {
         let session = self.server.datastores().session();
-        self.runtime.block_on(session.update(&datastore, |old| Ok(old.clone_from(tree)))).unwrap();
+        self.runtime
+            .block_on(session.update(&datastore, |old| Ok(std::mem::replace(old, tree.clone()))))
+            .unwrap();
     }
 
     fn running(&self) -> String {
