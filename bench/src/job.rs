@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::answer::Answer;
 use crate::inputs::Router;
-use crate::work::{builds, changes, compile, documents};
+use crate::work::{builds, changes, compile, constraints, documents};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Side {
@@ -24,6 +24,7 @@ pub enum Work {
     Documents(Side, Router),
     Structs(Router),
     Changes(Side, Router),
+    Constraints(Side, constraints::Table),
     /// Cargo's arguments.
     Cargo(Vec<String>),
 }
@@ -48,6 +49,7 @@ pub enum Figure {
     SerdeJson,
     ChangeLeaf,
     AddRoute,
+    AddEntry,
     DeleteInterface,
     Diff,
     GetEntry,
@@ -113,6 +115,8 @@ pub fn serve(job: &str) -> Result<()> {
         Work::Structs(router) => documents::structs(&router, runs),
         Work::Changes(Side::Ours, router) => changes::ours(&router, runs),
         Work::Changes(Side::Libyang, router) => changes::libyang(&router, runs),
+        Work::Constraints(Side::Ours, table) => constraints::ours(table, runs),
+        Work::Constraints(Side::Libyang, table) => constraints::libyang(table),
         Work::Cargo(arguments) => builds::cargo(&arguments),
     };
     println!("{}", serde_json::to_string(&outcome?)?);

@@ -40,6 +40,8 @@ enum Part {
     Documents,
     /// Commit, diff and read small parts of a large tree
     Changes,
+    /// Validate and commit under constraints that look up other entries
+    Constraints,
     /// Generate code and build it; takes minutes
     Builds,
     /// Build the serde baseline beside that; takes minutes, 10 GB and pyang
@@ -65,6 +67,9 @@ fn main() -> anyhow::Result<()> {
     }
     if wants(Part::Changes) {
         report.changes()?;
+    }
+    if wants(Part::Constraints) {
+        report.constraints()?;
     }
     if wants(Part::Builds) || wants(Part::Baseline) {
         report.builds(wants(Part::Baseline))?;

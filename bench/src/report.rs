@@ -8,6 +8,7 @@ use crate::job::{Cores, Figure, Outcome, Side, Work};
 use crate::measure::median;
 use crate::rounds::Rounds;
 use crate::work::builds::{self, Crate};
+use crate::work::constraints::{SHAPES, Table};
 use crate::work::netconf::{Heavy, Server};
 
 pub struct Report {
@@ -146,6 +147,22 @@ impl Report {
         let rate = 1.0 / ours[0].best(Figure::DurableCommit);
         let name = format!("Commit one leaf to disk ({rate:.0} a second)");
         scaled(&name, Figure::DurableCommit, &ours, &libyang);
+        Ok(())
+    }
+
+    pub fn constraints(&self) -> Result<()> {
+        // libyang is quadratic here.
+        let size = self.size / 5;
+        heading(&[&format!("{size} entries"), "Validate", "libyang", "Ratio", "At ten times the size", "Commit one entry", "At ten times the size"]);
+        for (shape, (name, _)) in SHAPES.iter().enumerate() {
+            let jobs = [(Side::Libyang, size), (Side::Ours, size), (Side::Ours, 10 * size)];
+            let [libyang, small, large] = self.in_turns(jobs.map(|(side, size)| (Work::Constraints(side, Table(shape, size)), Cores::One)))?;
+            small.first.agrees_with(&libyang.first)?;
+            large.first.agrees_with(&libyang.first)?;
+            let growth = |figure| format!("{}×", rounded(large.median(figure) / small.median(figure)));
+            let (full, commit) = (Figure::Validate, Figure::AddEntry);
+            row(&[name, &beside(full, small.median(full), libyang.median(full)), &growth(full), &show(commit, small.median(commit)), &growth(commit)]);
+        }
         Ok(())
     }
 

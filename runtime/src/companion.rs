@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use yang_schema::Schema;
 
 use crate::codec::Outlines;
-use crate::validate::Analysis;
+use crate::xpath::analysis::Analysis;
 
 pub(crate) struct Companion {
     pub(crate) analysis: OnceLock<Analysis>,

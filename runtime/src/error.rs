@@ -79,7 +79,15 @@ pub enum ErrorInfo {
 /// The accessors describe the first fault; [`all`](Self::all) has each. `Display` and `Debug`
 /// print a line for each.
 #[derive(Clone, PartialEq, Eq)]
-pub struct Error(Box<Fault>);
+pub struct Error(Box<Faults>);
+
+#[derive(Clone, PartialEq, Eq)]
+#[allow(clippy::large_enum_variant, reason = "it is boxed, and mostly one")]
+enum Faults {
+    One(Fault),
+    /// At least two, each of one fault.
+    Many(Vec<Error>),
+}
 
 #[derive(Clone, PartialEq, Eq)]
 struct Fault {
@@ -90,14 +98,13 @@ struct Fault {
     rule: Option<&'static str>,
     position: Option<Position>,
     info: Vec<ErrorInfo>,
-    others: Vec<Error>,
 }
 
 impl Error {
     /// A fault with this tag and message.
     #[cold]
     pub fn new(tag: ErrorTag, message: impl Into<String>) -> Self {
-        Self(Box::new(Fault {
+        Self(Box::new(Faults::One(Fault {
             tag,
             message: message.into(),
             app_tag: None,
@@ -105,53 +112,66 @@ impl Error {
             rule: None,
             position: None,
             info: Vec::new(),
-            others: Vec::new(),
-        }))
+        })))
+    }
+
+    fn first(&self) -> &Fault {
+        match &*self.0 {
+            Faults::One(fault) => fault,
+            Faults::Many(all) => all[0].first(),
+        }
+    }
+
+    fn first_mut(&mut self) -> &mut Fault {
+        match &mut *self.0 {
+            Faults::One(fault) => fault,
+            Faults::Many(all) => all[0].first_mut(),
+        }
     }
 
     /// Sets the `error-app-tag`.
     #[must_use]
     pub fn with_app_tag(mut self, app_tag: impl Into<String>) -> Self {
-        self.0.app_tag = Some(app_tag.into());
+        self.first_mut().app_tag = Some(app_tag.into());
         self
     }
 
     /// Sets the `error-path`.
     #[must_use]
     pub fn with_path(mut self, path: impl AsRef<InstanceIdentifier>) -> Self {
-        self.0.path = Some(path.as_ref().clone());
+        self.first_mut().path = Some(path.as_ref().clone());
         self
     }
 
     /// Adds an item of `error-info`.
     #[must_use]
     pub fn with_info(mut self, info: ErrorInfo) -> Self {
-        self.0.info.push(info);
+        self.first_mut().info.push(info);
         self
     }
 
     pub(crate) fn with_rule(mut self, rule: &'static str) -> Self {
-        self.0.rule = Some(rule);
+        self.first_mut().rule = Some(rule);
         self
     }
 
     pub(crate) fn with_tag(mut self, tag: ErrorTag) -> Self {
-        self.0.tag = tag;
+        self.first_mut().tag = tag;
         self
     }
 
     pub(crate) fn set_position(&mut self, position: Position) {
-        self.0.position = Some(position);
+        self.first_mut().position = Some(position);
     }
 
     /// Puts steps in front of the path. A fault gets its path on its way out of the tree.
     pub(crate) fn prepend(&mut self, steps: &[Step]) {
-        let own = self.0.path.take().unwrap_or_default();
-        self.0.path = Some(steps.iter().chain(own.steps()).cloned().collect());
+        let own = self.first_mut().path.take().unwrap_or_default();
+        self.first_mut().path = Some(steps.iter().chain(own.steps()).cloned().collect());
     }
 
     pub(crate) fn clear_path(&mut self) {
-        self.0.path = None;
+        self.first_mut().path = None;
     }
 
     pub(crate) fn below(mut self, step: Step) -> Self {
@@ -165,68 +185,75 @@ impl Error {
     ///
     /// Unless there are none.
     pub fn gather(faults: impl IntoIterator<Item = Error>) -> Result<()> {
-        let mut each = faults.into_iter().flat_map(Error::split);
-        let Some(mut first) = each.next() else { return Ok(()) };
-        first.0.others.extend(each);
-        Err(first)
+        let mut each: Vec<_> = faults.into_iter().flat_map(Error::split).collect();
+        match each.len() {
+            0 | 1 => each.pop().map_or(Ok(()), Err),
+            _ => Err(Self(Box::new(Faults::Many(each)))),
+        }
     }
 
     pub(crate) fn for_each_mut(&mut self, mut change: impl FnMut(&mut Error)) {
-        change(self);
-        self.0.others.iter_mut().for_each(change);
+        match &mut *self.0 {
+            Faults::One(_) => change(self),
+            Faults::Many(all) => all.iter_mut().for_each(change),
+        }
     }
 
     /// For faults in a text that is only a part of what the user wrote.
     pub(crate) fn without_positions(mut self) -> Self {
-        self.for_each_mut(|fault| fault.0.position = None);
+        self.for_each_mut(|fault| fault.first_mut().position = None);
         self
     }
 
     /// An error for each fault.
-    #[doc(hidden)]
-    pub fn split(mut self) -> impl Iterator<Item = Error> {
-        let others = std::mem::take(&mut self.0.others);
-        std::iter::once(self).chain(others)
+    pub fn split(self) -> impl Iterator<Item = Error> {
+        match *self.0 {
+            Faults::One(_) => vec![self].into_iter(),
+            Faults::Many(all) => all.into_iter(),
+        }
     }
 
-    /// Each fault, this one first.
+    /// Each fault as an error of its own, which prints only that fault.
     pub fn all(&self) -> impl Iterator<Item = &Error> {
-        std::iter::once(self).chain(&self.0.others)
+        match &*self.0 {
+            Faults::One(_) => std::slice::from_ref(self).iter(),
+            Faults::Many(all) => all.iter(),
+        }
     }
 
     /// The `error-tag`.
     pub fn tag(&self) -> ErrorTag {
-        self.0.tag
+        self.first().tag
     }
 
     /// The `error-app-tag`: the module's own, or one of RFC 7950 section 15.
     pub fn app_tag(&self) -> Option<&str> {
-        self.0.app_tag.as_deref()
+        self.first().app_tag.as_deref()
     }
 
     /// The `error-message`: the module's own if it has one.
     pub fn message(&self) -> &str {
-        &self.0.message
+        &self.first().message
     }
 
     /// The node at fault.
     pub fn path(&self) -> Option<&InstanceIdentifier> {
-        self.0.path.as_ref()
+        self.first().path.as_ref()
     }
 
     /// Where the broken rule stands, such as `RFC 7950 9.2.4`.
     pub fn rule(&self) -> Option<&'static str> {
-        self.0.rule
+        self.first().rule
     }
 
     /// Where the fault is in the document that was read.
     pub fn position(&self) -> Option<Position> {
-        self.0.position
+        self.first().position
     }
 
     /// The `error-info`.
     pub fn info(&self) -> &[ErrorInfo] {
-        &self.0.info
+        &self.first().info
     }
 }
 
@@ -234,7 +261,7 @@ impl From<ValueError> for Error {
     fn from(error: ValueError) -> Self {
         let mut converted =
             Self::new(ErrorTag::InvalidValue, error.to_string()).with_rule(error.rule());
-        converted.0.app_tag = error.app_tag().map(Into::into);
+        converted.first_mut().app_tag = error.app_tag().map(Into::into);
         converted
     }
 }

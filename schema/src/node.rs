@@ -200,6 +200,15 @@ impl<'s> Node<'s> {
         &members[self.raw().members as usize..end]
     }
 
+    /// Whether an instance is an XPath document of its own: a structure, or the container of a
+    /// `yang-data` (RFC 8791 section 4, RFC 8040 section 8).
+    pub fn is_document(self) -> bool {
+        let is_template = |at: Self| matches!(at.kind(), NodeKind::Structure | NodeKind::YangData);
+        self.kind().holds_data()
+            && self.data_parent().is_some_and(|parent| parent.parent().is_none())
+            && std::iter::once(self).chain(self.ancestors()).any(is_template)
+    }
+
     /// Its child in the accessible tree of an XPath expression on `user` (RFC 7950 section 6.4.1):
     /// a data node, or the operation, notification or template that `user` lies in.
     #[doc(hidden)]

@@ -3,6 +3,7 @@
 pub mod builds;
 pub mod changes;
 pub mod compile;
+pub mod constraints;
 pub mod documents;
 pub mod libyang;
 pub mod netconf;

@@ -78,7 +78,7 @@ impl<'s> Emitter<'_, 's> {
     }
 
     pub(super) fn structure(&self, name: &Ident, structure: &Struct<'s>) -> TokenStream {
-        let Struct { node, fields, .. } = structure;
+        let Struct { node, fields, is_shared, .. } = structure;
         let (declarations, members) =
             (fields.iter().map(|field| self.field(field)), self.members(fields, false));
         let (path, id, getters) =
@@ -99,7 +99,7 @@ impl<'s> Emitter<'_, 's> {
             }
             #default
             #getters
-            ::yang_runtime::__private::data!(#name, #path, __MODEL[#id]; #members);
+            ::yang_runtime::__private::data!(#name, #path, __MODEL[#id], shared: #is_shared; #members);
             #entry
             #root
             #steps

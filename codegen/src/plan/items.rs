@@ -92,6 +92,8 @@ pub(crate) enum KeyType {
 
 pub(crate) struct Struct<'s> {
     pub(crate) node: Node<'s>,
+    /// Whether other nodes have it too.
+    pub(crate) is_shared: bool,
     pub(crate) fields: Vec<Field<'s>>,
     /// The name of the struct of its keys, if it has several.
     pub(crate) key_struct: Option<String>,

@@ -47,7 +47,11 @@ struct Traits<'s> {
     place: Option<NodeId>,
 }
 
-pub(super) struct Likenesses(Vec<Likeness>);
+pub(super) struct Likenesses {
+    by_node: Vec<Likeness>,
+    /// How many nodes have each.
+    counts: Vec<u32>,
+}
 
 impl Likenesses {
     pub(super) fn of(schema: &Schema) -> Self {
@@ -79,11 +83,17 @@ impl Likenesses {
             let next = Likeness(known.len());
             all[node.id().index()] = *known.entry(traits).or_insert(next);
         }
-        Self(all)
+        let mut counts = vec![0; known.len()];
+        all.iter().for_each(|likeness| counts[likeness.0] += 1);
+        Self { by_node: all, counts }
+    }
+
+    pub(super) fn is_shared(&self, node: Node<'_>) -> bool {
+        self.counts[self.get(node).0] > 1
     }
 
     pub(super) fn get(&self, node: Node<'_>) -> Likeness {
-        self.0[node.id().index()]
+        self.by_node[node.id().index()]
     }
 }
 

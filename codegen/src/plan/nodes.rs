@@ -261,6 +261,7 @@ impl<'s> Planner<'s> {
         });
         Struct {
             node,
+            is_shared: self.likenesses.is_shared(node),
             fields: self.fields(node),
             key_struct,
             path_struct: path_struct.into(),

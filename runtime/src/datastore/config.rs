@@ -34,7 +34,8 @@ impl Checked {
             .valid
             .as_ref()
             .map_or_else(|| tree.validate(Content::Config), |valid| valid.update(&tree));
-        Ok(Self { valid: if force == Force::Forced { valid.ok() } else { Some(valid?) }, tree })
+        let valid = if force == Force::Forced { valid.ok() } else { Some(valid?) };
+        Ok(Self { tree: valid.as_deref().cloned().unwrap_or(tree), valid })
     }
 }
 

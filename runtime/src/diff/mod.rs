@@ -19,6 +19,8 @@ pub struct Diff {
     before: Tree,
     after: Tree,
     changes: Vec<Change>,
+    /// For values that do not know their place: the steps that the changes' paths leave out.
+    unplaced: Option<InstanceIdentifier>,
 }
 
 /// One change. A node that is created or deleted takes its descendants with it.
@@ -68,11 +70,31 @@ impl Tree {
             before: self.clone(),
             after: new.clone(),
             changes: compare::changes(self.schema.root(), &self.root, &new.root),
+            unplaced: None,
         })
     }
 }
 
 impl Diff {
+    /// Says that the place of the values is unknown, and leaves so many steps off each path.
+    pub(crate) fn unplaced(mut self, steps: usize) -> Self {
+        let above = self
+            .changes
+            .first()
+            .map(|first| first.path.steps().iter().take(steps).cloned().collect());
+        for change in &mut self.changes {
+            let point = if let Some(Placement::After(point)) = &mut change.placement {
+                Some(point)
+            } else {
+                None
+            };
+            for path in point.into_iter().chain([&mut change.path]) {
+                *path = path.steps().iter().skip(steps).cloned().collect();
+            }
+        }
+        Self { unplaced: above, ..self }
+    }
+
     /// Whether the trees have the same data.
     pub fn is_empty(&self) -> bool {
         self.changes.is_empty()

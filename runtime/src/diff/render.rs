@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use yang_schema::{NodeKind, Predicate, Value};
+use yang_schema::{InstanceIdentifier, NodeKind, Predicate, Value};
 
 use super::{Change, ChangeKind, Diff, Placement};
 use crate::attributes::key_text;
@@ -27,7 +27,7 @@ impl Diff {
         change
             .before
             .as_ref()
-            .map(|child| instance(&self.before, change, child, format))
+            .map(|child| self.instance(&self.before, change, child, format))
             .transpose()
     }
 
@@ -38,15 +38,20 @@ impl Diff {
     /// As [`old_instance`](Self::old_instance).
     #[doc(hidden)]
     pub fn new_instance(&self, change: &Change, format: Format) -> Result<Option<AnyData>> {
-        change.after.as_ref().map(|child| instance(&self.after, change, child, format)).transpose()
+        change
+            .after
+            .as_ref()
+            .map(|child| self.instance(&self.after, change, child, format))
+            .transpose()
     }
 
     /// The YANG Patch that makes the changes, with its values in `format`.
     ///
     /// # Errors
     ///
-    /// If a value cannot be written in this format.
+    /// If a value cannot be written in this format, or [has no place](crate::Data::diff).
     pub fn to_patch(&self, patch_id: &str, format: Format) -> Result<Patch> {
+        self.require_place()?;
         let edit = |(number, change): (usize, &Change)| {
             let operation = match (change.kind, &change.placement) {
                 (ChangeKind::Create, None) => PatchOperation::Create,
@@ -86,8 +91,9 @@ impl Diff {
     ///
     /// # Errors
     ///
-    /// If something other than configuration has changed.
+    /// If something other than configuration has changed, or the values [have no place](crate::Data::diff).
     pub fn to_edit(&self) -> Result<Tree> {
+        self.require_place()?;
         let mut edit = Tree::new(&self.after.schema);
         for change in &self.changes {
             let hops = locate_pattern(&self.after.schema, &change.path)?;
@@ -115,6 +121,37 @@ impl Diff {
             parent.annotate(last, &annotations)?;
         }
         Ok(edit)
+    }
+
+    fn require_place(&self) -> Result<()> {
+        let message = "a value below a list entry, or of a type that several nodes share, does not \
+                       know its place: compare with `diff` of its path";
+        self.unplaced
+            .as_ref()
+            .map_or(Ok(()), |_| Err(Error::new(ErrorTag::OperationFailed, message)))
+    }
+
+    fn instance(
+        &self,
+        tree: &Tree,
+        change: &Change,
+        child: &Child,
+        format: Format,
+    ) -> Result<AnyData> {
+        let above = self.unplaced.iter().flat_map(InstanceIdentifier::steps);
+        let path: InstanceIdentifier = above.chain(change.path.steps()).cloned().collect();
+        let (hops, mut holder) = (locate_pattern(&tree.schema, &path)?, Branch::default());
+        let Some((last, parent)) =
+            hops.last().and_then(|last| Some((last, last.node.data_parent()?)))
+        else {
+            return Ok(AnyData::default());
+        };
+        holder.add(last, child.clone())?;
+        let own = tree.annotations(&path);
+        if !last.node.kind().holds_data() && !own.is_empty() {
+            holder.annotate(last, own)?;
+        }
+        AnyData::of_written(write_children(&holder, parent, format)?, format)
     }
 }
 
@@ -147,20 +184,6 @@ impl Change {
     }
 }
 
-fn instance(tree: &Tree, change: &Change, child: &Child, format: Format) -> Result<AnyData> {
-    let (hops, mut holder) = (locate_pattern(&tree.schema, &change.path)?, Branch::default());
-    let Some((last, parent)) = hops.last().and_then(|last| Some((last, last.node.data_parent()?)))
-    else {
-        return Ok(AnyData::default());
-    };
-    holder.add(last, child.clone())?;
-    let own = tree.annotations(&change.path);
-    if !last.node.kind().holds_data() && !own.is_empty() {
-        holder.annotate(last, own)?;
-    }
-    AnyData::of_written(write_children(&holder, parent, format)?, format)
-}
-
 impl fmt::Display for Diff {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         for change in &self.changes {
@@ -169,8 +192,9 @@ impl fmt::Display for Diff {
                     value.as_str().map_or_else(|| value.to_string(), |text| format!("{text:?}"))
                 }
                 Some(child) => {
-                    let written = instance(tree, change, child, Format::Json)
-                        .or_else(|_| instance(tree, change, child, Format::Xml));
+                    let written = self
+                        .instance(tree, change, child, Format::Json)
+                        .or_else(|_| self.instance(tree, change, child, Format::Xml));
                     written.map_or_else(|error| error.to_string(), |content| content.text().into())
                 }
                 None => String::new(),

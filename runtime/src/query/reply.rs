@@ -4,7 +4,7 @@ use yang_schema::Node;
 
 use crate::codec::{self, Layout};
 use crate::tree::{Branch, Child};
-use crate::validate::Analysis;
+use crate::xpath::analysis::Analysis;
 use crate::{AnyData, Format, Result, Tree};
 
 impl Tree {

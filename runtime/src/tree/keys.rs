@@ -9,9 +9,15 @@ use yang_schema::Value;
 
 use super::Rank;
 
+static STATE: LazyLock<foldhash::quality::RandomState> = LazyLock::new(Default::default);
+
+#[inline]
+pub(crate) fn hash_of(value: impl Hash) -> u64 {
+    STATE.hash_one(value)
+}
+
 #[inline]
 pub(crate) fn hash<'v>(keys: impl Iterator<Item = &'v Value>) -> u64 {
-    static STATE: LazyLock<foldhash::quality::RandomState> = LazyLock::new(Default::default);
     let mut hasher = STATE.build_hasher();
     keys.for_each(|key| key.hash(&mut hasher));
     hasher.finish()

@@ -259,8 +259,11 @@ impl Branch {
                 } else {
                     Vec::new()
                 };
+                let known = values.iter().position(|old| node.is_config() && *old == value);
                 match select_value(&values, &hop.predicate) {
+                    Some(at) if known.is_some_and(|known| known != at) => _ = values.remove(at),
                     Some(at) => values[at] = value,
+                    None if known.is_some() => {}
                     None => values.push(value),
                 }
                 self.put(node, Child::LeafList(values.into()));

@@ -4,6 +4,7 @@ mod branch;
 mod builder;
 mod children;
 mod entries;
+mod index;
 mod keys;
 mod location;
 mod message;
@@ -16,7 +17,8 @@ use std::sync::Arc;
 pub(crate) use branch::{Branch, Child};
 pub(crate) use builder::{Builder, duplicate_entry};
 pub(crate) use entries::Entries;
-pub(crate) use keys::hash;
+pub(crate) use index::{Address, ColumnId, Index, Indexed, Slot};
+pub(crate) use keys::{hash, hash_of};
 pub(crate) use location::{Hop, locate, locate_pattern, parse_value, path_of, typed_value};
 pub(crate) use ranked::Rank;
 pub use walk::{Retain, Trail};
@@ -36,6 +38,8 @@ use crate::{Annotations, Error, ErrorTag, Format, Reader, Result};
 pub struct Tree {
     pub(crate) schema: Arc<Schema>,
     pub(crate) root: Branch,
+    /// The valid tree that it was made from, if an edit can use the index of that.
+    pub(crate) ancestor: Option<Arc<Indexed>>,
 }
 
 impl Tree {
@@ -45,7 +49,7 @@ impl Tree {
     }
 
     pub(crate) fn from_branch(schema: Arc<Schema>, root: Branch) -> Self {
-        Self { schema, root }
+        Self { schema, root, ancestor: None }
     }
 
     /// Reads XML strictly. [`Reader::read_tree`] has more options.

@@ -88,7 +88,8 @@ impl Tree {
         Tree::from_branch(self.schema.clone(), root.unwrap_or_default())
     }
 
-    /// Visits each instance at and below a path, parents first.
+    /// Visits each instance at and below a path, parents first. A list without keys in the path
+    /// stands for all of its entries.
     ///
     /// # Errors
     ///
@@ -98,27 +99,56 @@ impl Tree {
         path: impl AsRef<InstanceIdentifier>,
         mut visit: impl FnMut(&Trail<'t>),
     ) -> Result<()> {
-        let mut above = locate_pattern(&self.schema, path.as_ref())?;
-        let (last, parent) = (above.pop(), self.root.descend(&above));
+        let hops = locate_pattern(&self.schema, path.as_ref())?;
         let mut judge = |trail: &Trail<'t>| {
             visit(trail);
             Retain::Part
         };
-        let mut walk = Walk { trail: Trail(above), judge: &mut judge };
-        let Some(last) = last else {
-            walk.children(self.schema.root(), &self.root);
-            return Ok(());
-        };
-        match parent.and_then(|parent| parent.select(&last)) {
-            Some(Child::List(entries)) => _ = walk.entries(last.node, &entries),
-            Some(Child::LeafList(values)) => values.iter().for_each(|value| {
-                walk.keeps(last.node, Predicate::Value(value.clone()));
-            }),
-            Some(Child::Container(branch)) => _ = walk.branch(last, &branch),
-            Some(_) => _ = walk.keeps(last.node, last.predicate),
-            None => {}
+        let mut walk = Walk { trail: Trail::default(), judge: &mut judge };
+        match hops.split_last() {
+            Some((last, above)) => {
+                self.root.each_at(above, &mut Vec::new(), &mut |above, parent| {
+                    walk.trail = Trail(above.to_vec());
+                    walk.selected(parent, last.clone());
+                })
+            }
+            None => _ = walk.children(self.schema.root(), &self.root),
         }
         Ok(())
+    }
+}
+
+impl Branch {
+    /// Visits the branches that a pattern leads to, each with the way from this one.
+    pub(crate) fn each_at<'s>(
+        &self,
+        pattern: &[Hop<'s>],
+        way: &mut Vec<Hop<'s>>,
+        visit: &mut dyn FnMut(&[Hop<'s>], &Branch),
+    ) {
+        let Some((hop, rest)) = pattern.split_first() else { return visit(way, self) };
+        let mut enter = |branch: &Branch, predicate| {
+            way.push(Hop { node: hop.node, predicate });
+            branch.each_at(rest, way, visit);
+            way.pop();
+        };
+        match self
+            .get(hop.node)
+            .and_then(Child::as_entries)
+            .filter(|_| hop.predicate == Predicate::None)
+        {
+            Some(entries) => {
+                (1..).zip(entries.iter()).for_each(|(position, (_, entry))| {
+                    match entry.predicate(hop.node) {
+                        Predicate::None => enter(entry, Predicate::Position(position)),
+                        keys => enter(entry, keys),
+                    }
+                })
+            }
+            None => {
+                self.enter(hop).into_iter().for_each(|inner| enter(inner, hop.predicate.clone()))
+            }
+        }
     }
 }
 
@@ -128,6 +158,18 @@ struct Walk<'w, 's> {
 }
 
 impl<'s> Walk<'_, 's> {
+    fn selected(&mut self, parent: &Branch, last: Hop<'s>) {
+        match parent.select(&last) {
+            Some(Child::List(entries)) => _ = self.entries(last.node, &entries),
+            Some(Child::LeafList(values)) => values.iter().for_each(|value| {
+                self.keeps(last.node, Predicate::Value(value.clone()));
+            }),
+            Some(Child::Container(branch)) => _ = self.branch(last, &branch),
+            Some(_) => _ = self.keeps(last.node, last.predicate),
+            None => {}
+        }
+    }
+
     fn keeps(&mut self, node: Node<'s>, predicate: Predicate) -> bool {
         self.trail.0.push(Hop { node, predicate });
         let verdict = (self.judge)(&self.trail);

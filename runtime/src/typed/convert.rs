@@ -10,7 +10,7 @@ use super::sink::{FieldSink, StructSink};
 use super::source::{View, visit_field};
 use crate::flow::{Instances, Sink, Source, copy, copy_child};
 use crate::tree::{Branch, Builder, Child, Hop, path_of};
-use crate::{Annotations, Data, Error, ErrorTag, Path, Result, Tree};
+use crate::{Annotations, Data, Diff, Error, ErrorTag, Path, Result, Tree};
 
 /// Fills a field from what a path selects.
 pub(crate) fn fill(
@@ -66,8 +66,18 @@ pub(super) fn to_branch(fields: &dyn Fields, place: Place) -> Result<Branch> {
         .map(|()| builder.into_branch())
 }
 
+pub(super) fn diff(old: &dyn Fields, new: &dyn Fields, place: Place) -> Result<Diff> {
+    let diff = to_tree(old, place)?.diff(&to_tree(new, place)?)?;
+    let above = || std::iter::successors(place.node().data_parent(), |node| node.data_parent());
+    Ok(match place.is_shared {
+        true => diff.unplaced(above().count().saturating_sub(1)),
+        false if above().any(|node| node.kind() == NodeKind::List) => diff.unplaced(0),
+        false => diff,
+    })
+}
+
 /// A tree with the value at its place, only to be compared: a list above it is a mere container.
-pub(super) fn to_tree(fields: &dyn Fields, place: Place) -> Result<Tree> {
+fn to_tree(fields: &dyn Fields, place: Place) -> Result<Tree> {
     let (mut node, mut branch) = (place.node(), to_branch(fields, place)?);
     while let Some(parent) = node.data_parent() {
         let child = if node == place.node() {

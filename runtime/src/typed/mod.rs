@@ -87,9 +87,12 @@ pub trait Data: Fields + Default + Clone {
         crate::validate::alone(node, &convert::to_branch(self, Self::place())?)
     }
 
-    /// What has to change to make this into `new`. Paths lack the keys of lists above the value.
+    /// What has to change to make this into `new`.
+    ///
+    /// A value does not know the keys of the entries above it, so paths lack those. If several nodes
+    /// share its type, paths start at the value. [`Path::diff`] has whole paths, which an edit needs.
     fn diff(&self, new: &Self) -> Result<Diff> {
-        convert::to_tree(self, Self::place())?.diff(&convert::to_tree(new, Self::place())?)
+        convert::diff(self, new, Self::place())
     }
 }
 

@@ -21,6 +21,7 @@ pub struct Model {
 pub struct Place {
     pub model: &'static Model,
     pub node: usize,
+    pub is_shared: bool,
 }
 
 impl Place {

@@ -9,9 +9,9 @@ use super::fields::{Field, FieldMut};
 use super::model::Model;
 use super::source::key_values;
 use crate::codec::xml::{Namespaces, escape};
-use crate::tree::locate_pattern;
+use crate::tree::{locate, locate_pattern};
 use crate::url::restconf_url;
-use crate::{AnyData, Data, Entry, IntoKey, List, Result, Scalar, Tree};
+use crate::{AnyData, Data, Diff, Entry, IntoKey, List, Result, Scalar, Tree};
 
 /// The path to instances whose Rust type is `T`. It prints as an instance-identifier.
 ///
@@ -133,6 +133,23 @@ impl<T> Path<T> {
     pub fn to_tree(&self, value: &T) -> Result<Tree> {
         let mut tree = Tree::new(self.model.schema());
         tree.set(self, value).map(|()| tree)
+    }
+
+    /// What has to change at this path to make one value into another.
+    ///
+    /// # Errors
+    ///
+    /// If a value is not valid there.
+    pub fn diff(&self, old: &T, new: &T) -> Result<Diff> {
+        // The entries above are on both sides, even if a value is empty.
+        let mut start = Tree::new(self.model.schema());
+        let hops = locate(self.model.schema(), &self.steps)?;
+        start.root.descend_or_create(hops.split_last().map_or(&[], |(_, above)| above))?;
+        let with = |value| {
+            let mut tree = start.clone();
+            tree.set(self, value).map(|()| tree)
+        };
+        with(old)?.diff(&with(new)?)
     }
 }
 

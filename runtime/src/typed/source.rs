@@ -1,14 +1,14 @@
 //! Writes straight from generated structs, checking each value against its type.
 
 use foldhash::HashSet;
-use yang_schema::{Node, NodeKind, Predicate, Step, Value};
+use yang_schema::{Node, NodeKind, Predicate, QName, Step, Value};
 
 use super::binding::{self, Bindings};
 use super::fields::{Field, Fields};
 use super::sink::mismatch;
 use crate::annotations::NONE;
 use crate::flow::{Instances, Source, keys_predicate, step};
-use crate::{Annotations, Error, ErrorTag, Result};
+use crate::{Annotations, Error, ErrorTag, Result, Scalar};
 
 #[derive(Clone, Copy)]
 pub(super) struct View<'a> {
@@ -36,6 +36,16 @@ fn follow_cases<'a>(choice: Field<'a>, route: &[usize]) -> Option<Field<'a>> {
 
 #[inline]
 fn checked(node: Node<'_>, value: &Value) -> Result<Value> {
+    let is_placeholder = match value {
+        Value::Identity(name) => *name == QName::placeholder(),
+        Value::InstanceIdentifier(path) => path.steps().is_empty(),
+        _ => false,
+    };
+    if is_placeholder {
+        let error =
+            Error::new(ErrorTag::MissingElement, format!("`{}` has not been set", node.name()));
+        return Err(error.below(step(node)));
+    }
     let ty = node.ty().ok_or_else(|| mismatch(node));
     ty.and_then(|ty| Ok(ty.check(value)?)).map_err(|error| error.below(step(node)))
 }

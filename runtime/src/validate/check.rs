@@ -2,13 +2,14 @@
 
 use foldhash::HashMap;
 use yang_schema::lexical::JsonKind;
+use yang_schema::raw::XPathId;
 use yang_schema::xpath::Site;
 use yang_schema::{Builtin, Node, NodeKind, Type, Value};
 
-use super::analysis::references;
 use super::unions::as_member;
 use crate::flow::step;
 use crate::tree::{Branch, Child};
+use crate::xpath::analysis::references;
 use crate::xpath::{Accessible, Instance, conditions, is_selected};
 use crate::{Error, ErrorInfo, ErrorTag};
 
@@ -322,6 +323,33 @@ impl<'t> Checker<'t> {
         }
     }
 
+    /// Whether a `must` holds for one instance of `node` below `top`. If in doubt, it does not.
+    pub(super) fn holds_for_first(
+        &mut self,
+        top: &Instance<'t>,
+        node: Node<'t>,
+        xpath: XPathId,
+    ) -> bool {
+        fn first<'t>(
+            checker: &Checker<'t>,
+            top: &Instance<'t>,
+            node: Node<'t>,
+        ) -> Option<Instance<'t>> {
+            if node == top.node {
+                return Some(top.clone());
+            }
+            let parent = first(checker, top, node.data_parent()?)?;
+            match parent.branch()?.get(node).and_then(Child::as_entries) {
+                Some(entries) => entries.iter().next().map(|entry| parent.entry(node, entry)),
+                None => checker.instances(&parent, node).pop(),
+            }
+        }
+        self.evaluated += 1;
+        let must = node.musts().find(|must| must.xpath().raw_id() == xpath);
+        must.zip(first(self, top, node))
+            .is_some_and(|(must, one)| self.tree.test(Site::of_must(node, must), || one))
+    }
+
     pub(super) fn reference(&mut self, instance: &Instance<'t>) {
         let refers =
             self.scope != Scope::Conditions && self.tree.analysis.facts(instance.node).refers;
@@ -365,7 +393,12 @@ impl<'t> Checker<'t> {
                     || self.tree.has_leafref_target(from, leafref, value)
             }
             (_, None) => {
-                self.alone.is_some()
+                let names_its_document = |alone: Node<'_>| {
+                    let Value::InstanceIdentifier(path) = value else { return false };
+                    alone.is_document()
+                        && path.steps().first().is_some_and(|step| *step.name() == alone.qname())
+                };
+                self.alone.is_some_and(|alone| !names_its_document(alone))
                     || self
                         .tree
                         .identified(value)

@@ -1,41 +1,10 @@
-//! From values back to the instances that depend on them: references, and entries under `unique`.
-//!
-//! It is persistent like the tree, so each valid tree keeps its own at the cost of what changed.
+//! Keeps the index of a tree in step with its changes.
 
-use std::sync::Arc;
-
-use imbl::OrdSet;
-use yang_schema::{Node, NodeId, Schema, Value};
+use yang_schema::{Node, Value};
 
 use super::check::Checker;
-use crate::flow::keys_predicate;
-use crate::tree::{Child, Hop, hash};
+use crate::tree::{Address, Child, ColumnId, Index, Slot, hash};
 use crate::xpath::Instance;
-
-/// The nodes from the root down to an instance, each list with the keys of its entry.
-type Address = Arc<[(NodeId, Box<[Value]>)]>;
-
-/// A leafref's target and a hash of a value, or a list and a hash of an entry's parent and values.
-pub(super) type Slot = (NodeId, u64);
-
-#[derive(Clone, Default)]
-pub(super) struct Index(OrdSet<(Slot, Address)>);
-
-fn address(instance: &Instance<'_>) -> Address {
-    let keys = |at: &Instance<'_>| {
-        at.branch()
-            .into_iter()
-            .flat_map(|entry| entry.keys(at.node.keys().len()))
-            .cloned()
-            .collect()
-    };
-    let steps: Vec<_> = instance
-        .lineage()
-        .filter(|at| at.parent.is_some())
-        .map(|at| (at.node.id(), keys(at)))
-        .collect();
-    steps.into_iter().rev().collect()
-}
 
 /// What a change to the data means for the index, and for the references that it lists.
 #[derive(Default)]
@@ -46,6 +15,8 @@ pub(super) struct Changes {
     pub(super) lost: Vec<Slot>,
     /// The slots that entries have come to, where they may meet others.
     pub(super) contested: Vec<Slot>,
+    /// The keys of the entries that have come, gone or moved, each with its entry.
+    pub(super) keys: Vec<(ColumnId, u64, Address)>,
 }
 
 impl Changes {
@@ -74,26 +45,50 @@ impl Changes {
         children.for_each(|(node, child)| self.child(checker, instance, node, child, has_come));
     }
 
-    /// Notes that an instance has come or gone, whatever became of its children.
-    pub(super) fn instance<'t>(
+    /// Notes that an entry has changed, whatever became of its children.
+    pub(super) fn entry<'t>(
         &mut self,
         checker: &Checker<'t>,
-        instance: &Instance<'t>,
-        has_come: bool,
+        old: &Instance<'t>,
+        new: &Instance<'t>,
     ) {
+        let (tree, keys) = (&checker.tree, self.keys.len());
+        self.instance(checker, old, false);
+        self.instance(checker, new, true);
+        let is_same = |&id: &ColumnId| {
+            tree.keys_in(tree.analysis.column(id), old)
+                == tree.keys_in(tree.analysis.column(id), new)
+        };
+        let noted = self.keys.split_off(keys);
+        self.keys
+            .extend(noted.into_iter().filter(|(id, ..)| old.order != new.order || !is_same(id)));
+    }
+
+    fn instance<'t>(&mut self, checker: &Checker<'t>, instance: &Instance<'t>, has_come: bool) {
         let (node, facts) = (instance.node, checker.tree.analysis.facts(instance.node));
         let rows = if has_come { &mut self.added } else { &mut self.removed };
         let own = || hash(instance.value().into_iter());
-        rows.extend(facts.indexed_target.map(|target| ((target, own()), address(instance))));
-        self.lost.extend((facts.is_indexed_target && !has_come).then(|| (node.id(), own())));
+        rows.extend(
+            facts.indexed_target.map(|target| (Slot::Reference(target, own()), instance.address())),
+        );
+        self.lost.extend(
+            (facts.is_indexed_target && !has_come).then(|| Slot::Reference(node.id(), own())),
+        );
+        for &id in &facts.links().columns {
+            for key in checker.tree.keys_in(checker.tree.analysis.column(id), instance) {
+                let address = instance.address();
+                rows.push((Slot::Column(id, key), address.clone()));
+                self.keys.push((id, key, address));
+            }
+        }
         for (at, leaves) in (0..).zip(node.uniques()).filter(|_| facts.has_indexed_uniques) {
             let (Some(leaves), address) =
-                (checker.unique_leaves(instance, leaves), address(instance))
+                (checker.unique_leaves(instance, leaves), instance.address())
             else {
                 continue;
             };
             let above = address.iter().rev().skip(1).flat_map(|(_, keys)| keys);
-            let slot = (
+            let slot = Slot::Unique(
                 node.id(),
                 hash(
                     above
@@ -118,21 +113,5 @@ impl Index {
     pub(super) fn apply(&mut self, changes: &mut Changes) {
         changes.removed.iter().for_each(|row| drop(self.0.remove(row)));
         self.0.extend(changes.added.drain(..));
-    }
-
-    /// The paths to the instances in a slot. That of a leaf-list stands for all of its entries.
-    pub(super) fn paths<'s>(
-        &self,
-        schema: &'s Schema,
-        slot: Slot,
-    ) -> impl Iterator<Item = Vec<Hop<'s>>> {
-        let hop = |(node, keys): &(NodeId, Box<[Value]>)| Hop {
-            node: node.of(schema),
-            predicate: keys_predicate(node.of(schema), keys.iter().cloned()),
-        };
-        self.0
-            .range((slot, Address::default())..)
-            .take_while(move |(found, _)| *found == slot)
-            .map(move |(_, address)| address.iter().map(hop).collect())
     }
 }

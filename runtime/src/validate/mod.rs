@@ -1,6 +1,5 @@
 //! Validation (RFC 7950 section 8), in full and after a change.
 
-mod analysis;
 mod check;
 mod index;
 mod unions;
@@ -9,17 +8,15 @@ mod update;
 use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
 
-pub(crate) use analysis::Analysis;
-use analysis::Kind;
 use check::{Checker, Scope};
-use index::Index;
 pub(crate) use unions::{later_members, plain_members};
 use update::Update;
 use yang_schema::{InstanceIdentifier, Node, NodeId, NodeKind, Schema};
 
 use crate::codec::Places;
 use crate::flow::step;
-use crate::tree::{Branch, Child, path_of};
+use crate::tree::{Branch, Child, Index, Indexed, path_of};
+use crate::xpath::analysis::{Analysis, Kind};
 use crate::xpath::{Accessible, Holds, Instance, Judge, Veil};
 use crate::{Content, Error, ErrorTag, Format, Parsed, Reader, Result, Tree};
 
@@ -30,8 +27,7 @@ pub struct Valid {
     content: Content,
     warnings: Arc<[Error]>,
     evaluated: u64,
-    /// Built by the first update, so that validating once does not pay for it.
-    index: Arc<OnceLock<Index>>,
+    indexed: Arc<Indexed>,
 }
 
 fn distinct(errors: Vec<Error>) -> Vec<Error> {
@@ -80,11 +76,8 @@ impl Tree {
         };
         Error::gather(errors)?;
         Ok(Valid {
-            tree: self.clone(),
-            content,
             warnings: warnings.into(),
-            evaluated,
-            index: Arc::default(),
+            ..Valid::new(self, content, OnceLock::new(), evaluated)
         })
     }
 
@@ -144,7 +137,29 @@ fn no_message() -> Error {
     Error::new(ErrorTag::MissingElement, "the data is not one input, output or notification")
 }
 
+impl Indexed {
+    fn index(&self, schema: &Schema) -> Index {
+        let new = || Index::of(&Checker::new(Accessible::new(schema, &self.root), Scope::All));
+        self.index.get_or_init(new).clone()
+    }
+
+    /// The start of checking `new`, whose index follows from this one.
+    fn update<'t>(&'t self, new: &'t Tree, scope: Scope) -> Update<'t> {
+        let mut tree = Accessible::new(&new.schema, &new.root);
+        tree.index = Some(self.index(&new.schema));
+        Update::new(Checker::new(tree, scope), &self.root)
+    }
+}
+
 impl Valid {
+    fn new(tree: &Tree, content: Content, index: OnceLock<Index>, evaluated: u64) -> Self {
+        let indexed = Arc::new(Indexed { root: tree.root.clone(), index });
+        let is_of_use =
+            content == Content::Config && Analysis::of(&tree.schema).has_joined_conditions();
+        let tree = Tree { ancestor: is_of_use.then(|| indexed.clone()), ..tree.clone() };
+        Self { tree, content, warnings: Arc::default(), evaluated, indexed }
+    }
+
     /// Validates another tree as this one was, at a cost that follows what they do not share.
     /// The verdict is that of [`Tree::validate`].
     ///
@@ -165,13 +180,14 @@ impl Valid {
             let evaluated = result.as_ref().map_or(0, |valid| valid.evaluated);
             return (result, evaluated);
         }
-        let checker =
-            |tree| Checker::new(Accessible::new(&self.tree.schema, tree), scope(self.content));
-        let mut index = self.index.get_or_init(|| Index::of(&checker(&self.tree.root))).clone();
-        let Checker { errors, evaluated, .. } =
-            Update::run(checker(&new.root), &self.tree.root, Some(&mut index));
-        let valid =
-            Valid { tree: new.clone(), evaluated, index: Arc::new(index.into()), ..self.clone() };
+        let Checker { errors, evaluated, tree, .. } =
+            self.indexed.update(new, scope(self.content)).check();
+        let valid = Valid::new(
+            new,
+            self.content,
+            tree.index.map(OnceLock::from).unwrap_or_default(),
+            evaluated,
+        );
         (Error::gather(distinct(errors)).map(|()| valid), evaluated)
     }
 
@@ -250,10 +266,11 @@ pub(crate) fn alone(node: Node<'_>, branch: &Branch) -> Result<()> {
             place(root, parent, Branch::empty()).child(node, 0, Holds::Branch(branch), false)
         })
     }
-    let tree = Accessible::new(
-        node.schema(),
-        if node.parent().is_none() { branch } else { Branch::empty() },
-    );
+    let mut root = if node.parent().is_none() { branch.clone() } else { Branch::default() };
+    if node.is_document() {
+        root.put(node, Child::Container(branch.clone()));
+    }
+    let tree = Accessible::new(node.schema(), &root);
     let mut checker =
         Checker::new(tree, if has_state(branch, node) { Scope::All } else { Scope::Config });
     checker.alone = node.parent().map(|_| node);
@@ -271,11 +288,10 @@ pub(crate) struct Unwanted {
 
 /// The nodes of `new` whose `when` is false, given that `old` had none.
 pub(crate) fn unwanted(old: &Tree, new: &Tree) -> Vec<Unwanted> {
-    let checker = Update::run(
-        Checker::new(Accessible::new(&new.schema, &new.root), Scope::Conditions),
-        &old.root,
-        None,
-    );
+    let mut tree = Accessible::new(&new.schema, &new.root);
+    tree.index =
+        old.ancestor.as_ref().and_then(|valid| valid.update(old, Scope::Conditions).into_index());
+    let checker = Update::new(Checker::new(tree, Scope::Conditions), &old.root).check();
     let nodes: foldhash::HashSet<Node<'_>> =
         checker.unwanted.iter().map(|&(_, node)| node).collect();
     let readers = |node: Node<'_>| {

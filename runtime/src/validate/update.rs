@@ -5,73 +5,143 @@
 
 use std::collections::BTreeSet;
 
+use yang_schema::raw::XPathId;
 use yang_schema::{Node, NodeKind};
 
-use super::analysis::{Constraint, Kind, Reader};
 use super::check::{Checker, Scope};
-use super::index::{Changes, Index};
-use crate::tree::{Branch, Child, Entries};
+use super::index::Changes;
+use crate::tree::{Address, Branch, Child, Entries, Index, Slot};
+use crate::xpath::analysis::{Concerns, Constraint, Join, Kind, Reader};
 use crate::xpath::{Holds, Instance, is_selected};
 
 pub(super) struct Update<'t> {
-    pub(super) checker: Checker<'t>,
+    checker: Checker<'t>,
     changes: Changes,
+    /// They wait until the index is that of the new tree.
+    checks: Vec<Check<'t>>,
     /// Each constraint that has been called up, with the instance to check it under.
     called: BTreeSet<(Constraint, Instance<'t>)>,
     pending: Vec<(Constraint, Instance<'t>)>,
+    /// The same for the readers that concern only some instances, or all alike.
+    joined: Vec<(Join, u64, Address)>,
+    alike: BTreeSet<(Constraint, XPathId, Instance<'t>)>,
+}
+
+enum Check<'t> {
+    Instance(Instance<'t>),
+    Child(Instance<'t>, Node<'t>),
+    Presence(Instance<'t>, Node<'t>),
+    Choice(Instance<'t>, Node<'t>),
 }
 
 impl<'t> Update<'t> {
-    /// Checks the checker's tree, given that `old` broke none of the constraints in its scope.
-    /// The index has to be that of `old`, and becomes that of the new tree.
-    pub(super) fn run(
-        checker: Checker<'t>,
-        old: &'t Branch,
-        index: Option<&mut Index>,
-    ) -> Checker<'t> {
+    /// Finds what the checker's tree does not share with `old`. If the checker has an index, that
+    /// has to be of `old`, and becomes that of the new tree.
+    pub(super) fn new(checker: Checker<'t>, old: &'t Branch) -> Self {
         let mut update = Self {
             checker,
             changes: Changes::default(),
+            checks: Vec::new(),
             called: BTreeSet::new(),
             pending: Vec::new(),
+            joined: Vec::new(),
+            alike: BTreeSet::new(),
         };
-        let root = update.checker.tree.root.clone();
+        let (root, analysis) = (update.checker.tree.root.clone(), update.checker.tree.analysis);
         if root.branch().is_some_and(|new| !new.is(old)) {
             update.branch(&Instance::root(root.node, old), &root);
+            analysis.unbounded.iter().for_each(|&constraint| update.call(constraint, &root));
+        }
+        update.checker.tree.index.iter_mut().for_each(|index| index.apply(&mut update.changes));
+        for (column, key, entry) in std::mem::take(&mut update.changes.keys) {
             update
-                .checker
-                .tree
-                .analysis
-                .unbounded
-                .iter()
-                .for_each(|&constraint| update.call(constraint, &root));
+                .joined
+                .extend(analysis.joins(column).iter().map(|&join| (join, key, entry.clone())));
         }
-        while let Some((constraint, top)) = update.pending.pop() {
-            update.recheck(constraint, &top);
+        update
+    }
+
+    pub(super) fn into_index(self) -> Option<Index> {
+        self.checker.tree.index
+    }
+
+    /// Checks the new tree, given that the old one broke none of the constraints in the scope.
+    pub(super) fn check(mut self) -> Checker<'t> {
+        let mut followed = BTreeSet::new();
+        loop {
+            for check in std::mem::take(&mut self.checks) {
+                match check {
+                    Check::Instance(instance) => self.checker.instance(&instance),
+                    Check::Child(parent, node) => self.checker.child(&parent, node),
+                    Check::Presence(parent, node) => _ = self.checker.presence(&parent, node),
+                    Check::Choice(parent, node) => self.checker.choice(&parent, node),
+                }
+            }
+            if let Some((constraint, top)) = self.pending.pop() {
+                self.recheck(constraint, &top);
+            } else if let Some((join, key, entry)) = self.joined.pop() {
+                let depth =
+                    entry.iter().position(|(node, _)| *node == join.top).map_or(0, |at| at + 1);
+                let top = Address::from(&entry[..depth]);
+                if self.is_wanted(join.constraint) && followed.insert((join, key, top.clone())) {
+                    let own = self.indexed(Slot::Column(join.own, key), top);
+                    own.iter().for_each(|entry| self.call(join.constraint, entry));
+                }
+            } else if let Some((constraint, xpath, top)) = self.alike.pop_first() {
+                if !self.checker.holds_for_first(&top, constraint.node.of(top.node.schema()), xpath)
+                {
+                    self.call(constraint, &top);
+                }
+            } else {
+                break;
+            }
         }
-        if let Some(index) = index {
-            update.follow_index(index);
-        }
-        update.checker
+        self.follow_index();
+        self.checker
+    }
+
+    fn indexed(&self, slot: Slot, top: Address) -> Vec<Instance<'t>> {
+        let tree = &self.checker.tree;
+        let paths = tree
+            .index
+            .iter()
+            .flat_map(|index| index.paths(tree.root.node.schema(), slot, top.clone()));
+        paths.filter_map(|path| tree.descend(&path)).collect()
+    }
+
+    fn is_wanted(&self, constraint: Constraint) -> bool {
+        (self.checker.scope != Scope::Conditions || constraint.kind == Kind::When)
+            && self.checker.covers(constraint.node.of(self.checker.tree.root.node.schema()))
     }
 
     fn call(&mut self, constraint: Constraint, top: &Instance<'t>) {
-        let is_wanted = self.checker.scope != Scope::Conditions || constraint.kind == Kind::When;
-        if is_wanted
-            && self.checker.covers(constraint.node.of(top.node.schema()))
-            && self.called.insert((constraint, top.clone()))
-        {
+        if self.is_wanted(constraint) && self.called.insert((constraint, top.clone())) {
             self.pending.push((constraint, top.clone()));
         }
     }
 
     /// A reader whose top is not above the change lies inside what is new or gone.
     fn call_readers(&mut self, readers: &[Reader], at: &Instance<'t>) {
-        for reader in readers {
-            at.lineage()
-                .find(|above| above.node.id() == reader.top)
-                .into_iter()
-                .for_each(|top| self.call(reader.constraint, top));
+        for &Reader { constraint, top, concerns } in readers {
+            let above = |node| at.lineage().find(|above| above.node.id() == node);
+            let (Some(top), true, tree) =
+                (above(top), self.is_wanted(constraint), &self.checker.tree)
+            else {
+                continue;
+            };
+            match concerns {
+                // Outside an entry, the change is one of the entries, which the index sees.
+                Concerns::Joined(join) if tree.index.is_some() => {
+                    let column = tree.analysis.column(join.read);
+                    let Some(entry) = above(column.list) else { continue };
+                    let keys = tree.keys_in(column, entry);
+                    self.joined.extend(keys.into_iter().map(|key| (join, key, entry.address())));
+                }
+                Concerns::AllAlike(xpath) => {
+                    _ = self.alike.insert((constraint, xpath, top.clone()))
+                }
+                _ => self.call(constraint, top),
+            }
         }
     }
 
@@ -105,7 +175,7 @@ impl<'t> Update<'t> {
     /// Another case is selected, which decides what is mandatory and which defaults are in use.
     fn switch(&mut self, parent: &Instance<'t>, group: Node<'t>) {
         if group.kind() == NodeKind::Choice {
-            self.checker.choice(parent, group);
+            self.checks.push(Check::Choice(parent.clone(), group));
         }
         for child in group.children() {
             match child.kind() {
@@ -117,7 +187,7 @@ impl<'t> Update<'t> {
 
     fn refresh_if_absent(&mut self, parent: &Instance<'t>, node: Node<'t>) {
         if parent.branch().is_some_and(|branch| branch.existing(node).is_none()) {
-            self.checker.child(parent, node);
+            self.checks.push(Check::Child(parent.clone(), node));
             if self.checker.tree.analysis.facts(node).can_be_implicit {
                 self.touch(parent, node);
             }
@@ -131,7 +201,7 @@ impl<'t> Update<'t> {
         child: Option<&'t Child>,
         has_come: bool,
     ) {
-        if let Some(child) = child.filter(|_| self.checker.scope != Scope::Conditions) {
+        if let Some(child) = child.filter(|_| self.checker.tree.index.is_some()) {
             self.changes.child(&self.checker, parent, node, child, has_come);
         }
     }
@@ -165,7 +235,7 @@ impl<'t> Update<'t> {
             _ => {
                 self.note(old, node, was, false);
                 self.note(new, node, is, true);
-                self.checker.child(new, node);
+                self.checks.push(Check::Child(new.clone(), node));
                 self.touch(new, node);
             }
         }
@@ -179,27 +249,35 @@ impl<'t> Update<'t> {
         before: &'t Entries,
         after: &'t Entries,
     ) {
-        let (mut is_reshaped, is_indexed) = (false, self.checker.scope != Scope::Conditions);
+        let (mut is_reshaped, is_indexed) = (false, self.checker.tree.index.is_some());
         for (was, is) in Entries::differences(Some(before), Some(after)) {
             is_reshaped |= was.map(|(rank, _)| rank) != is.map(|(rank, _)| rank);
             let (was, is) =
                 (was.map(|entry| old.entry(list, entry)), is.map(|entry| new.entry(list, entry)));
-            let note =
-                if was.is_some() && is.is_some() { Changes::instance } else { Changes::subtree };
-            for (entry, has_come) in [(&was, false), (&is, true)].into_iter().filter(|_| is_indexed)
+            match (&was, &is) {
+                _ if !is_indexed => {}
+                (Some(was), Some(is)) => self.changes.entry(&self.checker, was, is),
+                (Some(entry), None) | (None, Some(entry)) => {
+                    self.changes.subtree(&self.checker, entry, is.is_some())
+                }
+                (None, None) => {}
+            }
+            // The order of the entries below it changes with it.
+            if let (Some(was), Some(is), true) = (&was, &is, is_indexed)
+                && was.order != is.order
             {
-                entry
-                    .iter()
-                    .for_each(|entry| note(&mut self.changes, &self.checker, entry, has_come));
+                let mut below = Changes::default();
+                below.subtree(&self.checker, is, true);
+                self.changes.keys.append(&mut below.keys);
             }
             match (was, is) {
                 (Some(was), Some(is)) => self.branch(&was, &is),
-                (None, Some(is)) => self.checker.instance(&is),
+                (None, Some(is)) => self.checks.push(Check::Instance(is)),
                 _ => {}
             }
         }
         if is_reshaped {
-            self.checker.presence(new, list);
+            self.checks.push(Check::Presence(new.clone(), list));
             self.touch(new, list);
         }
     }
@@ -223,33 +301,28 @@ impl<'t> Update<'t> {
         }
     }
 
-    fn follow_index(&mut self, index: &mut Index) {
-        index.apply(&mut self.changes);
-        let (schema, checker) = (self.checker.tree.root.node.schema(), &mut self.checker);
+    fn follow_index(&mut self) {
+        let Some(index) = self.checker.tree.index.clone() else { return };
+        let schema = self.checker.tree.root.node.schema();
         for slots in [&mut self.changes.lost, &mut self.changes.contested] {
             slots.sort_unstable();
             slots.dedup();
         }
-        for path in self.changes.lost.iter().flat_map(|&slot| index.paths(schema, slot)) {
-            let Some((last, parent)) = path
-                .split_last()
-                .and_then(|(last, above)| Some((last, checker.tree.descend(above)?)))
-            else {
-                continue;
-            };
-            checker
-                .instances(&parent, last.node)
-                .iter()
-                .for_each(|reference| checker.reference(reference));
+        for path in
+            self.changes.lost.iter().flat_map(|&slot| index.paths(schema, slot, Address::default()))
+        {
+            let Some((last, above)) = path.split_last() else { continue };
+            let Some(parent) = self.checker.tree.descend(above) else { continue };
+            let references = self.checker.instances(&parent, last.node);
+            references.iter().for_each(|reference| self.checker.reference(reference));
         }
         for &slot in &self.changes.contested {
-            let mut entries: Vec<_> =
-                index.paths(schema, slot).filter_map(|path| checker.tree.descend(&path)).collect();
+            let mut entries = self.indexed(slot, Address::default());
             entries.sort();
             // Equal hashes need not mean the same parent.
-            entries
-                .chunk_by(|a, b| a.parent == b.parent)
-                .for_each(|siblings| checker.uniques(slot.0.of(schema), siblings));
+            for siblings in entries.chunk_by(|a, b| a.parent == b.parent) {
+                self.checker.uniques(siblings[0].node, siblings);
+            }
         }
     }
 }

@@ -3,6 +3,7 @@
 
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
 use foldhash::{HashMap, HashSet};
 use yang_schema::lexical::Metered;
@@ -10,9 +11,10 @@ use yang_schema::raw::XPathId;
 use yang_schema::xpath::Site;
 use yang_schema::{Node, NodeId, NodeKind, Predicate, Schema, Value, When};
 
-use super::{Evaluation, Holds, Instance, Meter, Veil};
-use crate::tree::{Branch, Child, Hop};
-use crate::validate::Analysis;
+use super::lookup::{Grouped, Lookup};
+use super::{Evaluation, Holds, Instance, Meter, Object, Veil};
+use crate::tree::{Branch, Child, ColumnId, Hop, Index};
+use crate::xpath::analysis::Analysis;
 
 /// How deep the conditions of defaults may depend on each other. One that lies deeper is false,
 /// which bounds the stack.
@@ -23,6 +25,8 @@ const FEW_VALUES: usize = 16;
 
 /// Looking for this many children in a branch counts as one visit.
 pub(crate) const MEMBERS_PER_UNIT: usize = 8;
+
+type KnownLookup<'t> = Rc<(ColumnId, Lookup<'t>)>;
 
 pub(crate) struct Accessible<'t> {
     pub(crate) root: Instance<'t>,
@@ -36,6 +40,14 @@ pub(crate) struct Accessible<'t> {
     pub(crate) veil: Option<Box<Veil<'t>>>,
     /// In `<operational>`, the defaults of configuration are in use only below what this has.
     pub(crate) applied: Option<&'t Branch>,
+    /// The index of this very tree, if it has one.
+    pub(crate) index: Option<Index>,
+    /// What stands in for that.
+    pub(super) groups: RefCell<BTreeMap<(ColumnId, Instance<'t>), Grouped<'t>>>,
+    /// By the constraint's node, the address of a step, and the node that this is taken from.
+    pub(super) lookups: RefCell<HashMap<(NodeId, usize, NodeId), Option<KnownLookup<'t>>>>,
+    /// By the constraint's node, the address of an expression, and the instance that it starts at.
+    pub(super) shared: RefCell<BTreeMap<(NodeId, usize, Instance<'t>), Object<'t>>>,
     pub(crate) meter: Meter,
     /// The latest patterns of a filter's `re-match()`.
     pub(super) patterns: RefCell<Vec<Metered>>,
@@ -62,6 +74,13 @@ pub(crate) fn conditions(node: Node<'_>) -> impl Iterator<Item = (Node<'_>, When
         .flat_map(|owner| owner.whens().map(move |when| (owner, when)))
 }
 
+fn governs(owner: Node<'_>, when: When<'_>, node: Node<'_>) -> bool {
+    match when.is_on_parent() {
+        true => conditions(node).any(|(_, own)| own.xpath() == when.xpath()),
+        false => owner == node,
+    }
+}
+
 /// Whether the data has a node of a choice or a case.
 pub(crate) fn is_selected(branch: &Branch, group: Node<'_>) -> bool {
     group.children().any(|child| match child.kind() {
@@ -79,6 +98,10 @@ impl<'t> Accessible<'t> {
             has_state: true,
             veil: None,
             applied: None,
+            index: None,
+            groups: RefCell::default(),
+            lookups: RefCell::default(),
+            shared: RefCell::default(),
             meter: Meter::default(),
             patterns: RefCell::default(),
             altered: RefCell::default(),
@@ -99,6 +122,16 @@ impl<'t> Accessible<'t> {
     #[inline]
     pub(super) fn is_unaltered(&self) -> bool {
         self.altered.borrow().is_empty()
+    }
+
+    /// Whether what is evaluated now holds whichever condition is being evaluated.
+    pub(super) fn is_settled(&self) -> bool {
+        self.is_unaltered() && self.nesting.get() <= 1
+    }
+
+    /// Whether any instance of a node is tentatively altered.
+    pub(super) fn is_altered(&self, node: Node<'t>) -> bool {
+        self.altered.borrow().iter().any(|(_, owner, when)| governs(*owner, *when, node))
     }
 
     /// Calls `visit` on each instance of `node` that is a child of `parent`.
@@ -203,14 +236,10 @@ impl<'t> Accessible<'t> {
 
     #[inline]
     fn alteration(&self, parent: &Instance<'t>, node: Node<'t>) -> Option<When<'t>> {
-        let covers = |owner: Node<'t>, when: When<'t>| match when.is_on_parent() {
-            true => conditions(node).any(|(_, own)| own.xpath() == when.xpath()),
-            false => owner == node,
-        };
         self.altered
             .borrow()
             .iter()
-            .find(|(at, owner, when)| covers(*owner, *when) && at == parent)
+            .find(|(at, owner, when)| governs(*owner, *when, node) && at == parent)
             .map(|&(.., when)| when)
     }
 
@@ -286,15 +315,15 @@ impl<'t> Accessible<'t> {
 
     /// Evaluates a `must` or `when`.
     pub(crate) fn test(&self, site: Site<'t>, context: impl FnOnce() -> Instance<'t>) -> bool {
-        let (key, is_constant) = (
-            (site.node.id(), site.xpath.raw_id()),
-            self.analysis.expression(site).is_constant && self.is_unaltered(),
-        );
+        let facts = self.analysis.expression(site);
+        let (key, is_constant) =
+            ((site.node.id(), site.xpath.raw_id()), facts.is_constant && self.is_unaltered());
         if is_constant && let Some(&known) = self.constants.borrow().get(&key) {
             return known;
         }
-        let holds =
-            Evaluation::of_site(self, site, context()).run(&site.xpath.raw().expr).is_true();
+        let holds = Evaluation::of_site(self, site, context())
+            .with_facts(facts)
+            .is_true(&site.xpath.raw().expr);
         self.constants.borrow_mut().extend(is_constant.then_some((key, holds)));
         holds
     }

@@ -6,6 +6,10 @@ use yang_schema::raw::Scope;
 use yang_schema::xpath::{Arithmetic, Comparison, Expr, Site};
 use yang_schema::{Identity, QName, Schema, Value};
 
+use super::analysis::Expression;
+use super::lookup::searched_side;
+use super::paths::Wanted;
+use super::shared::Height;
 use super::value::{format_number, parse_number, sorted};
 use super::{Accessible, Holds, Instance, MEMBERS_PER_UNIT, Object};
 
@@ -18,6 +22,8 @@ pub(crate) struct Evaluation<'e, 't> {
     pub(super) current: Instance<'t>,
     /// A constraint on configuration sees only configuration.
     pub(super) sees_state: bool,
+    pub(super) has_lookups: bool,
+    pub(super) shared: &'t [(usize, Height)],
 }
 
 /// The context node, position and size.
@@ -43,11 +49,29 @@ impl<'e, 't> Evaluation<'e, 't> {
             scope: site.xpath.scope(),
             current,
             sees_state: !site.node.is_config(),
+            has_lookups: false,
+            shared: &[],
         }
     }
 
     pub(crate) fn of_filter(tree: &'e Accessible<'t>, scope: &'t Scope, sees_state: bool) -> Self {
-        Self { tree, site: None, scope, current: tree.root.clone(), sees_state }
+        Self {
+            tree,
+            site: None,
+            scope,
+            current: tree.root.clone(),
+            sees_state,
+            has_lookups: false,
+            shared: &[],
+        }
+    }
+
+    pub(super) fn with_facts(self, facts: &'t Expression) -> Self {
+        Self { has_lookups: facts.has_lookups, shared: &facts.shared, ..self }
+    }
+
+    pub(super) fn is_true(&self, expr: &'t Expr) -> bool {
+        self.holds(expr, Focus { node: &self.current, position: 1, size: 1 })
     }
 
     pub(super) fn schema(&self) -> &'t Schema {
@@ -58,15 +82,29 @@ impl<'e, 't> Evaluation<'e, 't> {
         self.evaluate(expr, Focus { node: &self.current, position: 1, size: 1 })
     }
 
+    #[inline]
     pub(super) fn evaluate(&self, expr: &'t Expr, focus: Focus<'_, 't>) -> Object<'t> {
+        self.shared(expr, focus, Object::clone).unwrap_or_else(|| self.evaluate_anew(expr, focus))
+    }
+
+    pub(super) fn evaluate_anew(&self, expr: &'t Expr, focus: Focus<'_, 't>) -> Object<'t> {
         let number = |expr| self.number(&self.evaluate(expr, focus));
         match expr {
             _ if !self.tree.spend() => Object::Nodes(Vec::new()),
-            Expr::Or(all) => {
-                Object::Boolean(all.iter().any(|expr| self.evaluate(expr, focus).is_true()))
-            }
-            Expr::And(all) => {
-                Object::Boolean(all.iter().all(|expr| self.evaluate(expr, focus).is_true()))
+            Expr::Or(all) => Object::Boolean(all.iter().any(|expr| self.holds(expr, focus))),
+            Expr::And(all) => Object::Boolean(all.iter().all(|expr| self.holds(expr, focus))),
+            Expr::Compare(Comparison::Equal, both) if self.has_lookups => {
+                let (searched, other) = match searched_side(both) {
+                    Some((path, other)) => {
+                        (Object::Nodes(self.path(path, focus, Wanted::Equal(other))), other)
+                    }
+                    None => (self.evaluate(&both[0], focus), &both[1]),
+                };
+                Object::Boolean(self.compare(
+                    Comparison::Equal,
+                    &searched,
+                    &self.evaluate(other, focus),
+                ))
             }
             Expr::Compare(comparison, both) => Object::Boolean(self.compare(
                 *comparison,
@@ -87,7 +125,7 @@ impl<'e, 't> Evaluation<'e, 't> {
             Expr::Union(all) => Object::Nodes(sorted(
                 all.iter().flat_map(|expr| self.evaluate(expr, focus).into_nodes()).collect(),
             )),
-            Expr::Path(path) => Object::Nodes(self.path(path, focus, None)),
+            Expr::Path(path) => Object::Nodes(self.path(path, focus, Wanted::All)),
             Expr::Literal(text) => Object::String(self.counted(text.as_str().into())),
             Expr::Number(number) => Object::Number(*number),
             Expr::Call(function, arguments) => self.call(*function, arguments, focus),

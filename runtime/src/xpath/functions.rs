@@ -38,7 +38,9 @@ impl<'t> Evaluation<'_, 't> {
         match function {
             F::Last => Object::Number(focus.size as f64),
             F::Position => Object::Number(focus.position as f64),
-            F::Count => Object::Number(nodes().len() as f64),
+            F::Count => {
+                Object::Number(arguments.first().map_or(1, |set| self.count(set, focus)) as f64)
+            }
             // Data has neither IDs nor `xml:lang`.
             F::Id => Object::Nodes(Vec::new()),
             F::Lang | F::False => Object::Boolean(false),
@@ -77,7 +79,9 @@ impl<'t> Evaluation<'_, 't> {
             ),
             F::Translate => text(self.translate(&string(0), &string(1), &string(2))),
             F::Boolean => Object::Boolean(object(0).is_true()),
-            F::Not => Object::Boolean(!object(0).is_true()),
+            F::Not => {
+                Object::Boolean(!arguments.first().is_none_or(|inner| self.holds(inner, focus)))
+            }
             F::True => Object::Boolean(true),
             F::Number => Object::Number(number(0)),
             F::Sum => {

@@ -8,7 +8,7 @@ use yang_schema::{InstanceIdentifier, Node, NodeKind, Predicate, QName, Step, Va
 
 use crate::annotations::{self, NONE};
 use crate::flow::Source;
-use crate::tree::{Branch, Child, Hop, Rank, Trail};
+use crate::tree::{Address, Branch, Child, Hop, Rank, Trail};
 use crate::{Annotations, AnyData};
 
 #[derive(Clone)]
@@ -216,6 +216,19 @@ impl<'t> Instance<'t> {
             below_root.map(|at| Hop { node: at.node, predicate: at.predicate() }).collect();
         hops.reverse();
         Trail(hops)
+    }
+
+    pub(crate) fn address(&self) -> Address {
+        let keys = |at: &Self| {
+            at.branch()
+                .into_iter()
+                .flat_map(|entry| entry.keys(at.node.keys().len()))
+                .cloned()
+                .collect()
+        };
+        let below_root = self.lineage().filter(|at| at.parent.is_some());
+        let steps: Vec<_> = below_root.map(|at| (at.node.id(), keys(at))).collect();
+        steps.into_iter().rev().collect()
     }
 
     pub(crate) fn path(&self) -> InstanceIdentifier {

@@ -1,12 +1,15 @@
 //! XPath 1.0 on data trees, with the functions of RFC 7950 section 10.
 
 mod accessible;
+pub(crate) mod analysis;
 mod axes;
 mod evaluate;
 mod functions;
 mod instance;
+mod lookup;
 mod meter;
 mod paths;
+mod shared;
 mod value;
 mod veil;
 

@@ -12,30 +12,81 @@ use crate::tree::locate;
 /// More combinations of key values than this are not looked up one by one.
 const MAX_LOOKUPS: usize = 4096;
 
+/// Which of the nodes at the end of a path matter.
+#[derive(Clone, Copy)]
+pub(super) enum Wanted<'w, 't> {
+    All,
+    /// Those with the value of a leafref.
+    Target(&'w Value),
+    /// Those that equal this. Others may be returned too.
+    Equal(&'t Expr),
+}
+
 impl<'t> Evaluation<'_, 't> {
-    /// `wanted` is the value that the nodes at the end have to have, if the path is a leafref's.
     pub(super) fn path(
         &self,
         path: &'t Path,
         focus: Focus<'_, 't>,
-        wanted: Option<&Value>,
+        wanted: Wanted<'_, 't>,
     ) -> Vec<Instance<'t>> {
-        let mut nodes = match &path.start {
+        self.steps(&path.start, &path.steps, focus, wanted)
+    }
+
+    /// The number of nodes in a node-set. Entries of a list are not visited for that.
+    pub(super) fn count(&self, expr: &'t Expr, focus: Focus<'_, 't>) -> usize {
+        let is_plain = self.tree.veil.is_none() && self.tree.is_unaltered() && !self.has_lookups;
+        if let Expr::Path(Path { start, steps }) = expr
+            && let Some((last, above)) = steps.split_last().filter(|_| is_plain)
+            && let (Axis::Child, NodeTest::Name(module, name), []) =
+                (last.axis, &last.test, &last.predicates[..])
+        {
+            let count = |from: &Instance<'t>| {
+                let entries = self
+                    .named_child(from.node, *module, name)
+                    .and_then(|list| from.branch()?.get(list)?.as_entries());
+                entries.map_or_else(|| self.candidates(from, last).len(), |entries| entries.len())
+            };
+            return self.steps(start, above, focus, Wanted::All).iter().map(count).sum();
+        }
+        self.evaluate(expr, focus).into_nodes().len()
+    }
+
+    fn steps(
+        &self,
+        start: &'t Start,
+        steps: &'t [Step],
+        focus: Focus<'_, 't>,
+        wanted: Wanted<'_, 't>,
+    ) -> Vec<Instance<'t>> {
+        let (wanted, compared) = match wanted {
+            Wanted::All => (None, None),
+            Wanted::Target(value) => (Some(value), None),
+            Wanted::Equal(operand) => (None, Some(operand)),
+        };
+        let mut nodes = match start {
             Start::Root => vec![self.tree.root.clone()],
             Start::Context => vec![focus.node.clone()],
             Start::Filter(primary, predicates) => {
                 self.filter(self.evaluate(primary, focus).into_nodes(), predicates)
             }
         };
-        for (at, step) in path.steps.iter().enumerate() {
+        let mut next = 0;
+        while let Some(step) = steps.get(next) {
             if nodes.is_empty() {
                 break;
             }
-            let key = if let [last] = &path.steps[at + 1..] {
-                wanted.map(|value| (last, value))
-            } else {
-                None
-            };
+            if let Some((skipped, entries)) =
+                self.find_entries(&nodes, &steps[next..], compared, focus)
+            {
+                let siblings = entries.chunk_by(|a, b| a.parent == b.parent);
+                let predicates = &steps[next + skipped].predicates;
+                nodes = siblings.flat_map(|some| self.filter(some.to_vec(), predicates)).collect();
+                next += skipped + 1;
+                continue;
+            }
+            next += 1;
+            let key =
+                if let [last] = &steps[next..] { wanted.map(|value| (last, value)) } else { None };
             let take = |from: &Instance<'t>| {
                 if !self.tree.spend() {
                     return Vec::new();
@@ -216,7 +267,7 @@ impl<'t> Accessible<'t> {
         Evaluation::of_site(self, site, from.clone()).path(
             path,
             Focus { node: from, position: 1, size: 1 },
-            value,
+            value.map_or(Wanted::All, Wanted::Target),
         )
     }
 

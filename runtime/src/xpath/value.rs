@@ -6,6 +6,7 @@ use yang_schema::lexical::is_yang_space;
 
 use super::Instance;
 
+#[derive(Clone)]
 pub(crate) enum Object<'t> {
     /// In document order, each node once.
     Nodes(Vec<Instance<'t>>),

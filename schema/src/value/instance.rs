@@ -245,6 +245,12 @@ fn refuse(text: &str, reason: &str) -> ValueError {
     ValueError::new("RFC 7950 9.13", message)
 }
 
+/// A path inside a structure starts with that structure (RFC 8791 section 4).
+fn document<'s>(parent: Node<'s>, module: crate::Module<'_>, name: &str) -> Option<Node<'s>> {
+    let mut members = parent.members().iter().map(|id| id.of(parent.schema()));
+    members.find(|node| node.is_document() && node.module() == module && node.name() == name)
+}
+
 struct Resolver<'a> {
     schema: Option<&'a Schema>,
     notation: Notation,
@@ -264,7 +270,10 @@ impl Resolver<'_> {
             let mut step = || {
                 let name = self.name(identifier, steps.last().map(Step::name))?;
                 node = match node.zip(self.schema.and_then(|schema| schema.module_of(&name))) {
-                    Some((parent, module)) => match parent.data_child(module, name.name()) {
+                    Some((parent, module)) => match parent
+                        .data_child(module, name.name())
+                        .or_else(|| document(parent, module, name.name()))
+                    {
                         None if module.is_implemented() => {
                             return Err(format!("{parent} has no child {name}"));
                         }

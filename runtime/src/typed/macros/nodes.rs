@@ -79,7 +79,7 @@ macro_rules! __compare {
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __data {
-    ($name:ident, $path:ident, $model:ident[$node:literal]; $($fields:tt)*) => {
+    ($name:ident, $path:ident, $model:ident[$node:literal], shared: $is_shared:literal; $($fields:tt)*) => {
         $crate::__fields!($name annotations; $($fields)*);
         $crate::__serde!($name);
 
@@ -88,7 +88,7 @@ macro_rules! __data {
 
             #[inline]
             fn place() -> $crate::__private::Place {
-                $crate::__private::Place { model: &$model, node: $node }
+                $crate::__private::Place { model: &$model, node: $node, is_shared: $is_shared }
             }
         }
     };

@@ -1,18 +1,27 @@
 //! What each constraint of a schema reads, and so which constraints a change can reach.
 
+mod lookups;
+
 use foldhash::HashMap;
+pub(crate) use lookups::{Column, Join};
 use yang_schema::raw::XPathId;
 use yang_schema::xpath::{Axis, Event, Expr, Function, Site, Start};
 use yang_schema::{Builtin, Node, NodeId, NodeKind, Schema, Type};
 
 use crate::companion::Companion;
+use crate::tree::ColumnId;
 use crate::xpath::conditions;
+use crate::xpath::lookup::lineage;
+use crate::xpath::shared::{Height, height};
 
 pub(crate) struct Analysis {
     facts: Vec<Facts>,
     expressions: HashMap<(NodeId, XPathId), Expression>,
     /// The constraints whose reads only the data can tell. Any change rechecks them.
-    pub(super) unbounded: Vec<Constraint>,
+    pub(crate) unbounded: Vec<Constraint>,
+    /// Each with the joins that read it.
+    columns: Vec<(Column, Vec<Join>)>,
+    column_ids: HashMap<Column, ColumnId>,
 }
 
 #[derive(Default)]
@@ -21,50 +30,52 @@ pub(crate) struct Facts {
     pub(crate) can_be_implicit: bool,
     /// It has a `when`, or lies in a case.
     pub(crate) is_conditional: bool,
-    pub(super) has_conditions: bool,
+    pub(crate) has_conditions: bool,
     /// Its type has a leafref or instance-identifier that requires an instance.
-    pub(super) refers: bool,
+    pub(crate) refers: bool,
     /// Each of its instances has to be looked at: it has a `must`, or refers.
-    pub(super) checks_instances: bool,
+    pub(crate) checks_instances: bool,
     /// It is a leaf of configuration that no constraint applies to while it is there.
-    pub(super) is_free_leaf: bool,
-    pub(super) has_uniques: bool,
+    pub(crate) is_free_leaf: bool,
+    pub(crate) has_uniques: bool,
     /// Whether its values are in the index, as references to this node.
-    pub(super) indexed_target: Option<NodeId>,
+    pub(crate) indexed_target: Option<NodeId>,
     /// Whether there are such references to it.
-    pub(super) is_indexed_target: bool,
+    pub(crate) is_indexed_target: bool,
     /// Whether the entries of this list are in the index by their `unique` values.
-    pub(super) has_indexed_uniques: bool,
+    pub(crate) has_indexed_uniques: bool,
     /// Whether it or a descendant matters to the index, or has a `when`.
-    pub(super) holds_indexed: bool,
-    pub(super) holds_conditions: bool,
+    pub(crate) holds_indexed: bool,
+    pub(crate) holds_conditions: bool,
     /// It or a descendant is an anydata or anyxml.
     pub(crate) holds_any: bool,
     /// Its absence has to be checked: it is mandatory, or exists implicitly with constraints.
-    pub(super) matters_if_absent: bool,
+    pub(crate) matters_if_absent: bool,
     links: Option<Box<Links>>,
 }
 
 #[derive(Default)]
-pub(super) struct Links {
+pub(crate) struct Links {
     /// Its data children that matter if they are absent, and its choices.
-    pub(super) watched: Vec<NodeId>,
-    pub(super) choices: Vec<NodeId>,
+    pub(crate) watched: Vec<NodeId>,
+    pub(crate) choices: Vec<NodeId>,
     /// The constraints that read which instances it has, and their values.
-    pub(super) readers: Vec<Reader>,
+    pub(crate) readers: Vec<Reader>,
     /// The constraints that read anything in it.
-    pub(super) deep_readers: Vec<Reader>,
+    pub(crate) deep_readers: Vec<Reader>,
+    /// The columns of this list that the index has.
+    pub(crate) columns: Vec<ColumnId>,
 }
 
 /// A kind of constraint of one node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Constraint {
-    pub(super) node: NodeId,
-    pub(super) kind: Kind,
+pub(crate) struct Constraint {
+    pub(crate) node: NodeId,
+    pub(crate) kind: Kind,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     When,
     Must,
     Reference,
@@ -72,18 +83,30 @@ pub(super) enum Kind {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct Reader {
-    pub(super) constraint: Constraint,
+pub(crate) struct Reader {
+    pub(crate) constraint: Constraint,
     /// An instance of the constraint reads only what is below the same instance of this node.
-    pub(super) top: NodeId,
+    pub(crate) top: NodeId,
+    pub(crate) concerns: Concerns,
 }
 
-#[derive(Clone, Copy)]
+/// Which instances of a constraint below its top a change to what it reads can concern.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Concerns {
+    All,
+    /// All, but this `must` gives the same for each.
+    AllAlike(XPathId),
+    Joined(Join),
+}
+
 pub(crate) struct Expression {
     /// The highest node that it passes.
     pub(crate) top: NodeId,
     /// It gives the same for every instance of its node.
     pub(crate) is_constant: bool,
+    pub(crate) has_lookups: bool,
+    /// The parts of it, by their addresses, that are the same for many instances.
+    pub(crate) shared: Vec<(usize, Height)>,
     /// It is a `when` that can see a node that it governs.
     pub(crate) reads_itself: bool,
     /// It is a leafref's path that leads to the same nodes from anywhere below its top, through a
@@ -92,19 +115,20 @@ pub(crate) struct Expression {
 }
 
 impl Facts {
-    pub(super) fn links(&self) -> &Links {
+    pub(crate) fn links(&self) -> &Links {
         static NONE: Links = Links {
             watched: Vec::new(),
             choices: Vec::new(),
             readers: Vec::new(),
             deep_readers: Vec::new(),
+            columns: Vec::new(),
         };
         self.links.as_deref().unwrap_or(&NONE)
     }
 }
 
 /// The types inside a type whose targets have to exist.
-pub(super) fn references(ty: Type<'_>) -> Vec<Type<'_>> {
+pub(crate) fn references(ty: Type<'_>) -> Vec<Type<'_>> {
     let is_known = ty.leafref().is_none_or(|leafref| leafref.target().is_some());
     ty.members()
         .flat_map(references)
@@ -137,14 +161,36 @@ impl Analysis {
     }
 
     #[inline]
-    pub(crate) fn expression(&self, site: Site<'_>) -> Expression {
-        let unknown = Expression {
+    pub(crate) fn expression(&self, site: Site<'_>) -> &Expression {
+        static UNKNOWN: Expression = Expression {
             top: NodeId::ROOT,
             is_constant: false,
+            has_lookups: false,
+            shared: Vec::new(),
             reads_itself: true,
             scans_a_list: false,
         };
-        self.expressions.get(&(site.node.id(), site.xpath.raw_id())).copied().unwrap_or(unknown)
+        self.expressions.get(&(site.node.id(), site.xpath.raw_id())).unwrap_or(&UNKNOWN)
+    }
+
+    pub(crate) fn column(&self, id: ColumnId) -> &Column {
+        &self.columns[id.0].0
+    }
+
+    pub(crate) fn column_id(&self, column: &Column) -> Option<ColumnId> {
+        self.column_ids.get(column).copied()
+    }
+
+    pub(crate) fn joins(&self, read: ColumnId) -> &[Join] {
+        &self.columns[read.0].1
+    }
+
+    /// Whether an edit, which looks only at `when`, gains from an index.
+    pub(crate) fn has_joined_conditions(&self) -> bool {
+        self.columns
+            .iter()
+            .flat_map(|(_, joins)| joins)
+            .any(|join| join.constraint.kind == Kind::When)
     }
 
     fn facts_mut(&mut self, node: Node<'_>) -> &mut Facts {
@@ -157,7 +203,13 @@ impl Analysis {
 
     fn new(schema: &Schema) -> Self {
         let facts = schema.nodes().map(|_| Facts::default()).collect();
-        let mut analysis = Self { facts, expressions: HashMap::default(), unbounded: Vec::new() };
+        let mut analysis = Self {
+            facts,
+            expressions: HashMap::default(),
+            unbounded: Vec::new(),
+            columns: Vec::new(),
+            column_ids: HashMap::default(),
+        };
         schema
             .nodes()
             .filter(|node| node.kind() != NodeKind::Case)
@@ -175,7 +227,8 @@ impl Analysis {
                 || (facts.can_be_implicit && has_checks);
             facts.holds_indexed |= facts.indexed_target.is_some()
                 || facts.is_indexed_target
-                || facts.has_indexed_uniques;
+                || facts.has_indexed_uniques
+                || !facts.links().columns.is_empty();
             facts.holds_any |= matches!(node.kind(), NodeKind::Anydata | NodeKind::Anyxml);
             let Facts { holds_indexed, holds_conditions, holds_any, matters_if_absent, .. } =
                 *facts;
@@ -285,25 +338,36 @@ impl Analysis {
     fn add(&mut self, constraint: Constraint, site: Site<'_>, reads: Reads) {
         let (expr, node) = (&site.xpath.raw().expr, constraint.node.of(site.node.schema()));
         let operands = operand_steps(expr);
+        let is_path = constraint.kind == Kind::Reference;
+        let (has_lookups, joins) =
+            if is_path { Default::default() } else { self.add_lookups(constraint, site) };
+        let shared = if is_path { Vec::new() } else { lookups::shared_parts(site) };
         let (mut found, mut top, mut is_unbounded) = (Vec::new(), site.context.id(), false);
+        let template = lineage(site.node).find(|at| at.is_document());
+        let mut stays_inside = true;
         site.reach(&mut |event| match event {
             Event::Step { step, from, to } => {
                 top = from.iter().chain(to).map(|reached| reached.top.id()).fold(top, Ord::min);
+                stays_inside &= to.iter().all(|at| {
+                    at.node.parent().is_none()
+                        || lineage(at.node).any(|above| Some(above) == template)
+                });
+                let join = joins.get(&lookups::address(step)).copied();
                 let counts = reads == Reads::All
                     || operands.iter().any(|operand| std::ptr::eq(*operand, step));
                 match step.axis {
                     Axis::Parent | Axis::Ancestor | Axis::AncestorOrSelf | Axis::Itself => {}
                     Axis::Child | Axis::FollowingSibling | Axis::PrecedingSibling => {
-                        found.extend(to.iter().filter(|_| counts).map(|&at| (at, false)))
+                        found.extend(to.iter().filter(|_| counts).map(|&at| (at, false, join)))
                     }
                     Axis::Descendant | Axis::DescendantOrSelf => {
-                        found.extend(from.iter().map(|&at| (at, true)))
+                        found.extend(from.iter().map(|&at| (at, true, None)))
                     }
                     _ => is_unbounded = true,
                 }
             }
             Event::Values(nodes) => found.extend(
-                nodes.iter().filter(|at| at.node.kind().holds_data()).map(|&at| (at, true)),
+                nodes.iter().filter(|at| at.node.kind().holds_data()).map(|&at| (at, true, None)),
             ),
             Event::Unknown => is_unbounded = true,
             Event::Compared { .. } | Event::Called { .. } => {}
@@ -312,29 +376,39 @@ impl Analysis {
         expr.walk(&mut |inner| has_current |= matches!(inner, Expr::Call(Function::Current, _)));
         let is_governed = |at: Node<'_>| conditions(at).any(|(_, when)| when.xpath() == site.xpath);
         let reads_itself =
-            is_unbounded || found.iter().any(|&(at, is_deep)| is_deep || is_governed(at.node));
+            is_unbounded || found.iter().any(|&(at, is_deep, _)| is_deep || is_governed(at.node));
         let top = if is_unbounded {
             NodeId::ROOT
         } else {
-            found.iter().map(|(at, _)| at.top.id()).fold(top, Ord::min)
+            found.iter().map(|(at, ..)| at.top.id()).fold(top, Ord::min)
         };
+        let top = template.filter(|_| stays_inside).map_or(top, |template| top.max(template.id()));
         let is_altering = reads_itself && constraint.kind == Kind::When;
         let is_constant = !(has_current || expr.uses_context() || is_altering);
         self.expressions.insert(
             (site.node.id(), site.xpath.raw_id()),
-            Expression { top, is_constant, reads_itself, scans_a_list: false },
+            Expression { top, is_constant, has_lookups, shared, reads_itself, scans_a_list: false },
         );
         if is_unbounded {
             self.add_unbounded(constraint, node);
         }
-        for (at, is_deep) in found.into_iter().filter(|_| node.is_config() || node.is_state()) {
+        let start = lineage(node).take(height(expr).saturating_add(1)).last().unwrap_or(node);
+        for (at, is_deep, join) in found.into_iter().filter(|_| node.is_config() || node.is_state())
+        {
             // A `when` is checked for its node's parent, which is as low as a recheck can start.
             let top = if constraint.kind == Kind::When && at.top == node {
                 node.data_parent().unwrap_or(node)
             } else {
                 at.top
             };
-            let (reader, links) = (Reader { constraint, top: top.id() }, self.links_mut(at.node));
+            let is_alike = constraint.kind == Kind::Must && !below(start, top.id()).any(is_many);
+            let concerns = match join {
+                Some(join) => Concerns::Joined(join),
+                None if is_alike && start != node => Concerns::AllAlike(site.xpath.raw_id()),
+                None => Concerns::All,
+            };
+            let (reader, links) =
+                (Reader { constraint, top: top.id(), concerns }, self.links_mut(at.node));
             let readers = if is_deep { &mut links.deep_readers } else { &mut links.readers };
             if readers.last() != Some(&reader) {
                 readers.push(reader);
