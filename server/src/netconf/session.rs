@@ -59,11 +59,16 @@ pub(super) async fn serve(
     let listed = monitor.list(id, user, source);
     let engine = Engine { service, session: &session, wire, listed, subscription: None };
     let mut is_stopped = false;
+    // Closing may roll back a commit, which is a whole transaction.
+    let close = || {
+        let session = session.clone();
+        offload(async move { session.close().await })
+    };
     let cut_off = async {
         tokio::select! {
             () = stop => {
                 is_stopped = true;
-                session.close().await;
+                close().await;
             }
             () = session.closed() => {}
         }
@@ -74,7 +79,7 @@ pub(super) async fn serve(
         () = cut_off => Ok(()),
         result = engine.run().instrument(span.clone()) => result,
     };
-    session.close().await;
+    close().await;
     match &result {
         Ok(()) if !is_stopped => {}
         Err(Dropped::BadHello(_)) => monitor.in_bad_hellos.increment(),
@@ -126,7 +131,8 @@ impl<S: AsyncRead + AsyncWrite> Engine<'_, S> {
         self.wire.send(&hello::write(self.service.capabilities(), self.session.id())).await?;
         let message = self.wire.receive().await?.ok_or(Dropped::Gone)?;
         let nesting = self.service.server().limits().nesting();
-        self.wire.set_framing(hello::read(&message, nesting).map_err(Dropped::BadHello)?);
+        let framing = offload(async move { hello::read(&message, nesting) }).await;
+        self.wire.set_framing(framing.map_err(Dropped::BadHello)?);
         Ok(())
     }
 

@@ -2,11 +2,13 @@
 
 mod sessions;
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use tokio::io::DuplexStream;
-use yang_runtime::Tree;
+use yang_parser::Compiler;
 use yang_runtime::datastore::Datastores;
+use yang_runtime::{Schema, Tree};
 
 use super::framing::Framing;
 use super::hello::BASE_1_1;
@@ -34,9 +36,16 @@ const GET: &str = "<get-config><source><running/></source></get-config>";
 const LOCK: &str = "<lock><target><running/></target></lock>";
 
 fn service(limits: Limits) -> Service {
-    let compiler = yang_parser::Compiler::new().source("shop.yang", MODULE);
-    let schema = compiler.server_modules().compile().unwrap().into_schema();
-    let builder = Server::builder(Datastores::builder(&schema).open().unwrap());
+    service_on(Datastores::builder(&schema(|compiler| compiler)).open().unwrap(), limits)
+}
+
+fn schema(options: impl FnOnce(Compiler) -> Compiler) -> Arc<Schema> {
+    let compiler = options(Compiler::new().source("shop.yang", MODULE));
+    compiler.server_modules().compile().unwrap().into_schema()
+}
+
+fn service_on(datastores: Datastores, limits: Limits) -> Service {
+    let builder = Server::builder(datastores);
     let mut texts = ModuleTexts::default();
     texts.insert("shop", None, MODULE);
     Service::new(builder.limits(limits).recovery_user("root").build().unwrap(), texts).unwrap()

@@ -261,3 +261,22 @@ async fn an_empty_mode_of_cfg_status_is_the_default_one() {
     let request = GET.replace("</source>", "</source><with-applied-cfg-metadata/>");
     assert_has(&client.call(&request).await, "cfg-status=\"applied\"");
 }
+
+#[tokio::test]
+async fn the_rollback_at_the_end_of_a_session_is_not_on_the_thread_of_its_socket() {
+    let (sender, mut threads) = tokio::sync::mpsc::unbounded_channel();
+    let witness = move |tree: &Tree| {
+        _ = sender.send(std::thread::current().id());
+        Ok(tree.clone())
+    };
+    let datastores = Datastores::builder(&schema(|compiler| compiler)).transformation(witness);
+    let service = service_on(datastores.open().unwrap(), Limits::new());
+    let mut client = Client::new(&service, "root").await;
+    let edit = "<edit-config><target><candidate/></target>
+        <config><shop xmlns='urn:shop'><size>1</size></shop></config></edit-config>";
+    assert_has(&client.call(edit).await, "<ok/>");
+    assert_has(&client.call("<commit><confirmed/></commit>").await, "<ok/>");
+    while threads.try_recv().is_ok() {}
+    drop(client);
+    assert_ne!(threads.recv().await.unwrap(), std::thread::current().id());
+}
