@@ -1,13 +1,17 @@
 //! Messages on a byte stream.
 
 use std::io;
+use std::time::Duration;
 
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt, ReadHalf, WriteHalf};
+use tokio::time::{Instant, sleep_until};
 
 use super::framing::{Decoder, Framing, FramingError};
 
 /// However small messages have to be, this many bytes of requests may wait for their turn.
 const MIN_BACKLOG: usize = 16 << 20;
+/// How long a full backlog may hold back what follows it, which may be the end of the channel.
+const MAX_STALL: Duration = Duration::from_secs(2);
 
 #[derive(Debug, thiserror::Error)]
 pub(super) enum WireError {
@@ -15,7 +19,7 @@ pub(super) enum WireError {
     Io(#[from] io::Error),
     #[error(transparent)]
     Framing(#[from] FramingError),
-    #[error("the client sends requests and does not read the replies")]
+    #[error("too many of the client's requests wait for an answer")]
     Backlog,
 }
 
@@ -26,6 +30,8 @@ pub(super) struct Wire<S> {
     decoder: Decoder,
     framing: Framing,
     max_backlog: usize,
+    /// Since when the backlog has been full while one request runs.
+    full_since: Option<Instant>,
     is_at_end: bool,
 }
 
@@ -39,6 +45,7 @@ impl<S: AsyncRead + AsyncWrite> Wire<S> {
             decoder: Decoder::new(message_size),
             framing: Framing::EndOfMessage,
             max_backlog: message_size.max(MIN_BACKLOG),
+            full_since: None,
             is_at_end: false,
         }
     }
@@ -53,6 +60,7 @@ impl<S: AsyncRead + AsyncWrite> Wire<S> {
 
     /// The next message; `None` at the end of the stream. Cancelling it loses nothing.
     pub(super) async fn receive(&mut self) -> Result<Option<Vec<u8>>, WireError> {
+        self.full_since = None;
         loop {
             let message = self.decoder.next()?;
             if message.is_some() || self.is_at_end {
@@ -64,9 +72,13 @@ impl<S: AsyncRead + AsyncWrite> Wire<S> {
     }
 
     /// Takes in what comes while a request runs, so that the end of the channel is not stuck behind
-    /// it. It resolves only if reading fails. Cancelling it loses nothing.
+    /// it. It resolves only if reading fails or the backlog stays full. Cancelling it loses nothing.
     pub(super) async fn read_ahead(&mut self) -> WireError {
-        while !self.is_at_end && self.decoder.backlog() < self.max_backlog {
+        while !self.is_at_end {
+            if self.decoder.backlog() > self.max_backlog {
+                sleep_until(*self.full_since.get_or_insert_with(Instant::now) + MAX_STALL).await;
+                return WireError::Backlog;
+            }
             match self.reader.read(&mut self.buffer).await {
                 Ok(length) => self.accept(length),
                 Err(error) => return error.into(),

@@ -280,3 +280,25 @@ async fn the_rollback_at_the_end_of_a_session_is_not_on_the_thread_of_its_socket
     drop(client);
     assert_ne!(threads.recv().await.unwrap(), std::thread::current().id());
 }
+
+#[tokio::test]
+async fn a_client_that_leaves_behind_a_full_backlog_loses_its_lock() {
+    let service = service(Limits::new().with_message_size(1 << 20));
+    let (mut gone, mut other) =
+        (Client::new(&service, "root").await, Client::new(&service, "root").await);
+    let edit = "<edit-config><target><candidate/></target>
+        <config><shop xmlns='urn:shop'><size>1</size></shop></config></edit-config>";
+    assert_has(&gone.call(edit).await, "<ok/>");
+    assert_has(&gone.call(LOCK).await, "<ok/>");
+    let slow = "<rpc message-id='1'><compare><source>ds:running</source>
+        <target>ds:candidate</target><dampening xmlns='urn:cargo-yang:compare-dampening'>50000</dampening>
+        </compare></rpc>";
+    gone.wire.send(slow).await.unwrap();
+    let padded = format!("<rpc message-id='1'><get/>{}</rpc>", " ".repeat(1 << 19));
+    let flood = async { while gone.wire.send(&padded).await.is_ok() {} };
+    tokio::time::timeout(Duration::from_secs(60), flood).await.unwrap();
+    while !other.call(LOCK).await.contains("<ok/>") {
+        tokio::time::sleep(Duration::from_millis(10)).await;
+    }
+    assert_eq!(gone.receive().await, None);
+}
