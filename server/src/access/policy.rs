@@ -128,7 +128,7 @@ impl Policy {
     }
 
     /// Whether anything at or below an instance may be written. When in doubt, it may.
-    fn writes_below(&self, rules: &Rules, trail: &Trail<'_>) -> bool {
+    pub(super) fn writes_below(&self, rules: &Rules, trail: &Trail<'_>) -> bool {
         let Some(node) = trail.node() else {
             return self.top_nodes().any(|top| self.writes_below(rules, &top));
         };

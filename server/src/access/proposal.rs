@@ -85,6 +85,17 @@ impl Policy {
         }
     }
 
+    /// A commit that waits to be confirmed keeps all others from writing, even one that changes
+    /// nothing, and with `persist` no one can end it who lacks its token.
+    pub(crate) fn check_confirmed_commit(&self) -> Result<()> {
+        match &self.rules {
+            Some(rules) if !self.writes_below(rules, &Trail::default()) => {
+                Err(self.deny_write("make a confirmed commit to", &InstanceIdentifier::default()))
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// Refuses what would act on hidden data in an instance, if there were any, to a user who may
     /// write nothing there.
     pub(crate) fn check_blind_write(&self, trail: &Trail<'_>) -> Result<()> {

@@ -165,6 +165,7 @@ impl Handler for Standard {
         let mut commit =
             Commit::new().check(|running, candidate| caller.policy.check_write(running, candidate));
         if input.confirmed {
+            caller.policy.check_confirmed_commit()?;
             commit = commit.confirmed(Duration::from_secs(input.confirm_timeout().into()));
             commit = input.persist.into_iter().fold(commit, Commit::persist);
         } else if input.persist.is_some() || input.confirm_timeout.is_some() {

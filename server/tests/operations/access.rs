@@ -385,3 +385,15 @@ async fn templates_take_a_rule() {
     root.edit("running", templates).await.unwrap();
     assert!(!ann.call("<get/>").await.unwrap().contains("</template>"));
 }
+
+#[tokio::test]
+async fn a_reader_cannot_hold_up_writers_with_a_confirmed_commit() {
+    let commit = "<commit><confirmed/><persist>mine</persist></commit>";
+    let (_, root, ann) = start("", &[]).await;
+    assert_eq!(ann.refusal(commit).await, DENIED);
+    ann.ok("<commit/>").await;
+    write(&root, "<motto>open</motto>").await.unwrap();
+
+    let (_, _, ann) = start("", &[rule("permit", "*", "<path>/x:vault/x:motto</path>")]).await;
+    ann.ok(commit).await;
+}
