@@ -206,7 +206,11 @@ impl<'i, 's> Repair<'_, 'i, 's> {
             })
         };
         let anchors = tag.attributes.iter().filter(|(name, _)| is_anchor(name));
-        let lost = self.lost_prefixes(anchors.map(|(_, value)| &**value));
+        let list = match place {
+            Place::Data(node) => Some(node),
+            _ => None,
+        };
+        let lost = self.lost_prefixes(anchors.map(|(_, value)| &**value), list);
         self.out.extend(["<", tag.prefix, if tag.prefix.is_empty() { "" } else { ":" }, tag.name]);
         if self.open.last().is_none_or(|parent| parent.default != default) {
             push_attribute(&mut self.out, "xmlns", default);
@@ -228,7 +232,7 @@ impl<'i, 's> Repair<'_, 'i, 's> {
             );
             let is_data = !matches!(self.open.last(), Some(Open { place: Place::Opaque, .. }));
             if is_data && text.trim_ascii_start().starts_with('/') {
-                lost.extend(self.lost_prefixes([text].into_iter()));
+                lost.extend(self.lost_prefixes([text].into_iter(), None));
             }
         }
         if !lost.is_empty() {
@@ -258,18 +262,38 @@ impl<'i, 's> Repair<'_, 'i, 's> {
         self.owner(prefix, |module| module.identity(name).is_some()).map(|module| (prefix, module))
     }
 
-    /// The same for the prefixes in paths and predicates.
-    fn lost_prefixes<'t>(&self, texts: impl Iterator<Item = &'t str>) -> BTreeMap<String, &'s str> {
+    /// The same for the prefixes in paths, and in predicates on the keys of `list`.
+    fn lost_prefixes<'t>(
+        &self,
+        texts: impl Iterator<Item = &'t str>,
+        list: Option<Node<'s>>,
+    ) -> BTreeMap<String, &'s str> {
         let is_boundary = |c: char| !(c.is_ascii_alphanumeric() || "_-.:".contains(c));
-        let names =
-            texts.flat_map(|text| text.split(is_boundary)).filter_map(|word| word.split_once(':'));
-        let lost = names.filter(|(prefix, name)| {
-            is_identifier(name) && self.scanner.namespace(prefix).is_empty()
-        });
-        lost.filter_map(|(prefix, _)| {
-            Some((prefix.into(), self.owner(prefix, |_| true)?.namespace()))
-        })
-        .collect()
+        let mut lost = BTreeMap::<String, &str>::new();
+        for text in texts {
+            let names = text.split(is_boundary).filter_map(|word| word.split_once(':'));
+            let is_path = text.trim_ascii_start().starts_with('/');
+            let mut parent = list.filter(|_| !is_path).or(is_path.then(|| self.schema.root()));
+            for (prefix, name) in names.filter(|(_, name)| is_identifier(name)) {
+                let parent = parent.take();
+                if lost.contains_key(prefix) || !self.scanner.namespace(prefix).is_empty() {
+                    continue;
+                }
+                // Where modules share a prefix, the writers here number it from its second use on.
+                let stem = prefix.trim_end_matches(|c: char| c.is_ascii_digit());
+                let taken = lost.get(stem).copied().unwrap_or(self.scanner.namespace(stem));
+                let fits = |module: Module<'s>| {
+                    self.scanner.is_declared(module.namespace())
+                        && module.namespace() != taken
+                        && parent.is_none_or(|parent| {
+                            named(parent, name).any(|node| node.module().name() == module.name())
+                        })
+                };
+                let owner = self.owner(prefix, |_| true).or_else(|| self.owner(stem, fits));
+                lost.extend(owner.map(|module| (prefix.into(), module.namespace())));
+            }
+        }
+        lost
     }
 
     /// The module that a prefix or name can only mean. Among several, it is the one whose namespace

@@ -302,3 +302,24 @@ async fn a_client_that_leaves_behind_a_full_backlog_loses_its_lock() {
     }
     assert_eq!(gone.receive().await, None);
 }
+
+#[tokio::test]
+async fn a_lost_prefix_that_two_modules_share_is_told_by_its_place() {
+    let twin = "module twin { yang-version 1.1; namespace urn:twin; prefix sh;
+        import shop { prefix s; } augment /s:shop { leaf pick { type instance-identifier; }
+        list bin { key n; ordered-by user; leaf n { type uint8; } } } }";
+    let schema = schema(|compiler| compiler.source("twin.yang", twin));
+    let service = service_on(Datastores::builder(&schema).open().unwrap(), Limits::new());
+    let mut client = Client::new(&service, "root").await;
+    let place = "xmlns:y='urn:ietf:params:xml:ns:yang:1' y:insert='before' y:key=\"[sh:n='1']\"";
+    for edit in [
+        "<bin xmlns='urn:twin'><n>1</n></bin>",
+        &format!("<bin xmlns='urn:twin' {place}><n>2</n></bin>"),
+        "<pick xmlns='urn:twin'>/sh:shop/sh2:bin[sh2:n='2']</pick>",
+    ] {
+        assert_has(&client.edit(edit).await, "<ok/>");
+    }
+    let reply = client.call(GET).await;
+    assert_has(&reply, "/sh:shop/sh2:bin[sh2:n='2']</pick>");
+    assert!(reply.find("<n>2").unwrap() < reply.find("<n>1").unwrap(), "{reply}");
+}
