@@ -8,6 +8,7 @@ use yang_runtime::{
 
 use super::repair;
 use super::xml::{Scanner, malformed, printable, push_attribute};
+use crate::library::has_with_defaults;
 
 pub(super) struct Request {
     /// The attributes that the reply has to repeat, as text.
@@ -63,5 +64,21 @@ fn read_rpc(
         return Err(malformed("an element follows the `rpc`"));
     }
     let reader = Reader::new().format(Format::Xml).content(Content::Rpc);
-    Ok(Operation { rpc: name, input: reader.read_tree(schema, document)?.value })
+    let read = reader.read_tree(schema, document).map_err(|error| in_nmda_terms(error, schema));
+    Ok(Operation { rpc: name, input: read?.value })
+}
+
+/// Without its feature, `with-defaults` is no parameter of `get-data`, but RFC 8526 (section 4)
+/// has a tag of its own for that.
+fn in_nmda_terms(error: Error, schema: &Schema) -> Error {
+    let is_about_it =
+        |info: &ErrorInfo| matches!(info, ErrorInfo::BadElement(name) if name == "with-defaults");
+    let is_unsupported = error.tag() == ErrorTag::UnknownElement
+        && !has_with_defaults(schema)
+        && error.info().iter().any(is_about_it)
+        && error.path().is_some_and(|path| path.to_string() == "/ietf-netconf-nmda:get-data");
+    match is_unsupported {
+        true => Error::new(ErrorTag::InvalidValue, "the server does not support `with-defaults`"),
+        false => error,
+    }
 }

@@ -323,3 +323,16 @@ async fn a_lost_prefix_that_two_modules_share_is_told_by_its_place() {
     assert_has(&reply, "/sh:shop/sh2:bin[sh2:n='2']</pick>");
     assert!(reply.find("<n>2").unwrap() < reply.find("<n>1").unwrap(), "{reply}");
 }
+
+#[tokio::test]
+async fn with_defaults_is_an_invalid_value_where_it_is_not_supported() {
+    let schema = schema(|compiler| compiler.no_features("ietf-netconf-nmda"));
+    let service = service_on(Datastores::builder(&schema).open().unwrap(), Limits::new());
+    let mut client = Client::new(&service, "root").await;
+    for (parameter, tag) in [("with-defaults", "invalid-value"), ("other", "unknown-element")] {
+        let parameters =
+            format!("<datastore>ds:running</datastore><{parameter}>trim</{parameter}>");
+        let reply = client.call(&format!("<get-data xmlns='{NMDA}'>{parameters}</get-data>")).await;
+        assert_has(&reply, tag);
+    }
+}
