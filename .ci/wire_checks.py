@@ -278,6 +278,11 @@ def channels(folder: Path) -> str:
             with suppress(paramiko.SSHException):
                 transport.open_session().get_pty()
                 raise AssertionError("there is a terminal")
+            twice = transport.open_session()
+            twice.invoke_subsystem("netconf")
+            with suppress(paramiko.SSHException):
+                twice.invoke_subsystem("netconf")
+                raise AssertionError("a channel has two subsystems")
             channel.invoke_subsystem("netconf")
             channel.sendall(HELLO.encode())
             channel.send(b"")

@@ -1,5 +1,6 @@
 //! One SSH connection: logging in with a public key, and the `netconf` subsystem (RFC 6242).
 
+use std::collections::HashSet;
 use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Duration;
@@ -80,6 +81,8 @@ struct Handler {
     /// The connection's own place, which one channel at a time shares.
     own_place: Arc<Semaphore>,
     opened: mpsc::UnboundedSender<Opened>,
+    /// The channels without a subsystem. Each can start only one (RFC 4254 section 6.5).
+    unused: HashSet<ChannelId>,
 }
 
 type Handled<T = ()> = Result<T, russh::Error>;
@@ -119,6 +122,7 @@ impl server::Handler for Handler {
         match place.zip(self.user.clone()) {
             Some((place, user)) => {
                 reply.accept().await;
+                self.unused.insert(channel.id());
                 let opened = Opened { channel, user, place };
                 self.opened.send(opened).map_err(|_| russh::Error::SendError)
             }
@@ -135,7 +139,15 @@ impl server::Handler for Handler {
         name: &str,
         ssh: &mut server::Session,
     ) -> Handled {
-        if name == SUBSYSTEM { ssh.channel_success(channel) } else { ssh.channel_failure(channel) }
+        match name == SUBSYSTEM && self.unused.remove(&channel) {
+            true => ssh.channel_success(channel),
+            false => ssh.channel_failure(channel),
+        }
+    }
+
+    async fn channel_close(&mut self, channel: ChannelId, _: &mut server::Session) -> Handled {
+        self.unused.remove(&channel);
+        Ok(())
     }
 
     async fn shell_request(&mut self, channel: ChannelId, ssh: &mut server::Session) -> Handled {
@@ -204,7 +216,9 @@ pub(super) async fn connection(
     let (is_logged_in, login) = watch::channel(false);
     let (opened, mut channels) = mpsc::unbounded_channel();
     let own_place = Arc::new(Semaphore::new(1));
-    let handler = Handler { shared: shared.clone(), user: None, is_logged_in, own_place, opened };
+    let unused = HashSet::new();
+    let handler =
+        Handler { shared: shared.clone(), user: None, is_logged_in, own_place, opened, unused };
     let mut ssh = Box::pin(async {
         socket.set_nodelay(true)?;
         server::start_stream(shared.config.clone(), socket, handler).await?.1.await
