@@ -112,12 +112,17 @@ impl<'t> Projection<'_, 't> {
     }
 
     fn is_trimmed(&self, leaf: &Instance<'t>) -> bool {
-        self.query.defaults == WithDefaults::Trim && Self::is_set_to_default(leaf)
+        self.query.defaults == WithDefaults::Trim && self.is_set_to_default(leaf)
     }
 
-    fn is_set_to_default(leaf: &Instance<'t>) -> bool {
-        let values = || leaf.parent.as_ref()?.branch()?.get(leaf.node).map(Child::values);
-        !leaf.node.defaults().is_empty() && values() == Some(leaf.node.defaults())
+    fn is_set_to_default(&self, leaf: &Instance<'t>) -> bool {
+        let defaults = leaf.node.defaults();
+        let is_among_them = leaf.value().is_some_and(|value| defaults.contains(value));
+        let Some(parent) = leaf.parent.as_ref().filter(|_| is_among_them) else { return false };
+        // Only the entries that the reader sees count, or the answer would tell of the others.
+        let mut values = Vec::new();
+        self.tree.each(parent, leaf.node, |entry| values.extend(entry.value()));
+        values.into_iter().eq(defaults)
     }
 
     fn branch(
@@ -210,7 +215,7 @@ impl<'t> Projection<'_, 't> {
         annotations.absorb(instance.annotations());
         // <operational> tags by value, whoever has set it (RFC 8526 section 3.1.1.2).
         if self.query.defaults == WithDefaults::ReportAllTagged
-            && (instance.is_implicit || (self.is_operational && Self::is_set_to_default(instance)))
+            && (instance.is_implicit || (self.is_operational && self.is_set_to_default(instance)))
             && instance.value().is_some()
         {
             annotations.set::<IsDefault>(true);

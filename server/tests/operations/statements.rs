@@ -146,3 +146,16 @@ async fn a_subscriber_can_announce_the_entry_that_it_is_creating() {
         datastores.snapshot().get(&Datastore::Operational).unwrap().contains(boxes.entry("new"))
     );
 }
+
+#[tokio::test]
+async fn trimming_does_not_tell_of_a_hidden_entry_in_a_leaf_list() {
+    let (server, root) = start(&["m container c { leaf-list v { type uint8; default 1; } }"]);
+    let rules = "<nacm xmlns='urn:ietf:params:xml:ns:yang:ietf-netconf-acm'>
+        <groups><group><name>g</name><user-name>ann</user-name></group></groups>
+        <rule-list><name>l</name><group>g</group><rule><name>r</name>
+        <path xmlns:m='urn:m'>/m:c/m:v[.='2']</path><action>deny</action></rule></rule-list></nacm>";
+    root.edit("running", &(c("<v>1</v><v>2</v>") + rules)).await.unwrap();
+    let trimmed = get("running", "", "<with-defaults>trim</with-defaults>");
+    root.expect(&trimmed, &c("<v>1</v><v>2</v>")).await;
+    Client::new(&server, "ann").expect(&trimmed, "").await;
+}
