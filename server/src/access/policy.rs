@@ -124,7 +124,8 @@ impl Policy {
     /// Whether the user may write nothing at or below an instance, and some of it may be hidden.
     pub(crate) fn is_blind_reader(&self, trail: &Trail<'_>) -> bool {
         let Some(rules) = &self.rules else { return false };
-        !(self.sees(trail) && self.judge(trail) == Retain::All) && !self.writes_below(rules, trail)
+        let sees_all = self.sees(trail) && self.judge(trail) == Retain::All;
+        !sees_all && !self.writes_below(rules, trail)
     }
 
     /// Whether anything at or below an instance may be written. When in doubt, it may.
