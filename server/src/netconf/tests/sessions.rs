@@ -258,6 +258,86 @@ async fn an_empty_mode_of_cfg_status_is_the_default_one() {
     let service = service(Limits::new());
     let mut client = Client::new(&service, "root").await;
     client.edit("<size>1</size>").await;
-    let request = GET.replace("</source>", "</source><with-applied-cfg-metadata/>");
-    assert_has(&client.call(&request).await, "cfg-status=\"applied\"");
+    let mut read = async |mode: &str| {
+        let parameter = format!("<with-applied-cfg-metadata>{mode}</with-applied-cfg-metadata>");
+        client.call(&GET.replace("</source>", &format!("</source>{parameter}"))).await
+    };
+    assert_has(&read("annotate-all").await, "cfg-status=\"applied\"");
+    assert_has(&read("").await, "<size>1</size>");
+    assert_eq!(read("").await, read("selectively-annotate").await);
+}
+
+#[tokio::test]
+async fn the_rollback_at_the_end_of_a_session_is_not_on_the_thread_of_its_socket() {
+    let (sender, mut threads) = tokio::sync::mpsc::unbounded_channel();
+    let witness = move |tree: &Tree| {
+        _ = sender.send(std::thread::current().id());
+        Ok(tree.clone())
+    };
+    let datastores = Datastores::builder(&schema(|compiler| compiler)).transformation(witness);
+    let service = service_on(datastores.open().unwrap(), Limits::new());
+    let mut client = Client::new(&service, "root").await;
+    let edit = "<edit-config><target><candidate/></target>
+        <config><shop xmlns='urn:shop'><size>1</size></shop></config></edit-config>";
+    assert_has(&client.call(edit).await, "<ok/>");
+    assert_has(&client.call("<commit><confirmed/></commit>").await, "<ok/>");
+    while threads.try_recv().is_ok() {}
+    drop(client);
+    assert_ne!(threads.recv().await.unwrap(), std::thread::current().id());
+}
+
+#[tokio::test]
+async fn a_client_that_leaves_behind_a_full_backlog_loses_its_lock() {
+    let service = service(Limits::new().with_message_size(1 << 20));
+    let (mut gone, mut other) =
+        (Client::new(&service, "root").await, Client::new(&service, "root").await);
+    let edit = "<edit-config><target><candidate/></target>
+        <config><shop xmlns='urn:shop'><size>1</size></shop></config></edit-config>";
+    assert_has(&gone.call(edit).await, "<ok/>");
+    assert_has(&gone.call(LOCK).await, "<ok/>");
+    let slow = "<rpc message-id='1'><compare><source>ds:running</source>
+        <target>ds:candidate</target><dampening xmlns='urn:cargo-yang:compare-dampening'>50000</dampening>
+        </compare></rpc>";
+    gone.wire.send(slow).await.unwrap();
+    let padded = format!("<rpc message-id='1'><get/>{}</rpc>", " ".repeat(1 << 19));
+    let flood = async { while gone.wire.send(&padded).await.is_ok() {} };
+    tokio::time::timeout(Duration::from_secs(60), flood).await.unwrap();
+    while !other.call(LOCK).await.contains("<ok/>") {
+        tokio::time::sleep(Duration::from_millis(10)).await;
+    }
+    assert_eq!(gone.receive().await, None);
+}
+
+#[tokio::test]
+async fn a_lost_prefix_that_two_modules_share_is_told_by_its_place() {
+    let twin = "module twin { yang-version 1.1; namespace urn:twin; prefix sh;
+        import shop { prefix s; } augment /s:shop { leaf pick { type instance-identifier; }
+        list bin { key n; ordered-by user; leaf n { type uint8; } } } }";
+    let schema = schema(|compiler| compiler.source("twin.yang", twin));
+    let service = service_on(Datastores::builder(&schema).open().unwrap(), Limits::new());
+    let mut client = Client::new(&service, "root").await;
+    let place = "xmlns:y='urn:ietf:params:xml:ns:yang:1' y:insert='before' y:key=\"[sh:n='1']\"";
+    for edit in [
+        "<bin xmlns='urn:twin'><n>1</n></bin>",
+        &format!("<bin xmlns='urn:twin' {place}><n>2</n></bin>"),
+        "<pick xmlns='urn:twin'>/sh:shop/sh2:bin[sh2:n='2']</pick>",
+    ] {
+        assert_has(&client.edit(edit).await, "<ok/>");
+    }
+    let reply = client.call(GET).await;
+    assert_has(&reply, "/sh:shop/sh2:bin[sh2:n='2']</pick>");
+    assert!(reply.find("<n>2").unwrap() < reply.find("<n>1").unwrap(), "{reply}");
+}
+
+#[tokio::test]
+async fn with_defaults_is_an_invalid_value_where_it_is_not_supported() {
+    let schema = schema(|compiler| compiler.no_features("ietf-netconf-nmda"));
+    let service = service_on(Datastores::builder(&schema).open().unwrap(), Limits::new());
+    let mut client = Client::new(&service, "root").await;
+    for (parameter, tag) in [("with-defaults", "invalid-value"), ("other", "unknown-element")] {
+        let parameters =
+            format!("<datastore>ds:running</datastore><{parameter}>trim</{parameter}>");
+        let reply = client.call(&format!("<get-data xmlns='{NMDA}'>{parameters}</get-data>")).await;
+        assert_has(&reply, tag);
+    }
 }
