@@ -14,6 +14,9 @@ pub(crate) struct ModuleOptions {
     /// A folder to search for modules, with the folders below it
     #[arg(short = 'p', long = "search-path", value_name = "DIR")]
     search_paths: Vec<PathBuf>,
+    /// A search path whose modules win over newer revisions elsewhere
+    #[arg(long, value_name = "DIR")]
+    prefer: Vec<PathBuf>,
     /// Enable only these features of a module; `MODULE:` enables none
     #[arg(short = 'F', long, value_name = "MODULE:A,B", value_parser = parse_features)]
     features: Vec<(String, Vec<String>)>,
@@ -31,9 +34,14 @@ impl ModuleOptions {
     pub(crate) fn settings(&self, modules: &[PathBuf]) -> Result<Settings, Failure> {
         let mut settings = Settings::of_current_package()?;
         if !modules.is_empty() {
-            let Settings { search_paths, lints, .. } = settings;
-            settings =
-                Settings { search_paths, lints, modules: modules.to_vec(), ..Settings::default() };
+            let Settings { search_paths, prefer, lints, .. } = settings;
+            settings = Settings {
+                search_paths,
+                prefer,
+                lints,
+                modules: modules.to_vec(),
+                ..Settings::default()
+            };
         }
         if settings.modules.is_empty() {
             return Err(Failure::could_not_run(
@@ -41,6 +49,7 @@ impl ModuleOptions {
             ));
         }
         settings.search_paths.extend_from_slice(&self.search_paths);
+        settings.prefer.extend_from_slice(&self.prefer);
         for (module, _) in &self.features {
             settings.features.remove(module);
         }

@@ -303,3 +303,50 @@ fn extract_writes_files_that_lint_accepts() {
     assert!(output.err.contains("the document calls it `../a.yang`"));
     assert_eq!(folder.findings("lint out"), (0, String::new()));
 }
+
+#[test]
+fn a_fault_names_the_revision_that_would_do_and_prefer_takes_it() {
+    for (user, code) in [
+        ("leaf x { type b:t; }", "unknown-type"),
+        ("augment /b:c { anydata x; }", "unknown-target"),
+        ("leaf x { type leafref { path /b:c/b:y; } }", "invalid-leafref"),
+    ] {
+        let folder = Folder::new()
+            .module("vendor/a.yang", &format!("import b {{ prefix b; }} {user}"))
+            .module(
+                "vendor/b.yang",
+                "revision 2020-01-01; typedef t { type int8; } container c { leaf y { type t; } }",
+            )
+            .module("standard/b@2022-01-01.yang", "revision 2022-01-01;")
+            .module("standard/b@2024-01-01.yang", "revision 2024-01-01;");
+        let failed = folder.run("generate a -p standard -p vendor -o out");
+        assert_eq!(failed.status, 1);
+        let told = failed.err.replace('\\', "/");
+        for part in
+            [code, "`standard/b@2024-01-01.yang`", "`vendor/b.yang` would do", "--prefer vendor"]
+        {
+            assert!(told.contains(part), "{part}: {told}");
+        }
+        assert_eq!(folder.run("generate a -p standard --prefer vendor -o out").status, 0);
+        assert_eq!(folder.run("tree a -p standard --prefer nowhere").status, 2);
+        let manifest = "[package.metadata.yang]\nsearch-paths = ['standard']\nprefer = ['vendor']";
+        assert_eq!(folder.file("Cargo.toml", manifest).findings("lint a"), (0, String::new()));
+    }
+}
+
+#[test]
+fn compat_takes_deviations_from_a_folder_or_an_option() {
+    let folder = Folder::new()
+        .module("old/a.yang", "anydata x;")
+        .module("new/a.yang", "anydata x;")
+        .module("new/d.yang", "import a { prefix a; } deviation /a:x { deviate not-supported; }")
+        .module("new/e.yang", "import f { prefix f; } deviation /f:x { deviate not-supported; }")
+        .module("new/f.yang", "anydata x;");
+    let (removed, files) =
+        ((1, "error[removed-definition]".into()), "compat old/a.yang new/a.yang");
+    assert_eq!(folder.findings("compat old new"), removed);
+    assert_eq!(folder.findings(files), (0, String::new()));
+    assert_eq!(folder.findings(&format!("{files} --deviations new/d.yang")), removed);
+    let both = format!("{files} --deviations new/d.yang --old-deviations new/d.yang");
+    assert_eq!(folder.findings(&both), (0, String::new()));
+}

@@ -56,6 +56,12 @@ impl Builder {
         Self { compiler: self.compiler.search_path(folder), ..self }
     }
 
+    /// Adds a search path whose modules win over newer revisions elsewhere.
+    #[must_use]
+    pub fn prefer(self, folder: impl Into<PathBuf>) -> Self {
+        Self { compiler: self.compiler.prefer(folder), ..self }
+    }
+
     /// Adds a module: `name`, `name@revision`, or the path of a file.
     #[must_use]
     pub fn module(self, module: impl AsRef<Path>) -> Self {
@@ -152,8 +158,7 @@ impl Builder {
             .chain(&self.manifest)
         {
             // The package's own folder holds `target`, which every build changes.
-            let holds_output =
-                input.canonicalize().is_ok_and(|folder| Path::new(&out_dir).starts_with(folder));
+            let holds_output = holds(input, Path::new(&out_dir));
             // What follows a line break in a file's name would be a directive of its own. A file that
             // was found, not named, is still watched through its folder.
             if !holds_output && !input.to_string_lossy().contains(char::is_control) {
@@ -191,5 +196,35 @@ impl Builder {
             warnings,
             inputs,
         })
+    }
+}
+
+/// Whether `inner` lies in `folder`, by whichever links either is named.
+fn holds(folder: &Path, inner: &Path) -> bool {
+    let Ok(folder) = folder.canonicalize() else { return false };
+    // Cargo follows links, so one in the folder that leads out of it counts too.
+    let mut ways = inner.ancestors().filter_map(|above| above.canonicalize().ok());
+    ways.any(|way| way.starts_with(&folder))
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use std::os::unix::fs::symlink;
+
+    use super::holds;
+
+    #[test]
+    fn the_output_is_found_in_a_folder_through_links() {
+        let top = tempfile::tempdir().unwrap();
+        let at = |path: &str| top.path().join(path);
+        for folder in ["package/target/out", "package/yang", "disk/out"] {
+            std::fs::create_dir_all(at(folder)).unwrap();
+        }
+        symlink(at("package"), at("link")).unwrap();
+        symlink(at("disk"), at("package/moved")).unwrap();
+        assert!(holds(&at("package"), &at("link/target/out")));
+        assert!(holds(&at("link"), &at("package/target/out")));
+        assert!(holds(&at("package"), &at("package/moved/out")));
+        assert!(!holds(&at("package/yang"), &at("link/target/out")));
     }
 }

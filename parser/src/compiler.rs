@@ -9,18 +9,18 @@ use yang_schema::Schema;
 
 use crate::diagnostic::{Class, Code, Diagnostic};
 use crate::resolve::{self, Purpose, Request};
-use crate::source::{Library, ModuleText, Wanted};
+use crate::source::{Library, ModuleText, Tier, Wanted};
 use crate::syntax::File;
 
 /// Says which modules to compile, and where to find those that they need.
 ///
-/// A module is looked for in the search paths, then in the folders of the files named, then in
-/// the folders of `YANG_MODPATH`, then among the bundled modules. Within each of these the newest
-/// revision wins. The order of the calls makes no difference to the result.
+/// A module is looked for in the preferred folders, then in the search paths, then in the folders
+/// of the files named, then in those of `YANG_MODPATH`, then among the bundled modules. Within each
+/// of these the newest revision wins. The order of the calls makes no difference to the result.
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Compiler {
-    search_paths: Vec<PathBuf>,
+    search_paths: Vec<(PathBuf, Tier)>,
     pub(crate) modules: Vec<Wanted>,
     pub(crate) features: BTreeMap<String, BTreeSet<String>>,
     is_for_server: bool,
@@ -35,7 +35,13 @@ impl Compiler {
 
     /// Adds a folder to search, with the folders below it.
     pub fn search_path(mut self, folder: impl Into<PathBuf>) -> Self {
-        self.search_paths.push(folder.into());
+        self.search_paths.push((folder.into(), Tier::SearchPath));
+        self
+    }
+
+    /// Adds a search path whose modules win over newer revisions elsewhere.
+    pub fn prefer(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.search_paths.push((folder.into(), Tier::Preferred));
         self
     }
 
@@ -147,8 +153,8 @@ impl Compilation {
         self.schema
     }
 
-    /// The faults of [`Class::Conformance`], which did not stop the compiler, and the files whose
-    /// encoding had to be guessed.
+    /// The faults of [`Class::Conformance`], which did not stop the compiler, and what had to be
+    /// guessed, such as the encoding of a file.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
     }
@@ -186,11 +192,12 @@ impl Error {
         library: &Library,
     ) -> Result<Vec<Diagnostic>, Self> {
         // What had to be guessed is never passed over in silence.
-        let is_guess = |code| matches!(code, Code::LegacyEncoding | Code::OrphanSubmodule);
-        diagnostics
-            .retain(|fault| fault.code().class() <= Class::Conformance || is_guess(fault.code()));
+        let is_guess = |code| {
+            matches!(code, Code::LegacyEncoding | Code::OrphanSubmodule | Code::AmbiguousPath)
+        };
+        diagnostics.retain(|fault| fault.class() <= Class::Conformance || is_guess(fault.code()));
         crate::diagnostic::tidy(&mut diagnostics);
-        if diagnostics.iter().any(|diagnostic| diagnostic.code().class() == Class::Fatal) {
+        if diagnostics.iter().any(|diagnostic| diagnostic.class() == Class::Fatal) {
             return Err(Self { diagnostics, inputs: library.inputs() });
         }
         Ok(diagnostics)
@@ -226,7 +233,7 @@ impl Error {
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.diagnostics.iter().try_for_each(|diagnostic| writeln!(f, "{diagnostic}\n"))?;
-        let errors = self.diagnostics.iter().filter(|d| d.code().class() == Class::Fatal).count();
+        let errors = self.diagnostics.iter().filter(|d| d.class() == Class::Fatal).count();
         let plural = if errors == 1 { "" } else { "s" };
         write!(f, "could not compile the YANG modules: {errors} error{plural}")
     }

@@ -290,13 +290,15 @@ impl<'p, 'm, 'a> Painter<'p, 'm, 'a> {
         let lineage = || std::iter::once(node).chain(node.ancestors());
         let context = lineage().find(|n| n.kind().starts_message() || n.kind() == NodeKind::Input);
         match (node.kind(), context.map(Node::kind)) {
+            (_, Some(NodeKind::Structure)) => "",
             _ if is_mount_point && self.diagram.mount_points => "mp",
             (NodeKind::Rpc | NodeKind::Action, _) => "-x",
             (NodeKind::Notification, _) => "-n",
             (_, Some(NodeKind::Input)) => "-w",
-            // In a grouping or a structure nothing is configuration yet, but may be state.
-            (_, Some(NodeKind::YangData | NodeKind::Structure))
-                if lineage().all(|n| n.definition().config != Some(false)) =>
+            // A template ignores `config`. In a grouping nothing is configuration yet, but may be state.
+            (_, Some(NodeKind::YangData))
+                if self.model.sources.absence(node) != Some(Absence::Unused)
+                    || lineage().all(|n| n.definition().config != Some(false)) =>
             {
                 ""
             }

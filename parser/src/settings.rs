@@ -15,6 +15,7 @@ use crate::{Compiler, Error};
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Settings {
     pub search_paths: Vec<PathBuf>,
+    pub prefer: Vec<PathBuf>,
     pub modules: Vec<PathBuf>,
     pub features: BTreeMap<String, Vec<String>>,
     pub deviations: Vec<PathBuf>,
@@ -65,13 +66,15 @@ impl Settings {
         let modules = settings.modules.iter_mut().chain(&mut settings.deviations);
         let files =
             modules.filter(|module| matches!(Wanted::from_argument(module), Wanted::File(_)));
-        files.chain(&mut settings.search_paths).for_each(|path| *path = folder.join(&path));
+        let folders = settings.search_paths.iter_mut().chain(&mut settings.prefer);
+        files.chain(folders).for_each(|path| *path = folder.join(&path));
         Ok(settings)
     }
 
     /// A compiler for these modules, deviations and features.
     pub fn compiler(&self) -> Compiler {
         let compiler = self.search_paths.iter().fold(Compiler::new(), Compiler::search_path);
+        let compiler = self.prefer.iter().fold(compiler, Compiler::prefer);
         let compiler = self.modules.iter().chain(&self.deviations).fold(compiler, Compiler::module);
         self.features
             .iter()

@@ -35,3 +35,38 @@ fn the_name_and_the_namespace_stay_but_the_prefix_may_change() {
     assert_eq!(messages(new("example:a", "example:b")), "module `a`: its namespace has changed");
     assert_eq!(messages(new("prefix a", "prefix b").replace("a:x", "b:x")), "");
 }
+
+#[test]
+fn every_place_that_loses_a_node_is_named() {
+    let old = "grouping g { anydata x; } container p { uses g; } container q { uses g; }";
+    for grouping in ["grouping g;", "grouping g { anydata x; }"] {
+        let new = format!("revision 2024-01-01; {grouping} container p; container q;");
+        let found = changes(support::module("a", old), support::module("a", &new));
+        let messages: Vec<_> = found.iter().map(|change| change.message()).collect();
+        assert_eq!(messages, ["the anydata `/a:p/x` is gone", "the anydata `/a:q/x` is gone"]);
+    }
+}
+
+#[test]
+fn what_a_module_newly_does_to_another_is_judged() {
+    let base = support::module("a", "container c { leaf x { type int8; } }");
+    let side = |other: Option<&str>| {
+        let compiler = Compiler::new().source("a.yang", base.clone());
+        other.into_iter().fold(compiler, |c, body| c.source("b.yang", support::module("b", body)))
+    };
+    for (body, expected) in [
+        ("deviation /a:c/a:x { deviate not-supported; }", &["removed-definition"][..]),
+        ("deviation /a:c/a:x { deviate replace { type boolean; } }", &["changed-type"]),
+        ("deviation /a:c { deviate add { must x; } }", &["added-constraint"]),
+        ("augment /a:c { anydata y { mandatory true; } }", &["added-constraint"]),
+        ("augment /a:c { anydata y; }", &[]),
+    ] {
+        let new = side(Some(&format!("import a {{ prefix a; }} revision 2024-01-01; {body}")));
+        for old in [None, Some("")] {
+            let found = compare(&side(old), &new).unwrap();
+            let codes: Vec<_> = found.iter().map(|change| change.code().name()).collect();
+            assert_eq!(codes, expected, "{body} after {old:?}");
+        }
+        assert!(compare(&new, &new).unwrap().is_empty());
+    }
+}

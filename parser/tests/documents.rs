@@ -136,3 +136,15 @@ fn a_garbled_module_is_not_passed_over() {
         (1, "unreadable")
     );
 }
+
+#[test]
+fn a_module_ends_at_its_matching_brace_however_it_is_indented() {
+    let module = "  module a { namespace urn:a; prefix a;\n    container c {\n  }\n\
+                  anyxml d { reference \"A brace: }\"; } // }\n    leaf x { type strng; }\n      }";
+    for (before, after) in [("", ""), ("<code begins>", " <code ends>")] {
+        let draft =
+            format!("1. Module\n{before}\n{module}{after}\n\n  It's {{ prose }}.\n2. More\n");
+        let found = lint_text("draft.txt", draft);
+        assert_eq!(places(&found), [(7, "unknown-type")], "{before}");
+    }
+}

@@ -204,7 +204,7 @@ impl<'s> Node<'s> {
     /// a data node, or the operation, notification or template that `user` lies in.
     #[doc(hidden)]
     pub fn accessible_child(self, module: Module<'_>, name: &str, user: Node<'s>) -> Option<Self> {
-        self.data_child(module, name).or_else(|| {
+        let in_message = || {
             let mut around = std::iter::once(user).chain(user.ancestors());
             let message =
                 around.find(|n| n.kind().holds_data() && n.data_parent() == Some(self))?;
@@ -213,7 +213,12 @@ impl<'s> Node<'s> {
             }
             // Modules differ on whether a structure is the root or the root's child.
             message.data_child(module, name).filter(|_| message.kind() == NodeKind::Structure)
-        })
+        };
+        // A template is a document of its own, so its nodes hide data nodes (RFC 8791 section 4).
+        if self.kind() == NodeKind::Root && !user.is_config() && !user.is_state() {
+            return in_message().or_else(|| self.data_child(module, name));
+        }
+        self.data_child(module, name).or_else(in_message)
     }
 
     /// Its index in the [`members`](Self::members) of its data parent.

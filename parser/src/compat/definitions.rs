@@ -8,11 +8,6 @@ use crate::resolve::{Model, Stmt, Understood};
 use crate::syntax::Keyword;
 use crate::syntax::argument::Reference;
 
-/// The module that is compared.
-pub(super) fn named(model: Model<'_, '_>) -> Option<ModuleId> {
-    model.sources.linked.named_units().next().map(|unit| unit.module)
-}
-
 /// The kind of a top-level definition that other modules can name.
 fn kind<'a>(model: Model<'_, 'a>, statement: Stmt<'a>) -> Option<&'a str> {
     use Keyword::{Extension, Feature, Identity, Typedef};
@@ -24,8 +19,7 @@ fn kind<'a>(model: Model<'_, 'a>, statement: Stmt<'a>) -> Option<&'a str> {
 }
 
 impl<'o, 'n> Comparison<'_, 'o, 'n> {
-    pub(super) fn modules(&mut self) {
-        let Some((old, new)) = named(self.old).zip(named(self.new)) else { return };
+    pub(super) fn modules(&mut self, Both { old, new }: Both<ModuleId>) {
         let (old_files, new_files) = (self.old.sources.linked, self.new.sources.linked);
         let (old_root, new_root) =
             (old_files.units_of(old)[0].root(), new_files.units_of(new)[0].root());
@@ -44,7 +38,7 @@ impl<'o, 'n> Comparison<'_, 'o, 'n> {
             );
         }
         self.header(&subject);
-        self.trees(&subject, Both { old, new });
+        self.trees(Both { old, new });
         let counterparts: foldhash::HashMap<_, _> = new_files
             .body(new)
             .filter_map(|s| Some(((kind(self.new, s)?, s.argument()), s)))

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use yang_schema::raw::ModuleId;
+use yang_schema::raw::{ModuleId, Origin};
 use yang_schema::{Node, NodeId, NodeKind, Status};
 
 use super::{Both, Comparison, Subject};
@@ -14,7 +14,7 @@ fn is_grouping(model: Model<'_, '_>, node: Node<'_>) -> bool {
     model.sources.statement(node).is_some_and(|statement| statement.keyword() == Keyword::Grouping)
 }
 
-fn describe(model: Model<'_, '_>, node: Node<'_>) -> String {
+pub(super) fn describe(model: Model<'_, '_>, node: Node<'_>) -> String {
     let top = std::iter::once(node).chain(node.ancestors()).filter(|n| n.parent().is_some()).last();
     match top.filter(|&top| is_grouping(model, top)) {
         Some(grouping) if grouping == node => format!("grouping `{}`", node.name()),
@@ -36,14 +36,14 @@ fn identity<'m>(model: Model<'m, '_>, node: Node<'m>) -> (&'m str, &'m str, bool
     (node.module().name(), node.name(), node.kind() == NodeKind::YangData, is_grouping(model, node))
 }
 
-fn children<'m>(model: Model<'m, '_>, node: Node<'m>) -> Vec<Node<'m>> {
+pub(super) fn children<'m>(model: Model<'m, '_>, node: Node<'m>) -> Vec<Node<'m>> {
     node.children()
         .filter(|&child| model.sources.absence(child) != Some(Absence::Deviation))
         .collect()
 }
 
 /// Whether it is configuration or state, also in a grouping; `None` where that means nothing.
-fn is_config(model: Model<'_, '_>, node: Node<'_>) -> Option<bool> {
+pub(super) fn is_config(model: Model<'_, '_>, node: Node<'_>) -> Option<bool> {
     let lineage = || std::iter::once(node).chain(node.ancestors());
     let is_message =
         lineage().any(|above| above.kind().starts_message() && !is_grouping(model, above));
@@ -60,8 +60,34 @@ fn reached(model: Model<'_, '_>, module: ModuleId) -> foldhash::HashSet<NodeId> 
     touched.flat_map(|node| std::iter::once(node).chain(node.ancestors())).map(Node::id).collect()
 }
 
+/// The other modules that a module augments or deviates.
+pub(super) fn changed_modules<'m>(model: Model<'m, '_>, module: ModuleId) -> BTreeSet<&'m str> {
+    let owners = reached(model, module).into_iter().map(|id| id.of(model.schema).raw().module);
+    let others = owners.filter(|&owner| owner != module && owner != ModuleId::NONE);
+    others.map(|owner| owner.of(model.schema).name()).collect()
+}
+
+/// Whether a node that has come or gone is news. Each place in the tree is, but not the grouping
+/// that such a place has it from.
+pub(super) fn is_news(
+    model: Model<'_, '_>,
+    node: Node<'_>,
+    event: &str,
+    reported: &mut foldhash::HashSet<(Origin, Origin, String)>,
+) -> bool {
+    let sources = model.sources;
+    let Some(statement) = sources.statement(node) else { return false };
+    let key = |grouping: Stmt<'_>| (statement.origin(), grouping.origin(), event.to_owned());
+    let top = node.ancestors().find(|&above| is_grouping(model, above));
+    let is_known =
+        top.and_then(|top| sources.statement(top)).is_some_and(|g| reported.contains(&key(g)));
+    let uses = sources.brought_by(node).filter(|via| via.keyword() == Keyword::Uses);
+    reported.extend(uses.filter_map(|uses| sources.names.target(uses)).map(key));
+    !is_known
+}
+
 impl<'m, 'o, 'n> Comparison<'m, 'o, 'n> {
-    pub(super) fn trees(&mut self, subject: &Subject<'o, 'n>, module: Both<ModuleId>) {
+    pub(super) fn trees(&mut self, module: Both<ModuleId>) {
         let reached =
             Both { old: reached(self.old, module.old), new: reached(self.new, module.new) };
         let mut pending = std::collections::VecDeque::from([Both {
@@ -112,11 +138,8 @@ impl<'m, 'o, 'n> Comparison<'m, 'o, 'n> {
                     kept.extend((old.raw().module == module.old).then_some((at, both)));
                 }
             }
-            for at in places.into_values().collect::<BTreeSet<_>>() {
-                if new[at].raw().module == module.new {
-                    self.added(here.as_ref().unwrap_or(subject), new[at]);
-                }
-            }
+            let added = places.into_values().collect::<BTreeSet<_>>().into_iter().map(|at| new[at]);
+            self.added(&added.filter(|node| node.raw().module == module.new).collect::<Vec<_>>());
             self.order(&kept);
         }
     }
@@ -141,39 +164,12 @@ impl<'m, 'o, 'n> Comparison<'m, 'o, 'n> {
             && self.new.schema.module(node.module().name()).is_some_and(|m| m.is_implemented());
         for node in lost.into_iter().chain(is_deviated.then_some(node)) {
             let Some(statement) = model.sources.statement(node) else { continue };
-            if self.reported.insert((statement.origin(), statement.origin(), "gone".into())) {
+            if is_news(model, node, "gone", &mut self.reported) {
                 self.changes.report(
                     Code::RemovedDefinition,
                     statement.span(),
                     format!("the {} is gone", describe(model, node)),
                 );
-            }
-        }
-    }
-
-    fn added(&mut self, parent: &Subject<'o, 'n>, node: Node<'m>) {
-        let (old, sources) = (self.old.schema, self.new.sources);
-        let is_old = |module: &str, feature: &str| {
-            // A module that only the new revision imports may have had the feature for years.
-            old.module(module)
-                .is_none_or(|module| module.features().any(|(name, _)| name == feature))
-        };
-        let mut pending = vec![node];
-        while let Some(at) = pending.pop() {
-            if !sources.formula(sources.properties(at, Keyword::IfFeature)).holds(is_old)
-                && at.if_features().any(|condition| !condition.contains("not "))
-            {
-                continue;
-            } else if at.is_non_presence_container() {
-                pending.extend(children(self.new, at));
-            } else if sources.mandatory(at).is_some() {
-                let change = format!("the mandatory {} has been added", describe(self.new, at));
-                let statement = sources.statement(at).unwrap_or(parent.new);
-                if self.reported.insert((statement.origin(), statement.origin(), "added".into())) {
-                    let is_state = is_config(self.new, at) == Some(false);
-                    let code = if is_state { Code::AddedState } else { Code::AddedConstraint };
-                    self.changes.report(code, statement.span(), change);
-                }
             }
         }
     }
@@ -239,6 +235,7 @@ impl<'m, 'o, 'n> Comparison<'m, 'o, 'n> {
         self.status(subject, status);
         self.node_features(subject, node);
         self.conditions(subject, node);
+        self.added_default(node);
         let Some(types) = old.ty().zip(new.ty()).map(|(old, new)| Both { old, new }) else {
             return;
         };

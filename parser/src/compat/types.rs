@@ -58,11 +58,9 @@ impl<'m, 'o, 'n> Comparison<'m, 'o, 'n> {
     /// What has changed in a standard typedef is not the doing of a module that imports it.
     fn type_changes(&mut self, ty: Both<Type<'m>>) -> Vec<Change> {
         let mut changes = self.differences(ty);
-        let own =
-            super::definitions::named(self.old).map(|module| module.of(self.old.schema).name());
         let standard = |ty: Type<'m>| {
             let is_standard =
-                |name| Some(name) != own && yang_modules::MODULES.iter().any(|m| m.name == name);
+                |name| name != self.module && yang_modules::MODULES.iter().any(|m| m.name == name);
             ty.typedefs()
                 .find(|typedef| is_standard(typedef.module().name()))
                 .map(|typedef| typedef.ty())

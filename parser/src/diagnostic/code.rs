@@ -8,7 +8,7 @@ use std::fmt;
 pub enum Class {
     /// No schema can be built.
     Fatal,
-    /// A MUST is broken, yet the meaning is clear.
+    /// A MUST is broken, yet the meaning is clear or nothing in use depends on it.
     Conformance,
     /// Probably a mistake.
     Warning,
@@ -57,7 +57,7 @@ macro_rules! codes {
                 match self { $($(Self::$variant => $name,)*)* }
             }
 
-            /// How much it matters.
+            /// How much it matters. One fault can matter less: see [`Diagnostic::class`](crate::Diagnostic::class).
             pub fn class(self) -> Class {
                 match self { $($(Self::$variant => Class::$class,)*)* }
             }
@@ -87,14 +87,12 @@ codes! {
         ModuleNotFound "module-not-found" "RFC 7950 7.1.5" "An imported module or an included submodule is not found."
         ModuleConflict "module-conflict" "RFC 7950 5.1" "Two modules claim one name or one namespace."
         WrongOwner "wrong-owner" "RFC 7950 7.2.2" "A submodule and its module do not agree."
-        ImportCycle "import-cycle" "RFC 7950 5.1" "Modules import each other."
         DuplicatePrefix "duplicate-prefix" "RFC 7950 7.1.4" "A prefix is declared twice."
         UnknownPrefix "unknown-prefix" "RFC 7950 5.1" "A prefix is not declared."
         UnknownType "unknown-type" "RFC 7950 7.4" "A type is not defined."
         UnknownGrouping "unknown-grouping" "RFC 7950 7.13" "A grouping is not defined."
         UnknownIdentity "unknown-identity" "RFC 7950 7.18.2" "An identity is not defined."
         UnknownFeature "unknown-feature" "RFC 7950 7.20.2" "A feature is not defined."
-        UnknownExtension "unknown-extension" "RFC 7950 7.19" "An extension is not defined."
         DuplicateDefinition "duplicate-definition" "RFC 7950 6.2.1" "Two definitions of one kind have the same name."
         DefinitionCycle "definition-cycle" "RFC 7950 7" "Typedefs, groupings, identities or features depend on themselves."
         InvalidRange "invalid-range" "RFC 7950 9.2.4" "A range or length is malformed."
@@ -104,11 +102,9 @@ codes! {
         InvalidLeafref "invalid-leafref" "RFC 7950 9.9.2" "A leafref's path leads to no leaf or leaf-list."
         LeafrefCycle "leafref-cycle" "RFC 7950 9.9" "Leafrefs refer to each other."
         DuplicateNode "duplicate-node" "RFC 7950 6.2.1" "Two sibling nodes have the same name."
-        UnknownTarget "unknown-target" "RFC 7950 6.5" "The target of an augment, refine or deviation does not exist."
+        UnknownTarget "unknown-target" "RFC 7950 6.5" "The target of an augment does not exist."
         InvalidAugment "invalid-augment" "RFC 7950 7.17" "An augment adds what its target cannot hold."
         InvalidKey "invalid-key" "RFC 7950 7.8.2" "A key does not name a leaf of its list."
-        InvalidUnique "invalid-unique" "RFC 7950 7.8.3" "A unique statement does not name leaves of its list."
-        MisplacedOperation "misplaced-operation" "RFC 7950 7.15" "An action or notification stands where it cannot be invoked or sent."
     }
     Conformance {
         IllegalCharacter "illegal-character" "RFC 7950 6" "A character is not allowed where it stands."
@@ -117,7 +113,7 @@ codes! {
         IrregularArgument "irregular-argument" "RFC 7950 14" "An argument breaks the grammar, though its meaning is clear."
         StatementOrder "statement-order" "RFC 7950 7.1" "The parts of a module are out of order."
         MisplacedProperty "misplaced-property" "RFC 7950 14" "A property stands on a statement that cannot have it. It is ignored."
-        RepeatedProperty "repeated-property" "RFC 7950 14" "A property is given twice to no effect."
+        RepeatedProperty "repeated-property" "RFC 7950 14" "A property is given twice, with no effect on which data is valid."
         EmptyStatement "empty-statement" "RFC 7950 14" "A statement that has to define nodes defines none."
         NeedsYang11 "needs-yang-1-1" "RFC 7950 1.1" "A YANG 1.0 module uses something of YANG 1.1."
         VersionMismatch "version-mismatch" "RFC 7950 12" "An import or include crosses language versions in a way that is not allowed."
@@ -144,6 +140,13 @@ codes! {
         LeafrefFeatures "leafref-features" "RFC 7950 9.9" "A leafref lacks a feature condition that its target has."
         MistypedXPath "mistyped-xpath" "RFC 7950 6.4" "An expression has another value where a node-set is needed. It counts as the empty one."
         WhenCycle "when-cycle" "RFC 7950 7.21.5" "The when conditions of nodes depend on each other."
+        ImportCycle "import-cycle" "RFC 7950 5.1" "Modules import each other."
+        UnknownExtension "unknown-extension" "RFC 7950 7.19" "An extension is not defined. It is ignored."
+        InvalidUnique "invalid-unique" "RFC 7950 7.8.3" "A unique statement does not name leaves of its list. It is ignored."
+        MisplacedOperation "misplaced-operation" "RFC 7950 7.15" "An action or notification stands where it cannot be invoked or sent. It is left out."
+        DuplicateChoice "duplicate-choice" "RFC 7950 6.2.1" "A choice has the name of another node below the same data node."
+        RepeatedDefinition "repeated-definition" "RFC 7950 6.2.1" "A definition or an import stands twice, with the same meaning."
+        NothingToChange "nothing-to-change" "RFC 7950 6.5" "The target of a refine or deviation does not exist. It is ignored."
     }
     Warning {
         LegacyEncoding "legacy-encoding" "RFC 7950 6" "A file is not UTF-8, and was read as Windows-1252."
@@ -153,6 +156,8 @@ codes! {
         RevisionOrder "revision-order" "RFC 7950 7.1.9" "Revisions are not listed newest first, or two have one date."
         OrphanSubmodule "orphan-submodule" "RFC 7950 7.2.2" "A submodule is checked without its module, which is not found."
         EmptyInExtension "empty-in-extension" "RFC 7950 7.19" "Inside an extension, a statement that has to define nodes defines none."
+        AnchoredPattern "anchored-pattern" "RFC 7950 9.4.5" "A pattern has `^` or `$` where an anchor would stand, but they match themselves."
+        AmbiguousPath "ambiguous-path" "RFC 6020 6.4.1" "A step without a prefix in a YANG 1.0 typedef's path is taken to be in the typedef's module."
         XPathNoMatch "xpath-no-match" "RFC 7950 6.4.1" "A step of an XPath expression can match no node."
         XPathIdentity "xpath-identity" "RFC 7950 10.4" "An XPath expression names an identity that does not exist, or that the node cannot hold."
         XPathValue "xpath-value" "RFC 7950 6.4" "An XPath expression tests for a value that the node cannot have."
@@ -182,9 +187,20 @@ codes! {
         ChangedProperty "changed-property" "RFC 7950 11" "A property has changed in a way that is not allowed."
         AddedConstraint "added-constraint" "RFC 7950 11" "Data that was valid may no longer be."
         ChangedOrder "changed-order" "RFC 7950 11" "Data definitions have been reordered."
-        ChangedCondition "changed-condition" "RFC 7950 11" "A must, when or pattern has changed, and may or may not allow all that it did."
+        ChangedCondition "changed-condition" "RFC 7950 11" "A must, when or pattern is new or has changed, and may or may not allow all that was valid."
         ChangedImport "changed-import" "RFC 7950 11" "A standard type that the module imports has lost values."
         AddedState "added-state" "RFC 7950 11" "Mandatory state data has been added, which binds servers but harms no client."
+    }
+}
+
+impl Code {
+    /// Whether a fault is fatal wherever it stands, as the statements round it are not certain.
+    pub(crate) fn is_always_fatal(self) -> bool {
+        use Code::*;
+        matches!(
+            self,
+            BadRequest | Unreadable | LimitExceeded | Syntax | PastedCharacter | InvalidYin
+        )
     }
 }
 

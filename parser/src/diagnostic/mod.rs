@@ -9,6 +9,8 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
+use yang_schema::raw::ModuleId;
+
 pub use code::{Class, Code};
 pub use explain::explain;
 pub use plain::{plain, plain_snippet};
@@ -36,11 +38,14 @@ pub enum Level {
 #[derive(Clone)]
 pub struct Diagnostic {
     code: Code,
+    class: Class,
     level: Level,
     message: String,
     labels: Vec<Label>,
     help: Option<String>,
     is_in_flood: bool,
+    /// The module that lacks what was looked for, until its file has been named.
+    pub(crate) lacking: Option<ModuleId>,
 }
 
 /// A place that a diagnostic points at.
@@ -72,7 +77,8 @@ impl Diagnostic {
             _ => Level::Warning,
         };
         let message = plain(message.into()).into();
-        Self { code, level, message, labels: Vec::new(), help: None, is_in_flood: false }
+        let (class, labels) = (code.class(), Vec::new());
+        Self { code, class, level, message, labels, help: None, is_in_flood: false, lacking: None }
     }
 
     pub(crate) fn new(code: Code, span: Span, message: impl Into<String>) -> Self {
@@ -84,6 +90,24 @@ impl Diagnostic {
     /// The same fault as one of another kind.
     pub(crate) fn recoded(self, code: Code) -> Self {
         Self { labels: self.labels, help: self.help, ..Self::unplaced(code, self.message) }
+    }
+
+    /// Makes a conformance fault of a fatal one that the schema can do without.
+    pub(crate) fn excuse(&mut self) {
+        (self.class, self.level) = (Class::Conformance, Level::Warning);
+    }
+
+    pub(crate) fn lacks_in(&mut self, module: ModuleId) -> &mut Self {
+        self.lacking = Some(module);
+        self
+    }
+
+    pub(crate) fn extend_message(&mut self, more: String) {
+        self.message.push_str(&plain(more));
+    }
+
+    pub(crate) fn spans(&self) -> impl Iterator<Item = &Span> {
+        self.labels.iter().map(|label| &label.span)
     }
 
     pub(crate) fn label(&mut self, span: Span, message: impl Into<String>) -> &mut Self {
@@ -145,6 +169,12 @@ impl Diagnostic {
     /// The kind of fault.
     pub fn code(&self) -> Code {
         self.code
+    }
+
+    /// How much it matters: as much as its code, but [`Class::Conformance`] for a fault of a fatal
+    /// kind that nothing in use depends on.
+    pub fn class(&self) -> Class {
+        self.class
     }
 
     /// Whether it is an error or a warning.
@@ -246,7 +276,9 @@ fn drop_repeats(diagnostics: &mut Vec<Diagnostic>) {
 
 /// Sorts by place, and keeps one report of a fault that each use of a grouping repeats.
 pub(crate) fn tidy(diagnostics: &mut Vec<Diagnostic>) {
-    diagnostics
-        .sort_by(|a, b| (a.place(), a.code, &a.message).cmp(&(b.place(), b.code, &b.message)));
+    // Of two reports that differ only in their class, the graver stays.
+    diagnostics.sort_by(|a, b| {
+        (a.place(), a.code, &a.message, a.class).cmp(&(b.place(), b.code, &b.message, b.class))
+    });
     diagnostics.dedup_by(|a, b| (a.place(), a.code, &a.message) == (b.place(), b.code, &b.message));
 }

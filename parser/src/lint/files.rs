@@ -5,7 +5,7 @@ use foldhash::{HashMap, HashSet};
 use crate::diagnostic::{Code, Diagnostic, Report};
 use crate::resolve::{Model, Stmt, Unit};
 use crate::syntax::Keyword;
-use crate::syntax::argument::Reference;
+use crate::syntax::argument::{Reference, prefixes_in};
 
 pub(super) fn check<'a>(model: Model<'_, 'a>, units: &[&'a Unit], faults: &mut Vec<Diagnostic>) {
     for unit in units {
@@ -71,15 +71,6 @@ fn check_imports(unit: &Unit, faults: &mut Vec<Diagnostic>) {
             faults.report(Code::UnusedImport, import.span(), message).advise("remove the import");
         }
     }
-}
-
-/// The word before each colon. In XPath a minus sign may touch it.
-fn prefixes_in(text: &str) -> impl Iterator<Item = &str> {
-    text.match_indices(':').filter_map(|(at, _)| {
-        let word =
-            text[..at].rsplit(|c: char| !c.is_ascii_alphanumeric() && !"_-.".contains(c)).next()?;
-        Some(word.trim_start_matches(|c: char| !c.is_ascii_alphabetic() && c != '_'))
-    })
 }
 
 fn check_nested_definitions<'a>(

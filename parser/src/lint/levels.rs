@@ -26,6 +26,8 @@ const WARNINGS: &str = "warnings";
 pub(super) struct Levels {
     by_code: BTreeMap<Code, LintLevel>,
     of_warnings: Option<LintLevel>,
+    /// For the conformance faults whose codes are fatal ones.
+    of_excused: Option<LintLevel>,
 }
 
 impl Levels {
@@ -53,6 +55,10 @@ impl Levels {
                 )))
             }
             Some(_) => {
+                if name == Class::Conformance.name() {
+                    self.by_code.retain(|code, _| code.class() != Class::Fatal);
+                    self.of_excused = Some(level);
+                }
                 self.by_code.extend(codes.into_iter().map(|&code| (code, level)));
                 Ok(())
             }
@@ -69,8 +75,10 @@ impl Levels {
         self.by_code.keys().any(|code| code.class() == Class::Ietf)
     }
 
-    pub(super) fn of(&self, code: Code) -> Option<Level> {
-        let level = self.by_code.get(&code).copied().unwrap_or(match code.class() {
+    pub(super) fn of(&self, fault: &Diagnostic) -> Option<Level> {
+        let of_class = self.of_excused.filter(|_| fault.class() != fault.code().class());
+        let set = self.by_code.get(&fault.code()).copied().or(of_class);
+        let level = set.unwrap_or(match fault.class() {
             Class::Warning => LintLevel::Warn,
             Class::Ietf => LintLevel::Allow,
             _ => LintLevel::Deny,

@@ -3,6 +3,7 @@
 mod files;
 mod ietf;
 mod levels;
+mod patterns;
 mod xpath;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -126,6 +127,7 @@ impl Run<'_> {
             faults.retain(|fault| !is_about_absent_module(fault, features.keys()));
             extents.extend(units.iter().map(|unit| extent(&unit.file)));
             files::check(model, &units, faults);
+            patterns::check(model, &units, faults);
             xpath::check(model, &units, faults);
             if self.linter.levels.has_ietf() {
                 ietf::check(model, &units, faults);
@@ -138,10 +140,11 @@ impl Run<'_> {
                     && (extent.range.start..=extent.range.end).contains(&span.range.start)
             })
         };
-        faults.retain_mut(|fault| match fault.code().class() {
+        faults.retain_mut(|fault| match fault.class() {
             Class::Fatal => true,
             // An imported grouping may be sound, and break a rule only where it is used.
             Class::Conformance => fault.lead_with(is_asked),
+            _ if fault.code() == Code::AmbiguousPath => fault.lead_with(is_asked),
             _ => fault.span().is_some_and(is_asked),
         });
         self.found.append(&mut faults);
@@ -153,7 +156,7 @@ impl Run<'_> {
             found.push(resolve::absent_module(name, seen.iter().map(String::as_str)));
         }
         diagnostic::tidy(&mut found);
-        let leveled = |fault: Diagnostic| Some((linter.levels.of(fault.code())?, fault));
+        let leveled = |fault: Diagnostic| Some((linter.levels.of(&fault)?, fault));
         found.into_iter().filter_map(leveled).map(|(level, fault)| fault.at_level(level)).collect()
     }
 }

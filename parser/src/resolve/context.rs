@@ -148,7 +148,9 @@ impl<'a> Context<'a> {
                 }
                 expr.walk(&mut |inner| match inner {
                     Expr::Call(function, _)
+                        // No version allows it in a path, which is reported with the type.
                         if function.is_new_in_1_1()
+                            && statement.keyword() != Keyword::Path
                             && statement.owner.version == YangVersion::V1 =>
                     {
                         grammar::needs_1_1(
@@ -179,7 +181,7 @@ impl<'a> Context<'a> {
             // The import that failed has been reported.
             ErrorKind::UnknownPrefix(prefix) if statement.owner.prefix(prefix).is_some() => {}
             ErrorKind::UnknownPrefix(prefix) => {
-                statement.report_unknown_prefix(&rest[..prefix.len()], self.faults)
+                statement.report_unknown_prefix(&rest[..prefix.len()], self.faults);
             }
             ErrorKind::UnknownFunction(name) => {
                 (self.faults.report(

@@ -8,6 +8,7 @@ mod graph;
 mod link;
 mod module;
 mod names;
+mod revisions;
 mod rules;
 mod tree;
 mod types;
@@ -82,7 +83,19 @@ fn resolve<T>(
 ) -> T {
     let linked = library.with_named(request.named, |library| link::link(library, request, faults));
     library.linked = linked.units.iter().map(|unit| unit.file.clone()).collect();
-    let names = names::bind(&linked, faults);
+    build(&linked, request, faults, |resolved| {
+        revisions::advise(library, &linked, request, resolved.size(), resolved.faults);
+        finish(resolved)
+    })
+}
+
+fn build<T>(
+    linked: &link::Linked,
+    request: &Request<'_>,
+    faults: &mut Vec<Diagnostic>,
+    finish: impl FnOnce(rules::Resolved<'_>) -> T,
+) -> T {
+    let names = names::bind(linked, faults);
     let features = names::Features::evaluate(&names, request.features, faults);
     let mut context = context::Context::new(&names, features, faults);
     if request.purpose == Purpose::Build {
@@ -95,5 +108,6 @@ fn resolve<T>(
     let tree = tree::Tree::build(&mut context, request.purpose);
     let mut resolved = rules::Resolved::lay_out(context, tree);
     resolved.check();
+    resolved.excuse_unused(request.purpose);
     finish(resolved)
 }

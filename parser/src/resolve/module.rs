@@ -27,7 +27,7 @@ impl<'a> Context<'a> {
             self.compile_typedef(typedef);
         }
         for module in self.linked.module_ids() {
-            let typedefs = self.linked.body(module).filter(|s| s.keyword() == Keyword::Typedef);
+            let typedefs = self.names.firsts(module, Keyword::Typedef);
             self.tables.modules[module.index()].typedefs =
                 typedefs.filter_map(|t| self.types.of(t)).collect();
             if self.principal(module) == module {
@@ -50,7 +50,7 @@ impl<'a> Context<'a> {
         let mut imports: Vec<_> = imported.filter(|&other| other != module).collect();
         imports.sort_unstable();
         imports.dedup();
-        let features = self.linked.body(module).filter(|s| s.keyword() == Keyword::Feature);
+        let features = self.names.firsts(module, Keyword::Feature);
         let submodule =
             |unit: &Unit| (unit.file.name().into(), unit.file.revision().map(Into::into));
         ModuleRow {

@@ -17,11 +17,12 @@ use crate::syntax::{self, File, Keyword};
 pub const MAX_FILE_SIZE: u64 = 64 << 20;
 
 /// Where a candidate was found. An earlier tier wins, whatever the revisions.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Tier {
     Named,
     /// With one of two revisions that are compared.
     Release,
+    Preferred,
     SearchPath,
     Beside,
     Environment,
@@ -45,16 +46,22 @@ pub(crate) struct Library {
     inputs: BTreeSet<PathBuf>,
     /// Revisions after this date are taken only where a tier has no other.
     pub(crate) as_of: Option<String>,
+    /// A folder that is tried as if it were preferred.
+    pub(crate) on_trial: Option<PathBuf>,
     /// The files that the last schema was made of.
     pub(crate) linked: Vec<Arc<File>>,
 }
 
 impl Library {
-    pub(crate) fn new(paths: &[PathBuf], wanted: &[Wanted], faults: &mut Vec<Diagnostic>) -> Self {
+    pub(crate) fn new(
+        paths: &[(PathBuf, Tier)],
+        wanted: &[Wanted],
+        faults: &mut Vec<Diagnostic>,
+    ) -> Self {
         let mut library = Self::default();
-        for folder in paths {
+        for (folder, tier) in paths {
             if folder.is_dir() {
-                library.index(folder, Tier::SearchPath, usize::MAX);
+                library.index(folder, *tier, usize::MAX);
             } else {
                 let message = format!("the search path `{}` is not a folder", folder.display());
                 faults.add(Diagnostic::unplaced(Code::BadRequest, message));
@@ -204,6 +211,10 @@ impl Library {
         near: Option<&Path>,
     ) -> Result<Arc<File>, String> {
         let mut candidates = self.candidates.get(name).cloned().unwrap_or_default();
+        if let Some(folder) = &self.on_trial {
+            let inside = candidates.iter_mut().filter(|(_, c)| c.path().parent() == Some(folder));
+            inside.for_each(|(tier, _)| *tier = Tier::Release.min(*tier));
+        }
         candidates.sort_by_cached_key(|(tier, candidate)| (*tier, candidate.path()));
         let mut others = BTreeSet::new();
         for tier in candidates.chunk_by(|a, b| a.0 == b.0) {
@@ -236,6 +247,17 @@ impl Library {
         let wanted = revision.map_or(name.into(), |revision| format!("{name}@{revision}"));
         let others: String = others.iter().map(|other| format!("; {other}")).collect();
         Err(format!("cannot find `{wanted}`{others}"))
+    }
+
+    /// The other texts that can be had of a module, newest first.
+    pub(crate) fn alternatives(&mut self, used: &File) -> Vec<Arc<File>> {
+        let mut candidates = self.candidates.get(used.name()).cloned().unwrap_or_default();
+        candidates.sort_by_cached_key(|(tier, candidate)| (*tier, candidate.path()));
+        let mut files: Vec<_> = candidates.iter().filter_map(|(_, c)| self.parse(c).ok()).collect();
+        files.retain(|file| file.name() == used.name() && file.source.text != used.source.text);
+        files.sort_by(|a, b| b.revision().cmp(&a.revision()));
+        files.dedup_by(|a, b| a.source.text == b.source.text);
+        files
     }
 
     fn parse(&mut self, candidate: &Candidate) -> Result<Arc<File>, String> {

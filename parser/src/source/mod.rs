@@ -27,6 +27,8 @@ pub(crate) struct Source {
     pub(crate) text: String,
     /// The name that the module is saved under, or that its document gives it.
     pub(crate) file_name: Option<String>,
+    /// If it was YIN: how each extension had its argument, by the offset of its keyword.
+    pub(crate) yin_arguments: Option<foldhash::HashMap<usize, yin::Written>>,
     /// What the text was made from, and where each piece of the text lies in that.
     original: Option<(Arc<Source>, Vec<Piece>)>,
     line_starts: OnceLock<Vec<usize>>,
@@ -42,7 +44,14 @@ impl Source {
     pub(crate) fn new(path: PathBuf, text: String) -> Self {
         let name = path.file_name().filter(|_| wanted::has_module_extension(&path));
         let file_name = name.map(|name| name.to_string_lossy().into_owned());
-        Self { path, text, file_name, original: None, line_starts: OnceLock::new() }
+        Self {
+            path,
+            text,
+            file_name,
+            yin_arguments: None,
+            original: None,
+            line_starts: OnceLock::new(),
+        }
     }
 
     /// The line and column of an offset, both counted from 1.
@@ -115,11 +124,11 @@ impl<'a> Rewrite<'a> {
     }
 
     fn finish(self, file_name: Option<String>) -> Arc<Source> {
+        Arc::new(self.into_source(file_name))
+    }
+
+    fn into_source(self, file_name: Option<String>) -> Source {
         let original = Some((self.original.clone(), self.pieces));
-        Arc::new(Source {
-            file_name,
-            original,
-            ..Source::new(self.original.path.clone(), self.text)
-        })
+        Source { file_name, original, ..Source::new(self.original.path.clone(), self.text) }
     }
 }

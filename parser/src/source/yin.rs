@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use foldhash::HashMap;
 use quick_xml::escape::unescape;
 
 use super::xml::{Element, Token, Tokens};
@@ -19,6 +20,12 @@ struct Node<'a> {
     text: String,
     text_range: Option<Range<usize>>,
     children: Vec<Node<'a>>,
+}
+
+/// The attribute or element that holds an extension's argument.
+pub(crate) struct Written {
+    pub(crate) name: String,
+    pub(crate) is_element: bool,
 }
 
 enum Argument {
@@ -63,9 +70,11 @@ pub(super) fn is_yin(source: &Arc<Source>) -> bool {
 
 pub(super) fn to_yang(source: &Arc<Source>) -> Result<Arc<Source>, Diagnostic> {
     let root = read(source)?;
-    let mut writer = Writer { out: Rewrite::of(source), root: &root };
+    let mut writer =
+        Writer { out: Rewrite::of(source), root: &root, arguments: HashMap::default() };
     writer.statement(&root)?;
-    Ok(writer.out.finish(source.file_name.clone()))
+    let yang = writer.out.into_source(source.file_name.clone());
+    Ok(Arc::new(Source { yin_arguments: Some(writer.arguments), ..yang }))
 }
 
 fn refuse(source: &Arc<Source>, range: Range<usize>, message: impl Into<String>) -> Diagnostic {
@@ -124,6 +133,7 @@ impl<'a> Node<'a> {
 struct Writer<'a> {
     out: Rewrite<'a>,
     root: &'a Node<'a>,
+    arguments: HashMap<usize, Written>,
 }
 
 impl<'a> Writer<'a> {
@@ -171,6 +181,10 @@ impl<'a> Writer<'a> {
         }
         match keyword {
             Keyword::Prefixed => {
+                if let Some(name) = attribute.map(|&(key, _)| key).or(element.map(Node::name)) {
+                    let written = Written { name: name.into(), is_element: element.is_some() };
+                    self.arguments.insert(self.out.text.len(), written);
+                }
                 self.out.write(&format!("{}:{name}", self.prefix(node)), place.clone())
             }
             _ => self.out.copy(name),

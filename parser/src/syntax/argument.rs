@@ -194,3 +194,12 @@ pub(crate) fn is_uri(text: &str) -> bool {
             && only(rest, "-._~:/?#[]@!$&'()*+,;=%")
     })
 }
+
+/// The word before each colon. In XPath a minus sign may touch it.
+pub(crate) fn prefixes_in(text: &str) -> impl Iterator<Item = &str> {
+    text.match_indices(':').filter_map(|(at, _)| {
+        let word =
+            text[..at].rsplit(|c: char| !c.is_ascii_alphanumeric() && !"_-.".contains(c)).next()?;
+        Some(word.trim_start_matches(|c: char| !c.is_ascii_alphabetic() && c != '_'))
+    })
+}

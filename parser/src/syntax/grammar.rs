@@ -23,7 +23,7 @@ pub(crate) fn check<O: AsRef<File>>(
                 .suggest(text, Keyword::ALL.iter().map(|keyword| keyword.name()));
         }
         keyword => {
-            check_argument(statement, version, faults);
+            check_argument(statement, keyword.form(), version, faults);
             check_substatements(statement, version, faults);
             if matches!(keyword, Keyword::Module | Keyword::Submodule) {
                 check_order(statement, faults);
@@ -96,15 +96,15 @@ fn is_property(keyword: Keyword) -> bool {
         && !matches!(keyword, Keyword::Include | Keyword::Refine | Keyword::Deviate)
 }
 
-fn report_repeat<O: AsRef<File>>(
+pub(crate) fn report_repeat<O: AsRef<File>>(
     first: Statement<'_, O>,
     again: Statement<'_, O>,
     faults: &mut Vec<Diagnostic>,
 ) {
-    use Keyword::{Contact, Description, Organization, Reference};
-    let is_prose = matches!(first.keyword(), Description | Reference | Contact | Organization);
+    let keyword = first.keyword();
+    let is_note = keyword.is_prose() || matches!(keyword, Keyword::Status | Keyword::Units);
     let is_bare = first.children().chain(again.children()).next().is_none();
-    let is_harmless = is_prose || (is_bare && first.argument() == again.argument());
+    let is_harmless = is_note || (is_bare && first.argument() == again.argument());
     let code = if is_harmless { Code::RepeatedProperty } else { Code::RepeatedStatement };
     let message = format!("`{}` may stand only once here", first.keyword_text());
     faults.report(code, again.keyword_span(), message).label(first.keyword_span(), "the first");
@@ -144,12 +144,16 @@ fn check_order<O: AsRef<File>>(root: Statement<'_, O>, faults: &mut Vec<Diagnost
     }
 }
 
-fn check_argument<O: AsRef<File>>(
+pub(crate) fn check_argument<O: AsRef<File>>(
     statement: Statement<'_, O>,
+    form: Form,
     version: YangVersion,
     faults: &mut Vec<Diagnostic>,
 ) {
-    let (form, keyword) = (statement.keyword().form(), statement.keyword().name());
+    let keyword = match statement.keyword() {
+        Keyword::Prefixed => statement.keyword_text(),
+        keyword => keyword.name(),
+    };
     match (form, statement.has_argument()) {
         (Form::Nothing, false) | (Form::Text, true) => return,
         (Form::Nothing, true) => {
@@ -224,7 +228,7 @@ fn argument_fault<O: AsRef<File>>(
             let is_top_level = statement.parent().is_some_and(|parent| parent.parent().is_none());
             let wanted =
                 if is_top_level { "a path from `/`" } else { "a path that has no `/` in front" };
-            require(text.trim_start().starts_with('/') == is_top_level, invalid, wanted)?;
+            require(text.trim_start().starts_with('/') == is_top_level, irregular, wanted)?;
             require(!text.contains(char::is_whitespace), irregular, "free of white space")
         }
         Form::Keys | Form::Descendants => {

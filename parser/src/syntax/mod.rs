@@ -214,6 +214,18 @@ impl<'a, O: AsRef<File>> Statement<'a, O> {
         self.all(keyword).next()
     }
 
+    /// Whether the two have the same substatements and arguments, prose aside.
+    pub(crate) fn reads_like(self, other: Self) -> bool {
+        let content = |outer: Self| {
+            let is_told =
+                |s: &Self| matches!(s.keyword(), Keyword::Description | Keyword::Reference);
+            outer.children().filter(move |child| !is_told(child))
+        };
+        (self.keyword_text(), self.argument()) == (other.keyword_text(), other.argument())
+            && content(self).count() == content(other).count()
+            && content(self).zip(content(other)).all(|(one, other)| one.reads_like(other))
+    }
+
     pub(crate) fn value_of(self, keyword: Keyword) -> Option<&'a str> {
         self.find(keyword).map(Self::argument)
     }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use yang_parser::Level;
+use yang_parser::{Compiler, Level};
 
 use super::report::Format;
 use crate::modules::ModuleOptions;
@@ -12,6 +12,7 @@ use crate::progress;
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   cargo yang compat acme@2024-01-01.yang acme@2025-06-01.yang
+  cargo yang compat old/acme.yang new/acme.yang --deviations new/acme-deviations.yang
   cargo yang compat release-1/ release-2/")]
 pub(crate) struct Compat {
     /// The old revision: a module, or a folder of modules
@@ -20,6 +21,12 @@ pub(crate) struct Compat {
     new: PathBuf,
     #[command(flatten)]
     options: ModuleOptions,
+    /// A module whose deviations apply to the new revision
+    #[arg(long, value_name = "MODULE")]
+    deviations: Vec<PathBuf>,
+    /// A module whose deviations applied to the old revision
+    #[arg(long, value_name = "MODULE")]
+    old_deviations: Vec<PathBuf>,
     /// Fail on the changes that are only warnings, too
     #[arg(long)]
     strict: bool,
@@ -30,7 +37,10 @@ pub(crate) struct Compat {
 
 impl Compat {
     pub(crate) fn run(self) -> Outcome {
-        let (old, new) = (self.options.compiler(&[self.old])?, self.options.compiler(&[self.new])?);
+        let old = self.options.compiler(&[self.old])?;
+        let old = self.old_deviations.iter().fold(old, Compiler::module);
+        let new = self.options.compiler(&[self.new])?;
+        let new = self.deviations.iter().fold(new, Compiler::module);
         match progress::during("Comparing", || yang_parser::inspect::compare(&old, &new)) {
             Ok(changes) if self.strict => {
                 let errors = changes.into_iter().map(|change| change.at_level(Level::Error));

@@ -158,7 +158,8 @@ impl<'l> Loader<'l> {
         while let Some(file) = parts.get(at).map(|part| part.file.clone()) {
             for statement in file.root().into_iter().flat_map(Statement::children) {
                 if statement.keyword() == Keyword::Import {
-                    let imported = self.import(statement).map(|file| (statement.index, file));
+                    let imported =
+                        self.import(statement, &parts[0].file).map(|file| (statement.index, file));
                     parts[at].imports.extend(imported);
                 } else if statement.keyword() == Keyword::Include {
                     let known =
@@ -186,15 +187,11 @@ impl<'l> Loader<'l> {
         (parts, is_incomplete)
     }
 
-    fn import(&mut self, statement: Statement<'_, File>) -> Option<Arc<File>> {
+    fn import(&mut self, statement: Statement<'_, File>, module: &Arc<File>) -> Option<Arc<File>> {
         let importer = statement.owner;
         if importer.is_submodule() && statement.argument() == importer.module_name() {
-            self.faults.report(
-                Code::ImportCycle,
-                statement.span(),
-                "a submodule cannot import its own module",
-            );
-            return None;
+            // This is reported as a cycle.
+            return Some(module.clone());
         }
         let imported = self.find_module(statement, None)?;
         if let Some(date) = statement.find(Keyword::RevisionDate)

@@ -121,6 +121,24 @@ impl Linked {
         seen.contains(&other.index)
     }
 
+    /// A YANG 1.0 file sees only what it includes (RFC 6020 section 5.1).
+    pub(crate) fn sees(&self, from: &Unit, other: &Unit) -> bool {
+        let is_direct = || from.includes.iter().any(|&(unit, _)| unit == other.index);
+        from.version != YangVersion::V1
+            || from.index == other.index
+            || is_direct()
+            || from.file.is_submodule() && self.includes(from, other)
+    }
+
+    /// The module of a YANG 1.0 typedef, which names without a prefix in its `path` may be in.
+    /// Only RFC 7950 section 6.4.1 says that they are in that of the leaf.
+    pub(crate) fn other_reading(&self, path: Origin) -> Option<ModuleId> {
+        let path = self.statement(path);
+        let is_open = path.owner.version == YangVersion::V1
+            && path.ancestors().any(|outer| outer.keyword() == Keyword::Typedef);
+        is_open.then(|| self.module(path.owner.module).principal)
+    }
+
     /// The files of the modules that were asked for.
     pub(crate) fn named_units(&self) -> impl Iterator<Item = &Unit> {
         self.units.iter().filter(|unit| self.module(unit.module).is_named)
@@ -246,9 +264,9 @@ fn check_prefixes(linked: &Linked, faults: &mut Vec<Diagnostic>) {
             let statement = Stmt::at(unit, prefix.statement);
             if let Some(first) = by_name.insert(&prefix.name, statement) {
                 let message = format!("the prefix `{}` is declared twice", prefix.name);
-                faults
-                    .report(Code::DuplicatePrefix, statement.span(), message)
-                    .label(first.span(), "the first");
+                let is_same = unit.prefix(&prefix.name).is_some_and(|p| p.module == prefix.module);
+                let code = if is_same { Code::RepeatedDefinition } else { Code::DuplicatePrefix };
+                faults.report(code, statement.span(), message).label(first.span(), "the first");
             }
             let Some(module) = prefix.module.filter(|_| unit.version == YangVersion::V1) else {
                 continue;

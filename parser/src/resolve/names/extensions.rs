@@ -2,7 +2,7 @@
 
 use super::{Binder, Names, Stmt};
 use crate::diagnostic::{Code, Report};
-use crate::syntax::argument::Reference;
+use crate::syntax::argument::{Form, Reference};
 use crate::syntax::{Keyword, grammar};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -41,6 +41,22 @@ impl<'a> Names<'a> {
         self.meaning(is_top_level.then(|| self.target(statement))??)
     }
 
+    /// A pattern without its anchors, where an older OpenConfig module says that it has such.
+    pub(crate) fn pattern_text(&self, pattern: Stmt<'a>) -> &'a str {
+        let mut extensions =
+            pattern.owner.root().all(Keyword::Prefixed).filter_map(|s| self.target(s));
+        let says_posix = |extension: Stmt<'a>| {
+            extension.argument() == "regexp-posix"
+                && extension.owner.file.name() == "openconfig-extensions"
+        };
+        match pattern.argument().strip_prefix('^').filter(|_| extensions.any(says_posix)) {
+            Some(text) => {
+                text.strip_suffix('$').filter(|rest| !rest.ends_with('\\')).unwrap_or(text)
+            }
+            None => pattern.argument(),
+        }
+    }
+
     fn meaning(&self, extension: Stmt<'a>) -> Option<Understood> {
         Some(match (self.linked.name(extension.owner.module), extension.argument()) {
             ("ietf-yang-metadata", "annotation") => Understood::Annotation,
@@ -68,52 +84,87 @@ impl<'a> Binder<'a, '_> {
                 let code = if is_empty { Code::EmptyInExtension } else { Code::InvalidExtension };
                 self.faults.push(fault.recoded(code));
             }
-            let nested =
-                statement.descendants().filter(|inner| inner.keyword() == Keyword::Prefixed);
-            nested.for_each(|inner| self.bind_extension(inner));
+            for inner in statement.descendants().filter(|s| s.keyword() == Keyword::Prefixed) {
+                if inner.parent().and_then(|outer| self.empty_argument(outer)) != Some(inner) {
+                    self.bind_extension(inner);
+                }
+            }
             return false;
         };
         self.faults.append(&mut faults);
+        self.check_understood(statement, understood);
+        true
+    }
+
+    /// The grammars of RFC 7952 section 3, RFC 8040 section 8 and RFC 8791 section 4.
+    fn check_understood(&mut self, statement: Stmt<'a>, understood: Understood) {
+        use Keyword::{Description, Prefixed, Reference, Status, Type, Units, Unknown};
         let outer = statement.keyword_text();
-        for child in statement
-            .children()
-            .filter(|c| !matches!(c.keyword(), Keyword::Prefixed | Keyword::Unknown))
-        {
+        for child in statement.children().filter(|c| !matches!(c.keyword(), Prefixed | Unknown)) {
             if !understood.allows(child.keyword()) {
                 let message = format!("`{}` cannot stand in `{outer}`", child.keyword_text());
                 self.faults.report(Code::InvalidExtension, child.keyword_span(), message);
             }
         }
-        if understood == Understood::Annotation && statement.find(Keyword::Type).is_none() {
-            self.faults.report(
-                Code::MissingStatement,
-                statement.span(),
-                format!("`{outer}` needs a `type` statement"),
-            );
+        for single in [Type, Units, Status, Description, Reference] {
+            let mut all = statement.all(single).filter(|_| understood.allows(single));
+            if let Some(first) = all.next() {
+                all.for_each(|again| grammar::report_repeat(first, again, self.faults));
+            }
         }
-        let is_name = understood == Understood::AugmentStructure
-            || yang_schema::lexical::is_identifier(statement.argument());
-        if !is_name {
-            let message = format!("the argument of `{outer}` has to be an identifier");
-            self.faults.report(Code::InvalidArgument, statement.span(), message);
+        if understood == Understood::Annotation && statement.find(Type).is_none() {
+            let message = format!("`{outer}` needs a `type` statement");
+            self.faults.report(Code::MissingStatement, statement.span(), message);
         }
-        true
+        let is_augment = understood == Understood::AugmentStructure;
+        let may_be_node =
+            |child: Stmt<'a>| child.keyword().defines_nodes() || child.keyword() == Unknown;
+        if is_augment && !statement.children().any(may_be_node) {
+            let message = format!("`{outer}` has to define at least one node");
+            self.faults.report(Code::EmptyStatement, statement.span(), message);
+        }
+        let form = if is_augment { Form::NodeId } else { Form::Identifier };
+        grammar::check_argument(statement, form, statement.owner.version, self.faults);
+    }
+
+    /// In YIN, an argument's element with no text looks like another extension.
+    fn empty_argument(&self, statement: Stmt<'a>) -> Option<Stmt<'a>> {
+        let is_open = statement.keyword() == Keyword::Prefixed
+            && statement.owner.file.source.yin_arguments.is_some()
+            && !statement.has_argument();
+        let argument = self.names.target(statement).filter(|_| is_open)?.find(Keyword::Argument)?;
+        statement.children().next().filter(|first| {
+            is_element(argument)
+                && first.keyword() == Keyword::Prefixed
+                && Reference::new(first.keyword_text()).name == argument.argument()
+        })
     }
 
     fn bind_extension(&mut self, statement: Stmt<'a>) {
         let keyword = statement.keyword_text();
-        let Some(extension) = self.look_up(statement, Keyword::Extension, Reference::new(keyword))
-        else {
+        let reference = Reference::new(keyword);
+        if let Some(prefix) = reference.prefix.filter(|_| reference.is_well_formed())
+            && statement.owner.prefix(prefix).is_none()
+        {
+            // An extension that is not known may be ignored (RFC 7950 section 6.3.1).
+            return statement.report_unknown_prefix(prefix, self.faults).excuse();
+        }
+        let Some(extension) = self.look_up(statement, Keyword::Extension, reference) else {
             return;
         };
         self.names.targets.insert(statement.origin(), extension.origin());
         // RFC 8040 says that a nested `yang-data` is ignored.
         let is_misplaced = self.names.understood(statement).is_none()
             && self.names.meaning(extension).is_some_and(|meaning| meaning != Understood::YangData);
-        let fault = match (extension.find(Keyword::Argument).is_some(), statement.has_argument()) {
-            (true, false) => "needs an argument",
-            (false, true) => "takes no argument",
-            _ if is_misplaced => "can stand only at the top level of a module",
+        let has_argument = statement.has_argument() || self.empty_argument(statement).is_some();
+        let fault = match (extension.find(Keyword::Argument), has_argument) {
+            (Some(_), false) => "needs an argument".into(),
+            (None, true) => "takes no argument".into(),
+            _ if is_misplaced => "can stand only at the top level of a module".into(),
+            (Some(argument), true) if !has_yin_form(statement, argument) => {
+                let form = if is_element(argument) { "element" } else { "attribute" };
+                format!("takes its argument in the {form} `{}`", argument.argument())
+            }
             _ => return,
         };
         (self.faults.report(
@@ -123,4 +174,16 @@ impl<'a> Binder<'a, '_> {
         ))
         .label(extension.span(), "defined here");
     }
+}
+
+fn is_element(argument: Stmt<'_>) -> bool {
+    argument.value_of(Keyword::YinElement) == Some("true")
+}
+
+/// Whether a use in YIN has the form that the `argument` statement gives (RFC 7950 section 13.1).
+fn has_yin_form(statement: Stmt<'_>, argument: Stmt<'_>) -> bool {
+    let Some(all) = &statement.owner.file.source.yin_arguments else { return true };
+    all.get(&statement.keyword_span().range.start).is_none_or(|written| {
+        written.is_element == is_element(argument) && written.name == argument.argument()
+    })
 }

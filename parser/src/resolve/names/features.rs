@@ -110,7 +110,10 @@ fn check_request(
             body.filter(|s| s.keyword() == Keyword::Feature).map(Stmt::argument).collect();
         for feature in features.iter().filter(|feature| !defined.contains(&feature.as_str())) {
             let message = format!("`{name}` defines no feature `{feature}`");
-            faults.add(Diagnostic::unplaced(Code::BadRequest, message)).suggest(feature, &defined);
+            faults
+                .add(Diagnostic::unplaced(Code::BadRequest, message))
+                .lacks_in(linked.module(module).principal)
+                .suggest(feature, &defined);
         }
     }
 }

@@ -25,6 +25,8 @@ pub(crate) struct Names<'a> {
     top_level: Vec<HashMap<(Keyword, &'a str), Stmt<'a>>>,
     /// The definition that each `type`, `uses`, `base` and extension statement names.
     targets: HashMap<Origin, Origin>,
+    /// Those that were taken out of `targets`, as they lie on a cycle.
+    cyclic: HashMap<Origin, Origin>,
     /// Every typedef, grouping, identity and feature, after those that it depends on.
     pub(super) definitions: Vec<Stmt<'a>>,
     if_features: Vec<Stmt<'a>>,
@@ -34,6 +36,23 @@ impl<'a> Names<'a> {
     /// `None` for a built-in type, and for a reference whose fault has been reported.
     pub(crate) fn target(&self, reference: Stmt<'a>) -> Option<Stmt<'a>> {
         self.targets.get(&reference.origin()).map(|&target| self.linked.statement(target))
+    }
+
+    /// Every definition that a statement names, on a cycle or not.
+    pub(super) fn named_by(&self, statement: Stmt<'a>) -> Vec<Stmt<'a>> {
+        if statement.keyword() != Keyword::IfFeature {
+            let cyclic = || self.cyclic.get(&statement.origin()).map(|&o| self.linked.statement(o));
+            return self.target(statement).or_else(cyclic).into_iter().collect();
+        }
+        let mut features = Vec::new();
+        if let Some(expr) = IfFeatureExpr::parse(statement.argument()) {
+            expr.evaluate(&mut |Reference { prefix, name, .. }| {
+                let module = statement.module_for(prefix, &mut Vec::new());
+                features.extend(module.and_then(|m| self.top_level(m, Keyword::Feature, name)));
+                true
+            });
+        }
+        features
     }
 
     /// The statements of a file that mean what YANG says: not those inside other extensions.
@@ -47,6 +66,12 @@ impl<'a> Names<'a> {
             }
         }
         all
+    }
+
+    /// The top-level definitions of a kind, without those that repeat a name.
+    pub(super) fn firsts(&self, module: ModuleId, kind: Keyword) -> impl Iterator<Item = Stmt<'a>> {
+        let all = self.linked.body(module).filter(move |statement| statement.keyword() == kind);
+        all.filter(move |&found| self.top_level(module, kind, found.argument()) == Some(found))
     }
 
     pub(crate) fn top_level(
@@ -74,21 +99,17 @@ impl<'a> Stmt<'a> {
         declared?.module
     }
 
-    pub(in crate::resolve) fn report_unknown_prefix(
+    pub(in crate::resolve) fn report_unknown_prefix<'f>(
         self,
         prefix: &'a str,
-        faults: &mut Vec<Diagnostic>,
-    ) {
+        faults: &'f mut Vec<Diagnostic>,
+    ) -> &'f mut Diagnostic {
         let is_keyword =
             self.keyword() == Keyword::Prefixed && self.keyword_text().starts_with(prefix);
         let span = if is_keyword { self.keyword_span() } else { self.span_within(prefix) };
-        (faults.report(
-            Code::UnknownPrefix,
-            span,
-            format!("the prefix `{prefix}` is not declared"),
-        ))
-        .advise("import the module that it stands for")
-        .suggest(prefix, self.owner.prefixes.iter().map(|known| &known.name));
+        (faults.report(Code::UnknownPrefix, span, format!("the prefix `{prefix}` is not declared")))
+            .advise("import the module that it stands for")
+            .suggest(prefix, self.owner.prefixes.iter().map(|known| &known.name))
     }
 
     /// The status that this statement gives itself.
@@ -110,6 +131,7 @@ pub(super) fn bind<'a>(linked: &'a Linked, faults: &mut Vec<Diagnostic>) -> Name
         linked,
         top_level: vec![HashMap::default()],
         targets: HashMap::default(),
+        cyclic: HashMap::default(),
         definitions: Vec::new(),
         if_features: Vec::new(),
     };
@@ -125,7 +147,7 @@ pub(super) fn bind<'a>(linked: &'a Linked, faults: &mut Vec<Diagnostic>) -> Name
     };
     let sorted = dependencies.sort(Code::DefinitionCycle, describe, faults);
     for reference in sorted.broken {
-        names.targets.remove(&reference.origin());
+        names.cyclic.extend(names.targets.remove_entry(&reference.origin()));
     }
     names.definitions = sorted.order.into_iter().map(|origin| linked.statement(origin)).collect();
     names
@@ -159,8 +181,17 @@ impl<'a> Binder<'a, '_> {
     fn report_clash(&mut self, first: Stmt<'a>, again: Stmt<'a>) {
         let (kind, name) = (again.keyword_text(), again.argument());
         let depth = |statement: Stmt<'a>| statement.ancestors().count();
+        // In two files one prefix can stand for two modules.
+        let means_the_same = || {
+            let module = |s: Stmt<'a>, prefix| s.owner.prefix(prefix).map(|known| known.module);
+            let told = again.descendants().filter(|inner| !inner.keyword().is_prose());
+            let mut prefixes = told.flat_map(|inner| argument::prefixes_in(inner.argument()));
+            first.reads_like(again) && prefixes.all(|p| module(first, p) == module(again, p))
+        };
         let (code, message) = if depth(first) == depth(again) {
-            (Code::DuplicateDefinition, format!("the {kind} `{name}` is defined twice"))
+            let code =
+                if means_the_same() { Code::RepeatedDefinition } else { Code::DuplicateDefinition };
+            (code, format!("the {kind} `{name}` is defined twice"))
         } else {
             (Code::ShadowedDefinition, format!("the {kind} `{name}` hides one of an outer scope"))
         };
@@ -272,7 +303,7 @@ impl<'a> Binder<'a, '_> {
                     .label(target.span(), "defined here");
             }
         }
-        if !self.sees(from.owner, target.owner) {
+        if !self.names.linked.sees(from.owner, target.owner) {
             let message = format!(
                 "`{name}` is in `{}`, which this file does not include",
                 target.owner.file.name()
@@ -281,15 +312,6 @@ impl<'a> Binder<'a, '_> {
                 .report(Code::MissingInclude, from.span(), message)
                 .label(target.span(), "defined here");
         }
-    }
-
-    /// A YANG 1.0 file sees only what it includes (RFC 6020 section 5.1).
-    fn sees(&self, from: &Unit, other: &Unit) -> bool {
-        let is_direct = || from.includes.iter().any(|&(unit, _)| unit == other.index);
-        from.version != YangVersion::V1
-            || from.index == other.index
-            || is_direct()
-            || from.file.is_submodule() && self.names.linked.includes(from, other)
     }
 
     fn look_up(
@@ -320,7 +342,7 @@ impl<'a> Binder<'a, '_> {
             false => self.candidates(from.owner, kind, prefix, name),
         };
         let fault = self.faults.report(code, span, message);
-        fault.suggest(text, &candidates);
+        fault.lacks_in(module).suggest(text, &candidates);
         if let Some(same) = candidates.iter().filter(|c| Reference::new(c).name == name).min() {
             fault.advise(format!("did you mean `{same}`?"));
         }

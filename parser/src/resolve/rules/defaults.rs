@@ -223,7 +223,7 @@ impl<'a> Resolved<'a> {
                 .report(Code::InvalidDefault, deviate.span(), message)
                 .label(default.span(), "the default");
         }
-        if let Some(mandatory) = case.children().find_map(|child| self.sources.mandatory(child)) {
+        for mandatory in case.children().flat_map(|child| self.sources.all_mandatory(child)) {
             let message = format!(
                 "the default case `{name}` holds the mandatory node `{}`",
                 mandatory.name()

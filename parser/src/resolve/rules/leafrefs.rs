@@ -1,25 +1,24 @@
 //! Finds the target of each leafref, for each leaf that has one (RFC 7950 section 9.9).
 
 use foldhash::HashMap;
-use yang_schema::raw::{NodeId, TypeId};
-use yang_schema::xpath::{Axis, Expr, Function, NodeTest, Start, Step};
-use yang_schema::{Node, NodeKind, Type};
+use yang_schema::Type;
+use yang_schema::raw::{NodeId, TypeId, XPathId, XPathRow};
 
-use super::{Absence, Resolved, Sources, Stmt};
-use crate::diagnostic::{Code, Diagnostic};
+use super::paths::{self, Qualifiers};
+use super::{Absence, Resolved};
+use crate::diagnostic::Code;
 use crate::resolve::graph::Dependencies;
 use crate::resolve::types::{MAX_COPIED, MAX_WEIGHT, ROW_SIZE};
-use crate::syntax::Keyword;
 
-/// How many `deref()` calls one path may lead through.
-const MAX_DEREFS: usize = 16;
-
-/// The target of each leafref type inside the type of a leaf.
-type Targets = HashMap<(NodeId, TypeId), NodeId>;
+/// The target of each leafref type inside the type of a leaf, and the path that leads there.
+type Targets = HashMap<(NodeId, TypeId), (NodeId, XPathId)>;
 
 impl<'a> Resolved<'a> {
     pub(super) fn resolve_leafrefs(&mut self) {
         let (mut targets, mut dependencies) = (Targets::default(), Dependencies::new());
+        // The paths that are read in their typedefs' modules get rows that say so.
+        let (mut rows, mut qualified) =
+            (Vec::new(), HashMap::<(XPathId, Qualifiers), _>::default());
         let has_leafref = |ty: &Type<'_>| self.types.facts[ty.raw_id().index()].has_leafref;
         for leaf in self.schema.nodes() {
             let Some(ty) = leaf.ty().filter(has_leafref) else { continue };
@@ -35,22 +34,29 @@ impl<'a> Resolved<'a> {
             let mut pending = vec![ty];
             while let Some(ty) = pending.pop() {
                 pending.extend(ty.members().filter(has_leafref));
-                let Some(xpath) = ty.leafref().map(|leafref| leafref.path().raw()) else {
-                    continue;
-                };
+                let Some(mut id) = ty.raw().leafref.map(|leafref| leafref.path) else { continue };
+                let xpath = id.of(&self.schema).raw();
                 let Some(path) = xpath.origin.map(|origin| self.sources.linked.statement(origin))
                 else {
                     continue;
                 };
-                let mut walker =
-                    Walker { sources: &self.sources, faults: self.faults, leaf, path, derefs: 0 };
-                if let Some(target) = walker.target(&xpath.expr) {
-                    walker.check_target(target, ty);
-                    targets.insert((leaf.id(), ty.raw_id()), target.id());
-                    dependencies.depend(leaf.id(), target.id(), path);
+                let found = paths::resolve(&self.sources, leaf, ty, path, &xpath.expr, self.faults);
+                let Some((target, qualifiers)) = found else { continue };
+                if let Some(qualifiers) = qualifiers {
+                    id =
+                        *qualified.entry((id, qualifiers)).or_insert_with_key(|(_, qualifiers)| {
+                            rows.push(XPathRow {
+                                expr: qualifiers.apply(&xpath.expr),
+                                ..xpath.clone()
+                            });
+                            XPathId::new(self.schema.tables().xpaths.len() + rows.len() - 1)
+                        });
                 }
+                targets.insert((leaf.id(), ty.raw_id()), (target.id(), id));
+                dependencies.depend(leaf.id(), target.id(), path);
             }
         }
+        self.schema.tables_mut().xpaths.append(&mut rows);
         let name = |node: NodeId| format!("`{}`", node.of(&self.schema).name());
         let sorted = dependencies.sort(Code::LeafrefCycle, name, self.faults);
         for leaf in sorted.order {
@@ -79,7 +85,9 @@ impl<'a> Resolved<'a> {
         row.members.iter_mut().for_each(|member| *member = self.bind(leaf, *member, targets));
         let mut inner = row.members.clone();
         if let Some(leafref) = &mut row.leafref {
-            leafref.target = targets.get(&(leaf, ty)).copied();
+            if let Some(&(target, path)) = targets.get(&(leaf, ty)) {
+                (leafref.target, leafref.path) = (Some(target), path);
+            }
             leafref.target_type =
                 leafref.target.and_then(|target| target.of(&self.schema).definition().ty);
             facts.is_faulty |= leafref.target_type.is_none();
@@ -107,184 +115,5 @@ impl<'a> Resolved<'a> {
         self.schema.tables_mut().types.push(row);
         self.types.facts.push(facts);
         TypeId::new(self.types.facts.len() - 1)
-    }
-}
-
-struct Walker<'w, 'a, 's> {
-    sources: &'w Sources<'a>,
-    faults: &'w mut Vec<Diagnostic>,
-    leaf: Node<'s>,
-    path: Stmt<'a>,
-    /// How many `deref()` calls have been followed.
-    derefs: usize,
-}
-
-impl<'s> Walker<'_, '_, 's> {
-    fn report(&mut self, code: Code, message: String) -> &mut Diagnostic {
-        let fault = self.sources.report(self.faults, code, self.leaf, Some(self.path), message);
-        let ty = self.sources.property(self.leaf, Keyword::Type);
-        if let Some(ty) = ty.filter(|ty| !self.path.ancestors().any(|outer| outer == *ty)) {
-            fault.label(ty.span(), "the path starts from this leaf");
-        }
-        fault
-    }
-
-    /// The path of a node that a deviation removes need not lead anywhere.
-    fn fail(&mut self, message: String) -> Option<&mut Diagnostic> {
-        self.sources.is_possible(self.leaf).then(|| self.report(Code::InvalidLeafref, message))
-    }
-
-    fn target(&mut self, expr: &Expr) -> Option<Node<'s>> {
-        let target = self.follow(expr)?;
-        if target.ty().is_none() && !matches!(target.kind(), NodeKind::Leaf | NodeKind::LeafList) {
-            self.fail(format!(
-                "the path leads to the {} `{}`, not to a leaf or leaf-list",
-                target.kind(),
-                target.name()
-            ));
-            return None;
-        }
-        Some(target)
-    }
-
-    fn follow(&mut self, expr: &Expr) -> Option<Node<'s>> {
-        match expr {
-            Expr::Call(Function::Current, _) => Some(self.leaf),
-            // Not in the grammar, which has said so, but vendors write it.
-            Expr::Call(Function::Deref, arguments) if self.derefs < MAX_DEREFS => {
-                self.derefs += 1;
-                let reference = self.follow(arguments.first()?)?;
-                let Some(leafref) = reference.ty().and_then(Type::leafref) else {
-                    self.fail(format!("`{}` is not a leafref", reference.name()));
-                    return None;
-                };
-                let own = std::mem::replace(&mut self.leaf, reference);
-                let target = self.follow(&leafref.path().raw().expr);
-                self.leaf = own;
-                target
-            }
-            Expr::Path(path) => {
-                let start = match &path.start {
-                    Start::Root => self.leaf.schema().root(),
-                    Start::Context => self.leaf,
-                    Start::Filter(primary, _) => self.follow(primary)?,
-                };
-                path.steps.iter().try_fold(start, |at, step| self.step(at, step))
-            }
-            _ => {
-                self.fail("this is not a path to a node".into());
-                None
-            }
-        }
-    }
-
-    fn step(&mut self, at: Node<'s>, step: &Step) -> Option<Node<'s>> {
-        let next = match (step.axis, &step.test) {
-            (Axis::Itself, _) => Some(at),
-            (Axis::Parent, _) if at.kind() != NodeKind::Root => at.data_parent(),
-            (Axis::Child, NodeTest::Name(module, name)) => {
-                let module = module.map_or(self.leaf.module(), |module| module.of(at.schema()));
-                let child = at.accessible_child(module, name, self.leaf);
-                if child.is_none() && !self.sources.is_incomplete(at) {
-                    let place = if at.kind() == NodeKind::Root {
-                        "the root".into()
-                    } else {
-                        format!("`{}`", at.name())
-                    };
-                    let fault =
-                        self.fail(format!("{place} has no child `{name}` in `{}`", module.name()))?;
-                    fault.suggest(name, at.data_children().map(Node::name));
-                    if let Some(other) = at.data_children().find(|child| child.name() == name) {
-                        fault.advise(format!(
-                            "`{name}` is in `{}`: give it that prefix",
-                            other.module().name()
-                        ));
-                    }
-                }
-                child
-            }
-            (axis, _) => {
-                let fault = if axis == Axis::Parent {
-                    "climbs above the root"
-                } else {
-                    "names no single node"
-                };
-                self.fail(format!("the path {fault}"));
-                None
-            }
-        }?;
-        let mut keys = Vec::new();
-        for predicate in &step.predicates {
-            let Some(key) = self.check_predicate(next, predicate) else { continue };
-            if keys.contains(&key) {
-                self.report(
-                    Code::IrregularArgument,
-                    format!("the path tests `{}` twice", key.name()),
-                );
-            }
-            keys.push(key);
-        }
-        Some(next)
-    }
-
-    /// Returns the key that it tests.
-    fn check_predicate(&mut self, list: Node<'s>, predicate: &Expr) -> Option<Node<'s>> {
-        let Expr::Compare(_, both) = predicate else { return None };
-        let [Expr::Path(key), value @ Expr::Path(_)] = &**both else { return None };
-        let key = key.steps.iter().try_fold(list, |at, step| self.step(at, step));
-        self.target(value);
-        if let Some(key) = key.filter(|key| !key.is_key() && self.sources.is_possible(self.leaf)) {
-            self.report(
-                Code::IrregularArgument,
-                format!("`{}` is not a key of `{}`", key.name(), list.name()),
-            );
-        }
-        key
-    }
-
-    fn check_target(&mut self, target: Node<'s>, ty: Type<'s>) {
-        let (leaf, sources) = (self.leaf, self.sources);
-        let status = |node| sources.status(node);
-        let defined_in = |node| sources.statement(node).map(|statement| statement.owner.module);
-        let (own, name) = (status(leaf), target.name());
-        let (code, message) = if !sources.is_possible(leaf) {
-            return;
-        } else if sources.absence(leaf) < sources.absence(target) {
-            let cause = if sources.is_possible(target) {
-                "a feature that is not enabled"
-            } else {
-                "a deviation"
-            };
-            (
-                Code::LeafrefToRemoved,
-                format!("`{}` refers to `{name}`, which {cause} removes", leaf.name()),
-            )
-        } else if leaf.is_config() && target.is_state() && ty.requires_instance() {
-            (
-                Code::LeafrefToState,
-                format!(
-                    "`{}` is configuration, but refers to the state data `{name}`",
-                    leaf.name()
-                ),
-            )
-        } else if own < status(target)
-            && defined_in(leaf) == defined_in(target)
-            && leaf.module() == target.module()
-        {
-            (
-                Code::StatusConflict,
-                format!("a {own} leafref refers to the {} node `{name}`", status(target)),
-            )
-        } else {
-            return;
-        };
-        if let Some(deviate) = sources.removed_by(target) {
-            let path = self.path.span();
-            sources
-                .report(self.faults, code, leaf, Some(deviate), message)
-                .label(path, "the leafref");
-        } else {
-            sources.label(self.report(code, message), target, "the target");
-        }
     }
 }

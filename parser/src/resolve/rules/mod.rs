@@ -10,6 +10,8 @@ mod leafref_features;
 mod leafrefs;
 mod lists;
 mod nodes;
+mod paths;
+mod unused;
 mod whens;
 
 use foldhash::HashMap;
@@ -36,7 +38,7 @@ pub(super) struct Resolved<'a> {
     sources: Sources<'a>,
     types: Types<'a>,
     prose: Vec<Origin>,
-    faults: &'a mut Vec<Diagnostic>,
+    pub(super) faults: &'a mut Vec<Diagnostic>,
 }
 
 /// Leads from a node back to the statements that it was made from.
@@ -95,6 +97,11 @@ impl<'a> Resolved<'a> {
         self.faults.extend(found.into_iter().flatten());
     }
 
+    /// A measure of the work that it took.
+    pub(super) fn size(&self) -> usize {
+        self.sources.linked.statement_count() + self.schema.nodes().len()
+    }
+
     pub(super) fn show<T>(
         mut self,
         look: impl FnOnce(Model<'_, '_>, &mut Vec<Diagnostic>) -> T,
@@ -108,7 +115,9 @@ impl<'a> Resolved<'a> {
 
     pub(super) fn finish(self) -> Schema {
         let Self { mut schema, prose, sources: Sources { linked, absence, .. }, .. } = { self };
-        schema.retain(|node| absence[node.id().index()].is_none());
+        schema.retain(|node| {
+            absence[node.id().index()].is_none() && nodes::misplacement(node, |_| false).is_none()
+        });
         schema.tables_mut().prose = arguments(linked, &prose);
         schema
     }
@@ -164,6 +173,15 @@ impl<'a> Sources<'a> {
             node.children().find_map(|child| self.mandatory(child))
         } else {
             (node.is_mandatory() || node.min_elements() > 0).then_some(node)
+        }
+    }
+
+    /// Every node that makes this one a mandatory node.
+    fn all_mandatory<'s>(&self, node: Node<'s>) -> Vec<Node<'s>> {
+        if node.is_non_presence_container() && self.absence(node) != Some(Absence::Deviation) {
+            node.children().flat_map(|child| self.all_mandatory(child)).collect()
+        } else {
+            self.mandatory(node).into_iter().collect()
         }
     }
 

@@ -13,9 +13,7 @@ pub(super) fn check(schema: &Schema, sources: &Sources<'_>, faults: &mut Vec<Dia
         if node.kind() != NodeKind::Case && node.children().len() > 0 {
             check_names(node, sources, &mut siblings, faults);
         }
-        if matches!(node.kind(), NodeKind::Action | NodeKind::Notification) {
-            check_placement(node, sources, faults);
-        }
+        check_placement(node, sources, faults);
         if node.definition().config == Some(true) && is_below_state(node, sources) {
             let message = format!("`{}` cannot be configuration below state data", node.name());
             let fault = sources.report(
@@ -105,9 +103,14 @@ fn check_names<'s>(
     let key = |node: &Node<'s>| -> (ModuleId, Name, bool) {
         (node.raw().module, node.definition().name, node.kind() == NodeKind::YangData)
     };
-    siblings.sort_unstable_by_key(|node| (key(node), sources.draft_id(*node)));
+    // Choices come last, so that none stands between two data nodes of one name.
+    let is_choice = |node: &Node<'s>| node.kind() == NodeKind::Choice;
+    siblings.sort_unstable_by_key(|node| (key(node), is_choice(node), sources.draft_id(*node)));
     for pair in siblings.windows(2).filter(|pair| key(&pair[0]) == key(&pair[1])) {
-        let (first, again) = (pair[0], pair[1]);
+        let [first, again] = match sources.draft_id(pair[0]) < sources.draft_id(pair[1]) {
+            true => [pair[0], pair[1]],
+            false => [pair[1], pair[0]],
+        };
         // Two shorthand cases clash through their nodes, which is reported.
         if parent.kind() == NodeKind::Choice
             && pair.iter().all(|&case| sources.draft(case).is_implicit)
@@ -121,7 +124,9 @@ fn check_names<'s>(
             brought_by.filter(|via| via.keyword() == Keyword::Uses && !shared.contains(via)).last();
         let Some(place) = uses.or(sources.statement(again)) else { continue };
         let message = format!("there is a {} `{}` here already", first.kind(), first.name());
-        let fault = faults.report(Code::DuplicateNode, place.span(), message);
+        let code =
+            if pair.iter().any(is_choice) { Code::DuplicateChoice } else { Code::DuplicateNode };
+        let fault = faults.report(code, place.span(), message);
         if uses.is_some() {
             sources.label(fault, again, "the second");
         }
@@ -130,10 +135,16 @@ fn check_names<'s>(
     }
 }
 
-/// RFC 7950 sections 7.15 and 7.16.
-fn check_placement(node: Node<'_>, sources: &Sources<'_>, faults: &mut Vec<Diagnostic>) {
-    let is_unused = |above: Node<'_>| sources.draft(above).absence == Some(Absence::Unused);
-    let fault = node.ancestors().enumerate().find_map(|(height, above)| match above.kind() {
+/// The ancestor that keeps an action or notification from standing where it does, and that place
+/// in words (RFC 7950 sections 7.15 and 7.16).
+pub(super) fn misplacement<'s>(
+    node: Node<'s>,
+    is_unused: impl Fn(Node<'s>) -> bool,
+) -> Option<(Node<'s>, String)> {
+    if !matches!(node.kind(), NodeKind::Action | NodeKind::Notification) {
+        return None;
+    }
+    node.ancestors().enumerate().find_map(|(height, above)| match above.kind() {
         _ if is_unused(above) => None,
         NodeKind::Root if height == 0 && node.kind() == NodeKind::Action => {
             Some((above, "at the top level".into()))
@@ -146,8 +157,12 @@ fn check_placement(node: Node<'_>, sources: &Sources<'_>, faults: &mut Vec<Diagn
             Some((above, format!("inside the {kind} `{}`", above.name())))
         }
         _ => None,
-    });
-    let Some((above, place)): Option<(_, String)> = fault else { return };
+    })
+}
+
+fn check_placement(node: Node<'_>, sources: &Sources<'_>, faults: &mut Vec<Diagnostic>) {
+    let is_unused = |above| sources.draft(above).absence == Some(Absence::Unused);
+    let Some((above, place)) = misplacement(node, is_unused) else { return };
     // In a grouping the node is fine; it is the `uses` inside `above` that puts it here.
     let outer: Vec<_> = sources.tree.brought_by(sources.draft_id(above)).collect();
     let uses = sources
@@ -171,11 +186,11 @@ fn check_augments(schema: &Schema, sources: &Sources<'_>, faults: &mut Vec<Diagn
         {
             continue;
         }
-        for added in added.into_iter().filter(|added| !is_1_1 || added.whens().len() == 0) {
-            let Some(found) = sources.mandatory(added).filter(|found| !is_1_1 || found.is_config())
-            else {
-                continue;
-            };
+        let each = added.into_iter().filter(|added| !is_1_1 || added.whens().len() == 0);
+        let each = each.flat_map(|added| {
+            sources.all_mandatory(added).into_iter().map(move |found| (added, found))
+        });
+        for (added, found) in each.filter(|(_, found)| !is_1_1 || found.is_config()) {
             let message = format!(
                 "this augment adds the mandatory node `{}` to another module",
                 found.name()

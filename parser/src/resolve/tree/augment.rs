@@ -1,10 +1,10 @@
 //! Augments, and the schema node identifiers that name their targets (RFC 7950 6.5 and 7.17).
 
-use yang_schema::NodeKind;
+use yang_schema::{NodeKind, YangVersion};
 
 use super::expand::Place;
 use super::{Context, DraftId, ROOT, Stmt, Tree, Understood};
-use crate::diagnostic::{Code, Report};
+use crate::diagnostic::{Code, Diagnostic, Report};
 use crate::syntax::Keyword;
 use crate::syntax::argument::{Reference, schema_nodeid};
 
@@ -20,6 +20,10 @@ pub(super) fn in_order<'a>(augments: impl Iterator<Item = Stmt<'a>>) -> Vec<Stmt
     let mut augments: Vec<_> = augments.collect();
     augments.sort_by_cached_key(|augment| schema_nodeid(augment.argument()).count());
     augments
+}
+
+fn adds_nodes(statement: Stmt<'_>) -> bool {
+    !matches!(statement.keyword(), Keyword::Deviation | Keyword::Refine)
 }
 
 impl<'a> Tree<'a> {
@@ -94,11 +98,12 @@ impl<'a> Tree<'a> {
                 _ => self.children(parent).filter(|&id| self.module(id) == module).find(is_named),
             };
             found
+                .inspect(|&id| self.check_included(id, statement, context.faults))
                 .or_else(|| {
                     let candidates: Vec<_> = self.children(parent).filter(is_eligible).collect();
                     self.report_missing(context, statement, step, parent, &candidates)
                 })
-                .or_else(|| self.give_up(parent))
+                .or_else(|| self.give_up(statement, parent))
         })
     }
 
@@ -122,13 +127,40 @@ impl<'a> Tree<'a> {
             let found = candidates.iter().copied().find(|&id| self.name(id) == step.name);
             found
                 .or_else(|| self.report_missing(context, statement, step, at, &candidates))
-                .or_else(|| self.give_up(at))
+                .or_else(|| self.give_up(statement, at))
         })
     }
 
+    /// A YANG 1.0 file has to include the submodule whose node its `path` names (RFC 6020 5.1).
+    pub(in crate::resolve) fn check_included(
+        &self,
+        id: DraftId,
+        path: Stmt<'a>,
+        faults: &mut Vec<Diagnostic>,
+    ) {
+        if path.owner.version != YangVersion::V1 || self.module(id) != path.owner.module {
+            return;
+        }
+        let makers = || self.statement(id).into_iter().chain(self.brought_by(id));
+        // A submodule has no way to include its module, so the nodes of that are free to name.
+        let is_hidden =
+            |by: &Stmt<'a>| by.owner.file.is_submodule() && !self.linked.sees(path.owner, by.owner);
+        if let Some(by) = makers().last().filter(is_hidden)
+            && makers().all(|inner| is_hidden(&inner) || inner.owner.module != path.owner.module)
+        {
+            let file = by.owner.file.name();
+            let message =
+                format!("this path leads into `{file}`, which this file does not include");
+            faults
+                .report(Code::MissingInclude, path.span(), message)
+                .label(by.span(), "defined here");
+        }
+    }
+
     /// Paths into what a failed augment would have added are not reported as well.
-    fn give_up(&mut self, parent: DraftId) -> Option<DraftId> {
-        let children: Vec<_> = self.children(parent).filter(|_| parent != ROOT).collect();
+    fn give_up(&mut self, statement: Stmt<'a>, parent: DraftId) -> Option<DraftId> {
+        let has_lost_nodes = parent != ROOT && adds_nodes(statement);
+        let children: Vec<_> = self.children(parent).filter(|_| has_lost_nodes).collect();
         children.into_iter().for_each(|child| self.mark_incomplete(child));
         None
     }
@@ -162,8 +194,15 @@ impl<'a> Tree<'a> {
             }
             _ => self.name(id).into(),
         };
-        let fault =
-            context.faults.report(Code::UnknownTarget, statement.span_within(step.text), message);
+        let code = if adds_nodes(statement) { Code::UnknownTarget } else { Code::NothingToChange };
+        let lacking = match statement.parent().and_then(|uses| context.names.target(uses)) {
+            Some(grouping) => Some(grouping.owner.module),
+            None => {
+                statement.module_for(step.prefix, &mut Vec::new()).map(|m| context.principal(m))
+            }
+        };
+        let fault = context.faults.report(code, statement.span_within(step.text), message);
+        fault.lacking = lacking;
         fault.suggest(step.text, candidates.iter().map(written));
         if let Some(same) = candidates.iter().find(|&&id| self.name(id) == step.name) {
             fault.advise(format!("did you mean `{}`?", written(same)));

@@ -12,7 +12,7 @@ mod expand;
 use foldhash::{HashMap, HashSet};
 use yang_schema::NodeKind;
 use yang_schema::raw::{ModuleId, NodeId, Origin, TypeId, XPathRow};
-use yang_schema::xpath::{Expr, NodeTest};
+use yang_schema::xpath::{Expr, NodeTest, Path, Start};
 
 pub(super) use augment::Augment;
 
@@ -305,29 +305,47 @@ impl<'a> Tree<'a> {
         }
     }
 
+    /// Whether a draft has this name in data, or is a choice or case of one that has.
+    fn shows(&self, id: DraftId, name: &str) -> bool {
+        match self[id].kind {
+            NodeKind::Choice | NodeKind::Case => self.children(id).any(|c| self.shows(c, name)),
+            _ => self.name(id) == name,
+        }
+    }
+
     /// The modules that the leafrefs of these drafts lead into, and that are not implemented yet.
     fn leafref_modules(
         &self,
         context: &mut Context<'a>,
         drafts: impl Iterator<Item = DraftId>,
     ) -> Vec<ModuleId> {
-        let (mut seen, mut types) =
-            (vec![false; context.linked.statement_count()], Vec::<TypeId>::new());
+        let mut seen = vec![ModuleId::NONE; context.linked.statement_count()];
+        let mut types = Vec::<(TypeId, ModuleId)>::new();
         for id in drafts.filter(|&id| matches!(self[id].kind, NodeKind::Leaf | NodeKind::LeafList))
         {
             let Some(origin) = self.drafts[id as usize].statement else { continue };
-            if self[id].is_amended || !std::mem::replace(&mut seen[origin.index()], true) {
-                types.extend(self.property(id, Keyword::Type).map(|ty| context.compile_type(ty)));
+            let module = self.module(id);
+            if self[id].is_amended || std::mem::replace(&mut seen[origin.index()], module) != module
+            {
+                let ty = self.property(id, Keyword::Type);
+                types.extend(ty.map(|ty| (context.compile_type(ty), module)));
             }
         }
         let mut modules = Vec::new();
-        while let Some(ty) = types.pop() {
+        while let Some((ty, user)) = types.pop() {
             let row = &context.tables.types[ty.index()];
-            types.extend(
-                row.members.iter().filter(|member| context.types.facts[member.index()].has_leafref),
-            );
+            let members = row.members.iter().filter(|m| context.types.facts[m.index()].has_leafref);
+            types.extend(members.map(|&member| (member, user)));
             let Some(leafref) = row.leafref else { continue };
-            modules_in(&context.tables.xpaths[leafref.path.index()].expr, &mut modules);
+            let xpath = &context.tables.xpaths[leafref.path.index()];
+            modules_in(&xpath.expr, &mut modules);
+            if let Expr::Path(Path { start: Start::Root, steps }) = &xpath.expr
+                && let Some(NodeTest::Name(None, top)) = steps.first().map(|step| &step.test)
+                && let Some(other) = xpath.origin.and_then(|path| self.linked.other_reading(path))
+                && !self.top_level.get(&user).into_iter().flatten().any(|&id| self.shows(id, top))
+            {
+                modules.push(other);
+            }
         }
         modules.retain(|module| !context.tables.modules[module.index()].implemented);
         modules

@@ -5,6 +5,7 @@ mod restrictions;
 
 use foldhash::HashMap;
 use yang_schema::raw::{Form, LeafrefRow, Origin, PatternId, TypeId, TypeRow, TypedefRow};
+use yang_schema::xpath::{Expr, Function};
 use yang_schema::{Builtin, YangVersion};
 
 use super::Stmt;
@@ -242,8 +243,17 @@ impl<'a> Context<'a> {
             Builtin::Leafref => {
                 let Some(path) = self.xpath(first) else { return Draft::faulty() };
                 if !argument::is_path_arg(first.argument()) {
-                    let message = "a path has only `../` in front, names with `/` and no space between them, \
-                                   and predicates like `[key = current()/../leaf]`";
+                    let mut message = String::from(
+                        "a path has only `../` in front, names with `/` and no space between them, \
+                         and predicates like `[key = current()/../leaf]`",
+                    );
+                    self.tables.xpaths[path.index()].expr.walk(&mut |expr| match expr {
+                        Expr::Call(function, _) if *function != Function::Current => {
+                            let name = function.name();
+                            message = format!("no version of YANG allows `{name}()` in a path");
+                        }
+                        _ => {}
+                    });
                     self.faults.report(Code::IrregularArgument, first.span(), message);
                 }
                 draft.row.leafref = Some(LeafrefRow { path, target: None, target_type: None });

@@ -52,11 +52,7 @@ impl<'a> Context<'a> {
     }
 
     pub(super) fn add_pattern(&mut self, draft: &mut Draft<'a>, statement: Stmt<'a>) {
-        let (mut text, error) = (statement.argument(), self.error_info(statement));
-        if self.has_posix_patterns(statement) {
-            text = text.strip_prefix('^').unwrap_or(text);
-            text = text.strip_suffix('$').filter(|rest| !rest.ends_with('\\')).unwrap_or(text);
-        }
+        let (text, error) = (self.names.pattern_text(statement), self.error_info(statement));
         let key = (text, statement.find(Keyword::Modifier).is_some());
         let is_plain = error == ErrorInfo::default();
         draft.row.restricts = true;
@@ -81,16 +77,6 @@ impl<'a> Context<'a> {
                 self.faults.report(code, statement.span(), fault.to_string());
             }
         }
-    }
-
-    /// Older OpenConfig modules say with an extension that `^` and `$` are anchors.
-    fn has_posix_patterns(&self, pattern: Stmt<'a>) -> bool {
-        pattern.argument().starts_with('^')
-            && pattern.owner.root().all(Keyword::Prefixed).filter_map(|s| self.names.target(s)).any(
-                |e| {
-                    e.argument() == "regexp-posix" && e.owner.file.name() == "openconfig-extensions"
-                },
-            )
     }
 }
 

@@ -1,5 +1,6 @@
 //! The modules in an RFC or an Internet-Draft (RFC 8407 section 3.2).
 
+mod extent;
 mod markup;
 mod pages;
 
@@ -7,6 +8,7 @@ use std::sync::Arc;
 
 use yang_schema::lexical::is_identifier;
 
+use self::extent::extent;
 use super::{Rewrite, Source};
 use crate::diagnostic::{Code, Diagnostic, Report};
 
@@ -60,8 +62,7 @@ struct Scanner<'a> {
 impl Scanner<'_> {
     fn component(&mut self, begins: usize) -> usize {
         let rest = &self.lines[begins + 1..];
-        let length =
-            rest.iter().position(|line| is_begins(line) || line.trim_end().ends_with(ENDS));
+        let length = rest.iter().position(|line| is_begins(line) || before_ends(line).is_some());
         let block = &rest[..length.unwrap_or(rest.len())];
         let labels = [self.lines[begins]].into_iter().chain(block.iter().take(3).copied());
         let file_name = labels.filter_map(file_name).next();
@@ -86,7 +87,7 @@ impl Scanner<'_> {
         let is_comment =
             |line: &&str| ["//", "/*"].iter().any(|c| line.trim_start().starts_with(c));
         let first = block[..header].iter().position(is_comment).unwrap_or(header);
-        let last = rest.get(block.len()).and_then(|line| line.trim_end().strip_suffix(ENDS));
+        let last = rest.get(block.len()).and_then(|line| before_ends(line));
         // Without an end marker, or with more modules to come, the closing brace ends the module.
         let closed = header + extent(&block[header..]);
         let next = (closed..block.len()).find(|&at| !block[at].trim().is_empty());
@@ -161,11 +162,18 @@ fn indent(line: &str) -> usize {
 /// A marker with a letter or two wrong counts, so that a garbled module is not passed over.
 fn is_begins(line: &str) -> bool {
     let line = line.trim();
-    line.starts_with("<CODE")
+    line.get(..5).is_some_and(|start| start.eq_ignore_ascii_case("<CODE"))
         && line
             .split_inclusive('>')
             .next()
-            .is_some_and(|mark| strsim::levenshtein(mark, BEGINS) <= 2)
+            .is_some_and(|mark| strsim::levenshtein(&mark.to_ascii_uppercase(), BEGINS) <= 2)
+}
+
+/// What comes before the marker, if a line ends in one.
+fn before_ends(line: &str) -> Option<&str> {
+    let line = line.trim_end();
+    let (before, mark) = line.split_at_checked(line.len().checked_sub(ENDS.len())?)?;
+    mark.eq_ignore_ascii_case(ENDS).then_some(before)
 }
 
 /// The name in `file "NAME"`, which follows the marker or has a line of its own.
@@ -185,33 +193,4 @@ fn header<'a>(lines: &[&'a str]) -> Option<&'a str> {
     let after = if after.trim().is_empty() { lines.get(1)? } else { after };
     let name = name.trim_matches(['"', '\'']);
     (is_identifier(name) && after.trim_start().starts_with('{')).then_some(name)
-}
-
-/// How many lines the module has that starts on the first. Indentation decides, so that a fault
-/// in the braces does not draw the prose after the module into it.
-fn extent(lines: &[&str]) -> usize {
-    if lines[0].trim_end().ends_with('}') {
-        return 1;
-    }
-    let margin = indent(lines[0]);
-    // Some documents indent the body no further than the header.
-    let mut body = lines.iter().skip(1).filter(|line| !matches!(line.trim(), "" | "{"));
-    let is_flat = body.next().is_some_and(|line| indent(line) <= margin);
-    let balance =
-        |line: &str| line.matches('{').count() as isize - line.matches('}').count() as isize;
-    let mut depth = balance(lines[0]);
-    let ends = |(at, &line): (usize, &&str)| {
-        depth += balance(line);
-        match line.trim() {
-            text if text.starts_with('}') && indent(line) <= margin && (!is_flat || depth <= 0) => {
-                Some(at + 1)
-            }
-            text if !text.is_empty() && indent(line) < margin => Some(at),
-            _ if is_begins(line) || indent(line) <= margin && header(&lines[at..]).is_some() => {
-                Some(at)
-            }
-            _ => None,
-        }
-    };
-    lines.iter().enumerate().skip(1).find_map(ends).unwrap_or(lines.len())
 }

@@ -11,7 +11,7 @@ fn object(diagnostic: &Diagnostic) -> Value {
     let (code, place) = (diagnostic.code(), diagnostic.labels().first());
     json!({
         "code": code.name(),
-        "class": code.class().name(),
+        "class": diagnostic.class().name(),
         "level": diagnostic.level().to_string(),
         "rule": code.rule(),
         "message": diagnostic.message(),
