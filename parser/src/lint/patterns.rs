@@ -20,6 +20,7 @@ pub(super) fn check<'a>(model: Model<'_, 'a>, units: &[&'a Unit], faults: &mut V
 /// The first `^` that starts a branch or `$` that ends one, unless it is all of the branch.
 fn anchor(pattern: &str) -> Option<&str> {
     let (mut chars, mut classes, mut starts_branch) = (pattern.char_indices(), 0usize, true);
+    let mut first = None;
     while let Some((at, c)) = chars.next() {
         let rest = &pattern[at + c.len_utf8()..];
         let ends_branch = rest.is_empty() || rest.starts_with(['|', ')']);
@@ -29,11 +30,13 @@ fn anchor(pattern: &str) -> Option<&str> {
             '[' => classes += 1,
             ']' => classes = classes.saturating_sub(1),
             _ if classes > 0 => {}
-            '^' if starts_branch && !ends_branch && !is_repeated => return Some(&pattern[at..=at]),
-            '$' if ends_branch && !starts_branch => return Some(&pattern[at..=at]),
+            '^' if starts_branch && !ends_branch && !is_repeated => first = first.or(Some(at)),
+            '$' if ends_branch && !starts_branch => first = first.or(Some(at)),
+            // Who writes one in the middle knows that it is a plain character.
+            '$' if !ends_branch => return None,
             _ => {}
         }
         starts_branch = matches!(c, '(' | '|');
     }
-    None
+    first.map(|at| &pattern[at..=at])
 }

@@ -258,10 +258,10 @@ impl<'s> Walker<'_, '_, 's> {
         } else if let Some(structure) =
             structure(leaf).filter(|&own| Some(own) != structure(target))
         {
-            // RFC 8791 section 4.
+            // RFC 8791 section 4. Published modules do it to borrow a type, so it is a warning.
             let own = structure.name();
             (
-                Code::InvalidExtension,
+                Code::XPathNoMatch,
                 format!(
                     "the structure `{own}` is a document of its own, and `{name}` is not in it"
                 ),
