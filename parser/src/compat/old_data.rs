@@ -147,10 +147,14 @@ impl<'m> OldData {
 
 /// `decisive` if any is; else the opposite, if all are known.
 fn decide(all: impl Iterator<Item = Option<bool>>, decisive: bool) -> Option<bool> {
-    all.fold(Some(!decisive), |result, each| match (result, each) {
-        _ if result == Some(decisive) || each == Some(decisive) => Some(decisive),
-        _ => result.and(each),
-    })
+    let mut result = Some(!decisive);
+    for each in all {
+        if each == Some(decisive) {
+            return each;
+        }
+        result = result.and(each);
+    }
+    result
 }
 
 /// XPath 1.0 section 3.4, for operands that are not booleans.
