@@ -8,6 +8,12 @@ use yang_parser::{Compiler, Settings};
 use crate::select::Selection;
 use crate::{Error, Output, emit, plan};
 
+/// A model with more structs than this is slow enough to build that it gets a note.
+const MANY_STRUCTS: usize = 1000;
+
+/// Cargo shows no more notes than this.
+const SHOWN_NOTES: usize = 20;
+
 /// Says which modules to generate code for, and how.
 ///
 /// Modules are found as [`yang_parser::Compiler`] finds them. The order of the calls makes no
@@ -16,6 +22,8 @@ use crate::{Error, Output, emit, plan};
 pub struct Builder {
     compiler: Compiler,
     selection: Selection,
+    options: plan::Options,
+    embeds_texts: bool,
     derives: Vec<String>,
     name: Option<String>,
     manifest: Option<PathBuf>,
@@ -47,7 +55,21 @@ impl Builder {
             drop: settings.drop.clone(),
             config_only: settings.config_only,
         };
-        Self { compiler, selection, derives: settings.derives.clone(), ..Self::default() }
+        let options = plan::Options {
+            omits_paths: settings.paths == Some(false),
+            is_named_only: settings.named_only,
+            is_openconfig: settings.openconfig,
+            mapped: settings.map_types.clone(),
+            externs: settings.extern_modules.clone(),
+        };
+        Self {
+            compiler,
+            selection,
+            options,
+            embeds_texts: settings.embed_texts,
+            derives: settings.derives.clone(),
+            ..Self::default()
+        }
     }
 
     /// Adds a folder to search for modules, with the folders below it.
@@ -125,6 +147,52 @@ impl Builder {
         self
     }
 
+    /// Generates types only for the nodes of the modules that are named, and for those above them.
+    /// The other modules stay in the schema, so a `Tree` can hold their data.
+    #[must_use]
+    pub fn named_only(mut self, is_named_only: bool) -> Self {
+        self.options.is_named_only = is_named_only;
+        self
+    }
+
+    /// Whether there are typed paths below the root, as there are by default. Without them, a large
+    /// model builds in half the time.
+    #[must_use]
+    pub fn paths(mut self, has_paths: bool) -> Self {
+        self.options.omits_paths = !has_paths;
+        self
+    }
+
+    /// Follows OpenConfig's conventions. An entry that is made by its key also gets the leaf that the
+    /// key refers to, and the addresses and prefixes of `openconfig-inet-types` are the runtime's.
+    #[must_use]
+    pub fn openconfig(mut self, is_openconfig: bool) -> Self {
+        self.options.is_openconfig = is_openconfig;
+        self
+    }
+
+    /// Makes a typedef, named as `module:typedef`, stand for a type of your own, such as
+    /// `crate::Mac`. That has to implement `yang_runtime::CustomScalar`.
+    #[must_use]
+    pub fn map_type(mut self, typedef: impl Into<String>, path: impl Into<String>) -> Self {
+        self.options.mapped.insert(typedef.into(), path.into());
+        self
+    }
+
+    /// Takes the types of a module from another model, such as `::common::model`, so that the two
+    /// mix. That model has to name the module, in the same revision and with the same options.
+    #[must_use]
+    pub fn extern_module(mut self, module: impl Into<String>, model: impl Into<String>) -> Self {
+        self.options.externs.insert(module.into(), model.into());
+        self
+    }
+
+    /// Adds the static `MODULE_TEXTS` to the model, which a server needs for `get-schema`.
+    #[must_use]
+    pub fn embed_texts(self, embeds_texts: bool) -> Self {
+        Self { embeds_texts, ..self }
+    }
+
     /// Derives a trait, such as `Hash`, for each generated type of a node or a value that lacks it.
     #[must_use]
     pub fn derive(mut self, path: impl Into<String>) -> Self {
@@ -170,6 +238,10 @@ impl Builder {
             .warnings()
             .iter()
             .for_each(|warning| println!("cargo::warning={}", warning.to_short()));
+        output.notes().take(SHOWN_NOTES).for_each(|note| println!("cargo::warning={note}"));
+        if let Some(more @ 1..) = output.notes.len().checked_sub(SHOWN_NOTES) {
+            println!("cargo::warning=and {more} more, which `cargo yang generate` lists");
+        }
         output.write_to(
             Path::new(&out_dir).join(format!("yang-{}", self.name.as_deref().unwrap_or("model"))),
         )
@@ -190,12 +262,41 @@ impl Builder {
             ));
         }
         let (warnings, inputs) = (compilation.warnings().to_vec(), compilation.inputs().to_vec());
-        let schema = self.selection.apply(Arc::unwrap_or_clone(compilation.into_schema()))?;
-        Ok(Output {
-            files: emit::files(&plan::plan(&schema, &named)?, &derives)?,
-            warnings,
-            inputs,
-        })
+        let texts = self.embeds_texts.then(|| compilation.texts().to_vec());
+        let (schema, mut notes) =
+            self.selection.apply(Arc::unwrap_or_clone(compilation.into_schema()))?;
+        let plan = plan::plan(&schema, &named, &self.options)?;
+        let files = emit::files(&plan, &derives, texts.as_deref())?;
+        let is_cut = self.selection.cuts_subtrees()
+            || self.options.is_named_only
+            || self.options.omits_paths;
+        if plan.struct_count() > MANY_STRUCTS && !is_cut {
+            let others = schema
+                .modules()
+                .filter(|module| module.is_implemented() && !named.contains(&module.raw_id()));
+            notes.push(format!(
+                "the model has {} structs in {} lines, and {} modules that were not named; `named_only`, `paths(false)`, \
+                 `keep` and `drop` make it smaller, and `cargo yang generate --why MODULE` says what brings one in",
+                plan.struct_count(),
+                files.values().map(|text| text.lines().count()).sum::<usize>(),
+                others.count(),
+            ));
+        }
+        Ok(Output { files, warnings, notes, inputs })
+    }
+
+    /// The chain that brings a module into the model, from a named one on: a line for each link.
+    ///
+    /// # Errors
+    ///
+    /// If a module has a fatal fault, or this one is not among them.
+    pub fn why(&self, module: &str) -> Result<Vec<String>, Error> {
+        let compilation = self.compiler.compile()?;
+        crate::why::chain(
+            compilation.schema(),
+            &compilation.named_modules().collect::<Vec<_>>(),
+            module,
+        )
     }
 }
 

@@ -17,6 +17,7 @@ mod names;
 mod output;
 mod plan;
 mod select;
+mod why;
 
 pub use builder::Builder;
 pub use error::Error;

@@ -1,6 +1,7 @@
 //! Cuts a schema down to the subtrees that the user wants types for.
 
-use yang_schema::{Node, NodeKind, Schema};
+use yang_schema::xpath::{Event, Site};
+use yang_schema::{Node, NodeKind, Schema, Type};
 
 use crate::Error;
 
@@ -12,7 +13,12 @@ pub(crate) struct Selection {
 }
 
 impl Selection {
-    pub(crate) fn apply(&self, mut schema: Schema) -> Result<Schema, Error> {
+    pub(crate) fn cuts_subtrees(&self) -> bool {
+        !self.keep.is_empty() || !self.drop.is_empty()
+    }
+
+    /// Also returns a note for each constraint that stays, and reads what goes.
+    pub(crate) fn apply(&self, mut schema: Schema) -> Result<(Schema, Vec<String>), Error> {
         let mut kept = vec![self.keep.is_empty(); schema.nodes().len()];
         for path in &self.keep {
             kept[find(&schema, path)?.id().index()] = true;
@@ -35,12 +41,51 @@ impl Selection {
         }
         let is_wanted =
             |node: Node<'_>| kept[node.id().index()] && !(self.config_only && node.is_state());
-        schema.retain(|node| is_wanted(node) || is_essential(node));
-        Ok(schema)
+        let mut stays = vec![true; kept.len()];
+        for node in schema.nodes().skip(1) {
+            let has_parent = node.parent().is_some_and(|parent| stays[parent.id().index()]);
+            stays[node.id().index()] = has_parent && (is_wanted(node) || is_essential(node));
+        }
+        let stays = |node: Node<'_>| stays[node.id().index()];
+        let staying = schema.nodes().filter(|&node| self.cuts_subtrees() && stays(node));
+        let notes = staying.flat_map(|node| weakened(node, &stays)).collect();
+        schema.retain(stays);
+        Ok((schema, notes))
     }
 }
 
-fn is_essential(node: Node<'_>) -> bool {
+/// What becomes of the constraints of a node that read nodes which do not stay.
+fn weakened(node: Node<'_>, stays: &dyn Fn(Node<'_>) -> bool) -> Vec<String> {
+    fn targets<'s>(ty: Type<'s>) -> Vec<Node<'s>> {
+        let own =
+            ty.leafref().filter(|_| ty.requires_instance()).and_then(|leafref| leafref.target());
+        ty.members().flat_map(targets).chain(own).collect()
+    }
+    let lost = node.ty().into_iter().flat_map(targets).filter(|&target| !stays(target));
+    let mut notes: Vec<_> = lost
+        .map(|target| format!("the leafref of {node} is not checked, as {target} is left out"))
+        .collect();
+    let musts = node.musts().map(|must| ("must", Site::of_must(node, must)));
+    for (keyword, site) in musts.chain(node.whens().map(|when| ("when", Site::of_when(node, when))))
+    {
+        let mut gone = None;
+        site.reach(&mut |event| {
+            if let Event::Step { to, .. } = event {
+                gone = gone.or(to.iter().map(|at| at.node).find(|&at| !stays(at)));
+            }
+        });
+        notes.extend(gone.map(|gone| {
+            format!("a `{keyword}` of {node} takes {gone} for absent, as that is left out")
+        }));
+    }
+    let is_cut = node.uniques().flatten().find(|&leaf| !stays(leaf));
+    notes.extend(
+        is_cut.map(|leaf| format!("a `unique` of {node} is not checked, as {leaf} is left out")),
+    );
+    notes
+}
+
+pub(crate) fn is_essential(node: Node<'_>) -> bool {
     node.is_key() || matches!(node.kind(), NodeKind::Root | NodeKind::Input | NodeKind::Output)
 }
 

@@ -22,6 +22,12 @@ pub struct Settings {
     pub keep: Vec<String>,
     pub drop: Vec<String>,
     pub config_only: bool,
+    pub named_only: bool,
+    pub paths: Option<bool>,
+    pub openconfig: bool,
+    pub map_types: BTreeMap<String, String>,
+    pub extern_modules: BTreeMap<String, String>,
+    pub embed_texts: bool,
     pub derives: Vec<String>,
     /// By code or class.
     pub lints: BTreeMap<String, LintLevel>,

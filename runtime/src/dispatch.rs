@@ -6,11 +6,10 @@ use std::fmt;
 use std::pin::Pin;
 use std::sync::Arc;
 
-use yang_schema::{InstanceIdentifier, Node, NodeKind, Predicate, Schema};
+use yang_schema::{InstanceIdentifier, Node, NodeKind, Schema};
 
 use crate::codec::{self, Layout};
-use crate::typed::private::FieldMut;
-use crate::{Content, Data, Entry, Error, ErrorTag, Format, Reader, Result, Tree};
+use crate::{Content, Data, Error, ErrorTag, Format, Reader, Result, Tree};
 
 /// What a handler is told about a call beside its input.
 #[derive(Clone, Default)]
@@ -86,26 +85,10 @@ pub fn route<H, I, O, F>(
                 request.reply(&method(handler, call, input).await?)
             })
         };
-    dispatcher
-        .routes
-        .insert(I::place().node().to_string(), (I::place().model.schema(), Arc::new(route)));
-}
-
-/// The key of the entry that step `at` of an action's path names.
-pub fn key_at<E: Entry>(path: &InstanceIdentifier, at: usize) -> Result<E::Key> {
-    let mut entry = E::default();
-    let mut set = |(at, (_, value)): (usize, &(_, yang_schema::Value))| match entry.field_mut(at) {
-        FieldMut::Required(slot) => slot.set(value.clone()),
-        _ => false,
-    };
-    match path.steps().get(at).map(|step| step.predicate()) {
-        Some(Predicate::Keys(keys)) if keys.iter().enumerate().all(&mut set) => Ok(entry.key()),
-        _ => Err(Error::new(
-            ErrorTag::InvalidValue,
-            "the generated type cannot hold the keys of this path",
-        )
-        .with_path(path)),
-    }
+    dispatcher.routes.insert(
+        I::SHAPE.place.node().to_string(),
+        (I::SHAPE.place.model().schema(), Arc::new(route)),
+    );
 }
 
 impl Dispatcher {

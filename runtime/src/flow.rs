@@ -10,6 +10,11 @@ use crate::{Annotations, AnyData, Error, Result};
 pub(crate) trait Sink {
     fn leaf(&mut self, node: Node<'_>, value: Value) -> Result<()>;
 
+    /// Takes a leaf from a string that has not been checked, if that is plainly valid and canonical.
+    fn text(&mut self, _node: Node<'_>, _text: &str) -> bool {
+        false
+    }
+
     /// A leaf that an edit removes, and that was given no value.
     fn valueless_leaf(&mut self, node: Node<'_>);
 
@@ -53,6 +58,8 @@ pub(crate) trait Source<'a>: Copy {
 /// The instances of one schema node under one parent.
 pub(crate) enum Instances<'i, S> {
     Leaf(&'i Value),
+    /// A leaf whose value is this string.
+    Text(&'i str),
     LeafList(&'i [Value]),
     Any(&'i AnyData),
     Container(S),
@@ -118,6 +125,7 @@ pub(crate) fn copy_child<'a, S: Source<'a>>(
             Ok(())
         }
         Instances::Leaf(value) => sink.leaf(node, value.clone()).map_err(refused),
+        Instances::Text(text) => sink.leaf(node, Value::String(text.into())).map_err(refused),
         Instances::LeafList(values) => sink.leaf_list(node, values.to_vec()).map_err(refused),
         Instances::Any(content) => sink.any(node, content.clone()).map_err(refused),
     }

@@ -8,9 +8,7 @@ use std::ops::Deref;
 use std::str::FromStr;
 
 pub use ipnet::{IpNet, Ipv4Net, Ipv6Net};
-use yang_schema::{Text, Value, ValueError};
-
-use crate::Scalar;
+use yang_schema::ValueError;
 
 /// `inet:ip-address`.
 pub type IpAddress = Zoned<IpAddr>;
@@ -133,36 +131,3 @@ macro_rules! prefixes {
 }
 
 prefixes!(IpNet Ipv4Net Ipv6Net);
-
-macro_rules! scalars {
-    ($($ty:ty = $placeholder:expr;)*) => {$(
-        impl Scalar for $ty {
-            fn to_value(&self) -> Value {
-                Value::String(Text::format(self))
-            }
-
-            fn from_value(value: Value) -> Option<Self> {
-                value.as_str()?.parse().ok()
-            }
-
-            fn placeholder() -> Self {
-                $placeholder
-            }
-        }
-    )*};
-}
-
-scalars! {
-    IpAddr = Ipv4Addr::UNSPECIFIED.into();
-    Ipv4Addr = Self::UNSPECIFIED;
-    Ipv6Addr = Self::UNSPECIFIED;
-    IpAddress = IpAddr::placeholder().into();
-    Ipv4Address = Ipv4Addr::UNSPECIFIED.into();
-    Ipv6Address = Ipv6Addr::UNSPECIFIED.into();
-    IpNet = Self::default();
-    Ipv4Net = Self::default();
-    Ipv6Net = Self::default();
-    IpPrefix = Self::default();
-    Ipv4Prefix = Self::default();
-    Ipv6Prefix = Self::default();
-}

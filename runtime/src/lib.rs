@@ -41,7 +41,7 @@ pub use query::{Filter, Query, WithDefaults};
 #[doc(hidden)]
 pub use tree::Retain;
 pub use tree::{Trail, Tree};
-pub use typed::{Data, Entry, IntoKey, List, Path, Scalar, list};
+pub use typed::{CustomScalar, Data, Entry, Input, IntoKey, List, Path, Scalar, list};
 pub use validate::Valid;
 #[doc(hidden)]
 pub use xpath::Stop;
@@ -66,13 +66,13 @@ pub mod __private {
     pub use yang_schema::Text;
 
     pub use crate::codec::text::decode;
-    pub use crate::dispatch::{key_at, route};
+    pub use crate::dispatch::route;
     pub use crate::typed::private::*;
     pub use crate::{
         __annotation as annotation, __bits as bits, __case as case, __choice as choice,
         __data as data, __entry as entry, __enumeration as enumeration,
-        __identityref as identityref, __newtype as newtype, __path as path, __root as root,
-        __union as union,
+        __identityref as identityref, __input as input, __newtype as newtype, __path as path,
+        __root as root, __union as union,
     };
 
     /// Whether code from this version of the generator works with this runtime.

@@ -17,8 +17,11 @@ pub(crate) struct Generate {
     #[arg(value_name = "MODULE")]
     modules: Vec<PathBuf>,
     /// The folder to write a mod.rs and a file for each module to
-    #[arg(short, long, value_name = "DIR")]
-    output: PathBuf,
+    #[arg(short, long, value_name = "DIR", required_unless_present = "why")]
+    output: Option<PathBuf>,
+    /// Write nothing, and show the chain that brings this module in
+    #[arg(long, value_name = "MODULE")]
+    why: Option<String>,
     /// Write nothing, and fail if the folder is not up to date
     #[arg(long)]
     check: bool,
@@ -36,9 +39,31 @@ pub(crate) struct Generate {
     /// Leave out state data
     #[arg(long)]
     config_only: bool,
+    /// Generate types only for the modules named; the others stay in the schema
+    #[arg(long)]
+    named_only: bool,
+    /// Leave out the typed paths
+    #[arg(long)]
+    no_paths: bool,
+    /// Follow OpenConfig's conventions for keys and addresses
+    #[arg(long)]
+    openconfig: bool,
+    /// Make a typedef stand for a Rust type of your own
+    #[arg(long = "map-type", value_name = "MODULE:TYPEDEF=PATH", value_parser = pair)]
+    map_types: Vec<(String, String)>,
+    /// Take a module's types from another generated model
+    #[arg(long = "extern-module", value_name = "MODULE=PATH", value_parser = pair)]
+    extern_modules: Vec<(String, String)>,
+    /// Add the modules' texts, for get-schema
+    #[arg(long)]
+    embed_texts: bool,
     /// A trait to derive for the generated types
     #[arg(long = "derive", value_name = "TRAIT")]
     derives: Vec<String>,
+}
+
+fn pair(text: &str) -> Result<(String, String), &'static str> {
+    text.split_once('=').map(|(name, path)| (name.into(), path.into())).ok_or("it has no `=`")
 }
 
 impl From<yang_codegen::Error> for Failure {
@@ -60,13 +85,25 @@ impl Generate {
         settings.drop.extend(self.drop);
         settings.derives.extend(self.derives);
         settings.config_only |= self.config_only;
+        settings.named_only |= self.named_only;
+        settings.paths = if self.no_paths { Some(false) } else { settings.paths };
+        settings.openconfig |= self.openconfig;
+        settings.map_types.extend(self.map_types);
+        settings.extern_modules.extend(self.extern_modules);
+        settings.embed_texts |= self.embed_texts;
         let builder = Builder::from_settings(modules::compiler(settings.clone())?, &settings);
+        let (None, Some(folder)) = (&self.why, &self.output) else {
+            return outcome::print(
+                &(builder.why(&self.why.unwrap_or_default())?.join("\n") + "\n"),
+            );
+        };
         let output = progress::during("Generating", || builder.render())?;
         outcome::show(output.warnings());
+        output.notes().for_each(|note| outcome::note(format_args!("note: {note}")));
         if !self.check {
-            return Ok(output.write_to(&self.output)?);
+            return Ok(output.write_to(folder)?);
         }
-        let outdated = output.outdated_in(&self.output)?;
+        let outdated = output.outdated_in(folder)?;
         outdated
             .iter()
             .for_each(|path| outcome::note(format_args!("{} is not up to date", path.display())));

@@ -22,6 +22,13 @@ pub(super) fn attributes(docs: &Docs<'_>) -> TokenStream {
     quote!(#(#[doc = #lines])* #deprecated)
 }
 
+/// The first paragraph, on one line.
+pub(super) fn summary(docs: &Docs<'_>) -> String {
+    let text = docs.description.map(markdown).filter(|text| !text.is_empty());
+    let first = text.as_deref().unwrap_or(&docs.title).split("\n\n").next().unwrap_or_default();
+    first.replace('\n', " ").trim_end().into()
+}
+
 fn markdown(text: &str) -> String {
     let mut out = String::with_capacity(text.len());
     let mut is_new_paragraph = false;

@@ -1,5 +1,6 @@
-//! The schema as a byte string, so that the generated files are all text.
+//! The schema and the modules as string literals, so that the generated files are all text.
 
+use yang_parser::ModuleText;
 use yang_schema::Schema;
 
 const LINE_LENGTH: usize = 120;
@@ -22,4 +23,18 @@ pub(super) fn schema(schema: &Schema) -> String {
         }
     }
     text + "\"\n"
+}
+
+pub(super) fn texts(modules: &[ModuleText]) -> String {
+    let row = |module: &ModuleText| {
+        let lines: Vec<_> = module
+            .text()
+            .split_inclusive('\n')
+            .map(|line| line.escape_default().to_string())
+            .collect();
+        // The white space after a continued line is dropped, so the first of it is escaped.
+        let text = lines.join("\\\n").replace("\\\n ", "\\\n\\x20");
+        format!("    ({:?}, {:?}, \"{text}\"),\n", module.name(), module.revision())
+    };
+    format!("&[\n{}]\n", modules.iter().map(row).collect::<String>())
 }

@@ -1,5 +1,6 @@
 //! From named Rust items to tokens.
 
+mod calls;
 mod docs;
 mod embed;
 mod files;
@@ -7,12 +8,14 @@ mod nodes;
 mod operations;
 mod values;
 
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 
 use foldhash::HashSet;
 use proc_macro2::{Ident, Literal, Span, TokenStream};
-use quote::quote;
+use quote::{ToTokens, quote};
 
+use self::calls::{quoted, spelt};
 pub(crate) use self::files::files;
 use crate::Error;
 use crate::names::is_keyword;
@@ -53,6 +56,7 @@ struct Emitter<'e, 's> {
     lineage: Vec<ScopeId>,
     /// The names declared in it, which may hide those of the prelude.
     declared: HashSet<&'e str>,
+    calls: RefCell<Vec<String>>,
 }
 
 fn ident(name: &str) -> Ident {
@@ -97,13 +101,14 @@ impl<'e, 's> Emitter<'e, 's> {
             scope,
             lineage: plan.lineage(scope),
             declared: plan.scopes[scope.0].items.iter().map(|item| item.name.as_str()).collect(),
+            calls: RefCell::default(),
         }
     }
 
     /// Its items, without its modules.
     fn body(&self) -> TokenStream {
         let items = self.plan.scopes[self.scope.0].items.iter().map(|item| self.item(item));
-        quote!(use super::__MODEL; #(#items)*)
+        quote!(use super::_model; #(#items)*)
     }
 
     fn item(&self, item: &Item<'s>) -> TokenStream {
@@ -131,11 +136,12 @@ impl<'e, 's> Emitter<'e, 's> {
                 quote!(pub type #name = #ty;)
             }
             ItemKind::Annotation(annotation, value) => {
-                let (value, yang) = (self.ty(value), annotation.qname().as_str());
+                let (value, yang) = (spelt(self.ty(value)), quoted(annotation.qname().as_str()));
+                let call = self.call("annotation", &format!("{name}: {value}, {yang}"));
                 quote! {
                     #[derive(Clone, Copy, Debug)]
                     pub enum #name {}
-                    ::yang_runtime::__private::annotation!(#name: #value, #yang);
+                    #call
                 }
             }
             ItemKind::Identity(identity) => {
@@ -154,19 +160,29 @@ impl<'e, 's> Emitter<'e, 's> {
         quote!(#docs #declaration)
     }
 
-    /// The steps from this module to another. The model may be anywhere, so they are relative.
-    fn way_to(&self, scope: ScopeId) -> (usize, TokenStream) {
+    /// The steps from this module to another, and whether they start with `super`. The model may be
+    /// anywhere, so a long way starts at the name that each module has for it.
+    fn way_to(&self, scope: ScopeId) -> (bool, TokenStream) {
         let (from, to) = (&self.lineage, self.plan.lineage(scope));
         let common = from.iter().zip(&to).take_while(|(a, b)| a == b).count();
-        let up = from[common..].iter().map(|_| quote!(super));
-        let down = to[common..].iter().map(|scope| ident(&self.plan.scopes[scope.0].name));
-        (from.len() - common, quote!(#(#up::)* #(#down::)*))
+        let down = |from: usize| {
+            to[from..]
+                .iter()
+                .map(|scope| ident(&self.plan.scopes[scope.0].name))
+                .collect::<Vec<_>>()
+        };
+        let (near, whole) = (down(common), down(1));
+        match from.len() - common {
+            0 => (false, quote!(#(#near::)*)),
+            1 => (true, quote!(super:: #(#near::)*)),
+            _ => (false, quote!(_model:: #(#whole::)*)),
+        }
     }
 
     /// In a `use`, a bare name could also be that of a crate.
     fn import(&self, scope: ScopeId, name: &str) -> TokenStream {
-        let ((ups, way), name) = (self.way_to(scope), ident(name));
-        if ups == 0 { quote!(self::#way #name) } else { quote!(#way #name) }
+        let ((goes_up, way), name) = (self.way_to(scope), ident(name));
+        if goes_up { quote!(#way #name) } else { quote!(self::#way #name) }
     }
 
     fn named(&self, named: &Named) -> TokenStream {
@@ -193,6 +209,7 @@ impl<'e, 's> Emitter<'e, 's> {
             RustType::Net(name) => item(quote!(::std::net::), name),
             RustType::Runtime(name) => item(quote!(::yang_runtime::), name),
             RustType::Inet(name) => item(quote!(::yang_runtime::inet::), name),
+            RustType::Custom(path) => path.parse().unwrap_or_default(),
             RustType::Named(named) => self.named(named),
             RustType::Inline(at) => self.named(&self.plan.inline[*at]),
         }
@@ -209,13 +226,14 @@ impl<'e, 's> Emitter<'e, 's> {
             derived.split(' ').chain(implemented.split(' ')).all(|known| known != name)
         };
         let (own, extra) = (
-            derived.split(' ').map(ident),
+            derived.split_whitespace().map(|name| ident(name).into_token_stream()),
             self.derives
                 .0
                 .iter()
                 .filter(|(name, _)| is_new(name))
                 .filter_map(|(_, path)| path.parse::<TokenStream>().ok()),
         );
-        quote!(#[derive(#(#own),* #(, #extra)*)])
+        let all: Vec<_> = own.chain(extra).collect();
+        if all.is_empty() { quote!() } else { quote!(#[derive(#(#all),*)]) }
     }
 }

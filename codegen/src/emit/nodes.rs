@@ -4,11 +4,11 @@ use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{ToTokens, quote};
 use yang_schema::{Node, NodeKind, Value};
 
-use super::{Emitter, docs, ident, number};
+use super::{Emitter, docs, ident, number, quoted, spelt};
 use crate::plan::{Docs, Field, Holds, KeyType, RustType, Struct};
 
 /// The traits that the runtime's macros implement, or that a node's type may do by hand.
-const IMPLEMENTED: &str = "Debug PartialEq Default";
+const IMPLEMENTED: &str = "Clone Debug PartialEq Default";
 
 /// The name by which a field finds its node: as in JSON.
 fn member_name(node: Node<'_>) -> String {
@@ -16,7 +16,7 @@ fn member_name(node: Node<'_>) -> String {
     if is_inherited { node.instance_name().into() } else { node.qname().to_string() }
 }
 
-/// The variant of the runtime's `Field` that gives access to it.
+/// The runtime's name for this kind of field.
 fn kind(field: &Field<'_>, is_variant: bool) -> Ident {
     ident(match (&field.holds, field.is_required) {
         (Holds::Empty, _) if is_variant => "Unit",
@@ -28,7 +28,8 @@ fn kind(field: &Field<'_>, is_variant: bool) -> Ident {
         (Holds::Any, false) => "Any",
         (Holds::Container(..), _) if field.is_optional() => "Presence",
         (Holds::Container(..) | Holds::Case(_), _) => "Container",
-        (Holds::List(_) | Holds::Keyless(_), _) => "List",
+        (Holds::List(_), _) => "List",
+        (Holds::Keyless(_), _) => "Keyless",
         (Holds::Choice(..), true) => "RequiredChoice",
         (Holds::Choice(..), false) => "Choice",
     })
@@ -64,32 +65,38 @@ impl<'s> Emitter<'_, 's> {
         }
     }
 
-    /// The table that the runtime's macros make accessors from.
-    fn members(&self, fields: &[Field<'s>], is_variant: bool) -> TokenStream {
-        let rows = fields.iter().enumerate().map(|(at, field)| {
-            let (at, name, kind, yang) =
-                (number(at), ident(&field.name), kind(field, is_variant), member_name(field.node));
-            let group = matches!(field.holds, Holds::Choice(..) | Holds::Case(_))
-                .then(|| self.held(&field.holds))
-                .into_iter();
-            quote!(#at #name: #kind #yang #([#group])*)
-        });
-        quote!(#(#rows),*)
+    /// A row of the table that the runtime's macros make accessors from. Inside a choice, it names
+    /// the type that has the next level.
+    fn member(&self, field: &Field<'s>, is_variant: bool, is_in_choice: bool) -> String {
+        let (name, kind, yang) =
+            (ident(&field.name), kind(field, is_variant), quoted(&member_name(field.node)));
+        match field.holds {
+            Holds::Choice(..) | Holds::Case(_) if is_in_choice => {
+                format!("{name}: {kind} {yang} [{}]", spelt(self.held(&field.holds)))
+            }
+            _ => format!("{name}: {kind} {yang}"),
+        }
     }
 
     pub(super) fn structure(&self, name: &Ident, structure: &Struct<'s>) -> TokenStream {
         let Struct { node, fields, is_shared, .. } = structure;
-        let (declarations, members) =
-            (fields.iter().map(|field| self.field(field)), self.members(fields, false));
-        let (path, id, getters) =
-            (ident(&structure.path_struct), number(node.id().index()), self.getters(name, fields));
-        let needs_placeholders = fields.iter().any(|field| field.is_required);
-        let derive =
-            self.derive(if needs_placeholders { "Clone" } else { "Clone Default" }, IMPLEMENTED);
-        let default = needs_placeholders.then(|| self.default(name, fields));
-        let root = (node.kind() == NodeKind::Root)
-            .then(|| quote!(::yang_runtime::__private::root!(#name, #path, __MODEL);));
-        let (entry, steps) = (self.entry(name, structure), self.path(name, &path, structure));
+        let (declarations, getters) =
+            (fields.iter().map(|field| self.field(field)), self.getters(name, fields));
+        let path = structure.path_struct.as_deref().map(ident);
+        let head = format!(
+            "{name}, model: _model::get, node: {}, shared: {is_shared}, path: {}",
+            node.id().index(),
+            path.as_ref().map_or("::yang_runtime::Path<Self>".into(), Ident::to_string),
+        );
+        let data =
+            self.table("data", &head, fields.iter().map(|field| self.member(field, false, false)));
+        let more = match node.kind() {
+            NodeKind::Root => Some(self.call("root", &name.to_string())),
+            NodeKind::Input => Some(self.call("input", &format!("{name} => Output"))),
+            _ => self.entry(name, structure),
+        };
+        let (derive, steps) =
+            (self.derive("", IMPLEMENTED), path.map(|path| self.path(name, &path, structure)));
         quote! {
             #derive
             pub struct #name {
@@ -97,33 +104,10 @@ impl<'s> Emitter<'_, 's> {
                 /// The annotations of this node, and of the leaves in it.
                 pub annotations: ::yang_runtime::Annotations,
             }
-            #default
             #getters
-            ::yang_runtime::__private::data!(#name, #path, __MODEL[#id], shared: #is_shared; #members);
-            #entry
-            #root
+            #data
+            #more
             #steps
-        }
-    }
-
-    fn default(&self, name: &Ident, fields: &[Field<'s>]) -> TokenStream {
-        let default = self.prelude("default", "Default");
-        let values = fields.iter().map(|field| {
-            let name = ident(&field.name);
-            match (&field.holds, field.is_required) {
-                (Holds::Choice(..), true) => {
-                    quote!(#name: ::yang_runtime::__private::Cases::new(0))
-                }
-                (_, true) => quote!(#name: ::yang_runtime::Scalar::placeholder()),
-                _ => quote!(#name: #default::default()),
-            }
-        });
-        quote! {
-            impl #default for #name {
-                fn default() -> Self {
-                    Self { #(#values,)* annotations: #default::default() }
-                }
-            }
         }
     }
 
@@ -143,12 +127,14 @@ impl<'s> Emitter<'_, 's> {
                     };
                     (held, quote!(self.#name.unwrap_or(#literal)))
                 }
-                (Holds::LeafList(_), _) => (held, quote!(__MODEL.or_defaults(&self.#name, #id))),
+                (Holds::LeafList(_), _) => {
+                    (held, quote!(_model::get().or_defaults(&self.#name, #id)))
+                }
                 (Holds::Choice(_, Some((variant, content))), _) => {
                     let (variant, id) = (ident(variant), number(content.index()));
                     let is_leaf = content.of(self.plan.schema).kind() == NodeKind::Leaf;
                     let value = if is_leaf {
-                        quote!(__MODEL.default(#id))
+                        quote!(_model::get().default(#id))
                     } else {
                         quote!(::std::default::Default::default())
                     };
@@ -157,7 +143,7 @@ impl<'s> Emitter<'_, 's> {
                         quote!(self.#name.clone().unwrap_or_else(|| #held::#variant(#value))),
                     )
                 }
-                _ => (held, quote!(__MODEL.or_default(&self.#name, #id))),
+                _ => (held, quote!(_model::get().or_default(&self.#name, #id))),
             };
             let docs = docs::attributes(&Docs {
                 status: field.docs.status,
@@ -172,55 +158,61 @@ impl<'s> Emitter<'_, 's> {
     fn entry(
         &self,
         name: &Ident,
-        Struct { node, fields, key_struct, .. }: &Struct<'s>,
+        Struct { node, fields, key_struct, key_targets, .. }: &Struct<'s>,
     ) -> Option<TokenStream> {
         let (keys, by_user) = (&fields[..node.keys().len()], node.is_ordered_by_user());
-        let (names, first) =
-            (keys.iter().map(|key| ident(&key.name)), self.held(&keys.first()?.holds));
-        let key = match key_struct.as_deref().map(ident) {
-            Some(key_struct) => quote!(#key_struct { #(#names),* }),
-            None => quote!(#(#names)*: #first),
+        let names: Vec<_> = keys.iter().map(|key| ident(&key.name).to_string()).collect();
+        let key = match (key_struct, spelt(self.held(&keys.first()?.holds))) {
+            (Some(key_struct), _) => format!("{key_struct} {{ {} }}", names.join(", ")),
+            (None, ty) => format!("{}: {ty}", names[0]),
         };
-        Some(quote!(::yang_runtime::__private::entry!(#name, ordered_by_user: #by_user, #key);))
+        let target = |(key, way): &(usize, Vec<String>)| {
+            let way: Vec<_> = way.iter().map(|field| ident(field).to_string()).collect();
+            format!("{} => {}", names[*key], way.join("."))
+        };
+        Some(self.table(
+            "entry",
+            &format!("{name}, ordered_by_user: {by_user}, {key}"),
+            key_targets.iter().map(target),
+        ))
     }
 
     fn path(&self, name: &Ident, path: &Ident, structure: &Struct<'s>) -> TokenStream {
         let steps = structure.steps.iter().map(|(method, node, holds)| {
-            let (method, yang, held) = (ident(method), member_name(*node), self.held(holds));
-            let step = match holds {
-                Holds::Container(_, path) => {
-                    let path = self.named(path);
-                    return quote!(#method: container #yang -> #path);
-                }
-                Holds::LeafList(_) => "leaf_list",
-                Holds::Any => "any",
-                Holds::List(_) => "list",
-                Holds::Keyless(_) => "keyless",
-                _ => "leaf",
+            let typed = |step| (step, format!("::yang_runtime::Path<{}>", spelt(self.held(holds))));
+            let (step, result) = match holds {
+                Holds::Container(_, path) => ("container", spelt(self.named(path))),
+                Holds::LeafList(_) => typed("leaf_list"),
+                Holds::Any => typed("any"),
+                Holds::List(_) => typed("list"),
+                Holds::Keyless(_) => typed("keyless"),
+                _ => typed("leaf"),
             };
-            let step = ident(step);
-            quote!(#method: #step #yang -> ::yang_runtime::Path<#held>)
+            let (summary, yang) =
+                (docs::summary(&Docs::of_step(*node)), quoted(&member_name(*node)));
+            format!("/// {summary}\n{}: {step} {yang} -> {result}", ident(method))
         });
         let doc =
             format!(" The path to a [`{name}`](struct@{name}), with a method for each child.");
+        let methods = self.table("path", &format!("{path}, {name}"), steps);
         quote! {
             #[doc = #doc]
             #[derive(Clone, Debug)]
             pub struct #path(::yang_runtime::Path<#name>);
-            ::yang_runtime::__private::path!(#path, #name; #(#steps),*);
+            #methods
         }
     }
 
     pub(super) fn case(&self, name: &Ident, fields: &[Field<'s>]) -> TokenStream {
-        let (declarations, members) =
-            (fields.iter().map(|field| self.field(field)), self.members(fields, false));
-        let (derive, getters) =
-            (self.derive("Clone Default", IMPLEMENTED), self.getters(name, fields));
+        let declarations = fields.iter().map(|field| self.field(field));
+        let (derive, getters) = (self.derive("", IMPLEMENTED), self.getters(name, fields));
+        let members = fields.iter().map(|field| self.member(field, false, true));
+        let table = self.table("case", &format!("{name}, model: _model::get"), members);
         quote! {
             #derive
             pub struct #name { #(#declarations),* }
             #getters
-            ::yang_runtime::__private::case!(#name; #members);
+            #table
         }
     }
 
@@ -234,11 +226,16 @@ impl<'s> Emitter<'_, 's> {
                 quote!(#docs #name(#held))
             }
         });
-        let (derive, members) = (self.derive("Clone", IMPLEMENTED), self.members(variants, true));
+        let members = variants
+            .iter()
+            .enumerate()
+            .map(|(at, variant)| format!("{at} {}", self.member(variant, true, true)));
+        let (derive, table) =
+            (self.derive("Clone", IMPLEMENTED), self.table("choice", &name.to_string(), members));
         quote! {
             #derive
             pub enum #name { #(#declarations),* }
-            ::yang_runtime::__private::choice!(#name; #members);
+            #table
         }
     }
 

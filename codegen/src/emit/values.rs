@@ -1,26 +1,33 @@
 //! The types of leaves.
 
-use proc_macro2::{Ident, Literal, TokenStream};
+use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 use yang_schema::{Identity, Item, Type};
 
-use super::{Emitter, docs, ident, number};
+use super::{Emitter, docs, ident, number, quoted, spelt};
 use crate::plan::{Docs, RustType};
 
 const VALUE: &str = "Clone Debug PartialEq Eq PartialOrd Ord Hash";
 const COPY_VALUE: &str = "Clone Copy Debug PartialEq Eq PartialOrd Ord Hash";
 
+/// Where the runtime finds a type.
+fn place(ty: Type<'_>) -> String {
+    format!("model: _model::get, ty: {}", ty.raw_id().index())
+}
+
 impl<'s> Emitter<'_, 's> {
     pub(super) fn enumeration(&self, name: &Ident, items: &[(String, Item<'s>)]) -> TokenStream {
         let variants: Vec<_> = items.iter().map(|(name, _)| ident(name)).collect();
         let docs = items.iter().map(|(_, item)| docs::attributes(&Docs::of_item(*item)));
-        let yang = items.iter().map(|(_, item)| item.name());
-        let values = items.iter().map(|(_, item)| Literal::i64_unsuffixed(item.value()));
+        let rows = items.iter().map(|(name, item)| {
+            format!("{} {} = {}", ident(name), quoted(item.name()), item.value())
+        });
+        let table = self.table("enumeration", &name.to_string(), rows);
         let derive = self.derive(COPY_VALUE, "Default");
         quote! {
             #derive
             pub enum #name { #(#docs #variants),* }
-            ::yang_runtime::__private::enumeration!(#name: #(#variants #yang = #values),*);
+            #table
         }
     }
 
@@ -31,13 +38,14 @@ impl<'s> Emitter<'_, 's> {
             quote!(#docs pub const #name: Self = Self::bit(#at);)
         });
         let (words, yang) =
-            (number(items.len().div_ceil(64)), items.iter().map(|(_, item)| item.name()));
+            (number(items.len().div_ceil(64)), items.iter().map(|(_, item)| quoted(item.name())));
+        let table = self.table("bits", &format!("{name}[{words}]"), yang);
         let derive = self.derive("Clone Copy Default PartialEq Eq PartialOrd Ord Hash", "Debug");
         quote! {
             #derive
             pub struct #name([u64; #words]);
             impl #name { #(#constants)* }
-            ::yang_runtime::__private::bits!(#name[#words]: #(#yang),*);
+            #table
         }
     }
 
@@ -50,9 +58,13 @@ impl<'s> Emitter<'_, 's> {
         let variants: Vec<_> = identities.iter().map(|(name, _)| ident(name)).collect();
         let docs =
             identities.iter().map(|(_, identity)| docs::attributes(&Docs::of_identity(*identity)));
-        let yang = identities.iter().map(|(_, identity)| identity.qname().as_str());
-        let bases = ty.bases().map(|base| base.qname().as_str());
-        let (derive, id) = (self.derive(VALUE, "Default"), number(ty.raw_id().index()));
+        let rows = identities.iter().map(|(name, identity)| {
+            format!("{} {}", ident(name), quoted(identity.qname().as_str()))
+        });
+        let bases: Vec<_> = ty.bases().map(|base| quoted(base.qname().as_str())).collect();
+        let head = format!("{name}, {}, bases: [{}]", place(ty), bases.join(", "));
+        let (derive, table) =
+            (self.derive(VALUE, "Default"), self.table("identityref", &head, rows));
         quote! {
             #derive
             pub enum #name {
@@ -60,7 +72,7 @@ impl<'s> Emitter<'_, 's> {
                 /// An identity of a module that this code was not generated from.
                 Foreign(::yang_runtime::QName),
             }
-            ::yang_runtime::__private::identityref!(#name, __MODEL[#id], bases: [#(#bases),*]; #(#variants #yang),*);
+            #table
         }
     }
 
@@ -79,18 +91,20 @@ impl<'s> Emitter<'_, 's> {
             }
         });
         let rows = members.iter().enumerate().map(|(at, (name, _, held))| {
-            let (at, name) = (number(at), ident(name));
-            if matches!(held, RustType::Unit) {
-                quote!(#at #name: Unit)
-            } else {
-                quote!(#at #name: Value)
-            }
+            format!(
+                "{at} {}: {}",
+                ident(name),
+                if matches!(held, RustType::Unit) { "Unit" } else { "Value" }
+            )
         });
-        let (derive, id) = (self.derive(VALUE, "Default"), number(ty.raw_id().index()));
+        let (derive, table) = (
+            self.derive(VALUE, "Default"),
+            self.table("union", &format!("{name}, {}", place(ty)), rows),
+        );
         quote! {
             #derive
             pub enum #name { #(#variants),* }
-            ::yang_runtime::__private::union!(#name, __MODEL[#id]; #(#rows),*);
+            #table
         }
     }
 
@@ -99,16 +113,14 @@ impl<'s> Emitter<'_, 's> {
             RustType::Inet(name) => !name.ends_with("Address"),
             _ => !matches!(inner, RustType::String | RustType::Bytes),
         };
-        let (derive, id) = (
-            self.derive(if is_copy { COPY_VALUE } else { VALUE }, "Default"),
-            number(ty.raw_id().index()),
-        );
+        let derive = self.derive(if is_copy { COPY_VALUE } else { VALUE }, "Default");
         let held = self.ty(inner);
         let target = if matches!(inner, RustType::String) { quote!(str) } else { held.clone() };
+        let call = self.call("newtype", &format!("{name}({}), {}", spelt(target), place(ty)));
         quote! {
             #derive
             pub struct #name(#held);
-            ::yang_runtime::__private::newtype!(#name(#target), __MODEL[#id]);
+            #call
         }
     }
 }

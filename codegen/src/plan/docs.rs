@@ -28,9 +28,19 @@ impl<'s> Docs<'s> {
     }
 
     pub(super) fn of_module(module: Module<'s>) -> Self {
+        // The rest is mostly a licence.
+        let first =
+            |text: &'s str| text.split("\n\n").find(|part| !part.trim().is_empty()).unwrap_or(text);
         Self {
-            description: module.description(),
+            description: module.description().map(first),
             ..Self::titled(format!("The module `{module}`."))
+        }
+    }
+
+    pub(crate) fn of_step(node: Node<'s>) -> Self {
+        Self {
+            description: node.description(),
+            ..Self::titled(format!("The {} `{}`.", node.kind(), node.instance_name()))
         }
     }
 
@@ -52,6 +62,13 @@ impl<'s> Docs<'s> {
             .fact("Units", node.units())
             .fact("Default", (!defaults.is_empty()).then(|| defaults.join(", ")))
             .fact("Refers to", node.ty().and_then(Type::leafref).map(|leafref| leafref.path()))
+            .fact(
+                "Not checked",
+                node.ty()
+                    .and_then(Type::leafref)
+                    .filter(|leafref| leafref.target().is_none())
+                    .map(|_| "its target is not in the model"),
+            )
             .fact("Reference", node.reference())
     }
 

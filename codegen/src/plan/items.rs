@@ -1,5 +1,7 @@
 //! The Rust items to generate, with every name and type settled.
 
+use std::collections::HashMap;
+
 use yang_schema::{Annotation, Identity, Item as YangItem, Node, Schema, Status, Type};
 
 pub(crate) struct Plan<'s> {
@@ -8,6 +10,15 @@ pub(crate) struct Plan<'s> {
     pub(crate) scopes: Vec<Scope<'s>>,
     /// Where each type that is written in place is declared.
     pub(crate) inline: Vec<Named>,
+    /// The modules that come from another model, each with the path of that.
+    pub(crate) externs: HashMap<ScopeId, String>,
+}
+
+impl Plan<'_> {
+    pub(crate) fn struct_count(&self) -> usize {
+        let items = self.scopes.iter().flat_map(|scope| &scope.items);
+        items.filter(|item| matches!(item.kind, ItemKind::Struct(_))).count()
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -42,6 +53,8 @@ pub(crate) enum RustType {
     /// An item of the runtime, or of its `inet` module.
     Runtime(&'static str),
     Inet(&'static str),
+    /// The path of a type of the user's own.
+    Custom(String),
     Named(Named),
     /// An index into [`Plan::inline`].
     Inline(usize),
@@ -97,7 +110,9 @@ pub(crate) struct Struct<'s> {
     pub(crate) fields: Vec<Field<'s>>,
     /// The name of the struct of its keys, if it has several.
     pub(crate) key_struct: Option<String>,
-    pub(crate) path_struct: String,
+    /// For each key that a new entry repeats, its place and the fields down to that leaf.
+    pub(crate) key_targets: Vec<(usize, Vec<String>)>,
+    pub(crate) path_struct: Option<String>,
     /// The methods of its path.
     pub(crate) steps: Vec<(String, Node<'s>, Holds)>,
 }

@@ -31,6 +31,7 @@ struct Traits<'s> {
     origin: Option<Origin>,
     /// A struct that writes itself has to know its namespace.
     module: ModuleId,
+    is_typed: bool,
     kind: NodeKind,
     status: Status,
     has_presence: bool,
@@ -54,12 +55,13 @@ pub(super) struct Likenesses {
 }
 
 impl Likenesses {
-    pub(super) fn of(schema: &Schema) -> Self {
+    pub(super) fn of(schema: &Schema, is_typed: &[bool]) -> Self {
         let (mut all, mut known) = (vec![Likeness(0); schema.nodes().len()], HashMap::default());
         for node in schema.nodes().rev() {
             let traits = Traits {
                 origin: node.definition().origin,
                 module: node.raw().module,
+                is_typed: is_typed[node.id().index()],
                 kind: node.kind(),
                 status: node.status(),
                 has_presence: node.presence().is_some(),

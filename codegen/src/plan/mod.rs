@@ -4,11 +4,13 @@ mod docs;
 mod items;
 mod likeness;
 mod nodes;
+mod options;
 mod types;
 
 use foldhash::HashMap;
 pub(crate) use items::*;
 use likeness::{Likeness, Likenesses};
+pub(crate) use options::Options;
 use yang_schema::raw::{IdentityId, ModuleId, TypeId};
 use yang_schema::{Module, Node, NodeId, NodeKind, Schema};
 
@@ -25,6 +27,9 @@ const BYTES_PER_NODE: usize = 512;
 
 struct Planner<'s> {
     plan: Plan<'s>,
+    options: &'s Options,
+    /// By node.
+    is_typed: Vec<bool>,
     likenesses: Likenesses,
     /// The Rust module of each YANG module.
     modules: Vec<ScopeId>,
@@ -43,7 +48,13 @@ struct Planner<'s> {
 }
 
 /// All typedefs of the `named` modules are generated; of other modules, those that are used.
-pub(crate) fn plan<'s>(schema: &'s Schema, named: &[ModuleId]) -> Result<Plan<'s>, Error> {
+pub(crate) fn plan<'s>(
+    schema: &'s Schema,
+    named: &[ModuleId],
+    options: &'s Options,
+) -> Result<Plan<'s>, Error> {
+    options.check(schema)?;
+    let is_typed = options.typed_nodes(schema, named);
     let model = Scope {
         name: String::new(),
         parent: MODEL,
@@ -52,8 +63,10 @@ pub(crate) fn plan<'s>(schema: &'s Schema, named: &[ModuleId]) -> Result<Plan<'s
         children: Vec::new(),
     };
     let mut planner = Planner {
-        plan: Plan { schema, scopes: vec![model], inline: Vec::new() },
-        likenesses: Likenesses::of(schema),
+        plan: Plan { schema, scopes: vec![model], inline: Vec::new(), externs: Default::default() },
+        options,
+        likenesses: Likenesses::of(schema, &is_typed),
+        is_typed,
         modules: Vec::new(),
         declared: HashMap::default(),
         holds: HashMap::default(),
@@ -139,6 +152,9 @@ impl<'s> Planner<'s> {
         for (module, name) in schema.modules().zip(names) {
             let scope = self.scope(MODEL, &name.snake, Docs::of_module(module));
             self.modules.push(scope);
+            self.plan
+                .externs
+                .extend(self.options.externs.get(module.name()).map(|path| (scope, path.clone())));
             let (nodes, mut namespace) = (
                 by_module.remove(&module.raw_id()).unwrap_or_default(),
                 Namespace::reserving(IN_MODULE),

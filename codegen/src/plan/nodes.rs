@@ -82,6 +82,28 @@ fn has_field(node: Node<'_>) -> bool {
             && node.children().any(has_field))
 }
 
+/// Keys come first.
+fn field_names(parent: Node<'_>) -> (Vec<Node<'_>>, Vec<Name>) {
+    let others = parent.children().filter(|&child| has_field(child) && !child.is_key());
+    let nodes: Vec<_> = parent.keys().chain(others).collect();
+    let names = Namespace::reserving(&["annotations"]).siblings(&claims(&nodes, parent.module()));
+    (nodes, names)
+}
+
+/// The plain containers and the leaf that a key refers to in its own entry, as `config/name`.
+pub(super) fn way_to_target(key: Node<'_>) -> Option<Vec<Node<'_>>> {
+    let (list, leafref) = (key.parent()?, key.ty()?.leafref()?);
+    let target =
+        leafref.target().filter(|target| target.kind() == NodeKind::Leaf && !target.is_key())?;
+    let mut way: Vec<_> =
+        target.ancestors().take_while(|above| above.is_non_presence_container()).collect();
+    let is_own = way.last().unwrap_or(&target).parent() == Some(list)
+        && leafref.path().text().matches("..").count() == 1;
+    way.reverse();
+    way.push(target);
+    (is_own && key.ty()?.resolved().builtin() != Builtin::Empty).then_some(way)
+}
+
 /// A case with one data node is a variant that holds that node, with no struct between.
 fn content(case: Node<'_>) -> Node<'_> {
     let mut children = case.children().filter(|&child| has_field(child));
@@ -101,7 +123,7 @@ fn method(name: &str, parent: Node<'_>) -> String {
 impl<'s> Planner<'s> {
     /// Declares the types of a node in `scope`, and notes what its field holds.
     pub(super) fn declare(&mut self, node: Node<'s>, scope: ScopeId, names: &Names) {
-        if !self.has_room_for(node) {
+        if !self.is_typed[node.id().index()] || !self.has_room_for(node) {
             return;
         }
         let holds = match (node.kind(), node.ty()) {
@@ -114,7 +136,7 @@ impl<'s> Planner<'s> {
             (NodeKind::Rpc | NodeKind::Action | NodeKind::YangData, _) => {
                 return self.declare_group(node, scope, names);
             }
-            (NodeKind::Choice, _) if !has_field(node) => return,
+            (NodeKind::Choice, _) if !has_field(node) || !self.has_typed_field(node) => return,
             _ => match self.declared.get(&self.likenesses.get(node)).cloned() {
                 Some(first) => self.share(node, first, scope, names),
                 None => {
@@ -124,6 +146,13 @@ impl<'s> Planner<'s> {
             },
         };
         self.holds.insert(node.id(), holds);
+    }
+
+    fn has_typed_field(&self, node: Node<'s>) -> bool {
+        let is_group = matches!(node.kind(), NodeKind::Choice | NodeKind::Case);
+        self.is_typed[node.id().index()]
+            && (node.kind().is_data()
+                || is_group && node.children().any(|child| self.has_typed_field(child)))
     }
 
     fn declare_all(&mut self, nodes: &[Node<'s>], parent: Node<'s>, scope: ScopeId) {
@@ -150,7 +179,10 @@ impl<'s> Planner<'s> {
     }
 
     fn share(&mut self, node: Node<'s>, first: Declared, scope: ScopeId, names: &Names) -> Holds {
-        let companions = [first.path.zip(names.path.as_ref()), first.key.zip(names.key.as_ref())];
+        let companions = [
+            first.path.zip(names.path.as_ref()).filter(|_| !self.options.omits_paths),
+            first.key.zip(names.key.as_ref()),
+        ];
         for (declared, name) in
             std::iter::once((first.ty, &names.own.pascal)).chain(companions.into_iter().flatten())
         {
@@ -264,17 +296,30 @@ impl<'s> Planner<'s> {
             is_shared: self.likenesses.is_shared(node),
             fields: self.fields(node),
             key_struct,
-            path_struct: path_struct.into(),
+            key_targets: self.key_targets(node),
+            path_struct: (!self.options.omits_paths).then(|| path_struct.into()),
             steps: steps.collect(),
         }
     }
 
-    /// Keys come first.
+    fn key_targets(&self, list: Node<'s>) -> Vec<(usize, Vec<String>)> {
+        let name = |node: Node<'s>| {
+            let (nodes, names) = field_names(node.parent()?);
+            nodes
+                .into_iter()
+                .zip(names)
+                .find(|(found, _)| *found == node)
+                .map(|(_, name)| name.snake)
+        };
+        let keys = list.keys().enumerate().filter(|_| self.options.is_openconfig);
+        keys.filter_map(|(at, key)| {
+            Some((at, way_to_target(key)?.into_iter().map(name).collect::<Option<_>>()?))
+        })
+        .collect()
+    }
+
     fn fields(&self, parent: Node<'s>) -> Vec<Field<'s>> {
-        let others = parent.children().filter(|&child| has_field(child) && !child.is_key());
-        let nodes: Vec<_> = parent.keys().chain(others).collect();
-        let names =
-            Namespace::reserving(&["annotations"]).siblings(&claims(&nodes, parent.module()));
+        let (nodes, names) = field_names(parent);
         let field = |(node, name): (Node<'s>, Name)| {
             let holds = self.holds.get(&node.id())?.clone();
             let has_default =

@@ -5,7 +5,7 @@ use yang_schema::raw::{IdentityId, TypeId};
 use yang_schema::{Builtin, Identity, Item, Type};
 
 use super::likeness::TypeLikeness;
-use super::{Docs, ItemKind, Named, Planner, RustType, ScopeId};
+use super::{Docs, ItemKind, MODEL, Named, Options, Planner, RustType, ScopeId};
 use crate::names::{Claim, Name, Namespace, Words};
 
 #[derive(Default)]
@@ -33,7 +33,7 @@ struct Site {
 }
 
 /// A typedef with a leafref means something else for each leaf, so it cannot be one Rust type.
-fn has_leafref(ty: Type<'_>) -> bool {
+pub(super) fn has_leafref(ty: Type<'_>) -> bool {
     ty.builtin() == Builtin::Leafref || ty.members().any(has_leafref)
 }
 
@@ -45,11 +45,20 @@ fn is_distinct(ty: Type<'_>) -> bool {
     (narrows && ty.typedef().is_some()) || (lists && ty.base().is_none()) || has_leafref(ty)
 }
 
-fn inet(ty: Type<'_>) -> Option<RustType> {
-    let typedef = ty
-        .typedef()
-        .filter(|typedef| typedef.is_top_level() && typedef.module().name() == "ietf-inet-types")?;
-    Some(match typedef.name() {
+fn inet(ty: Type<'_>, options: &Options) -> Option<RustType> {
+    let typedef = ty.typedef().filter(|typedef| typedef.is_top_level())?;
+    let name = match (typedef.module().name(), typedef.name()) {
+        ("ietf-inet-types", name) => name,
+        // Its prefixes have no canonical form, so their host bits have to stay.
+        ("openconfig-inet-types", name) if options.is_openconfig => match name {
+            "ip-prefix" => "ip-address-and-prefix",
+            "ipv4-prefix" => "ipv4-address-and-prefix",
+            "ipv6-prefix" => "ipv6-address-and-prefix",
+            _ => name.strip_suffix("-zoned").unwrap_or(name),
+        },
+        _ => return None,
+    };
+    Some(match name {
         "ip-address" => RustType::Inet("IpAddress"),
         "ipv4-address" => RustType::Inet("Ipv4Address"),
         "ipv6-address" => RustType::Inet("Ipv6Address"),
@@ -67,8 +76,8 @@ fn inet(ty: Type<'_>) -> Option<RustType> {
 }
 
 /// The type that holds the values, whatever their restrictions.
-fn plain(ty: Type<'_>) -> RustType {
-    ty.typedefs().find_map(|typedef| inet(typedef.ty())).unwrap_or(match ty.builtin() {
+fn plain(ty: Type<'_>, options: &Options) -> RustType {
+    ty.typedefs().find_map(|typedef| inet(typedef.ty(), options)).unwrap_or(match ty.builtin() {
         Builtin::Int8 => RustType::Primitive("i8"),
         Builtin::Int16 => RustType::Primitive("i16"),
         Builtin::Int32 => RustType::Primitive("i32"),
@@ -122,8 +131,12 @@ impl<'s> Planner<'s> {
 
     /// A type that is built in, or is the enum of a base identity.
     fn undeclared(&mut self, ty: Type<'s>) -> RustType {
-        let Some(base) = ty.bases().next() else { return plain(ty) };
-        let scope = self.identity_scopes[&base.module().raw_id()];
+        let Some(base) = ty.bases().next() else { return plain(ty, self.options) };
+        let mut scope = self.identity_scopes[&base.module().raw_id()];
+        // Another model has the enum only if it uses that, which shows here for the module's own uses.
+        if self.options.externs.contains_key(base.module().name()) && !is_used_at_home(base) {
+            scope = self.own_identities(base.module());
+        }
         let name = self.identity_names[&base.raw_id()].pascal.clone();
         if self.types.bases.insert(base.raw_id()) {
             let docs = Docs {
@@ -133,6 +146,35 @@ impl<'s> Planner<'s> {
             self.add(scope, &name, docs, ItemKind::Identityref(ty, derived(ty, base)));
         }
         RustType::Named(Named { scope, name })
+    }
+
+    /// A module for the enums of an extern module's identities.
+    fn own_identities(&mut self, module: yang_schema::Module<'s>) -> ScopeId {
+        let name = format!("_{}_identities", self.plan.scopes[self.module_scope(module).0].name);
+        let known = self.plan.scopes[MODEL.0]
+            .children
+            .iter()
+            .copied()
+            .find(|scope| self.plan.scopes[scope.0].name == name);
+        known.unwrap_or_else(|| {
+            self.scope(
+                MODEL,
+                &name,
+                Docs::titled(format!("Enums for identities of `{}`.", module.name())),
+            )
+        })
+    }
+
+    /// The type that a typedef would have if it were not mapped.
+    fn unmapped(&mut self, ty: Type<'s>, scope: ScopeId, name: &Name) -> RustType {
+        match ty.builtin() {
+            Builtin::Enumeration | Builtin::Bits | Builtin::Union => {
+                let own = std::iter::successors(Some(ty), |ty| ty.base()).last().unwrap_or(ty);
+                self.declare_unmapped(own, scope, name);
+                RustType::Named(Named { scope, name: name.pascal.clone() })
+            }
+            _ => self.undeclared(ty),
+        }
     }
 
     pub(super) fn want_typedef(&mut self, ty: Type<'s>) {
@@ -172,7 +214,21 @@ impl<'s> Planner<'s> {
     }
 
     fn declare_type(&mut self, ty: Type<'s>, scope: ScopeId, name: &Name) {
-        let kind = match (inet(ty), ty.builtin(), ty.base()) {
+        match self.options.mapping(ty) {
+            Some(path) => {
+                _ = self.add(
+                    scope,
+                    &name.pascal,
+                    Docs::of_type(ty),
+                    ItemKind::Alias(RustType::Custom(path.into())),
+                )
+            }
+            None => self.declare_unmapped(ty, scope, name),
+        }
+    }
+
+    fn declare_unmapped(&mut self, ty: Type<'s>, scope: ScopeId, name: &Name) {
+        let kind = match (inet(ty, self.options), ty.builtin(), ty.base()) {
             (Some(own), ..) => ItemKind::Alias(own),
             (_, _, Some(base)) if !is_distinct(ty) => {
                 ItemKind::Alias(self.rust_type(base, scope, name))
@@ -189,8 +245,15 @@ impl<'s> Planner<'s> {
                         member.typedefs().next().map_or(member.builtin().name(), |t| t.name()),
                     ));
                     let is_empty = member.resolved().builtin() == Builtin::Empty;
+                    // A union would take the text of a user's own type for that of another member.
+                    let is_mapped = member
+                        .resolved()
+                        .typedefs()
+                        .any(|typedef| self.options.mapping(typedef.ty()).is_some());
                     let held = if is_empty {
                         RustType::Unit
+                    } else if is_mapped {
+                        self.unmapped(member.resolved(), inner, &name)
                     } else {
                         self.rust_type(member, inner, &name)
                     };
@@ -200,11 +263,21 @@ impl<'s> Planner<'s> {
             }
             _ => match ty.bases().next() {
                 Some(first) => ItemKind::Identityref(ty, derived(ty, first)),
-                None => ItemKind::Newtype(ty, plain(ty)),
+                None => ItemKind::Newtype(ty, plain(ty, self.options)),
             },
         };
         self.add(scope, &name.pascal, Docs::of_type(ty), kind);
     }
+}
+
+/// Whether a typedef or a node of an identity's own module is an identityref with just that base.
+fn is_used_at_home(base: Identity<'_>) -> bool {
+    fn uses<'s>(ty: Type<'s>, base: Identity<'s>) -> bool {
+        ty.bases().eq([base]) || ty.members().any(|member| uses(member, base))
+    }
+    let (module, nodes) = (base.module(), base.module().schema().nodes());
+    let own = nodes.filter(|node| node.module() == module).filter_map(|node| node.ty());
+    module.typedefs().map(|typedef| typedef.ty()).chain(own).any(|ty| uses(ty, base))
 }
 
 /// An enum needs a variant, so where features leave none, all are kept. Writing refuses them.

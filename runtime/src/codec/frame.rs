@@ -253,6 +253,23 @@ impl<'s, 'k> Frame<'s, 'k> {
         reading.delivered(result, node, offset)
     }
 
+    /// Lets the sink take a leaf straight from its string, if nothing stands in the way.
+    #[inline(always)]
+    pub(super) fn text(&mut self, reading: &mut Reading<'s>, node: Node<'s>, text: &str) -> bool {
+        let position = node.position();
+        let is_taken = node.raw().parent == self.node.id()
+            && (!node.is_state() || reading.content == Content::Data)
+            && !self.has_seen(position)
+            && self.sink.text(node, text);
+        if is_taken {
+            self.seen.insert(position);
+            if position < self.key_count {
+                reading.keys[self.keys + position] = Some(Value::String(text.into()));
+            }
+        }
+        is_taken
+    }
+
     /// A leaf without a valid value. That is no fault if an edit removes it and it has none at all.
     pub(super) fn invalid_leaf(
         &mut self,

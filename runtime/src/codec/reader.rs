@@ -115,7 +115,7 @@ impl Reader {
     pub fn read<T: Data>(&self, document: impl AsRef<[u8]>) -> Result<Parsed<T>> {
         let mut value = T::default();
         let Parsed { findings, content, .. } =
-            crate::typed::read(*self, document.as_ref(), &mut value, T::place())?;
+            crate::typed::read(*self, document.as_ref(), &mut value)?;
         Ok(Parsed { value, findings, content })
     }
 

@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use yang_schema::{InstanceIdentifier, Node, NodeKind, Schema};
 
-use super::fields::{Field, FieldMut, Fields};
+use super::fields::{Field, FieldMut};
 use super::model::{Model, Place};
 use super::sink::{FieldSink, StructSink};
 use super::source::{View, visit_field};
+use super::table::{Record, RecordMut};
 use crate::flow::{Instances, Sink, Source, copy, copy_child};
 use crate::tree::{Branch, Builder, Child, Hop, path_of};
 use crate::{Annotations, Data, Diff, Error, ErrorTag, Path, Result, Tree};
@@ -60,14 +61,14 @@ pub(crate) fn child_of(
     Ok(child)
 }
 
-pub(super) fn to_branch(fields: &dyn Fields, place: Place) -> Result<Branch> {
-    let mut builder = Builder::default();
-    copy(View { fields, bindings: place.model.bindings() }, place.node(), &mut builder)
+pub(super) fn to_branch(fields: Record<'_>) -> Result<Branch> {
+    let (place, mut builder) = (fields.shape().place, Builder::default());
+    copy(View { fields, bindings: place.model().bindings() }, place.node(), &mut builder)
         .map(|()| builder.into_branch())
 }
 
-pub(super) fn diff(old: &dyn Fields, new: &dyn Fields, place: Place) -> Result<Diff> {
-    let diff = to_tree(old, place)?.diff(&to_tree(new, place)?)?;
+pub(super) fn diff(old: Record<'_>, new: Record<'_>) -> Result<Diff> {
+    let (place, diff) = (old.shape().place, to_tree(old)?.diff(&to_tree(new)?)?);
     let above = || std::iter::successors(place.node().data_parent(), |node| node.data_parent());
     Ok(match place.is_shared {
         true => diff.unplaced(above().count().saturating_sub(1)),
@@ -77,8 +78,9 @@ pub(super) fn diff(old: &dyn Fields, new: &dyn Fields, place: Place) -> Result<D
 }
 
 /// A tree with the value at its place, only to be compared: a list above it is a mere container.
-fn to_tree(fields: &dyn Fields, place: Place) -> Result<Tree> {
-    let (mut node, mut branch) = (place.node(), to_branch(fields, place)?);
+fn to_tree(fields: Record<'_>) -> Result<Tree> {
+    let place = fields.shape().place;
+    let (mut node, mut branch) = (place.node(), to_branch(fields)?);
     while let Some(parent) = node.data_parent() {
         let child = if node == place.node() {
             Child::of_branch(node, branch)
@@ -88,7 +90,7 @@ fn to_tree(fields: &dyn Fields, place: Place) -> Result<Tree> {
         (branch, node) =
             (Branch::new(vec![(node.position() as u32, child)], Annotations::default()), parent);
     }
-    Ok(Tree::from_branch(place.model.schema().clone(), branch))
+    Ok(Tree::from_branch(place.model().schema().clone(), branch))
 }
 
 /// Errors from below the last step of a path have only that step.
@@ -153,7 +155,7 @@ impl Tree {
     pub fn message<T: Data>(&self) -> Result<Option<(InstanceIdentifier, T)>> {
         let mut value = T::default();
         Ok(self
-            .fill_message(T::place(), FieldMut::Container(&mut value))?
+            .fill_message(T::SHAPE.place, FieldMut::Container(RecordMut::of(&mut value)))?
             .map(|path| (path, value)))
     }
 
@@ -170,7 +172,7 @@ impl Tree {
             return Ok(None);
         }
         let path = path_of(&hops);
-        fill(field, place.model, &self.schema, last.node, &Child::Container(branch.clone()))
+        fill(field, place.model(), &self.schema, last.node, &Child::Container(branch.clone()))
             .map_err(under(&path))?;
         Ok(Some(path))
     }
@@ -186,9 +188,12 @@ impl Tree {
             .and_then(sibling)
             .ok_or_else(|| Error::new(ErrorTag::OperationFailed, "the tree holds no operation"))?;
         let (node, mut root) = (node.of(&self.schema), Branch::default());
-        if let Some(child) =
-            child_of(Field::Container(output), T::place().model, &self.schema, node)?
-        {
+        if let Some(child) = child_of(
+            Field::Container(Record::of(output)),
+            T::SHAPE.place.model(),
+            &self.schema,
+            node,
+        )? {
             root.descend_or_create(&hops)?.put(node, child);
         }
         Ok(Tree::from_branch(self.schema.clone(), root))

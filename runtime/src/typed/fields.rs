@@ -1,14 +1,14 @@
-//! Access to the fields of generated structs by index, through object-safe traits.
-//!
-//! This is all that is compiled for each struct. `Debug`, `PartialEq` and the codecs go through it.
+//! The fields of generated structs, whatever their types. `Debug`, `PartialEq` and the codecs go
+//! through these.
 #![allow(missing_docs)]
 
-use std::any::Any;
 use std::fmt::{self, Debug};
 
 use yang_schema::Value;
 
-use crate::{Annotations, AnyData, Data, Entry, List, Scalar};
+use super::scalar::{Buffer, Lent, Scalar, Spelling};
+use super::table::{RawList, Record, RecordMut, Shaped};
+use crate::{Annotations, AnyData, Data};
 
 /// A field of a struct, or a variant of a choice.
 #[derive(Clone, Copy)]
@@ -22,18 +22,9 @@ pub struct Member {
     pub members: &'static [Member],
 }
 
-pub trait Fields: Send + Sync + 'static {
-    /// The struct's name, then `field "yang-name"` for each field but `annotations`. One string
-    /// compiles much faster than a table.
-    fn shape(&self) -> &'static str;
-    /// Any index past the members gives the annotations.
-    fn field(&self, index: usize) -> Field<'_>;
-    fn field_mut(&mut self, index: usize) -> FieldMut<'_>;
-}
-
 /// The name of a struct, and its members.
-pub(super) fn shape(fields: &dyn Fields) -> (&'static str, impl Iterator<Item = Member>) {
-    let mut words = fields.shape().split([' ', '\n', '"']).filter(|word| !word.is_empty());
+pub(super) fn shape(fields: Record<'_>) -> (&'static str, impl Iterator<Item = Member>) {
+    let mut words = fields.shape().names.split([' ', '\n', '"']).filter(|word| !word.is_empty());
     let name = words.next().unwrap_or_default();
     let members = (0..).map_while(move |at| {
         let field = fields.field(at);
@@ -51,20 +42,8 @@ pub(super) fn shape(fields: &dyn Fields) -> (&'static str, impl Iterator<Item = 
     (name, members)
 }
 
-/// Whether every field passes a test, the annotations last.
-fn all(fields: &dyn Fields, test: impl Fn(usize, Field<'_>) -> bool) -> bool {
-    for at in 0.. {
-        match fields.field(at) {
-            last @ (Field::Annotations(_) | Field::Unit) => return test(at, last),
-            field if !test(at, field) => break,
-            _ => {}
-        }
-    }
-    false
-}
-
 /// The enum of a choice.
-pub trait Cases: Sized + 'static {
+pub trait Cases: Clone + 'static {
     const MEMBERS: &'static [Member];
     fn new(case: usize) -> Self;
     fn case(&self) -> (usize, Field<'_>);
@@ -72,7 +51,7 @@ pub trait Cases: Sized + 'static {
 }
 
 macro_rules! field {
-    ($(#[$attribute:meta])* $name:ident $($mutable:tt)?) => {
+    ($(#[$attribute:meta])* $name:ident $record:ident $($mutable:tt)?) => {
         $(#[$attribute])*
         pub enum $name<'a> {
             Leaf(&'a $($mutable)? dyn LeafSlot),
@@ -83,13 +62,13 @@ macro_rules! field {
             Any(&'a $($mutable)? Option<AnyData>),
             RequiredAny(&'a $($mutable)? AnyData),
             /// A container that is always there, or the struct of a case.
-            Container(&'a $($mutable)? dyn Fields),
+            Container($record<'a>),
             Presence(&'a $($mutable)? dyn PresenceSlot),
             List(&'a $($mutable)? dyn ListSlot),
             Choice(&'a $($mutable)? dyn ChoiceSlot),
             RequiredChoice(&'a $($mutable)? dyn RequiredChoiceSlot),
             Annotations(&'a $($mutable)? Annotations),
-            /// A variant for a leaf of type `empty`, or the annotations that a case lacks.
+            /// A variant for a leaf of type `empty`.
             Unit,
         }
     };
@@ -97,48 +76,61 @@ macro_rules! field {
 
 field!(
     #[derive(Clone, Copy)]
-    Field
+    Field Record
 );
-field!(FieldMut mut);
+field!(FieldMut RecordMut mut);
 
 pub trait LeafSlot: 'static {
     fn get(&self) -> Option<&dyn RequiredSlot>;
     fn set(&mut self, value: Value) -> bool;
+    /// See [`Scalar::from_text`].
+    fn set_text(&mut self, text: &str) -> bool;
+    fn spelling(&self) -> Spelling;
 }
 
 pub trait RequiredSlot: Debug + 'static {
     fn value(&self) -> Value;
+    fn lend<'a>(&'a self, buffer: &'a mut Buffer) -> Lent<'a>;
     fn set(&mut self, value: Value) -> bool;
+    fn set_text(&mut self, text: &str) -> bool;
+    fn spelling(&self) -> Spelling;
 }
 
-pub trait LeafListSlot: Debug + 'static {
-    fn values(&self) -> Vec<Value>;
+pub trait LeafListSlot: 'static {
+    fn count(&self) -> usize;
+    fn entry(&self, at: usize) -> &dyn RequiredSlot;
     fn push(&mut self, value: Value) -> bool;
 }
 
-pub trait PresenceSlot: 'static {
-    fn get(&self) -> Option<&dyn Fields>;
-    fn create(&mut self) -> &mut dyn Fields;
+impl dyn LeafListSlot {
+    pub(super) fn entries(&self) -> impl Iterator<Item = &dyn RequiredSlot> {
+        (0..self.count()).map(|at| self.entry(at))
+    }
+
+    fn values(&self) -> impl Iterator<Item = Value> {
+        self.entries().map(RequiredSlot::value)
+    }
 }
 
-pub trait ListSlot: Any {
+pub trait PresenceSlot: 'static {
+    fn get(&self) -> Option<Record<'_>>;
+    fn create(&mut self) -> RecordMut<'_>;
+}
+
+pub trait ListSlot: 'static {
     fn count(&self) -> usize;
-    fn entry(&self, at: usize) -> &dyn Fields;
+    fn entry(&self, at: usize) -> Record<'_>;
     /// Adds an entry if `fill` returns true. `duplicate` gets one whose key is taken.
     fn add(
         &mut self,
-        fill: &mut dyn FnMut(&mut dyn Fields) -> bool,
-        duplicate: &mut dyn FnMut(&dyn Fields),
+        fill: &mut dyn FnMut(RecordMut<'_>) -> bool,
+        duplicate: &mut dyn FnMut(Record<'_>),
     );
 
-    /// Whether the key fields of an entry still are what it was inserted under.
-    fn has_its_key(&self, _at: usize) -> bool {
-        true
-    }
-
-    /// Where a list of the same type has the counterpart of an entry.
-    fn counterpart(&self, at: usize, _other: &dyn Any) -> Option<usize> {
-        Some(at)
+    /// The list, if it has keys.
+    #[allow(private_interfaces)]
+    fn keyed(&self) -> Option<&RawList> {
+        None
     }
 }
 
@@ -167,6 +159,15 @@ impl<T: Scalar> LeafSlot for Option<T> {
         *self = T::from_value(value);
         self.is_some()
     }
+
+    fn set_text(&mut self, text: &str) -> bool {
+        *self = T::from_text(text);
+        self.is_some()
+    }
+
+    fn spelling(&self) -> Spelling {
+        T::SPELLING
+    }
 }
 
 impl<T: Scalar> RequiredSlot for T {
@@ -174,20 +175,34 @@ impl<T: Scalar> RequiredSlot for T {
         self.to_value()
     }
 
+    fn lend<'a>(&'a self, buffer: &'a mut Buffer) -> Lent<'a> {
+        Scalar::lend(self, buffer)
+    }
+
     fn set(&mut self, value: Value) -> bool {
         let Some(value) = T::from_value(value) else { return false };
         *self = value;
         true
     }
+
+    fn set_text(&mut self, text: &str) -> bool {
+        let Some(value) = T::from_text(text) else { return false };
+        *self = value;
+        true
+    }
+
+    fn spelling(&self) -> Spelling {
+        T::SPELLING
+    }
 }
 
 impl<T: Scalar> LeafListSlot for Vec<T> {
-    fn values(&self) -> Vec<Value> {
-        let mut values = Vec::with_capacity(self.len());
-        for value in self {
-            values.push(value.to_value());
-        }
-        values
+    fn count(&self) -> usize {
+        self.len()
+    }
+
+    fn entry(&self, at: usize) -> &dyn RequiredSlot {
+        &self.as_slice()[at]
     }
 
     fn push(&mut self, value: Value) -> bool {
@@ -198,15 +213,12 @@ impl<T: Scalar> LeafListSlot for Vec<T> {
 }
 
 impl<T: Data> PresenceSlot for Option<T> {
-    fn get(&self) -> Option<&dyn Fields> {
-        match self {
-            Some(fields) => Some(fields),
-            None => None,
-        }
+    fn get(&self) -> Option<Record<'_>> {
+        self.as_ref().map(Record::of)
     }
 
-    fn create(&mut self) -> &mut dyn Fields {
-        self.insert(T::default())
+    fn create(&mut self) -> RecordMut<'_> {
+        RecordMut::of(self.insert(T::default()))
     }
 }
 
@@ -215,56 +227,38 @@ impl<E: Data> ListSlot for Vec<E> {
         self.len()
     }
 
-    fn entry(&self, at: usize) -> &dyn Fields {
-        &self[at]
+    fn entry(&self, at: usize) -> Record<'_> {
+        Record::of(&self.as_slice()[at])
     }
 
-    fn add(
-        &mut self,
-        fill: &mut dyn FnMut(&mut dyn Fields) -> bool,
-        _: &mut dyn FnMut(&dyn Fields),
-    ) {
+    fn add(&mut self, fill: &mut dyn FnMut(RecordMut<'_>) -> bool, _: &mut dyn FnMut(Record<'_>)) {
         let mut entry = E::default();
-        if fill(&mut entry) {
+        if fill(RecordMut::of(&mut entry)) {
             self.push(entry);
         }
     }
 }
 
-impl<E: Entry> ListSlot for List<E> {
+#[allow(private_interfaces)]
+impl ListSlot for RawList {
     fn count(&self) -> usize {
         self.len()
     }
 
-    fn entry(&self, at: usize) -> &dyn Fields {
-        &self.pair(at).1
+    fn entry(&self, at: usize) -> Record<'_> {
+        Self::entry(self, at)
     }
 
     fn add(
         &mut self,
-        fill: &mut dyn FnMut(&mut dyn Fields) -> bool,
-        duplicate: &mut dyn FnMut(&dyn Fields),
+        fill: &mut dyn FnMut(RecordMut<'_>) -> bool,
+        duplicate: &mut dyn FnMut(Record<'_>),
     ) {
-        let mut entry = E::default();
-        if fill(&mut entry) {
-            let key = entry.key();
-            match self.position(&key) {
-                Some(_) => duplicate(&entry),
-                None => _ = self.push(key, entry),
-            }
-        }
+        Self::add(self, fill, duplicate);
     }
 
-    fn has_its_key(&self, at: usize) -> bool {
-        self.pair(at).0 == self.pair(at).1.key()
-    }
-
-    fn counterpart(&self, at: usize, other: &dyn Any) -> Option<usize> {
-        if E::IS_ORDERED_BY_USER {
-            Some(at)
-        } else {
-            other.downcast_ref::<Self>()?.position(&self.pair(at).0)
-        }
+    fn keyed(&self) -> Option<&RawList> {
+        Some(self)
     }
 }
 
@@ -318,6 +312,7 @@ impl<'a> Field<'a> {
             Self::Presence(slot) => slot.get().map(Self::Container),
             Self::Choice(slot) => slot.get().map(Self::RequiredChoice),
             Self::List(slot) if slot.count() == 0 => None,
+            Self::LeafList(slot) if slot.count() == 0 => None,
             _ => Some(self),
         }
     }
@@ -325,9 +320,8 @@ impl<'a> Field<'a> {
     /// Whether it is as `Default` leaves it, and so says nothing.
     pub(super) fn is_blank(self) -> bool {
         match self {
-            Self::LeafList(slot) => slot.values().is_empty(),
             Self::Annotations(annotations) => annotations.is_empty(),
-            Self::Container(fields) => all(fields, |_, field| field.is_blank()),
+            Self::Container(fields) => fields.is_blank(),
             _ => matches!(self, Self::Unit) || self.present().is_none(),
         }
     }
@@ -336,9 +330,9 @@ impl<'a> Field<'a> {
         match (self.present(), other.present()) {
             (None, None) | (Some(Self::Unit), Some(Self::Unit)) => true,
             (Some(Self::Required(a)), Some(Self::Required(b))) => a.value() == b.value(),
-            (Some(Self::LeafList(a)), Some(Self::LeafList(b))) => a.values() == b.values(),
+            (Some(Self::LeafList(a)), Some(Self::LeafList(b))) => a.values().eq(b.values()),
             (Some(Self::RequiredAny(a)), Some(Self::RequiredAny(b))) => a == b,
-            (Some(Self::Container(a)), Some(Self::Container(b))) => equal(a, b),
+            (Some(Self::Container(a)), Some(Self::Container(b))) => equal_records(a, b),
             (Some(Self::List(a)), Some(Self::List(b))) => equal_lists(a, b),
             (Some(Self::RequiredChoice(a)), Some(Self::RequiredChoice(b))) => equal_choices(a, b),
             (Some(Self::Annotations(a)), Some(Self::Annotations(b))) => a == b,
@@ -347,8 +341,24 @@ impl<'a> Field<'a> {
     }
 }
 
-pub fn equal(a: &dyn Fields, b: &dyn Fields) -> bool {
-    all(a, |at, field| field.equals(b.field(at)))
+impl<'a> Record<'a> {
+    /// A case has none.
+    #[inline]
+    pub(super) fn annotations(self) -> &'a Annotations {
+        match self.field(self.shape().columns.len().wrapping_sub(1)) {
+            Field::Annotations(annotations) => annotations,
+            _ => &crate::annotations::NONE,
+        }
+    }
+}
+
+#[inline]
+pub fn equal<T: Shaped>(a: &T, b: &T) -> bool {
+    equal_records(Record::of(a), Record::of(b))
+}
+
+fn equal_records(a: Record<'_>, b: Record<'_>) -> bool {
+    (0..a.shape().columns.len()).all(|at| a.field(at).equals(b.field(at)))
 }
 
 pub fn equal_choices(a: &dyn RequiredChoiceSlot, b: &dyn RequiredChoiceSlot) -> bool {
@@ -357,8 +367,10 @@ pub fn equal_choices(a: &dyn RequiredChoiceSlot, b: &dyn RequiredChoiceSlot) -> 
 }
 
 pub(super) fn equal_lists(a: &dyn ListSlot, b: &dyn ListSlot) -> bool {
+    let by_key = a.keyed().zip(b.keyed()).filter(|(a, _)| !a.is_ordered_by_user());
+    let counterpart = |at| by_key.map_or(Some(at), |(a, b)| b.position_of(a, at));
     let has_equal =
-        |at| a.counterpart(at, b).is_some_and(|other| equal(a.entry(at), b.entry(other)));
+        |at| counterpart(at).is_some_and(|other| equal_records(a.entry(at), b.entry(other)));
     a.count() == b.count() && (0..a.count()).all(has_equal)
 }
 
@@ -367,9 +379,9 @@ impl Debug for Field<'_> {
         match *self {
             Self::Required(slot) => slot.fmt(f),
             Self::Flag(flag) => flag.fmt(f),
-            Self::LeafList(slot) => slot.fmt(f),
+            Self::LeafList(slot) => f.debug_list().entries(slot.entries()).finish(),
             Self::RequiredAny(content) => content.fmt(f),
-            Self::Container(fields) => debug(fields, f),
+            Self::Container(fields) => debug_record(fields, f),
             Self::List(slot) => f
                 .debug_list()
                 .entries((0..slot.count()).map(|at| Self::Container(slot.entry(at))))
@@ -382,8 +394,13 @@ impl Debug for Field<'_> {
     }
 }
 
+#[inline]
+pub fn debug<T: Shaped>(value: &T, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    debug_record(Record::of(value), f)
+}
+
 /// Leaves out the fields that say nothing, which in real models are most of them.
-pub fn debug(fields: &dyn Fields, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+fn debug_record(fields: Record<'_>, f: &mut fmt::Formatter<'_>) -> fmt::Result {
     let (name, members) = shape(fields);
     let (mut out, mut is_whole) = (f.debug_struct(name), true);
     for (at, name) in members.map(|member| Some(member.rust_name)).chain([None]).enumerate() {

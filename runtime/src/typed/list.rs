@@ -7,6 +7,7 @@ use std::sync::LazyLock;
 
 use hashbrown::HashTable;
 
+use super::table::Pairs;
 use crate::Data;
 
 /// An entry of a list with keys. Its first fields are its keys. Only generated code implements it.
@@ -22,6 +23,9 @@ pub trait Entry: Data {
 
     /// Its key.
     fn key(&self) -> Self::Key;
+
+    #[doc(hidden)]
+    fn has_key(&self, key: &Self::Key) -> bool;
 }
 
 /// A key, or a reference to one, or a `&str` for a `String`.
@@ -55,25 +59,23 @@ impl IntoKey<String> for &str {
 /// Changing the key fields of an entry that is in a list does not move it: writing the list is then
 /// an error. Remove the entry and insert it again. Two lists are equal if they have equal entries,
 /// in the same order if the list is `ordered-by user`.
-pub struct List<E: Entry> {
-    entries: Vec<(E::Key, E)>,
-    index: Index,
-}
+#[repr(transparent)]
+pub struct List<E: Entry>(pub(super) Pairs<E>);
 
 /// Finds entries by the hashes of their keys. It is not generic, so that it is compiled once.
 #[derive(Clone, Default)]
-struct Index(Option<Box<HashTable<(u64, usize)>>>);
+pub(super) struct Index(Option<Box<HashTable<(u64, usize)>>>);
 
 /// Up to this many entries are searched one by one.
 const FEW: usize = 8;
 
-fn hash(key: &(impl Hash + ?Sized)) -> u64 {
+pub(super) fn hash(key: &(impl Hash + ?Sized)) -> u64 {
     static STATE: LazyLock<foldhash::fast::RandomState> = LazyLock::new(Default::default);
     STATE.hash_one(key)
 }
 
 impl Index {
-    fn find(
+    pub(super) fn find(
         &self,
         len: usize,
         hash: &dyn Fn() -> u64,
@@ -86,7 +88,7 @@ impl Index {
     }
 
     /// Takes in the entries up to `len` that it lacks.
-    fn extend(&mut self, len: usize, hash_at: &dyn Fn(usize) -> u64) {
+    pub(super) fn extend(&mut self, len: usize, hash_at: &dyn Fn(usize) -> u64) {
         if len > FEW || self.0.is_some() {
             let table = self.0.get_or_insert_default();
             for at in table.len()..len {
@@ -107,17 +109,17 @@ impl Index {
 impl<E: Entry> List<E> {
     /// An empty list.
     pub fn new() -> Self {
-        Self { entries: Vec::new(), index: Index::default() }
+        Self(Pairs::new())
     }
 
     /// The number of entries.
     pub fn len(&self) -> usize {
-        self.entries.len()
+        self.0.raw().len()
     }
 
     /// Whether there are no entries.
     pub fn is_empty(&self) -> bool {
-        self.entries.is_empty()
+        self.len() == 0
     }
 
     /// The place of the entry with this key, counted from 0.
@@ -125,7 +127,10 @@ impl<E: Entry> List<E> {
     where
         E::Key: Borrow<Q>,
     {
-        self.index.find(self.len(), &|| hash(key), &|at| self.entries[at].0.borrow() == key)
+        self.0
+            .raw()
+            .index
+            .find(self.len(), &|| hash(key), &|at| self.0.as_slice()[at].0.borrow() == key)
     }
 
     /// Whether an entry has this key.
@@ -141,7 +146,7 @@ impl<E: Entry> List<E> {
     where
         E::Key: Borrow<Q>,
     {
-        self.position(key).map(|at| &self.entries[at].1)
+        self.position(key).map(|at| &self.0.as_slice()[at].1)
     }
 
     /// The entry with this key, to change it.
@@ -149,21 +154,21 @@ impl<E: Entry> List<E> {
     where
         E::Key: Borrow<Q>,
     {
-        self.position(key).map(|at| &mut self.entries[at].1)
+        self.position(key).map(|at| &mut self.0.as_mut_slice()[at].1)
     }
 
     /// The entry with this key, added last if there is none.
     pub fn get_or_insert(&mut self, key: impl IntoKey<E::Key>) -> &mut E {
         let key = key.into_key();
         let at = self.position(&key).unwrap_or_else(|| self.push(key.clone(), E::with_key(key)));
-        &mut self.entries[at].1
+        &mut self.0.as_mut_slice()[at].1
     }
 
     /// Adds an entry last, or puts it in the place of the one with its key and returns that.
     pub fn insert(&mut self, entry: E) -> Option<E> {
         let key = entry.key();
         match self.position(&key) {
-            Some(at) => return Some(std::mem::replace(&mut self.entries[at].1, entry)),
+            Some(at) => return Some(std::mem::replace(&mut self.0.as_mut_slice()[at].1, entry)),
             None => self.push(key, entry),
         };
         None
@@ -174,9 +179,13 @@ impl<E: Entry> List<E> {
         let old = self.remove(&entry.key());
         let last = self.push(entry.key(), entry);
         let position = position.min(last);
-        self.entries[position..].rotate_right(1);
-        self.index.renumber(&|at| {
-            Some(if at == last { position } else { at + usize::from(at >= position) })
+        self.0.change(|entries, index| {
+            entries[position..].rotate_right(1);
+            index.renumber(&|at| match at {
+                _ if at == last => Some(position),
+                _ if at >= position => Some(at + 1),
+                _ => Some(at),
+            });
         });
         old
     }
@@ -187,15 +196,19 @@ impl<E: Entry> List<E> {
         E::Key: Borrow<Q>,
     {
         let gone = self.position(key)?;
-        self.index.renumber(&|at| (at != gone).then(|| at - usize::from(at > gone)));
-        Some(self.entries.remove(gone).1)
+        self.0.change(|entries, index| {
+            index.renumber(&|at| (at != gone).then(|| if at > gone { at - 1 } else { at }));
+            Some(entries.remove(gone).1)
+        })
     }
 
     /// Keeps only the entries that `keep` accepts.
     pub fn retain(&mut self, mut keep: impl FnMut(&mut E) -> bool) {
-        self.index = Index::default();
-        self.entries.retain_mut(|(_, entry)| keep(entry));
-        self.index.extend(self.entries.len(), &|at| hash(&self.entries[at].0));
+        self.0.change(|entries, index| {
+            *index = Index::default();
+            entries.retain_mut(|(_, entry)| keep(entry));
+            index.extend(entries.len(), &|at| hash(&entries[at].0));
+        });
     }
 
     /// Removes all entries.
@@ -205,31 +218,29 @@ impl<E: Entry> List<E> {
 
     /// The keys, in order.
     pub fn keys(&self) -> impl DoubleEndedIterator<Item = &E::Key> + ExactSizeIterator {
-        self.entries.iter().map(|(key, _)| key)
+        self.0.as_slice().iter().map(|(key, _)| key)
     }
 
     /// The entries, in order.
     pub fn iter(&self) -> Iter<'_, E> {
-        Iter(self.entries.iter())
+        Iter(self.0.as_slice().iter())
     }
 
     /// The entries in order, to change them.
     pub fn iter_mut(&mut self) -> IterMut<'_, E> {
-        IterMut(self.entries.iter_mut())
+        IterMut(self.0.as_mut_slice().iter_mut())
     }
 
-    pub(super) fn push(&mut self, key: E::Key, entry: E) -> usize {
-        // Most nested lists have one entry, and entries are large.
-        if self.entries.capacity() == 0 {
-            self.entries.reserve_exact(1);
-        }
-        self.entries.push((key, entry));
-        self.index.extend(self.entries.len(), &|at| hash(&self.entries[at].0));
-        self.entries.len() - 1
-    }
-
-    pub(super) fn pair(&self, at: usize) -> &(E::Key, E) {
-        &self.entries[at]
+    fn push(&mut self, key: E::Key, entry: E) -> usize {
+        self.0.change(|entries, index| {
+            // Most nested lists have one entry, and entries are large.
+            if entries.capacity() == 0 {
+                entries.reserve_exact(1);
+            }
+            entries.push((key, entry));
+            index.extend(entries.len(), &|at| hash(&entries[at].0));
+            entries.len() - 1
+        })
     }
 }
 
@@ -275,18 +286,12 @@ iterators! {
     /// The entries of a [`List`], to change them.
     IterMut<'a>(std::slice::IterMut<'a, (E::Key, E)>) of &'a mut List<E> => &'a mut E, List::iter_mut;
     /// The entries taken out of a [`List`].
-    IntoIter<>(std::vec::IntoIter<(E::Key, E)>) of List<E> => E, |list: List<E>| IntoIter(list.entries.into_iter());
+    IntoIter<>(std::vec::IntoIter<(E::Key, E)>) of List<E> => E, |mut list: List<E>| IntoIter(list.0.change(|entries, _| std::mem::take(entries)).into_iter());
 }
 
-/// It uses no more of `Vec` than reading does, as this is compiled for each list of a model.
 impl<E: Entry> Clone for List<E> {
     fn clone(&self) -> Self {
-        let mut entries = Vec::new();
-        entries.reserve_exact(self.len());
-        while entries.len() < self.len() {
-            entries.push(self.pair(entries.len()).clone());
-        }
-        Self { entries, index: self.index.clone() }
+        Self(self.0.clone())
     }
 }
 
@@ -330,7 +335,7 @@ impl<E: Entry + Debug> Debug for List<E> {
 
 impl<E: Entry> PartialEq for List<E> {
     fn eq(&self, other: &Self) -> bool {
-        super::fields::equal_lists(self, other)
+        super::fields::equal_lists(self.0.raw(), other.0.raw())
     }
 }
 

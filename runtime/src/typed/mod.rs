@@ -1,5 +1,7 @@
 //! The logic behind generated types. They declare their fields; everything else is here, once.
 
+pub mod access;
+mod addresses;
 mod binding;
 mod convert;
 mod fields;
@@ -12,25 +14,29 @@ mod scalar;
 mod serde;
 mod sink;
 mod source;
+mod table;
 
 pub use list::{Entry, IntoKey, List};
 pub use path::Path;
-pub use scalar::Scalar;
+pub use scalar::{CustomScalar, Scalar};
 
 use crate::codec::{self, Layout, Top};
 use crate::{Diff, Format, Parsed, Reader, Result};
-use fields::{FieldMut, Fields};
-use model::Place;
+use fields::FieldMut;
+use table::{Record, RecordMut, Shaped};
 
 pub(crate) mod private {
+    pub use super::access::{self, Access};
     pub use super::fields::{
-        Cases, Field, FieldMut, Fields, Member, debug, debug_choice, equal, equal_choices,
+        Cases, Field, FieldMut, Member, debug, debug_choice, equal, equal_choices,
     };
-    pub use super::macros::{bit_names, parse_bits, parse_enum};
+    pub use super::macros::{bit_names, identity, lend_identity, parse_bits, parse_enum};
     pub use super::model::{Model, Place};
-    pub use super::path::steps;
+    pub use super::path::{key_at, steps};
+    pub use super::scalar::{Buffer, Lent, Spelling};
     #[cfg(feature = "serde")]
     pub use super::serde::{deserialize, serde, serialize};
+    pub use super::table::{Column, Shape, Shaped, blank, clone};
 }
 
 /// A generated struct that is a document of its own: the root, a container, a list entry, the
@@ -41,12 +47,9 @@ pub(crate) mod private {
 /// both check each value against its type.
 ///
 /// Only generated code implements it.
-pub trait Data: Fields + Default + Clone {
+pub trait Data: Shaped + Default + Clone {
     /// The typed path to an instance, with a method for each child.
     type Path: From<Path<Self>>;
-
-    #[doc(hidden)]
-    fn place() -> Place;
 
     /// Reads XML strictly. [`Reader`] has more options.
     fn from_xml(document: impl AsRef<[u8]>) -> Result<Self> {
@@ -60,22 +63,22 @@ pub trait Data: Fields + Default + Clone {
 
     /// As XML without white space.
     fn to_xml(&self) -> Result<String> {
-        write(self, Self::place(), Format::Xml, Layout::Compact)
+        write(Record::of(self), Format::Xml, Layout::Compact)
     }
 
     /// As indented XML.
     fn to_xml_pretty(&self) -> Result<String> {
-        write(self, Self::place(), Format::Xml, Layout::Pretty)
+        write(Record::of(self), Format::Xml, Layout::Pretty)
     }
 
     /// As JSON without white space.
     fn to_json(&self) -> Result<String> {
-        write(self, Self::place(), Format::Json, Layout::Compact)
+        write(Record::of(self), Format::Json, Layout::Compact)
     }
 
     /// As indented JSON.
     fn to_json_pretty(&self) -> Result<String> {
-        write(self, Self::place(), Format::Json, Layout::Pretty)
+        write(Record::of(self), Format::Json, Layout::Pretty)
     }
 
     /// Checks every constraint, and reports all that fail.
@@ -83,8 +86,7 @@ pub trait Data: Fields + Default + Clone {
     /// Without any state data in it, the value is taken for configuration. Below the root, a
     /// constraint that reads anything outside the value cannot be judged, and is left out.
     fn validate(&self) -> Result<()> {
-        let node = Self::place().node();
-        crate::validate::alone(node, &convert::to_branch(self, Self::place())?)
+        crate::validate::alone(Self::SHAPE.place.node(), &convert::to_branch(Record::of(self))?)
     }
 
     /// What has to change to make this into `new`.
@@ -92,17 +94,23 @@ pub trait Data: Fields + Default + Clone {
     /// A value does not know the keys of the entries above it, so paths lack those. If several nodes
     /// share its type, paths start at the value. [`Path::diff`] has whole paths, which an edit needs.
     fn diff(&self, new: &Self) -> Result<Diff> {
-        convert::diff(self, new, Self::place())
+        convert::diff(Record::of(self), Record::of(new))
     }
 }
 
-pub(crate) fn read(
-    reader: Reader,
-    document: &[u8],
-    value: &mut dyn Fields,
-    place: Place,
-) -> Result<Parsed<()>> {
-    let (reader, bindings) = (Reader { allows_foreign: true, ..reader }, place.model.bindings());
+/// The input of an RPC or action. Only generated code implements it.
+pub trait Input: Data {
+    /// The output of the same operation.
+    type Output: Data;
+}
+
+pub(crate) fn read<T: Data>(reader: Reader, document: &[u8], value: &mut T) -> Result<Parsed<()>> {
+    read_record(reader, document, RecordMut::of(value))
+}
+
+fn read_record(reader: Reader, document: &[u8], value: RecordMut<'_>) -> Result<Parsed<()>> {
+    let place = value.shared().shape().place;
+    let (reader, bindings) = (Reader { allows_foreign: true, ..reader }, place.model().bindings());
     let node = place.node();
     match node.parent() {
         None => reader.read_into(
@@ -118,9 +126,10 @@ pub(crate) fn read(
     }
 }
 
-fn write(value: &dyn Fields, place: Place, format: Format, layout: Layout) -> Result<String> {
+fn write(value: Record<'_>, format: Format, layout: Layout) -> Result<String> {
+    let place = value.shape().place;
     codec::write(
-        source::View { fields: value, bindings: place.model.bindings() },
+        source::View { fields: value, bindings: place.model().bindings() },
         place.node(),
         format,
         layout,

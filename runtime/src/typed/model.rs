@@ -19,14 +19,19 @@ pub struct Model {
 /// The node that a struct was generated from; for a shared struct, the first of them.
 #[derive(Clone, Copy)]
 pub struct Place {
-    pub model: &'static Model,
+    /// A constant cannot point to a static that changes.
+    pub model: fn() -> &'static Model,
     pub node: usize,
     pub is_shared: bool,
 }
 
 impl Place {
+    pub(crate) fn model(self) -> &'static Model {
+        (self.model)()
+    }
+
     pub(crate) fn node(self) -> Node<'static> {
-        NodeId::new(self.node).of(self.model.schema())
+        NodeId::new(self.node).of(self.model().schema())
     }
 }
 

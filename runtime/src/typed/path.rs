@@ -5,13 +5,15 @@ use std::ops::Deref;
 
 use yang_schema::{InstanceIdentifier, Predicate, Step, Value};
 
+use super::access;
 use super::fields::{Field, FieldMut};
 use super::model::Model;
 use super::source::key_values;
+use super::table::Record;
 use crate::codec::xml::{Namespaces, escape};
 use crate::tree::{locate, locate_pattern};
 use crate::url::restconf_url;
-use crate::{AnyData, Data, Diff, Entry, IntoKey, List, Result, Scalar, Tree};
+use crate::{AnyData, Data, Diff, Entry, Error, ErrorTag, IntoKey, List, Result, Scalar, Tree};
 
 /// The path to instances whose Rust type is `T`. It prints as an instance-identifier.
 ///
@@ -23,21 +25,17 @@ pub struct Path<T> {
     pub(crate) access: Access<T>,
 }
 
-/// How to treat a `T` as a field. A trait could not tell `binary` from a leaf-list of `uint8`.
+/// How to treat a `T` as a field.
 pub(crate) struct Access<T> {
     pub(crate) blank: fn() -> T,
     pub(crate) field: fn(&T) -> Field<'_>,
     pub(crate) field_mut: fn(&mut T) -> FieldMut<'_>,
 }
 
-macro_rules! access {
-    ($kind:ident, $blank:expr) => {
-        Access {
-            blank: $blank,
-            field: |value| Field::$kind(value),
-            field_mut: |value| FieldMut::$kind(value),
-        }
-    };
+impl<T> Access<T> {
+    fn of<A: access::Access<Value = T>>() -> Self {
+        Self { blank: A::blank, field: A::field, field_mut: A::field_mut }
+    }
 }
 
 /// What the methods of generated paths call.
@@ -54,19 +52,19 @@ pub mod steps {
     }
 
     macro_rules! steps {
-        ($($name:ident<$($t:ident: $bound:ident)?> -> $value:ty = $kind:ident, $blank:expr;)*) => {$(
+        ($($name:ident<$($t:ident: $bound:ident)?> -> $value:ty = $kind:ty;)*) => {$(
             pub fn $name<P, $($t: $bound)?>(parent: &Path<P>, name: &'static str) -> Path<$value> {
-                Path { steps: child(&parent.steps, name), model: parent.model, access: access!($kind, $blank) }
+                Path { steps: child(&parent.steps, name), model: parent.model, access: Access::of::<$kind>() }
             }
         )*};
     }
 
     steps! {
-        leaf<T: Scalar> -> T = Required, T::placeholder;
-        leaf_list<T: Scalar> -> Vec<T> = LeafList, Vec::new;
-        any<> -> AnyData = RequiredAny, AnyData::default;
-        list<E: Entry> -> List<E> = List, List::new;
-        keyless<E: Data> -> Vec<E> = List, Vec::new;
+        leaf<T: Scalar> -> T = access::Required<T>;
+        leaf_list<T: Scalar> -> Vec<T> = access::LeafList<T>;
+        any<> -> AnyData = access::RequiredAny;
+        list<E: Entry> -> List<E> = access::List<E>;
+        keyless<E: Data> -> Vec<E> = access::Keyless<E>;
     }
 
     pub fn container<P, T: Data, R: Deref<Target = Path<T>> + From<Path<T>>>(
@@ -76,7 +74,7 @@ pub mod steps {
         Path {
             steps: child(&parent.steps, name),
             model: parent.model,
-            access: access!(Container, T::default),
+            access: Access::of::<access::Container<T>>(),
         }
         .into()
     }
@@ -84,8 +82,8 @@ pub mod steps {
     pub fn root<T: Data>() -> T::Path {
         Path {
             steps: InstanceIdentifier::default(),
-            model: T::place().model,
-            access: access!(Container, T::default),
+            model: T::SHAPE.place.model(),
+            access: Access::of::<access::Container<T>>(),
         }
         .into()
     }
@@ -97,7 +95,7 @@ impl<T> Path<T> {
         let steps = last.map_or_else(Default::default, |last| {
             above.join(Step::new(last.name().clone(), predicate))
         });
-        Path { steps, model: self.model, access: access!(Container, E::default) }.into()
+        Path { steps, model: self.model, access: Access::of::<access::Container<E>>() }.into()
     }
 
     /// The path to another instance of the same node.
@@ -156,8 +154,11 @@ impl<T> Path<T> {
 impl<E: Entry> Path<List<E>> {
     /// The path to the entry with this key.
     pub fn entry(&self, key: impl IntoKey<E::Key>) -> E::Path {
-        let (entry, list) = (E::with_key(key.into_key()), E::place().node());
-        self.select::<E>(crate::flow::keys_predicate(list, key_values(&entry, list.keys().len())))
+        let (entry, list) = (E::with_key(key.into_key()), E::SHAPE.place.node());
+        self.select::<E>(crate::flow::keys_predicate(
+            list,
+            key_values(Record::of(&entry), list.keys().len()),
+        ))
     }
 
     /// The path to every entry, for filters.
@@ -188,7 +189,7 @@ impl<T: Scalar> Path<Vec<T>> {
         let steps = self.steps.steps().last().map_or_else(Default::default, |last| {
             above.join(Step::new(last.name().clone(), predicate))
         });
-        Path { steps, model: self.model, access: access!(Required, T::placeholder) }
+        Path { steps, model: self.model, access: Access::of::<access::Required<T>>() }
     }
 }
 
@@ -268,5 +269,25 @@ impl<T> fmt::Display for Path<T> {
 impl<T> fmt::Debug for Path<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.steps.fmt(f)
+    }
+}
+
+/// The key of the entry that step `at` of a path names.
+pub fn key_at<E: Entry>(path: &InstanceIdentifier, at: usize) -> Result<E::Key> {
+    let mut entry = E::default();
+    let mut set =
+        |(at, (_, value)): (usize, &(_, Value))| match super::table::RecordMut::of(&mut entry)
+            .field(at)
+        {
+            FieldMut::Required(slot) => slot.set(value.clone()),
+            _ => false,
+        };
+    match path.steps().get(at).map(|step| step.predicate()) {
+        Some(Predicate::Keys(keys)) if keys.iter().enumerate().all(&mut set) => Ok(entry.key()),
+        _ => Err(Error::new(
+            ErrorTag::InvalidValue,
+            "the generated type cannot hold the keys of this path",
+        )
+        .with_path(path)),
     }
 }

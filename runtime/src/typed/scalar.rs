@@ -1,12 +1,16 @@
 //! The Rust types of leaves.
 
-use std::fmt::Debug;
+use std::fmt::{Debug, Display};
+use std::hash::Hash;
+use std::str::FromStr;
 
 use yang_schema::{Decimal64, InstanceIdentifier, QName, Value};
 
+use super::table::Class;
+
 /// The Rust type of a leaf, a leaf-list entry or an annotation.
 ///
-/// The runtime and the generator implement it; it is not for other types.
+/// The runtime and the generator implement it. For a type of your own, see [`CustomScalar`].
 pub trait Scalar: Clone + Debug + Send + Sync + 'static {
     /// The value that it stands for.
     fn to_value(&self) -> Value;
@@ -18,11 +22,84 @@ pub trait Scalar: Clone + Debug + Send + Sync + 'static {
     /// Fills a key or a mandatory leaf until it is set. It need not be valid: writing checks it.
     #[doc(hidden)]
     fn placeholder() -> Self;
+
+    #[doc(hidden)]
+    const CLASS: Class<Self> = Class::OTHER;
+
+    #[doc(hidden)]
+    const SPELLING: Spelling = Spelling::Other;
+
+    /// [`to_value`](Self::to_value), without a copy if that can be.
+    #[doc(hidden)]
+    #[inline]
+    fn lend<'a>(&'a self, _: &'a mut Buffer) -> Lent<'a> {
+        Lent::Value(self.to_value())
+    }
+
+    /// [`from_value`](Self::from_value) for a string, with no value between. It may decline.
+    #[doc(hidden)]
+    #[inline]
+    fn from_text(_: &str) -> Option<Self> {
+        None
+    }
 }
 
+/// A type of your own that stands for a typedef, by `map_type` of the builder.
+///
+/// It goes by its text, as JSON has it. That is checked against the typedef on reading and on writing.
+/// `Default` fills a key or a mandatory leaf until it is set.
+pub trait CustomScalar:
+    Display + FromStr + Default + Clone + Debug + Ord + Hash + Send + Sync + 'static
+{
+}
+
+impl<T: CustomScalar> Scalar for T {
+    fn to_value(&self) -> Value {
+        Value::String(self.to_string().into())
+    }
+
+    fn from_value(value: Value) -> Option<Self> {
+        value.to_string().parse().ok()
+    }
+
+    fn placeholder() -> Self {
+        Self::default()
+    }
+}
+
+/// What is known of the text of a type.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Spelling {
+    /// It holds any string as it is.
+    Verbatim,
+    /// Without a zone, it is canonical and meets this typedef of `ietf-inet-types`.
+    Inet(&'static str),
+    /// Anything else.
+    Other,
+}
+
+/// The value of a leaf, as cheaply as it can be had.
+pub enum Lent<'a> {
+    /// Any value.
+    Value(Value),
+    /// A string.
+    Text(&'a str),
+    /// A string that meets its [`Spelling::Inet`].
+    Inet(&'a str),
+    /// The name of an enum.
+    Enumeration(&'static str),
+    /// `module:identity`.
+    Identity(&'static str),
+}
+
+/// Room for the text of an address. One serves all the leaves of a document.
+pub type Buffer = String;
+
 macro_rules! scalars {
-    ($($ty:ty: $variant:ident)*) => {$(
+    ($($ty:ty: $variant:ident $class:ident)*) => {$(
         impl Scalar for $ty {
+            const CLASS: Class<Self> = Class::<$ty>::$class;
+
             #[inline]
             fn to_value(&self) -> Value {
                 Value::$variant(self.to_owned())
@@ -41,11 +118,25 @@ macro_rules! scalars {
 }
 
 scalars! {
-    bool: Boolean i8: Int8 i16: Int16 i32: Int32 i64: Int64 u8: Uint8 u16: Uint16 u32: Uint32 u64: Uint64
-    Decimal64: Decimal64 InstanceIdentifier: InstanceIdentifier
+    bool: Boolean KNOWN i8: Int8 KNOWN i16: Int16 KNOWN i32: Int32 KNOWN i64: Int64 KNOWN
+    u8: Uint8 KNOWN u16: Uint16 KNOWN u32: Uint32 KNOWN u64: Uint64 KNOWN
+    Decimal64: Decimal64 OTHER InstanceIdentifier: InstanceIdentifier OTHER
 }
 
 impl Scalar for String {
+    const CLASS: Class<Self> = Class::<Self>::KNOWN;
+    const SPELLING: Spelling = Spelling::Verbatim;
+
+    #[inline]
+    fn lend<'a>(&'a self, _: &'a mut Buffer) -> Lent<'a> {
+        Lent::Text(self)
+    }
+
+    #[inline]
+    fn from_text(text: &str) -> Option<Self> {
+        Some(text.into())
+    }
+
     fn to_value(&self) -> Value {
         Value::String(self.as_str().into())
     }

@@ -2,9 +2,10 @@
 
 use yang_schema::{Node, Step, Value};
 
-use super::binding::{Binding, Bindings};
-use super::fields::{FieldMut, Fields, shape};
+use super::binding::{Binding, Bindings, TextCheck};
+use super::fields::{FieldMut, shape};
 use super::source::View;
+use super::table::RecordMut;
 use crate::flow::{Sink, Source};
 use crate::positions::Positions;
 use crate::tree::duplicate_entry;
@@ -14,10 +15,14 @@ use crate::{Annotations, AnyData, Error, ErrorInfo, ErrorTag, Result};
 pub(super) trait Slots {
     fn slot(&mut self, node: Node<'_>) -> Result<(FieldMut<'_>, &Bindings)>;
     fn end(&mut self, annotations: Annotations) -> Result<()>;
+
+    fn take_text(&mut self, _: Node<'_>, _: &str) -> bool {
+        false
+    }
 }
 
 pub(super) struct StructSink<'a> {
-    fields: &'a mut dyn Fields,
+    fields: RecordMut<'a>,
     binding: &'a Binding,
     bindings: &'a Bindings,
     /// Which of the required fields have a value, by their place in [`Binding::required`].
@@ -49,8 +54,8 @@ fn held(is_held: bool) -> Result<()> {
 
 impl<'a> StructSink<'a> {
     #[inline]
-    pub(super) fn new(fields: &'a mut dyn Fields, node: Node<'_>, bindings: &'a Bindings) -> Self {
-        let binding = bindings.of(node, fields);
+    pub(super) fn new(fields: RecordMut<'a>, node: Node<'_>, bindings: &'a Bindings) -> Self {
+        let binding = bindings.of(node, fields.shared());
         Self { fields, binding, bindings, given: Positions::default() }
     }
 }
@@ -58,16 +63,17 @@ impl<'a> StructSink<'a> {
 impl Slots for StructSink<'_> {
     #[inline(always)]
     fn slot(&mut self, node: Node<'_>) -> Result<(FieldMut<'_>, &Bindings)> {
-        let route = self.binding.routes.get(node.position()).and_then(|route| route.split_first());
-        let (&first, rest) = route.ok_or_else(|| mismatch(node))?;
+        let link = self.binding.links.get(node.position()).filter(|link| link.field != usize::MAX);
+        let (first, rest) =
+            link.map(|link| (link.field, &*link.cases)).ok_or_else(|| mismatch(node))?;
         let required = self.binding.required.iter().position(|&at| at == first);
         let was_missing = required.is_some_and(|place| !self.given.contains(place));
         required.into_iter().for_each(|place| self.given.insert(place));
-        let mut field = self.fields.field_mut(first);
+        let mut field = self.fields.again().field(first);
         for &index in rest {
             let choice = match field {
                 FieldMut::Container(case) => {
-                    field = case.field_mut(index);
+                    field = case.field(index);
                     continue;
                 }
                 FieldMut::Choice(slot) => slot.get_or_select(index),
@@ -95,7 +101,7 @@ impl Slots for StructSink<'_> {
     fn end(&mut self, annotations: Annotations) -> Result<()> {
         let mut required = self.binding.required.iter().enumerate();
         if let Some((_, &at)) = required.find(|&(place, _)| !self.given.contains(place)) {
-            let name = shape(self.fields).1.nth(at).map_or("", |member| member.name);
+            let name = shape(self.fields.shared()).1.nth(at).map_or("", |member| member.name);
             let error = Error::new(
                 ErrorTag::MissingElement,
                 format!("the mandatory `{name}` is missing or invalid"),
@@ -104,12 +110,27 @@ impl Slots for StructSink<'_> {
                 .with_rule("RFC 7950 7.6.5")
                 .with_info(ErrorInfo::BadElement(name.into())));
         }
+        let last = self.fields.shared().shape().columns.len().wrapping_sub(1);
         if !annotations.is_empty()
-            && let FieldMut::Annotations(field) = self.fields.field_mut(usize::MAX)
+            && let FieldMut::Annotations(field) = self.fields.again().field(last)
         {
             *field = annotations;
         }
         Ok(())
+    }
+
+    #[inline(always)]
+    fn take_text(&mut self, node: Node<'_>, text: &str) -> bool {
+        let Some(link) = self.binding.links.get(node.position()) else { return false };
+        let fits = match (link.text, link.ty) {
+            (TextCheck::Restrictions, Some(ty)) => ty.of(node.schema()).plainly_holds_text(text),
+            (check, _) => check == TextCheck::None,
+        };
+        fits && match self.fields.again().field(link.field) {
+            FieldMut::Leaf(slot) => slot.set_text(text),
+            FieldMut::Required(slot) => slot.set_text(text),
+            _ => false,
+        }
     }
 }
 
@@ -147,6 +168,10 @@ impl<S: Slots> Sink for S {
         }
     }
 
+    fn text(&mut self, node: Node<'_>, text: &str) -> bool {
+        self.take_text(node, text)
+    }
+
     /// The field stays `None`; the annotation that removes the leaf says the rest.
     fn valueless_leaf(&mut self, _: Node<'_>) {}
 
@@ -170,7 +195,7 @@ impl<S: Slots> Sink for S {
         fill: &mut dyn FnMut(&mut dyn Sink) -> bool,
     ) -> Result<()> {
         let (field, bindings) = self.slot(node)?;
-        let mut fill = |fields: &mut dyn Fields| fill(&mut StructSink::new(fields, node, bindings));
+        let mut fill = |fields: RecordMut<'_>| fill(&mut StructSink::new(fields, node, bindings));
         let mut result = Ok(());
         match field {
             FieldMut::Container(fields) => {

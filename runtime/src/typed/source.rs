@@ -1,29 +1,25 @@
 //! Writes straight from generated structs, checking each value against its type.
 
 use foldhash::HashSet;
-use yang_schema::{Node, NodeKind, Predicate, QName, Step, Value};
+use yang_schema::{Builtin, Node, NodeKind, Predicate, QName, Step, Text, Value};
 
-use super::binding::{self, Bindings};
-use super::fields::{Field, Fields};
+use super::binding::{self, Bindings, Link, TextCheck};
+use super::fields::{Field, RequiredSlot};
+use super::scalar::{Buffer, Lent};
 use super::sink::mismatch;
-use crate::annotations::NONE;
+use super::table::Record;
 use crate::flow::{Instances, Source, keys_predicate, step};
 use crate::{Annotations, Error, ErrorTag, Result, Scalar};
 
 #[derive(Clone, Copy)]
 pub(super) struct View<'a> {
-    pub(super) fields: &'a dyn Fields,
+    pub(super) fields: Record<'a>,
     pub(super) bindings: &'a Bindings,
 }
 
-/// The field at the end of a route, if the cases on the way are selected.
-#[inline(always)]
-fn follow<'a>(fields: &'a dyn Fields, route: &[usize]) -> Option<Field<'a>> {
-    let (&first, rest) = route.split_first()?;
-    let field = fields.field(first);
-    if rest.is_empty() { Some(field) } else { follow_cases(field, rest) }
-}
+thread_local!(static BUFFER: std::cell::Cell<Buffer> = const { std::cell::Cell::new(Buffer::new()) });
 
+/// The field at the end of a route from a choice, if the cases on the way are selected.
 fn follow_cases<'a>(choice: Field<'a>, route: &[usize]) -> Option<Field<'a>> {
     route.iter().try_fold(choice, |field, &index| match field.present()? {
         Field::RequiredChoice(choice) => {
@@ -34,7 +30,6 @@ fn follow_cases<'a>(choice: Field<'a>, route: &[usize]) -> Option<Field<'a>> {
     })
 }
 
-#[inline]
 fn checked(node: Node<'_>, value: &Value) -> Result<Value> {
     let is_placeholder = match value {
         Value::Identity(name) => *name == QName::placeholder(),
@@ -47,11 +42,52 @@ fn checked(node: Node<'_>, value: &Value) -> Result<Value> {
         return Err(error.below(step(node)));
     }
     let ty = node.ty().ok_or_else(|| mismatch(node));
-    ty.and_then(|ty| Ok(ty.check(value)?)).map_err(|error| error.below(step(node)))
+    let check = |ty: yang_schema::Type<'_>| match (value, ty.resolved().builtin()) {
+        // A type of the user's own goes by its text.
+        (Value::String(text), builtin) if !matches!(builtin, Builtin::String | Builtin::Union) => {
+            ty.parse(text)
+        }
+        _ => ty.check(value),
+    };
+    ty.and_then(|ty| Ok(check(ty)?)).map_err(|error| error.below(step(node)))
+}
+
+/// Gives `visit` the value of a leaf. What is plainly valid is neither copied nor checked again.
+#[inline(always)]
+fn visit_leaf<'a>(
+    slot: &dyn RequiredSlot,
+    (node, link): (Node<'_>, &Link),
+    buffer: &mut Buffer,
+    visit: impl FnOnce(Instances<'_, View<'a>>) -> Result<()>,
+) -> Result<()> {
+    let (Some(ty), NodeKind::Leaf) = (link.ty.map(|ty| ty.of(node.schema())), node.kind()) else {
+        return Err(mismatch(node).below(step(node)));
+    };
+    let constant = |name, value: Value| match link.approves(name, || ty.check(&value).is_ok()) {
+        true => Ok(value),
+        false => checked(node, &value),
+    };
+    let value;
+    visit(match slot.lend(buffer) {
+        Lent::Inet(text) if link.text == TextCheck::None => Instances::Text(text),
+        Lent::Text(text) | Lent::Inet(text) if ty.plainly_holds_text(text) => Instances::Text(text),
+        lent => {
+            value = match lent {
+                Lent::Value(value) if ty.plainly_holds(&value) => value,
+                Lent::Value(value) => checked(node, &value)?,
+                Lent::Text(text) | Lent::Inet(text) => checked(node, &Value::String(text.into()))?,
+                Lent::Enumeration(name) => {
+                    constant(name, Value::Enumeration(Text::from_static(name)))?
+                }
+                Lent::Identity(name) => constant(name, Value::Identity(QName::from_static(name)))?,
+            };
+            Instances::Leaf(&value)
+        }
+    })
 }
 
 /// Gives `visit` what a field holds for `node`, unless that is nothing.
-#[inline]
+#[inline(never)]
 pub(super) fn visit_field<'a>(
     field: Field<'a>,
     node: Node<'_>,
@@ -61,11 +97,7 @@ pub(super) fn visit_field<'a>(
     let Some(field) = field.present() else { return Ok(()) };
     match (field, node.kind()) {
         (Field::Required(slot), NodeKind::Leaf | NodeKind::LeafList) => {
-            let mut value = slot.value();
-            if !node.ty().is_some_and(|ty| ty.plainly_holds(&value)) {
-                value = checked(node, &value)?;
-            }
-            visit(Instances::Leaf(&value))
+            visit(Instances::Leaf(&checked(node, &slot.value())?))
         }
         (Field::Unit, NodeKind::Leaf) => visit(Instances::Leaf(&checked(node, &Value::Empty)?)),
         (Field::RequiredAny(content), NodeKind::Anydata | NodeKind::Anyxml) => {
@@ -76,9 +108,8 @@ pub(super) fn visit_field<'a>(
         }
         (Field::LeafList(slot), NodeKind::LeafList) => {
             let values = slot
-                .values()
-                .iter()
-                .map(|value| checked(node, value))
+                .entries()
+                .map(|entry| checked(node, &entry.value()))
                 .collect::<Result<Vec<_>>>()?;
             let mut seen = HashSet::default();
             if let Some(again) = values
@@ -94,12 +125,16 @@ pub(super) fn visit_field<'a>(
         }
         (Field::List(slot), NodeKind::List) => {
             let entry = |at| View { fields: slot.entry(at), bindings };
-            if let Some(at) = (0..slot.count()).find(|&at| !slot.has_its_key(at)) {
+            // Each key is looked at as its entry is written, while that is in the cache.
+            let (keyed, mut moved) = (slot.keyed(), None);
+            let stays = |&at: &usize| {
+                keyed.is_none_or(|list| list.has_its_key(at)) || moved.replace(at).is_some()
+            };
+            visit(Instances::List(&mut (0..slot.count()).take_while(stays).map(entry)))?;
+            moved.map_or(Ok(()), |at| {
                 let message = "the key of this entry was changed in place: remove the entry and insert it again";
-                return Err(Error::new(ErrorTag::BadElement, message)
-                    .below(Step::new(node.qname(), entry(at).predicate(node))));
-            }
-            visit(Instances::List(&mut (0..slot.count()).map(entry)))
+                Err(Error::new(ErrorTag::BadElement, message).below(Step::new(node.qname(), entry(at).predicate(node))))
+            })
         }
         _ if field.is_blank() => Ok(()),
         _ => Err(mismatch(node).below(step(node))),
@@ -110,8 +145,8 @@ impl View<'_> {
     /// What the schema has no place for would be lost without a word.
     #[cold]
     fn check_strays(self, node: Node<'_>) -> Result<()> {
-        let is_set = |route| {
-            follow(self.fields, route).is_some_and(|field| {
+        let is_set = |route: &[usize]| {
+            follow_cases(self.fields.field(route[0]), &route[1..]).is_some_and(|field| {
                 !field.is_blank() || route.len() > 1 && matches!(field, Field::Unit)
             })
         };
@@ -147,11 +182,7 @@ impl<'a> Source<'a> for View<'a> {
 
     #[inline]
     fn annotations(self) -> &'a Annotations {
-        if let Field::Annotations(annotations) = self.fields.field(usize::MAX) {
-            annotations
-        } else {
-            &NONE
-        }
+        self.fields.annotations()
     }
 
     #[inline]
@@ -164,17 +195,42 @@ impl<'a> Source<'a> for View<'a> {
         if !binding.strays.is_empty() || annotations.has_children() {
             self.check_strays(node)?;
         }
-        for (route, child) in binding.routes.iter().zip(node.data_children()) {
-            match follow(self.fields, route).and_then(Field::present) {
-                Some(field) => {
-                    visit_field(field, child, self.bindings, |instances| visit(child, instances))?
+        let (schema, bindings) = (node.schema(), self.bindings);
+        for link in &binding.links {
+            let field = self.fields.present(link.field);
+            let field = match link.cases.is_empty() {
+                true => field,
+                false => field.and_then(|choice| follow_cases(choice, &link.cases)?.present()),
+            };
+            if field.is_none() && !annotations.has_children() {
+                continue;
+            }
+            let child = link.node.of(schema);
+            match field {
+                Some(Field::Required(slot)) if link.text == TextCheck::None => {
+                    let mut buffer = BUFFER.take();
+                    visit_leaf(slot, (child, link), &mut buffer, |instances| {
+                        visit(child, instances)
+                    })?;
+                    BUFFER.set(buffer);
                 }
-                None if annotations.has_children() && annotations.of(child).is_removal() => {
-                    match child.kind() {
-                        NodeKind::Leaf => visit(child, Instances::Leaf(&Value::Empty))?,
-                        _ => visit(child, Instances::Any(&crate::AnyData::default()))?,
+                Some(Field::Required(slot)) => {
+                    visit_leaf(slot, (child, link), &mut Buffer::new(), |instances| {
+                        visit(child, instances)
+                    })?
+                }
+                Some(Field::Container(fields)) if child.kind() == NodeKind::Container => {
+                    if !(child.is_non_presence_container() && fields.is_blank()) {
+                        visit(child, Instances::Container(View { fields, bindings }))?;
                     }
                 }
+                Some(field) => {
+                    visit_field(field, child, bindings, |instances| visit(child, instances))?
+                }
+                None if annotations.of(child).is_removal() => match child.kind() {
+                    NodeKind::Leaf => visit(child, Instances::Leaf(&Value::Empty))?,
+                    _ => visit(child, Instances::Any(&crate::AnyData::default()))?,
+                },
                 None => {}
             }
         }
@@ -182,7 +238,7 @@ impl<'a> Source<'a> for View<'a> {
     }
 
     fn is_blank(self) -> bool {
-        Field::Container(self.fields).is_blank()
+        self.fields.is_blank()
     }
 
     fn predicate(self, node: Node<'_>) -> Predicate {
@@ -191,8 +247,8 @@ impl<'a> Source<'a> for View<'a> {
 }
 
 /// The first `count` fields of a list entry.
-pub(super) fn key_values(entry: &dyn Fields, count: usize) -> impl Iterator<Item = Value> {
-    (0..count).map_while(|at| {
+pub(super) fn key_values(entry: Record<'_>, count: usize) -> impl Iterator<Item = Value> {
+    (0..count).map_while(move |at| {
         if let Field::Required(slot) = entry.field(at) { Some(slot.value()) } else { None }
     })
 }

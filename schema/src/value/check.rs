@@ -47,13 +47,19 @@ impl<'s> Type<'s> {
         match value {
             _ if self.builtin() != value.builtin() => false,
             Value::Boolean(_) => true,
-            Value::String(text) => {
-                is_canonical(self.raw().form, text)
-                    && self.check_string(text, Wording::None).is_ok()
-            }
+            Value::String(text) => self.plainly_holds_text(text),
             _ => (value.as_integer())
                 .is_some_and(|number| self.within(number, Wording::None, String::new).is_ok()),
         }
+    }
+
+    /// The same for a string.
+    #[doc(hidden)]
+    #[inline]
+    pub fn plainly_holds_text(self, text: &str) -> bool {
+        self.builtin() == Builtin::String
+            && is_canonical(self.raw().form, text)
+            && self.check_string(text, Wording::None).is_ok()
     }
 
     fn check_with(self, value: &Value, wording: Wording) -> Result<Value> {

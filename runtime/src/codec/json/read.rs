@@ -126,16 +126,18 @@ impl<'i, 's> JsonReader<'_, 'i, 's> {
         let (node, start) = (member.id.of(self.reading.schema), self.lexer.at);
         if let Some(ty) = member.plain_type.filter(|_| !member.is_many)
             && let Some((text, kind)) = self.lexer.plain_scalar()
-            && let Some(value) = ty.of(node.schema()).try_parse(
-                text,
-                Notation::Json(kind),
-                &self.names(node.module()),
-            )
         {
-            return match frame.admit(self.reading, node, false, offset)? {
-                true => frame.leaf(self.reading, node, value, offset),
-                false => Ok(()),
-            };
+            if kind == JsonKind::String && frame.text(self.reading, node, text) {
+                return Ok(());
+            }
+            let names = self.names(node.module());
+            if let Some(value) = ty.of(node.schema()).try_parse(text, Notation::Json(kind), &names)
+            {
+                return match frame.admit(self.reading, node, false, offset)? {
+                    true => frame.leaf(self.reading, node, value, offset),
+                    false => Ok(()),
+                };
+            }
         }
         self.lexer.at = start;
         self.instances(frame, node, offset, pending)

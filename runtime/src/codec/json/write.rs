@@ -206,6 +206,10 @@ impl Output {
             Instances::Leaf(value) => self
                 .value(value)
                 .and_then(|()| self.sibling_metadata(node, member, annotations.of(node))),
+            Instances::Text(text) => {
+                self.string(text);
+                self.sibling_metadata(node, member, annotations.of(node))
+            }
             Instances::LeafList(values) => self.leaf_list(node, member, values, annotations),
             Instances::Any(content) => self.any(node, member, content, annotations.of(node)),
         };

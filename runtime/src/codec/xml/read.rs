@@ -87,13 +87,18 @@ impl<'i, 's> XmlReader<'_, 'i, 's> {
         if let Some(ty) =
             member.plain_type.filter(|_| !member.is_many && !member.is_in_other_module)
             && let Some((text, end)) = self.cursor.plain_leaf(member)
-            && let Some(value) = ty.of(node.schema()).try_parse(text, Notation::Xml, &self.cursor)
         {
-            self.cursor.jump_to(end);
-            return match frame.admit(self.reading, node, false, offset)? {
-                true => frame.leaf(self.reading, node, value, offset).map(|()| Some(node)),
-                false => Ok(None),
-            };
+            if frame.text(self.reading, node, text) {
+                self.cursor.jump_to(end);
+                return Ok(Some(node));
+            }
+            if let Some(value) = ty.of(node.schema()).try_parse(text, Notation::Xml, &self.cursor) {
+                self.cursor.jump_to(end);
+                return match frame.admit(self.reading, node, false, offset)? {
+                    true => frame.leaf(self.reading, node, value, offset).map(|()| Some(node)),
+                    false => Ok(None),
+                };
+            }
         }
         let entered = self.cursor.enter(member, node.raw().module);
         self.well_formed(entered)?;

@@ -167,6 +167,17 @@ impl<'s> Writer<'s> {
     ) -> Result<()> {
         let written = match instances {
             Instances::Leaf(value) => self.leaf(node, member, value, annotations.of(node)),
+            Instances::Text(text) if member.is_expression => {
+                self.leaf(node, member, &Value::String(text.into()), annotations.of(node))
+            }
+            Instances::Text(text) => {
+                let scope = self.namespaces.declared.len();
+                self.open(node, member, annotations.of(node), scope).map(|()| {
+                    let content = self.out.len();
+                    escape(&mut self.out, text, false);
+                    self.close(member, content, scope);
+                })
+            }
             Instances::LeafList(values) => {
                 let mut each = annotations.of_entries(node, values).into_iter();
                 let mut next = || each.next().unwrap_or(&crate::annotations::NONE);

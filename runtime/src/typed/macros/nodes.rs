@@ -1,28 +1,38 @@
 //! For the structs and enums of nodes.
 
-/// `Fields`, `Debug` and `PartialEq`. Each field is `index name: Kind "yang-name"`, and a choice
-/// has its enum in brackets after that.
+/// `Shaped`, `Clone`, `Default`, `Debug` and `PartialEq`. Each field is `name: Kind "yang-name"`.
 #[doc(hidden)]
 #[macro_export]
-macro_rules! __fields {
-    ($name:ident $($annotations:ident)?; $($index:literal $field:ident: $kind:ident $yang:literal $([$cases:ty])?),*) => {
-        impl $crate::__private::Fields for $name {
-            fn shape(&self) -> &'static str {
-                ::core::stringify!($name $($field $yang)*)
-            }
+macro_rules! __shape {
+    ($name:ident $($annotations:ident)?, $model:path, $node:literal, $is_shared:literal; $($field:ident: $kind:ident $yang:literal,)*) => {
+        // SAFETY: each column has the type and the offset of its field, and the pattern lets no
+        // field be left out or come twice. No value is read.
+        unsafe impl $crate::__private::Shaped for $name {
+            const SHAPE: &'static $crate::__private::Shape = &$crate::__private::Shape {
+                names: ::core::stringify!($name $($field $yang)*),
+                place: $crate::__private::Place { model: $model, node: $node, is_shared: $is_shared },
+                columns: &unsafe {
+                    use $crate::__private::Column;
+                    let room = ::core::mem::MaybeUninit::<$name>::uninit();
+                    let it = &raw const room as *const $name;
+                    let start = it as *const u8;
+                    let $name { $($field: _,)* $($annotations: _)? } = *it;
+                    [$(Column::$kind(start, &raw const (*it).$field),)* $(Column::Annotations(start, &raw const (*it).$annotations))?]
+                },
+            };
+        }
 
-            fn field(&self, index: usize) -> $crate::__private::Field<'_> {
-                match index {
-                    $($index => $crate::__private::Field::$kind(&self.$field),)*
-                    _ => $crate::__first!($($crate::__private::Field::Annotations(&self.$annotations),)? $crate::__private::Field::Unit),
-                }
+        impl ::core::clone::Clone for $name {
+            #[inline]
+            fn clone(&self) -> Self {
+                $crate::__private::clone(self)
             }
+        }
 
-            fn field_mut(&mut self, index: usize) -> $crate::__private::FieldMut<'_> {
-                match index {
-                    $($index => $crate::__private::FieldMut::$kind(&mut self.$field),)*
-                    _ => $crate::__first!($($crate::__private::FieldMut::Annotations(&mut self.$annotations),)? $crate::__private::FieldMut::Unit),
-                }
+        impl ::core::default::Default for $name {
+            #[inline]
+            fn default() -> Self {
+                $crate::__private::blank()
             }
         }
 
@@ -79,27 +89,22 @@ macro_rules! __compare {
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __data {
-    ($name:ident, $path:ident, $model:ident[$node:literal], shared: $is_shared:literal; $($fields:tt)*) => {
-        $crate::__fields!($name annotations; $($fields)*);
+    ($name:ident, model: $model:path, node: $node:literal, shared: $is_shared:literal, path: $path:ty; $($fields:tt)*) => {
+        $crate::__shape!($name annotations, $model, $node, $is_shared; $($fields)*);
         $crate::__serde!($name);
 
         impl $crate::Data for $name {
             type Path = $path;
-
-            #[inline]
-            fn place() -> $crate::__private::Place {
-                $crate::__private::Place { model: &$model, node: $node, is_shared: $is_shared }
-            }
         }
     };
 }
 
-/// The struct of a case with several nodes.
+/// The struct of a case with several nodes. A choice in it has its enum in brackets.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __case {
-    ($name:ident; $($index:literal $field:ident: $kind:ident $yang:literal $([$cases:ty])?),*) => {
-        $crate::__fields!($name; $($index $field: $kind $yang $([$cases])?),*);
+    ($name:ident, model: $model:path; $($field:ident: $kind:ident $yang:literal $([$cases:ty])?,)*) => {
+        $crate::__shape!($name, $model, 0, false; $($field: $kind $yang,)*);
 
         impl $name {
             #[doc(hidden)]
@@ -119,9 +124,12 @@ macro_rules! __choice {
     (@new $variant:ident $kind:ident) => { Self::$variant(::core::default::Default::default()) };
     (@pattern $variant:ident Unit $inner:ident) => { Self::$variant };
     (@pattern $variant:ident $kind:ident $inner:ident) => { Self::$variant($inner) };
-    (@field $field:ident Unit $inner:ident) => { $crate::__private::$field::Unit };
-    (@field $field:ident $kind:ident $inner:ident) => { $crate::__private::$field::$kind($inner) };
-    ($name:ident; $($index:literal $variant:ident: $kind:ident $yang:literal $([$case:ty])?),*) => {
+    (@field $field:ident $method:ident Unit $inner:ident) => { $crate::__private::$field::Unit };
+    (@field $field:ident $method:ident RequiredAny $inner:ident) => { $crate::__private::$field::RequiredAny($inner) };
+    (@field $field:ident $method:ident $kind:ident $inner:ident) => {
+        <$crate::__private::access::$kind<_> as $crate::__private::Access>::$method($inner)
+    };
+    ($name:ident; $($index:literal $variant:ident: $kind:ident $yang:literal $([$case:ty])?,)*) => {
         impl $crate::__private::Cases for $name {
             const MEMBERS: &'static [$crate::__private::Member] = &[$($crate::__member!($variant Case $yang $(<$case>::__MEMBERS)?)),*];
 
@@ -134,13 +142,13 @@ macro_rules! __choice {
 
             fn case(&self) -> (usize, $crate::__private::Field<'_>) {
                 match self {
-                    $($crate::__choice!(@pattern $variant $kind inner) => ($index, $crate::__choice!(@field Field $kind inner)),)*
+                    $($crate::__choice!(@pattern $variant $kind inner) => ($index, $crate::__choice!(@field Field field $kind inner)),)*
                 }
             }
 
             fn case_mut(&mut self) -> $crate::__private::FieldMut<'_> {
                 match self {
-                    $($crate::__choice!(@pattern $variant $kind inner) => $crate::__choice!(@field FieldMut $kind inner),)*
+                    $($crate::__choice!(@pattern $variant $kind inner) => $crate::__choice!(@field FieldMut field_mut $kind inner),)*
                 }
             }
         }
@@ -149,11 +157,13 @@ macro_rules! __choice {
     };
 }
 
-/// A list entry with one key, or with a struct of several.
+/// A list entry with one key, or with a struct of several. After `=>` come the leaves that the keys
+/// refer to, if a new entry is to have those too.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __entry {
-    (@impl $name:ident, $by_user:literal, $key:ty, |$this:ident, $given:ident| $get:expr, $set:expr) => {
+    (@impl $name:ident, $by_user:literal, $key:ty, |$this:ident, $given:ident| $get:expr, $set:expr, $has:expr;
+        $($field:ident => $($target:ident).+,)*) => {
         impl $name {
             /// An entry that has only its key.
             #[inline]
@@ -168,23 +178,33 @@ macro_rules! __entry {
 
             #[inline]
             fn with_key($given: $key) -> Self {
-                let mut $this = <Self as ::core::default::Default>::default();
+                let mut $this: Self = $crate::__private::blank();
                 $set;
+                $($this.$($target).+ = ::core::option::Option::Some(::core::clone::Clone::clone(&$this.$field));)*
                 $this
             }
 
+            #[inline]
             fn key(&self) -> $key {
                 let $this = self;
                 $get
             }
+
+            #[inline]
+            fn has_key(&self, $given: &$key) -> bool {
+                let $this = self;
+                $has
+            }
         }
     };
-    ($name:ident, ordered_by_user: $by_user:literal, $key:ident { $($field:ident),* }) => {
+    ($name:ident, ordered_by_user: $by_user:literal, $key:ident { $($field:ident),* }; $($targets:tt)*) => {
         $crate::__entry!(@impl $name, $by_user, $key, |this, key|
-            $key { $($field: ::core::clone::Clone::clone(&this.$field)),* }, { $(this.$field = key.$field;)* });
+            $key { $($field: ::core::clone::Clone::clone(&this.$field)),* }, { $(this.$field = key.$field;)* },
+            $(this.$field == key.$field)&&*; $($targets)*);
     };
-    ($name:ident, ordered_by_user: $by_user:literal, $field:ident: $key:ty) => {
-        $crate::__entry!(@impl $name, $by_user, $key, |this, key| ::core::clone::Clone::clone(&this.$field), this.$field = key);
+    ($name:ident, ordered_by_user: $by_user:literal, $field:ident: $key:ty; $($targets:tt)*) => {
+        $crate::__entry!(@impl $name, $by_user, $key, |this, key| ::core::clone::Clone::clone(&this.$field),
+            this.$field = key, this.$field == *key; $($targets)*);
     };
 }
 
@@ -192,9 +212,9 @@ macro_rules! __entry {
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __path {
-    ($name:ident, $data:ident; $($method:ident: $step:ident $yang:literal -> $result:ty),*) => {
+    ($name:ident, $data:ident; $($(#[doc = $doc:tt])* $method:ident: $step:ident $yang:literal -> $result:ty,)*) => {
         impl $name {$(
-            /// The path to the child of this name.
+            $(#[doc = $doc])*
             #[inline]
             pub fn $method(&self) -> $result {
                 $crate::__private::steps::$step(&self.0, $yang)
@@ -249,19 +269,19 @@ macro_rules! __root {
             <Self as $crate::Data>::$write(self)
         }
     )*};
-    ($name:ident, $path:ident, $model:ident) => {
+    ($name:ident) => {
         impl $name {
             $crate::__root!(@read from_xml from_json);
             $crate::__root!(@write to_xml to_xml_pretty to_json to_json_pretty);
 
             /// The start of every typed path.
-            pub fn path() -> $path {
+            pub fn path() -> <Self as $crate::Data>::Path {
                 $crate::__private::steps::root::<Self>()
             }
 
             /// The schema that the types were generated from, without its descriptions.
             pub fn schema() -> &'static ::std::sync::Arc<$crate::Schema> {
-                $model.schema()
+                (<Self as $crate::__private::Shaped>::SHAPE.place.model)().schema()
             }
 
             /// See [`Data::validate`](::yang_runtime::Data::validate).
@@ -276,12 +296,12 @@ macro_rules! __root {
 
             /// The same data as a tree.
             pub fn to_tree(&self) -> $crate::Result<$crate::Tree> {
-                Self::path().0.to_tree(self)
+                $crate::Path::to_tree(&Self::path(), self)
             }
 
             /// The data of a tree, whose schema may be another that has the same nodes.
             pub fn from_tree(tree: &$crate::Tree) -> $crate::Result<Self> {
-                tree.get(&Self::path().0).map(::core::option::Option::unwrap_or_default)
+                tree.get::<Self>(&Self::path()).map(::core::option::Option::unwrap_or_default)
             }
         }
     };
@@ -317,4 +337,15 @@ macro_rules! __serde {
 #[macro_export]
 macro_rules! __serde {
     ($name:ident) => {};
+}
+
+/// The input of an RPC or action.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __input {
+    ($input:ident => $output:ident) => {
+        impl $crate::Input for $input {
+            type Output = $output;
+        }
+    };
 }

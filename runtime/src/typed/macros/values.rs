@@ -1,7 +1,19 @@
 //! For the types of leaves.
 #![allow(missing_docs)]
 
-use yang_schema::ValueError;
+use yang_schema::{QName, Value, ValueError};
+
+use crate::typed::scalar::Lent;
+
+/// `known` is the name of a variant, or else a foreign one.
+pub fn identity(known: Result<&'static str, &QName>) -> QName {
+    known.map_or_else(QName::clone, QName::from_static)
+}
+
+#[inline]
+pub fn lend_identity(known: Result<&'static str, &QName>) -> Lent<'static> {
+    known.map_or_else(|foreign| Lent::Value(Value::Identity(foreign.clone())), Lent::Identity)
+}
 
 pub fn parse_enum(text: &str, names: &[&str]) -> ValueError {
     ValueError::new("RFC 7950 9.6", format!("{text:?} is none of the enums {}", names.join(", ")))
@@ -54,7 +66,7 @@ macro_rules! __text {
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __enumeration {
-    ($name:ident: $($variant:ident $yang:literal = $value:literal),*) => {
+    ($name:ident; $($variant:ident $yang:literal = $value:literal,)*) => {
         $crate::__enumeration!($name: $($variant $yang),*);
 
         impl $name {
@@ -86,6 +98,11 @@ macro_rules! __enumeration {
                 $crate::Value::Enumeration($crate::__private::Text::from_static(self.name()))
             }
 
+            #[inline]
+            fn lend<'a>(&'a self, _: &'a mut $crate::__private::Buffer) -> $crate::__private::Lent<'a> {
+                $crate::__private::Lent::Enumeration(self.name())
+            }
+
             fn from_value(value: $crate::Value) -> ::core::option::Option<Self> {
                 Self::named(value.as_str()?)
             }
@@ -104,7 +121,7 @@ macro_rules! __enumeration {
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __bits {
-    ($name:ident[$words:literal]: $($yang:literal),*) => {
+    ($name:ident[$words:literal]; $($yang:literal,)*) => {
         impl $name {
             /// No bit set.
             pub const fn empty() -> Self {
@@ -204,19 +221,24 @@ macro_rules! __bits {
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __identityref {
-    ($name:ident, $model:ident[$ty:literal], bases: [$($base:literal),*]; $($variant:ident $yang:literal),*) => {
+    ($name:ident, model: $model:path, ty: $ty:literal, bases: [$($base:literal),*]; $($variant:ident $yang:literal,)*) => {
         impl $name {
             /// The identity's name, with its module's.
             pub fn name(&self) -> $crate::QName {
-                match self {
-                    $(Self::$variant => $crate::QName::from_static($yang),)*
-                    Self::Foreign(name) => ::core::clone::Clone::clone(name),
-                }
+                $crate::__private::identity(self.__known())
+            }
+
+            #[allow(unreachable_code)]
+            fn __known(&self) -> ::core::result::Result<&'static str, &$crate::QName> {
+                ::core::result::Result::Ok(match self {
+                    $(Self::$variant => $yang,)*
+                    Self::Foreign(name) => return ::core::result::Result::Err(name),
+                })
             }
 
             /// XPath's `derived-from()`. Of a foreign identity only the bases of this type are known.
             pub fn derived_from(&self, base: impl ::core::convert::Into<$crate::QName>) -> bool {
-                $model.derived_from(&self.name(), &[$($base),*], &base.into())
+                $model().derived_from(&self.name(), &[$($base),*], &base.into())
             }
 
             /// XPath's `derived-from-or-self()`.
@@ -238,6 +260,11 @@ macro_rules! __identityref {
                 $crate::Value::Identity(self.name())
             }
 
+            #[inline]
+            fn lend<'a>(&'a self, _: &'a mut $crate::__private::Buffer) -> $crate::__private::Lent<'a> {
+                $crate::__private::lend_identity(self.__known())
+            }
+
             fn from_value(value: $crate::Value) -> ::core::option::Option<Self> {
                 let name = <$crate::QName as $crate::Scalar>::from_value(value)?;
                 ::core::option::Option::Some(match name.as_str() {
@@ -252,7 +279,7 @@ macro_rules! __identityref {
             }
         }
 
-        $crate::__text!($name, |text| $model.parse($ty, text));
+        $crate::__text!($name, |text| $model().parse($ty, text));
     };
 }
 
@@ -266,14 +293,14 @@ macro_rules! __union {
     (@value Value $inner:ident) => { $crate::Scalar::to_value($inner) };
     (@new $variant:ident Unit $inner:expr) => { Self::$variant };
     (@new $variant:ident Value $inner:expr) => { Self::$variant($inner) };
-    ($name:ident, $model:ident[$ty:literal]; $($index:literal $variant:ident: $kind:ident),*) => {
+    ($name:ident, model: $model:path, ty: $ty:literal; $($index:literal $variant:ident: $kind:ident,)*) => {
         impl $crate::Scalar for $name {
             fn to_value(&self) -> $crate::Value {
                 match self { $($crate::__union!(@pattern $variant $kind inner) => $crate::__union!(@value $kind inner)),* }
             }
 
             fn from_value(value: $crate::Value) -> ::core::option::Option<Self> {
-                ::core::option::Option::Some(match $model.member($ty, &value)? {
+                ::core::option::Option::Some(match $model().member($ty, &value)? {
                     $($index => $crate::__union!(@new $variant $kind $crate::Scalar::from_value(value)?),)*
                     _ => return ::core::option::Option::None,
                 })
@@ -285,7 +312,7 @@ macro_rules! __union {
             }
         }
 
-        $crate::__text!($name, |text| $model.parse($ty, text));
+        $crate::__text!($name, |text| $model().parse($ty, text));
     };
 }
 
@@ -293,8 +320,8 @@ macro_rules! __union {
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __newtype {
-    ($name:ident(str), $model:ident[$ty:literal]) => {
-        $crate::__newtype!($name(::std::string::String) -> str, $model[$ty]);
+    ($name:ident(str), model: $model:path, ty: $ty:literal) => {
+        $crate::__newtype!($name(::std::string::String) -> str, model: $model, ty: $ty);
 
         impl ::core::convert::TryFrom<&str> for $name {
             type Error = $crate::ValueError;
@@ -312,7 +339,7 @@ macro_rules! __newtype {
             }
         }
     };
-    ($name:ident($inner:ty) -> $target:ty, $model:ident[$ty:literal]) => {
+    ($name:ident($inner:ty) -> $target:ty, model: $model:path, ty: $ty:literal) => {
         impl ::core::ops::Deref for $name {
             type Target = $target;
 
@@ -334,13 +361,25 @@ macro_rules! __newtype {
 
             #[inline]
             fn try_from(value: $inner) -> ::core::result::Result<Self, $crate::ValueError> {
-                $model.check($ty, $crate::Scalar::to_value(&value))
+                $model().check($ty, $crate::Scalar::to_value(&value))
             }
         }
 
         impl $crate::Scalar for $name {
+            const SPELLING: $crate::__private::Spelling = <$inner as $crate::Scalar>::SPELLING;
+
             fn to_value(&self) -> $crate::Value {
                 $crate::Scalar::to_value(&self.0)
+            }
+
+            #[inline]
+            fn lend<'a>(&'a self, buffer: &'a mut $crate::__private::Buffer) -> $crate::__private::Lent<'a> {
+                $crate::Scalar::lend(&self.0, buffer)
+            }
+
+            #[inline]
+            fn from_text(text: &str) -> ::core::option::Option<Self> {
+                ::core::option::Option::Some(Self($crate::Scalar::from_text(text)?))
             }
 
             fn from_value(value: $crate::Value) -> ::core::option::Option<Self> {
@@ -353,10 +392,10 @@ macro_rules! __newtype {
             }
         }
 
-        $crate::__text!($name, |text| $model.parse($ty, text));
+        $crate::__text!($name, |text| $model().parse($ty, text));
     };
-    ($name:ident($inner:ty), $model:ident[$ty:literal]) => {
-        $crate::__newtype!($name($inner) -> $inner, $model[$ty]);
+    ($name:ident($inner:ty), model: $model:path, ty: $ty:literal) => {
+        $crate::__newtype!($name($inner) -> $inner, model: $model, ty: $ty);
     };
 }
 
