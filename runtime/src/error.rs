@@ -72,6 +72,9 @@ pub enum ErrorInfo {
     EditId(String),
     /// The session that holds a lock, or 0 if no session does.
     SessionId(u32),
+    /// A module that the data names and the schema does not implement: its name, or from XML its
+    /// namespace. It is not sent to peers.
+    MissingModule(String),
 }
 
 /// One or more faults in data or in an operation.

@@ -14,6 +14,7 @@ mod companion;
 pub mod datastore;
 mod diff;
 mod dispatch;
+mod document;
 mod edit;
 mod error;
 mod flow;
@@ -33,6 +34,7 @@ pub use attributes::{Insert, InsertKey, InsertValue, IsDefault, Operation};
 pub use codec::{AnyData, Content, Finding, Format, Parsed, Reader};
 pub use diff::{Change, ChangeKind, Diff, Placement};
 pub use dispatch::{Call, Dispatcher};
+pub use document::ReaderAt;
 pub use edit::{DefaultOperation, Patch};
 #[doc(hidden)]
 pub use edit::{Named, Proposal};

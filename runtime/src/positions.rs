@@ -7,6 +7,10 @@ pub(crate) struct Positions {
 }
 
 impl Positions {
+    pub(crate) fn is_empty(&self) -> bool {
+        self.first == 0 && self.others.is_empty()
+    }
+
     #[inline]
     pub(crate) fn contains(&self, position: usize) -> bool {
         let word =

@@ -12,7 +12,7 @@ const EVERYTHING: &str = r#"{"shop:shop": {
     "queue": "unlimited", "days": "weekday weekend", "size": "small", "size-again": "small",
     "network": "2001:db8::/32", "gateway": "192.0.2.1", "favourite": "/shop:shop/shelf[aisle='a'][level='1']/holds",
     "homegrown": "shop:russet", "tag": ["z", "a", "m"], "@tag": [null, {"shop:note": "second"}],
-    "extra": {"@": {"shop:note": "any"}, "shop:shop": {"cash": 3}},
+    "extra": {"@": {"shop:note": "any"}, "shop": {"cash": 3}},
     "delivery": {},
     "item": [{"@": {"shop:grade": "bad"}, "sku": "B-2", "kind": "shop-extras:lemon", "price": "0.5"}, {"sku": "A-1"}],
     "shelf": [{"aisle": "a", "level": 1, "holds": "B-2"}],

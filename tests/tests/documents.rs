@@ -193,3 +193,40 @@ fn an_update_follows_a_path_through_text() {
         assert_eq!(error.app_tag(), Some("must-violation"));
     }
 }
+
+#[test]
+fn only_a_reader_that_infers_takes_parts_and_foreign_wrappers() {
+    let schema = schema(PLAIN);
+    for text in [r#"{"m:s":"a"}"#, "<config xmlns='urn:v'><t xmlns='urn:m'><s>a</s></t></config>"] {
+        assert!(Reader::new().read_tree(&schema, text).is_err(), "{text}");
+        let read = Reader::new().infer(true).read_tree(&schema, text).unwrap();
+        assert_eq!(read.value.to_json().unwrap(), document(r#""s":"a""#));
+    }
+}
+
+#[test]
+fn a_request_whose_operation_the_schema_lacks_is_read_for_its_payload() {
+    let request =
+        format!("<rpc><edit-config><config>{}</config></edit-config></rpc>", document("<s>a</s>"));
+    let read = Reader::new().infer(true).read_tree(&schema(PLAIN), request).unwrap();
+    assert_eq!(
+        (read.content, read.value.to_json().unwrap()),
+        (Content::Edit, document(r#""s":"a""#))
+    );
+    assert!(read.findings[0].to_string().starts_with("warning: only the `config`"));
+}
+
+/// Stores are checked with the types alone, so they open whatever such values they hold.
+#[test]
+fn a_type_takes_values_that_its_description_does_not() {
+    let module = "module m { namespace urn:m; prefix m; import ietf-yang-types { prefix y; }
+        leaf d { type y:date-and-time; } leaf x { type y:xpath1.0; } }";
+    let schema =
+        yang_parser::Compiler::new().source("m.yang", module).compile().unwrap().into_schema();
+    let json = r#"{"m:d":"0000-00-00T00:00:00Z","m:x":"]["}"#;
+    let valid = Tree::from_json(&schema, json).unwrap().validate(Content::Config).unwrap();
+    assert_eq!(valid.to_json().unwrap(), json);
+    assert!(Reader::new().validate(&schema, json, None).is_err());
+    let findings = Reader::new().lenient(true).validate(&schema, json, None).unwrap().findings;
+    assert_eq!(findings.iter().filter(|finding| finding.is_warning()).count(), 2);
+}

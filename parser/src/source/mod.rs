@@ -3,6 +3,7 @@
 mod decode;
 pub(crate) mod document;
 mod library;
+mod locate;
 mod text;
 mod wanted;
 mod xml;

@@ -123,7 +123,11 @@ impl AnyData {
         let (root, mut sink) = (node.schema().root(), Builder::default());
         let reader =
             Reader { allows_foreign: true, is_bare: true, ..Reader::new().format(self.format()) };
-        reader.read_into(self.text().as_bytes(), Top::Children(root), &mut sink).ok()?;
+        let qualify =
+            |name: &str| (!name.contains(':')).then(|| format!("{}:{name}", node.module().name()));
+        let json = self.json().map(|json| renamed(json.clone(), qualify).to_text(Layout::Compact));
+        let text = json.map_or_else(|| self.text(), Cow::Owned);
+        reader.read_into(text.as_bytes(), Top::Children(root), &mut sink).ok()?;
         let branch = Some(sink.into_branch()).filter(|branch| !branch.is_empty())?;
         super::write(&branch, root, to, Layout::Compact).ok()
     }
@@ -162,16 +166,33 @@ impl AnyData {
         if let Some(json) =
             self.convert_by_schema(node, Format::Json).and_then(|text| Json::parse(&text).ok())
         {
-            return Ok(Cow::Owned(json));
+            let simple = |name: &str| {
+                name.strip_prefix(node.module().name())?.strip_prefix(':').map(String::from)
+            };
+            return Ok(Cow::Owned(renamed(json, simple)));
         }
-        let json =
-            xml_to_json(&mut Cursor::new(&fragment.content, Some(node.schema())), node, None)?;
+        let mut cursor = Cursor::new(&fragment.content, Some(node.schema()));
+        let json = xml_to_json(&mut cursor, node, &node.qname())?;
         Ok(Cow::Owned(if json == Json::String(String::new()) {
             Json::Object(Vec::new())
         } else {
             json
         }))
     }
+}
+
+/// Renames the members of an object, and their annotations. In a document each has its module, but
+/// in an anydata only those of another module than the anydata's (RFC 7951 section 4).
+fn renamed(mut json: Json, rename: impl Fn(&str) -> Option<String>) -> Json {
+    if let Json::Object(members) = &mut json {
+        for (name, _) in members {
+            let at = usize::from(name.starts_with('@'));
+            if let Some(new) = rename(&name[at..]) {
+                name.replace_range(at.., &new);
+            }
+        }
+    }
+    json
 }
 
 /// `parent` is the name that members inherit their module from, and the element round them.
@@ -225,7 +246,7 @@ fn json_to_xml(
 }
 
 /// Reads to the end of the element `parent`. With no types at hand, every value is a string.
-fn xml_to_json(cursor: &mut Cursor<'_>, node: Node<'_>, parent: Option<&QName>) -> Result<Json> {
+fn xml_to_json(cursor: &mut Cursor<'_>, node: Node<'_>, parent: &QName) -> Result<Json> {
     let (mut text, mut members) = (String::new(), Vec::<(String, Vec<Json>)>::new());
     let mut places = foldhash::HashMap::default();
     loop {
@@ -250,12 +271,8 @@ fn xml_to_json(cursor: &mut Cursor<'_>, node: Node<'_>, parent: Option<&QName>) 
         if name.module().is_none() {
             return Err(unknown_module(&name, "name"));
         }
-        let member = if parent.is_some_and(|parent| parent.same_module(&name)) {
-            name.name()
-        } else {
-            name.as_str()
-        };
-        let value = xml_to_json(cursor, node, Some(&name))?;
+        let member = if parent.same_module(&name) { name.name() } else { name.as_str() };
+        let value = xml_to_json(cursor, node, &name)?;
         let at = *places.entry(name.clone()).or_insert_with(|| {
             members.push((member.into(), Vec::new()));
             members.len() - 1

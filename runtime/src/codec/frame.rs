@@ -5,7 +5,7 @@ use yang_schema::raw::ModuleId;
 use yang_schema::{Node, NodeKind, Predicate, Step, Value};
 
 use super::outline::{Member, Outline};
-use super::reading::{Flow, Reading};
+use super::reading::{Flow, Reading, Top};
 use super::{AnyData, Content};
 use crate::annotations::Child;
 use crate::flow::{Sink, keys_predicate, step};
@@ -72,14 +72,30 @@ impl<'s, 'k> Frame<'s, 'k> {
         }
     }
 
-    /// The frame round the one instance of `node` that a document holds.
-    pub(super) fn around(
-        reading: &mut Reading<'s>,
-        node: Node<'s>,
-        sink: &'k mut dyn Sink,
-    ) -> Self {
+    /// The frame of a document: that of its node, or the one round its one instance.
+    pub(super) fn top(reading: &mut Reading<'s>, top: Top<'s>, sink: &'k mut dyn Sink) -> Self {
+        let Top::Instance(node) = top else { return Self::open(reading, top.node(), 0, sink) };
         let frame = Self::open(reading, node.data_parent().unwrap_or(node), 0, sink);
         Self { only: Some(node), key_count: 0, ..frame }
+    }
+
+    /// Ends the frame of a document. An entry whose path is given need not repeat its keys.
+    pub(super) fn close_top(&mut self, reading: &mut Reading<'s>, mut flow: Flow) -> Flow {
+        reading.took_nothing = self.seen.is_empty();
+        let given = reading.above.last().filter(|_| self.only.is_none());
+        if let Some(predicate) = given.map(|hop| hop.predicate.clone()) {
+            let keys = if let Predicate::Keys(keys) = predicate { keys } else { Vec::new() };
+            for (at, (name, value)) in keys.into_iter().enumerate() {
+                let own = reading.keys[self.keys + at].replace(value.clone());
+                if let Some(own) = own.filter(|own| *own != value && flow.is_ok()) {
+                    let message =
+                        format!("the key `{name}` is `{own}` here, but `{value}` in the path");
+                    flow = Err(reading.stop((Error::new(ErrorTag::InvalidValue, message), 0)));
+                }
+            }
+            self.key_count = 0;
+        }
+        self.close(reading, flow).map(drop)
     }
 
     /// The first data child that `is_next` accepts, of those that follow the last one in the schema.
@@ -119,6 +135,25 @@ impl<'s, 'k> Frame<'s, 'k> {
 
     pub(super) fn is_expression(&self, child: Node<'s>) -> bool {
         self.outline.members.get(child.position()).is_some_and(|member| member.is_expression)
+    }
+
+    #[inline]
+    pub(super) fn may_doubt(&self, reading: &Reading<'s>, child: Node<'s>) -> bool {
+        reading.options.doubts
+            && self.outline.members.get(child.position()).is_some_and(|member| member.is_described)
+    }
+
+    /// As [`guess`](Self::guess), for a name that is of another module. Where the child is also
+    /// there under its right name, the other is some vendor's own node. `comes` looks ahead for it.
+    pub(super) fn guess_again(
+        &mut self,
+        reading: &mut Reading<'s>,
+        name: &str,
+        comes: impl FnOnce(Node<'s>) -> bool,
+    ) -> Option<Node<'s>> {
+        let node = self.guess(reading, name)?;
+        let is_free = || !self.has_seen(node.position()) && !comes(node);
+        reading.guesses.entry((self.offset, node.id())).or_insert_with(is_free).then_some(node)
     }
 
     /// The child of this name in whatever module, if only one has such a child.

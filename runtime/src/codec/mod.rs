@@ -1,14 +1,19 @@
 //! XML (RFC 7950) and JSON (RFC 7951), with annotations (RFC 7952).
 
 mod any;
+mod chunks;
 mod frame;
+pub(crate) mod head;
 pub(crate) mod json;
+mod meaning;
+pub(crate) mod missing;
 mod opaque;
 mod outline;
 mod places;
 mod reader;
 mod reading;
 mod scan;
+pub(crate) mod start;
 pub(crate) mod text;
 pub(crate) mod unions;
 pub(crate) mod xml;
@@ -18,7 +23,7 @@ pub(crate) use any::placed;
 pub(crate) use outline::Outlines;
 pub(crate) use places::Places;
 pub use reader::{Content, Finding, Parsed, Reader};
-pub(crate) use reading::{Malformed, Reading, Top};
+pub(crate) use reading::{Malformed, Reading, Top, refuse_if_skipped};
 use yang_schema::{Annotation, Node, QName, Schema, Value};
 
 use crate::attributes::Attribute;
@@ -78,9 +83,18 @@ pub(crate) fn write_children<'a>(
     node: Node<'_>,
     format: Format,
 ) -> Result<String> {
+    write_children_in(source, node, format, Layout::Compact)
+}
+
+pub(crate) fn write_children_in<'a>(
+    source: impl Source<'a>,
+    node: Node<'_>,
+    format: Format,
+    layout: Layout,
+) -> Result<String> {
     match format {
-        Format::Xml => xml::write_children(source, node),
-        Format::Json => json::write_children(source, node),
+        Format::Xml => xml::write_children(source, node, layout),
+        Format::Json => json::write_children(source, node, layout),
     }
 }
 

@@ -33,6 +33,8 @@ pub(super) struct Member {
     /// The type of a leaf or leaf-list, if reading a value takes nothing but parsing it.
     pub(super) plain_type: Option<TypeId>,
     pub(super) is_expression: bool,
+    /// Whether its type's description says more than the patterns do.
+    pub(super) is_described: bool,
     /// The choices and cases that it lies in, innermost first.
     pub(super) cases: Box<[(NodeId, NodeId)]>,
 }
@@ -111,6 +113,7 @@ impl Member {
             is_in_other_module,
             plain_type: node.ty().filter(is_plain).map(|ty| ty.resolved().raw_id()),
             is_expression,
+            is_described: node.ty().is_some_and(super::meaning::is_described),
             cases: node.cases().map(|case| (case.raw().parent, case.id())).collect(),
         }
     }

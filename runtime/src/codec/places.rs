@@ -4,8 +4,9 @@
 use foldhash::HashMap;
 use yang_schema::{InstanceIdentifier, Node, NodeKind, Predicate, Schema, Step, Value};
 
+use super::start::Start;
 use super::text::Positions;
-use super::{AnyData, Reader, Reading, Top};
+use super::{AnyData, Reading};
 use crate::flow::{Sink, keys_predicate};
 use crate::{Annotations, Error, Result};
 
@@ -21,24 +22,28 @@ pub(crate) struct Places {
 
 impl Places {
     /// Gives each error the position of its node, or of the nearest one above that is there.
-    pub(crate) fn locate(reader: Reader, schema: &Schema, document: &[u8], errors: &mut [Error]) {
-        let Ok(text) = super::text::decode(document) else { return };
-        let root = Self::of(Reading::new(schema, reader), &text);
+    pub(crate) fn locate<'s>(
+        start: &Start<'s>,
+        schema: &'s Schema,
+        text: &str,
+        errors: &mut [Error],
+    ) {
+        let root = Self::of(start.reading(schema), text);
         let offset = |error: &Error| error.path().map_or(0, |path| root.offset(path));
         errors.sort_by_cached_key(offset);
-        let mut positions = Positions::new(&text);
+        let mut positions = Positions::new(text);
         errors.iter_mut().for_each(|error| error.set_position(positions.of(offset(error))));
     }
 
-    pub(super) fn of(mut reading: Reading<'_>, text: &str) -> Self {
+    pub(crate) fn of(mut reading: Reading<'_>, text: &str) -> Self {
         let mut root = Self::default();
         reading.tells_offsets = true;
         // It has been read once, so it is read again.
-        drop(reading.document(text, Top::Children(reading.schema.root()), &mut root));
+        drop(reading.rooted(text, &mut root));
         root
     }
 
-    pub(super) fn offset(&self, path: &InstanceIdentifier) -> usize {
+    pub(crate) fn offset(&self, path: &InstanceIdentifier) -> usize {
         let mut steps = path.steps().iter();
         let found = std::iter::successors(Some(self), |places| places.children.get(steps.next()?));
         found.last().map_or(0, |places| places.offset)
@@ -96,7 +101,10 @@ impl Sink for Places {
             self.coming.pop();
             return Ok(());
         }
-        inner.keys.sort();
+        // A key that a part of a tree repeats replaces the one of its path.
+        inner.keys.reverse();
+        inner.keys.sort_by_key(|&(position, _)| position);
+        inner.keys.dedup_by_key(|&mut (position, _)| position);
         let mut predicate = keys_predicate(node, inner.keys.drain(..).map(|(_, value)| value));
         if node.kind() == NodeKind::List && predicate == Predicate::None {
             predicate = Predicate::Position(

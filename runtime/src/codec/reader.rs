@@ -1,13 +1,12 @@
 //! The options of reading.
 
 use std::fmt;
-use std::sync::Arc;
 
-use yang_schema::Schema;
+use yang_schema::InstanceIdentifier;
 
 use super::{Format, Reading, Top};
 use crate::flow::Sink;
-use crate::{Data, Error, Result, Tree};
+use crate::{Data, Error, Result};
 
 /// What a document holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -42,6 +41,9 @@ pub struct Reader {
     pub(crate) allows_foreign: bool,
     /// Whether the wrappers of protocols are unknown nodes, as dropping them would lose content.
     pub(crate) is_bare: bool,
+    pub(crate) infers: bool,
+    /// Whether values are held to the descriptions of the standard types.
+    pub(crate) doubts: bool,
 }
 
 /// What a [`Reader`] has read.
@@ -50,22 +52,46 @@ pub struct Reader {
 pub struct Parsed<T> {
     /// The data.
     pub value: T,
-    /// What lenient reading skipped or repaired, in the order of the document.
+    /// The warnings, and what lenient reading skipped or repaired, in the order of the document.
     pub findings: Vec<Finding>,
     /// What the document held: the narrowest kind that fits, unless one was asked for.
     pub content: Content,
+    /// The instance whose children the document held: the root, unless it is a part of a tree.
+    /// An entry whose keys are not known is given by position, and in the tree its keys are empty.
+    pub at: InstanceIdentifier,
 }
 
-/// A fault that lenient reading went past.
+impl<T> Parsed<T> {
+    pub(crate) fn with<U>(self, value: U) -> Parsed<U> {
+        Parsed { value, findings: self.findings, content: self.content, at: self.at }
+    }
+}
+
+/// A fault that reading went past.
 #[derive(Clone, Debug)]
 pub struct Finding {
     pub(crate) error: Error,
     pub(crate) is_repaired: bool,
     /// Whether even strict reading lets it pass.
     pub(crate) is_tolerated: bool,
+    pub(crate) is_warning: bool,
 }
 
 impl Finding {
+    pub(crate) fn warning(error: Error) -> Self {
+        Self { error, is_repaired: true, is_tolerated: true, is_warning: true }
+    }
+
+    pub(crate) fn is_skipped(&self) -> bool {
+        !self.is_repaired && !self.is_warning
+    }
+
+    /// Whether it only points something out, such as a date that does not exist, and the data is
+    /// as it was written.
+    pub fn is_warning(&self) -> bool {
+        self.is_warning
+    }
+
     /// The fault, as strict reading would report it.
     pub fn error(&self) -> &Error {
         &self.error
@@ -79,7 +105,8 @@ impl Finding {
 
 impl fmt::Display for Finding {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}: {}", if self.is_repaired { "repaired" } else { "skipped" }, self.error)
+        let action = if self.is_repaired { "repaired" } else { "skipped" };
+        write!(f, "{}: {}", if self.is_warning { "warning" } else { action }, self.error)
     }
 }
 
@@ -93,6 +120,14 @@ impl Reader {
     #[must_use]
     pub fn lenient(self, is_lenient: bool) -> Self {
         Self { is_lenient, ..self }
+    }
+
+    /// Reads trees from documents as people and tools save them, where a protocol would know what
+    /// to expect: a part of a tree that fits only one node, another vendor's `<config>`, or a
+    /// request or YANG Patch, whose payload is then checked too.
+    #[must_use]
+    pub fn infer(self, infers: bool) -> Self {
+        Self { infers, doubts: infers, ..self }
     }
 
     /// Accepts only this format.
@@ -114,24 +149,7 @@ impl Reader {
     /// If the document is malformed or, unless the reader is lenient, does not fit the schema.
     pub fn read<T: Data>(&self, document: impl AsRef<[u8]>) -> Result<Parsed<T>> {
         let mut value = T::default();
-        let Parsed { findings, content, .. } =
-            crate::typed::read(*self, document.as_ref(), &mut value, T::place())?;
-        Ok(Parsed { value, findings, content })
-    }
-
-    /// Reads a tree of any schema.
-    ///
-    /// # Errors
-    ///
-    /// As [`read`](Self::read).
-    pub fn read_tree(
-        &self,
-        schema: &Arc<Schema>,
-        document: impl AsRef<[u8]>,
-    ) -> Result<Parsed<Tree>> {
-        let text = super::text::decode(document.as_ref())?;
-        // A document that is not said to be anything may be an edit, or a filtered reply.
-        super::unions::read_tree(*self, schema, &text, self.content.is_some())
+        Ok(crate::typed::read(*self, document.as_ref(), &mut value, T::place())?.with(value))
     }
 
     pub(crate) fn format_of(self, text: &str) -> Format {

@@ -3,13 +3,19 @@
 //! A reader always goes on past a fault, repairing what it can. Strict reading then fails with all
 //! the faults, and lenient reading returns them.
 
-use yang_schema::lexical::{Notation, Prefixes, Qualifier, is_yang_space};
+use foldhash::HashMap;
+use yang_schema::lexical::{JsonKind, ModuleNames, Notation, Prefixes, Qualifier, is_yang_space};
 use yang_schema::{Builtin, Module, Node, NodeId, NodeKind, QName, Schema, Step, Type, Value};
 
+use super::meaning::{self, Doubt, Meaning};
+use super::missing;
+use super::outline::Member;
+use super::start::Shape;
 use super::text::Positions;
 use super::unions::Unions;
 use super::{Content, Definition, Finding, Format, Outlines, Parsed, Reader, json, xml};
 use crate::flow::{Sink, step};
+use crate::tree::{Hop, path_of};
 use crate::{Annotations, Error, ErrorInfo, ErrorTag, Result};
 
 /// Strict reading stops after this many faults.
@@ -54,7 +60,16 @@ pub(crate) struct Reading<'s> {
     pub(super) cases: Vec<(NodeId, NodeId, NodeId)>,
     /// For the open list entries, the key values that have been read.
     pub(super) keys: Vec<Option<Value>>,
-    pub(super) unions: Unions,
+    pub(crate) unions: Unions,
+    /// As [`Start`](super::start::Start) has them.
+    pub(super) above: Vec<Hop<'s>>,
+    pub(super) shape: Shape<'s>,
+    /// Whether [`Shape::Payload`] has found one.
+    pub(crate) has_payload: bool,
+    /// Whether no node at the top of the document was taken.
+    pub(super) took_nothing: bool,
+    /// By the offset of an instance, the children that a name of the wrong module may stand for.
+    pub(super) guesses: HashMap<(usize, NodeId), bool>,
 }
 
 impl<'s> Reading<'s> {
@@ -71,6 +86,11 @@ impl<'s> Reading<'s> {
             cases: Vec::new(),
             keys: Vec::new(),
             unions: Unions::default(),
+            above: Vec::new(),
+            shape: Shape::Children,
+            has_payload: false,
+            took_nothing: false,
+            guesses: HashMap::default(),
         }
     }
 
@@ -80,14 +100,18 @@ impl<'s> Reading<'s> {
         top: Top<'s>,
         sink: &mut dyn Sink,
     ) -> Result<Parsed<()>> {
-        let flow = match self.options.format_of(text) {
-            Format::Xml => xml::read(self, text, top, sink),
-            Format::Json => json::read(self, text, top, sink),
-        };
+        let hops = self.above.clone();
+        let flow = self.within(&hops, sink, &mut |this, sink| match this.options.format_of(text) {
+            Format::Xml => xml::read(this, text, top, sink),
+            Format::Json => json::read(this, text, top, sink),
+        });
         let mut above: Vec<_> =
             std::iter::successors(top.node().data_parent(), |node| node.data_parent()).collect();
         above.pop();
-        self.prepend(0, &above.into_iter().rev().map(step).collect::<Vec<_>>());
+        let (mut steps, at): (Vec<_>, _) =
+            (above.into_iter().rev().map(step).collect(), path_of(&hops));
+        steps.iter_mut().zip(at.steps()).for_each(|(step, known)| step.clone_from(known));
+        self.prepend(0, &steps);
         if flow.is_err() && self.options.is_lenient {
             self.findings.drain(..self.findings.len().saturating_sub(1));
         }
@@ -101,7 +125,10 @@ impl<'s> Reading<'s> {
             |finding: &Finding| finding.is_tolerated || (self.options.is_lenient && flow.is_ok());
         let (findings, faults): (Vec<_>, Vec<_>) = placed.partition(may_pass);
         Error::gather(faults.into_iter().map(|finding| finding.error))?;
-        Ok(Parsed { value: (), findings, content: self.content })
+        if self.took_nothing {
+            refuse_if_skipped(&findings)?;
+        }
+        Ok(Parsed { value: (), findings, content: self.content, at })
     }
 
     fn note(&mut self, error: Error, offset: usize, is_repaired: bool) -> Flow {
@@ -112,7 +139,8 @@ impl<'s> Reading<'s> {
         if !is_tolerated {
             self.faults += 1;
         }
-        self.findings.push((Finding { error, is_repaired, is_tolerated }, offset));
+        self.findings
+            .push((Finding { error, is_repaired, is_tolerated, is_warning: false }, offset));
         if self.options.is_lenient || self.faults < MAX_FAULTS { Ok(()) } else { Err(Stop) }
     }
 
@@ -128,8 +156,53 @@ impl<'s> Reading<'s> {
 
     #[cold]
     pub(super) fn stop(&mut self, (error, offset): Malformed) -> Stop {
-        self.findings.push((Finding { error, is_repaired: false, is_tolerated: false }, offset));
+        let fault = Finding { error, is_repaired: false, is_tolerated: false, is_warning: false };
+        self.findings.push((fault, offset));
         Stop
+    }
+
+    /// Notes a fault that changes nothing in the data, and that only lenient reading goes past.
+    #[cold]
+    pub(super) fn objected(&mut self, error: Error, offset: usize) -> Flow {
+        let flow = self.skipped(error, offset);
+        self.findings.last_mut().into_iter().for_each(|(last, _)| last.is_warning = true);
+        flow
+    }
+
+    /// Whether a value takes a look by [`doubt`](Self::doubt).
+    #[inline(always)]
+    pub(super) fn may_doubt(&self, member: &Member) -> bool {
+        member.is_described && self.options.doubts
+    }
+
+    /// Notes a value of `node` that is not what its type describes.
+    #[inline(never)]
+    pub(super) fn doubt(
+        &mut self,
+        (node, ty): (Node<'_>, Type<'_>),
+        value: &Value,
+        prefixes: &dyn Prefixes,
+        offset: usize,
+    ) -> Flow {
+        match meaning::doubt(ty, value, prefixes) {
+            Some(Doubt::Fault(error)) => return self.objected(error.below(step(node)), offset),
+            Some(Doubt::Warning(error)) => {
+                self.findings.push((Finding::warning(error.below(step(node))), offset))
+            }
+            None => {}
+        }
+        Ok(())
+    }
+
+    /// Notes an `eventTime` that is no time (RFC 5277 section 2.2.1).
+    pub(super) fn event_time(&mut self, text: &str, offset: usize) {
+        let names = ModuleNames { default: None, allow_foreign: true };
+        if self.options.doubts
+            && let Some(Doubt::Warning(error)) =
+                Meaning::DateAndTime.doubt(self.schema, text, &names)
+        {
+            self.findings.push((Finding::warning(error), offset));
+        }
     }
 
     /// Notes that the sink has refused a child, if it has.
@@ -180,9 +253,10 @@ impl<'s> Reading<'s> {
     ) -> Flow<Result<Value>> {
         let error = match ty.parse_in(text, notation, prefixes) {
             Ok(value) => return Ok(Ok(value)),
-            Err(error) => Error::from(error).below(step(node)),
+            Err(error) => missing::blame_value(error.into(), self.schema, text, prefixes),
         };
-        match self.options.is_lenient.then(|| repair(ty, text, prefixes)).flatten() {
+        let error = error.below(step(node));
+        match self.options.is_lenient.then(|| repair(ty, (text, notation), prefixes)).flatten() {
             Some(value) => self.repaired(error, offset).map(|()| Ok(value)),
             None => Ok(Err(error)),
         }
@@ -200,6 +274,9 @@ impl<'s> Reading<'s> {
         let (name, value) = match definition {
             Definition::Module(annotation) => {
                 let value = self.any_value(node, annotation.ty(), written, prefixes, offset)?;
+                if let (Ok(value), true) = (&value, self.options.doubts) {
+                    self.doubt((node, annotation.ty()), value, prefixes, offset)?;
+                }
                 (
                     annotation.qname().clone(),
                     value.map_err(|error| error.with_tag(ErrorTag::BadAttribute)),
@@ -237,7 +314,7 @@ impl<'s> Reading<'s> {
     pub(super) fn unknown_annotation(
         &mut self,
         node: Node<'_>,
-        name: &str,
+        (name, module): (&str, &str),
         value: &str,
         offset: usize,
     ) -> Flow {
@@ -248,7 +325,7 @@ impl<'s> Reading<'s> {
         .with_rule("RFC 7952 4")
         .with_info(ErrorInfo::BadAttribute(name.into()))
         .with_info(ErrorInfo::BadElement(node.name().into()));
-        self.skipped(error.below(step(node)), offset)
+        self.skipped(missing::blame(error, self.schema, module).below(step(node)), offset)
     }
 
     /// Whether the document may hold what only `content` has. Notes that it does.
@@ -274,6 +351,16 @@ impl<'s> Reading<'s> {
         }
         is_accepted
     }
+}
+
+/// For a document of which nothing is left: that is a failure if anything was skipped.
+pub(crate) fn refuse_if_skipped(findings: &[Finding]) -> Result<()> {
+    if !findings.iter().any(Finding::is_skipped) {
+        return Ok(());
+    }
+    let all = Error::new(ErrorTag::OperationFailed, "nothing in the document fits the modules");
+    let faults = findings.iter().filter(|finding| finding.is_skipped()).take(MAX_FAULTS);
+    Error::gather(faults.map(|finding| finding.error.clone()).chain([all]))
 }
 
 fn blame_attribute(error: Error, node: Node<'_>, name: &QName) -> Error {
@@ -304,7 +391,11 @@ impl Prefixes for Forgiving<'_> {
 
 /// The value that a device means by text of the wrong JSON kind, with padding or a loose prefix.
 #[cold]
-fn repair(ty: Type<'_>, text: &str, prefixes: &dyn Prefixes) -> Option<Value> {
+fn repair(
+    ty: Type<'_>,
+    (text, notation): (&str, Notation),
+    prefixes: &dyn Prefixes,
+) -> Option<Value> {
     let attempt = |text: &str| {
         let parse = |prefixes| ty.parse_in(text, Notation::Text, prefixes).ok();
         parse(prefixes).or_else(|| ty.parse_in(text, Notation::Text, &Forgiving(prefixes)).ok())
@@ -316,7 +407,10 @@ fn repair(ty: Type<'_>, text: &str, prefixes: &dyn Prefixes) -> Option<Value> {
         let is_zero = !fraction.is_empty() && fraction.bytes().all(|digit| digit == b'0');
         attempt(whole).filter(|value| is_zero && value.as_integer().is_some())
     };
+    let is_set =
+        text == "true" && matches!(notation, Notation::Json(JsonKind::Boolean | JsonKind::String));
     attempt(text)
+        .or_else(|| ty.check(&Value::Empty).ok().filter(|_| is_set))
         .or_else(whole)
         .or_else(|| attempt(text.trim_matches(is_yang_space)))
         .or_else(|| attempt(&unwrapped()?))

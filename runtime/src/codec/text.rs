@@ -6,8 +6,20 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use crate::{Error, ErrorTag, Position, Result};
 
-/// Follows a byte-order mark or an XML declaration, and drops NETCONF's end-of-message mark.
+/// Follows a byte-order mark or an XML declaration, and drops NETCONF's framing.
 pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
+    // A chunk may end inside a character, but a file that was saved in UTF-16 is decoded first.
+    if let Some(message) = super::chunks::join(bytes)? {
+        return characters(&message).map(|text| text.into_owned().into());
+    }
+    let text = characters(bytes)?;
+    Ok(match super::chunks::join(text.as_bytes())? {
+        Some(message) => String::from_utf8_lossy(&message).into_owned().into(),
+        None => text,
+    })
+}
+
+fn characters(bytes: &[u8]) -> Result<Cow<'_, str>> {
     let (encoding, mark) = match (Encoding::for_bom(bytes), bytes) {
         (Some(marked), _) => marked,
         (None, [0, 1..=255, ..]) => (UTF_16BE, 0),

@@ -3,25 +3,23 @@
 //! Such a member takes a value only if its target exists, which shows only in the whole document.
 //! Where one is missing, the document is read again, as a later member needs the text as written.
 
-use std::sync::Arc;
-
 use foldhash::HashMap;
-use yang_schema::{Builtin, Node, NodeId, Schema, Type};
-
-use super::{Places, Reading, Top};
-use crate::tree::Builder;
-use crate::validate::{later_members, plain_members};
-use crate::{Content, Parsed, Reader, Result, Tree};
-
-/// A value that changes its member can take a leafref to it along, and so on, but not for long.
-const MAX_READINGS: usize = 8;
+use yang_schema::{Builtin, Node, NodeId, Type};
 
 #[derive(Default)]
-pub(super) struct Unions {
+pub(crate) struct Unions {
     /// The nodes with a union that have been read, and whether it has such a member.
     refers: HashMap<NodeId, bool>,
     /// By the offset of a value, the member to read it as.
-    chosen: HashMap<usize, usize>,
+    pub(crate) chosen: HashMap<usize, usize>,
+}
+
+/// The members of a union, or of the union that a leafref leads to, with nested unions spread out.
+pub(crate) fn plain_members(ty: Type<'_>) -> Vec<Type<'_>> {
+    let spread = |member| {
+        if Type::builtin(member) == Builtin::Union { plain_members(member) } else { vec![member] }
+    };
+    ty.resolved().members().flat_map(spread).collect()
 }
 
 /// Whether a type is a union with such a member.
@@ -31,6 +29,11 @@ pub(super) fn refers(ty: Type<'_>) -> bool {
 }
 
 impl Unions {
+    /// The nodes that have been read whose union has such a member.
+    pub(crate) fn referring(&self) -> impl Iterator<Item = NodeId> {
+        self.refers.iter().filter_map(|(&node, &refers)| refers.then_some(node))
+    }
+
     /// The member that the value at `offset` has turned out to be of.
     #[inline]
     pub(super) fn member<'s>(
@@ -44,39 +47,5 @@ impl Unions {
         }
         self.refers.entry(node.id()).or_insert_with(|| refers(ty));
         self.chosen.get(&offset).and_then(|&at| plain_members(ty).get(at).copied())
-    }
-}
-
-/// Reads a tree. If `is_whole` and it is the content of a datastore, it has all the targets.
-pub(crate) fn read_tree(
-    reader: Reader,
-    schema: &Arc<Schema>,
-    text: &str,
-    is_whole: bool,
-) -> Result<Parsed<Tree>> {
-    let (mut chosen, mut readings) = (HashMap::default(), 0);
-    loop {
-        let start = || {
-            let mut reading = Reading::new(schema, reader);
-            reading.unions.chosen.clone_from(&chosen);
-            reading
-        };
-        let (mut reading, mut sink) = (start(), Builder::default());
-        let Parsed { findings, content, .. } =
-            reading.document(text, Top::Children(schema.root()), &mut sink)?;
-        let (tree, known) = (Tree::from_branch(schema.clone(), sink.into_branch()), chosen.len());
-        let has_targets =
-            is_whole && matches!(content, Content::Config | Content::Data | Content::Operational);
-        let nodes = reading.unions.refers.iter().filter(|&(_, &refers)| refers && has_targets);
-        let moves: Vec<_> =
-            nodes.flat_map(|(node, _)| later_members(&tree, node.of(schema))).collect();
-        if !moves.is_empty() {
-            let places = Places::of(start(), text);
-            chosen.extend(moves.iter().map(|(path, member)| (places.offset(path), *member)));
-        }
-        readings += 1;
-        if chosen.len() == known || readings == MAX_READINGS {
-            return Ok(Parsed { value: tree, findings, content });
-        }
     }
 }

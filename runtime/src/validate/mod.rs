@@ -3,6 +3,7 @@
 mod analysis;
 mod check;
 mod index;
+mod part;
 mod unions;
 mod update;
 
@@ -13,15 +14,14 @@ pub(crate) use analysis::Analysis;
 use analysis::Kind;
 use check::{Checker, Scope};
 use index::Index;
-pub(crate) use unions::{later_members, plain_members};
+pub(crate) use unions::later_members;
 use update::Update;
-use yang_schema::{InstanceIdentifier, Node, NodeId, NodeKind, Schema};
+use yang_schema::{InstanceIdentifier, Node, NodeId, NodeKind};
 
-use crate::codec::Places;
 use crate::flow::step;
 use crate::tree::{Branch, Child, path_of};
 use crate::xpath::{Accessible, Holds, Instance, Judge, Veil};
-use crate::{Content, Error, ErrorTag, Format, Parsed, Reader, Result, Tree};
+use crate::{Content, Error, ErrorTag, Result, Tree};
 
 /// A tree that has been validated. It dereferences to the tree.
 #[derive(Clone)]
@@ -192,46 +192,6 @@ impl Deref for Valid {
 impl std::fmt::Debug for Valid {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_tuple("Valid").field(&self.tree).finish()
-    }
-}
-
-impl Reader {
-    /// Reads a tree and validates it. Errors and warnings have their positions in the document.
-    ///
-    /// With `operational`, a message is also checked against that state.
-    ///
-    /// # Errors
-    ///
-    /// As [`read_tree`](Self::read_tree) and [`Tree::validate`].
-    pub fn validate(
-        &self,
-        schema: &Arc<Schema>,
-        document: impl AsRef<[u8]>,
-        operational: Option<&Tree>,
-    ) -> Result<Parsed<Valid>> {
-        let text = crate::codec::text::decode(document.as_ref())?;
-        let is_json = !self.is_lenient && self.format_of(&text) == Format::Json;
-        let Parsed { value: tree, findings, content } =
-            crate::codec::unions::read_tree(*self, schema, &text, true)?;
-        let located = |mut errors: Vec<Error>| {
-            if !errors.is_empty() {
-                Places::locate(*self, schema, document.as_ref(), &mut errors);
-            }
-            errors
-        };
-        let in_context = operational
-            .filter(|_| tree.message_hops().is_some())
-            .map_or(Ok(()), |state| tree.validate_message(state));
-        match in_context.and_then(|()| tree.validate_as(content, is_json)) {
-            Ok(valid) => Ok(Parsed {
-                value: Valid { warnings: located(valid.warnings.to_vec()).into(), ..valid },
-                findings,
-                content,
-            }),
-            Err(error) => Err(Error::gather(located(error.split().collect()))
-                .err()
-                .unwrap_or_else(no_message)),
-        }
     }
 }
 

@@ -4,16 +4,9 @@ use yang_schema::lexical::{ModuleNames, Notation};
 use yang_schema::{Builtin, InstanceIdentifier, Node, Type, Value};
 
 use super::check::{Checker, Scope};
-use crate::Tree;
+use crate::codec::unions::plain_members;
+use crate::tree::Tree;
 use crate::xpath::{Accessible, Instance};
-
-/// The members of a union, or of the union that a leafref leads to, with nested unions spread out.
-pub(crate) fn plain_members(ty: Type<'_>) -> Vec<Type<'_>> {
-    let spread = |member| {
-        if Type::builtin(member) == Builtin::Union { plain_members(member) } else { vec![member] }
-    };
-    ty.resolved().members().flat_map(spread).collect()
-}
 
 /// The value that a member makes of another's, by way of its text.
 pub(super) fn as_member(member: Type<'_>, value: &Value) -> Option<Value> {
@@ -23,8 +16,14 @@ pub(super) fn as_member(member: Type<'_>, value: &Value) -> Option<Value> {
 }
 
 /// The instances of `node` whose member has no target, each with the later one that takes it.
-pub(crate) fn later_members(tree: &Tree, node: Node<'_>) -> Vec<(InstanceIdentifier, usize)> {
-    let checker = Checker::new(Accessible::new(&tree.schema, &tree.root), Scope::All);
+/// Targets outside `alone` are taken to exist.
+pub(crate) fn later_members<'t>(
+    tree: &'t Tree,
+    node: Node<'t>,
+    alone: Option<Node<'t>>,
+) -> Vec<(InstanceIdentifier, usize)> {
+    let mut checker = Checker::new(Accessible::new(&tree.schema, &tree.root), Scope::All);
+    checker.alone = alone;
     let Some(ty) = node.ty() else { return Vec::new() };
     let members = plain_members(ty);
     let later = |instance: &Instance<'_>, fits: &dyn Fn(usize, &Value) -> bool| {

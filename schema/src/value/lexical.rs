@@ -70,6 +70,11 @@ pub enum Qualifier<'a> {
 
 pub trait Prefixes {
     fn resolve<'a>(&'a self, schema: &Schema, prefix: Option<&'a str>) -> Qualifier<'a>;
+
+    /// The name or the namespace by which a prefix names its module. Empty if it is not declared.
+    fn spell<'a>(&'a self, prefix: &'a str) -> &'a str {
+        prefix
+    }
 }
 
 /// Prefixes that are the names of modules, as in JSON.

@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
-use yang_runtime::{Content, Parsed, Query, WithDefaults};
+use yang_runtime::{Content, Format, Query, WithDefaults};
 
-use super::{Reading, read_tree, unwritable};
+use super::documents::Documents;
+use super::{Reading, unwritable};
 use crate::outcome::{self, Outcome};
 use crate::progress;
 
@@ -33,19 +34,19 @@ enum To {
 
 impl Convert {
     pub(super) fn run(self) -> Outcome {
-        let Parsed { value: mut tree, content, .. } =
-            read_tree(self.reading.reader(), &self.reading.schema()?, &self.document)?;
+        let [mut read] = Documents::new(&self.reading, None)?.read([&self.document])?;
         if self.with_defaults != WithDefaults::Explicit {
             let query = Query::new().with_defaults(self.with_defaults);
             // The defaults of state data have no place in configuration.
-            let is_config = matches!(content, Content::Config | Content::Edit);
-            tree = tree
+            let is_config = matches!(read.content, Content::Config | Content::Edit);
+            read.value = read
+                .value
                 .query(&if is_config { query.config(true) } else { query })
                 .map_err(unwritable)?;
         }
         let text = progress::during("Writing", || match self.to {
-            To::Json => tree.to_json_pretty(),
-            To::Xml => tree.to_xml_pretty(),
+            To::Json => read.to_text(Format::Json),
+            To::Xml => read.to_text(Format::Xml),
         });
         outcome::print(&text.map_err(unwritable)?)
     }

@@ -3,8 +3,10 @@
 use std::path::PathBuf;
 
 use yang_runtime::Format;
+use yang_runtime::schema::Predicate;
 
-use super::{Reading, read_tree, unwritable};
+use super::documents::Documents;
+use super::{Reading, unwritable};
 use crate::outcome::{self, Failure, Outcome};
 use crate::progress;
 
@@ -39,8 +41,17 @@ enum To {
 
 impl Diff {
     pub(super) fn run(self) -> Outcome {
-        let (schema, reader) = (self.reading.schema()?, self.reading.reader());
-        let (a, b) = (read_tree(reader, &schema, &self.a)?, read_tree(reader, &schema, &self.b)?);
+        let [a, b] = Documents::new(&self.reading, None)?.read([&self.a, &self.b])?;
+        let mut steps = [&a, &b].into_iter().flat_map(|read| read.at.steps());
+        if !matches!(self.to, To::Text)
+            && let Some(list) =
+                steps.find(|step| matches!(step.predicate(), Predicate::Position(_)))
+        {
+            return Err(Failure::could_not_run(format_args!(
+                "an edit has to name the entry of `{}`: give its keys with `--at PATH`",
+                list.name()
+            )));
+        }
         let diff = progress::during("Comparing", || a.value.diff(&b.value)).map_err(unwritable)?;
         let patch = |format| diff.to_patch("diff", format)?.to_text(format);
         let config = |xml| {

@@ -2,19 +2,16 @@
 
 mod convert;
 mod diff;
+mod documents;
 mod report;
 mod validate;
 
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::path::PathBuf;
 
-use yang_runtime::{Content, Parsed, Reader, Schema, Tree};
+use yang_runtime::{Content, Reader};
 
-use crate::modules::{self, ModuleOptions};
+use crate::modules::ModuleOptions;
 use crate::outcome::{Failure, Outcome};
-use crate::progress;
-use crate::report::Format;
-use report::Report;
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
@@ -47,6 +44,13 @@ struct Reading {
     /// What the document holds; without it, its content decides
     #[arg(long = "type", value_enum)]
     content: Option<Type>,
+    /// The node whose children the document holds, as an instance-identifier or a RESTCONF URL;
+    /// needed only where more than one fits
+    #[arg(long, value_name = "PATH")]
+    at: Option<String>,
+    /// The request that a reply answers
+    #[arg(long, value_name = "FILE")]
+    request: Option<PathBuf>,
     /// Skip or repair what does not fit the schema, with a warning for each
     #[arg(long)]
     lenient: bool,
@@ -71,10 +75,6 @@ enum Type {
 }
 
 impl Reading {
-    fn schema(&self) -> Result<Arc<Schema>, Failure> {
-        Ok(modules::compile(&self.options.compiler(&self.modules)?)?.into_schema())
-    }
-
     fn reader(&self) -> Reader {
         let content = self.content.map(|content| match content {
             Type::Config => Content::Config,
@@ -85,18 +85,8 @@ impl Reading {
             Type::Reply => Content::Reply,
             Type::Notification => Content::Notification,
         });
-        content.into_iter().fold(Reader::new().lenient(self.lenient), Reader::content)
+        content.into_iter().fold(Reader::new().infer(true).lenient(self.lenient), Reader::content)
     }
-}
-
-/// Reads a document for its structure and types, and shows what is wrong with it.
-fn read_tree(reader: Reader, schema: &Arc<Schema>, path: &Path) -> Result<Parsed<Tree>, Failure> {
-    let (document, mut report) = (modules::read_document(path)?, Report::new(Format::Human));
-    let doing = format!("Reading {}", path.display());
-    let parsed = progress::during(&doing, || reader.read_tree(schema, &document));
-    report.add(path, &document, parsed.as_ref().map(|parsed| (&parsed.findings[..], &[][..])));
-    report.finish()?;
-    parsed.map_err(|_| Failure::Found)
 }
 
 /// For data that has been read, but cannot be written as was asked.

@@ -1,13 +1,14 @@
 //! Faults in documents, for people and for programs.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use serde_json::{Value, json};
 use yang_parser::inspect::{plain, plain_snippet};
-use yang_runtime::{Error, Finding};
+use yang_runtime::{Error, ErrorInfo, Finding, InstanceIdentifier};
 
+use super::documents::Input;
 use crate::outcome::{self, Failure, Outcome};
 use crate::report::{Format, Place, Remark, github, sarif};
 
@@ -27,6 +28,31 @@ struct Fault<'f> {
     is_error: bool,
     /// What lenient reading did about it.
     action: Option<&'static str>,
+    /// The option that may help.
+    advice: Option<String>,
+}
+
+/// The names and namespaces of the modules that a fault may be for want of.
+pub(super) fn missing_modules(error: &Error) -> impl Iterator<Item = &str> {
+    error.info().iter().filter_map(|info| match info {
+        ErrorInfo::MissingModule(module) => Some(module.as_str()),
+        _ => None,
+    })
+}
+
+fn advice(error: &Error, located: &BTreeMap<String, Option<String>>) -> Option<String> {
+    if error.app_tag() == Some("ambiguous-document") {
+        return Some("say which with `--at PATH`, or for a reply with `--request FILE`".into());
+    }
+    let names = missing_modules(error).filter_map(|module| located.get(module)?.as_ref());
+    let each: Vec<_> = names
+        .map(|name| format!("the module `{name}` is not implemented: add `-m {name}`"))
+        .collect();
+    (!each.is_empty()).then(|| each.join("; "))
+}
+
+fn file_name(path: &Path) -> String {
+    if path == Path::new("-") { "<stdin>".into() } else { path.to_string_lossy().into() }
 }
 
 impl Report {
@@ -37,19 +63,25 @@ impl Report {
     /// Adds the outcome for a document: its findings and warnings, or its errors.
     pub(super) fn add(
         &mut self,
-        path: &Path,
-        document: &[u8],
+        input: &Input,
         outcome: Result<(&[Finding], &[Error]), &Error>,
+        located: &BTreeMap<String, Option<String>>,
     ) {
-        let file = &*if path == Path::new("-") { "<stdin>".into() } else { path.to_string_lossy() };
+        let (file, document) = (&*file_name(&input.path), &input.bytes[..]);
         let (findings, warnings) = outcome.unwrap_or_default();
         let action = |finding: &Finding| if finding.is_repaired() { "repaired" } else { "skipped" };
-        let faults: Vec<_> = (findings
-            .iter()
-            .map(|finding| (finding.error(), false, Some(action(finding)))))
+        let faults: Vec<_> = (findings.iter().map(|finding| {
+            (finding.error(), false, (!finding.is_warning()).then(|| action(finding)))
+        }))
         .chain(warnings.iter().map(|warning| (warning, false, None)))
         .chain(outcome.err().into_iter().flat_map(Error::all).map(|error| (error, true, None)))
-        .map(|(error, is_error, action)| Fault { file, error, is_error, action })
+        .map(|(error, is_error, action)| Fault {
+            file,
+            error,
+            is_error,
+            action,
+            advice: advice(error, located),
+        })
         .collect();
         self.has_errors |= outcome.is_err();
         match self.format {
@@ -64,6 +96,16 @@ impl Report {
             }
             Format::Json => self.objects.extend(faults.iter().map(Fault::json)),
             Format::Sarif | Format::Github => self.remarks.extend(faults.iter().map(Fault::remark)),
+        }
+    }
+
+    /// Tells a person that a document was taken for a part of a tree, if it was.
+    pub(super) fn inferred(&self, input: &Input, at: &InstanceIdentifier) {
+        if matches!(self.format, Format::Human) && !at.steps().is_empty() {
+            let file = file_name(&input.path);
+            outcome::note(plain(format!(
+                "note: {file} was read at {at}, and checked without the data round it"
+            )));
         }
     }
 
@@ -122,11 +164,13 @@ impl Fault<'_> {
         format!("{}{}", self.file, position.unwrap_or_default())
     }
 
+    fn advised(&self) -> String {
+        let advice = self.advice.as_ref().map(|advice| format!("; {advice}"));
+        format!("{}{}", self.error.message(), advice.unwrap_or_default())
+    }
+
     fn message(&self) -> String {
-        self.action.map_or_else(
-            || self.error.message().into(),
-            |action| format!("{action}: {}", self.error.message()),
-        )
+        self.action.map_or_else(|| self.advised(), |action| format!("{action}: {}", self.advised()))
     }
 
     fn short(&self) -> String {
@@ -198,7 +242,7 @@ impl Fault<'_> {
             "tag": self.error.tag().name(),
             "app_tag": self.error.app_tag(),
             "path": self.path(),
-            "message": self.error.message(),
+            "message": self.advised(),
             "rule": self.error.rule(),
         })
     }

@@ -2,16 +2,17 @@
 
 use std::path::PathBuf;
 
-use yang_runtime::Content;
-
-use super::{Format, Reading, Report, read_tree};
-use crate::modules;
+use super::Reading;
+use super::documents::Documents;
+use super::report::Report;
 use crate::outcome::Outcome;
-use crate::progress;
+use crate::report::Format;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   cargo yang validate -p yang/ -m ietf-ip --type config running.xml
+  cargo yang validate -m lab.yang --at /lab:ports/port=p1 body.json
+  cargo yang validate -m lab.yang --request rpc.xml rpc-reply.xml
   cargo yang validate -m lab.yang --lenient --format github replies/*.json")]
 pub(crate) struct Validate {
     /// XML or JSON files; `-` is standard input
@@ -30,23 +31,9 @@ pub(crate) struct Validate {
 
 impl Validate {
     pub(super) fn run(self) -> Outcome {
-        let (schema, reader, mut report) =
-            (self.reading.schema()?, self.reading.reader(), Report::new(self.format));
-        let state = self
-            .operational
-            .map(|path| read_tree(reader.content(Content::Operational), &schema, &path))
-            .transpose()?;
-        for path in &self.documents {
-            let document = modules::read_document(path)?;
-            let parsed = progress::during(&format!("Validating {}", path.display()), || {
-                reader.validate(&schema, &document, state.as_ref().map(|parsed| &parsed.value))
-            });
-            report.add(
-                path,
-                &document,
-                parsed.as_ref().map(|parsed| (&parsed.findings[..], parsed.value.warnings())),
-            );
-        }
+        let mut documents = Documents::new(&self.reading, self.operational.as_deref())?;
+        let mut report = Report::new(self.format);
+        self.documents.iter().try_for_each(|path| documents.validate(path, &mut report))?;
         report.finish()
     }
 }

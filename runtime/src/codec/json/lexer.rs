@@ -12,6 +12,7 @@ use crate::{Error, ErrorTag};
 
 type Result<T> = std::result::Result<T, Malformed>;
 
+#[derive(Clone)]
 pub(super) struct Lexer<'i> {
     text: &'i str,
     pub(super) at: usize,

@@ -67,7 +67,8 @@ impl<'s> JsonReader<'_, '_, 's> {
                 }
             }
             let Some(definition) = definition else {
-                self.reading.unknown_annotation(node, &name, &text, offset)?;
+                let module = name.split_once(':').map_or("", |(module, _)| module);
+                self.reading.unknown_annotation(node, (&name, module), &text, offset)?;
                 continue;
             };
             let names = self.names(if let Definition::Module(defined) = definition {

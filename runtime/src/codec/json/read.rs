@@ -7,27 +7,12 @@ use yang_schema::{Node, NodeKind, Value};
 
 use super::Json;
 use super::lexer::Lexer;
-use crate::codec::AnyData;
 use crate::codec::frame::{Frame, LeafListEntry};
 use crate::codec::outline::Member;
-use crate::codec::reading::{Flow, Malformed, Reading, Top};
+use crate::codec::reading::{Flow, Malformed, Reading};
+use crate::codec::{AnyData, missing};
 use crate::flow::{Sink, step};
 use crate::{Annotations, Error, ErrorInfo, ErrorTag};
-
-pub(crate) fn read<'s>(
-    reading: &mut Reading<'s>,
-    text: &str,
-    top: Top<'s>,
-    sink: &mut dyn Sink,
-) -> Flow {
-    let mut frame = match top {
-        Top::Children(node) => Frame::open(reading, node, 0, sink),
-        Top::Instance(node) => Frame::around(reading, node, sink),
-    };
-    let mut reader = JsonReader { reading, lexer: Lexer::new(text) };
-    let flow = reader.document(&mut frame);
-    frame.close(reading, flow).map(drop)
-}
 
 pub(super) struct JsonReader<'r, 'i, 's> {
     pub(super) reading: &'r mut Reading<'s>,
@@ -47,7 +32,7 @@ pub(super) struct Pending<'s> {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Level {
+pub(super) enum Level {
     /// The outermost object, which may be an envelope.
     Document,
     /// In an envelope. Names are qualified here too.
@@ -70,7 +55,7 @@ impl<'i, 's> JsonReader<'_, 'i, 's> {
         token(&mut self.lexer).map_err(|fault| self.reading.stop(fault))
     }
 
-    fn any_value(&mut self) -> Flow<Json> {
+    pub(super) fn any_value(&mut self) -> Flow<Json> {
         self.lex(|lexer| Json::read(lexer, Some(crate::codec::MAX_DEPTH)))
     }
 
@@ -79,21 +64,8 @@ impl<'i, 's> JsonReader<'_, 'i, 's> {
         self.any_value().map(drop)
     }
 
-    fn document(&mut self, frame: &mut Frame<'s, '_>) -> Flow {
-        self.lex(|lexer| if lexer.eat(b'{') { Ok(()) } else { Err(lexer.expected("an object")) })?;
-        self.members(frame, Level::Document)?;
-        self.lex(Lexer::end)?;
-        match frame.only.filter(|only| !frame.has_seen(only.position())) {
-            Some(only) => {
-                let message = format!("the document holds no `{}`", only.qname());
-                Err(self.reading.stop((Error::new(ErrorTag::MissingElement, message), 0)))
-            }
-            None => Ok(()),
-        }
-    }
-
     /// Reads an object after its `{`.
-    fn members(&mut self, frame: &mut Frame<'s, '_>, level: Level) -> Flow {
+    pub(super) fn members(&mut self, frame: &mut Frame<'s, '_>, level: Level) -> Flow {
         let (mut is_first, mut pending) = (true, Pending::default());
         while self.lex(|lexer| lexer.more(b'}', &mut is_first))? {
             let (offset, rest) = (self.lexer.at, self.lexer.rest());
@@ -125,6 +97,7 @@ impl<'i, 's> JsonReader<'_, 'i, 's> {
     ) -> Flow {
         let (node, start) = (member.id.of(self.reading.schema), self.lexer.at);
         if let Some(ty) = member.plain_type.filter(|_| !member.is_many)
+            && !self.reading.may_doubt(member)
             && let Some((text, kind)) = self.lexer.plain_scalar()
             && let Some(value) = ty.of(node.schema()).try_parse(
                 text,
@@ -150,10 +123,10 @@ impl<'i, 's> JsonReader<'_, 'i, 's> {
         pending: &mut Pending<'s>,
     ) -> Flow {
         let (name, offset) = self.lex(Lexer::name)?;
-        if level != Level::Nested && self.envelope(frame, &name, level)? {
+        if level != Level::Nested && self.envelope(frame, (&name, offset), level)? {
             return Ok(());
         }
-        if name == "@" && level == Level::Nested {
+        if name == "@" && (level == Level::Nested || self.is_part(frame)) {
             // The findings get this node's step when its frame is closed.
             let first = self.reading.findings.len();
             let own = self.own_metadata(frame.node, &mut pending.has_metadata, offset)?;
@@ -171,19 +144,22 @@ impl<'i, 's> JsonReader<'_, 'i, 's> {
         }
     }
 
-    /// Reads a member that wraps data (RFC 8040 sections 3.3.1 and 6.4), if this is one.
-    fn envelope(&mut self, frame: &mut Frame<'s, '_>, name: &str, level: Level) -> Flow<bool> {
-        match (name, level) {
-            _ if self.reading.options.is_bare => return Ok(false),
-            ("ietf-restconf:data" | "ietf-restconf:notification", Level::Document)
-                if self.lexer.eat(b'{') =>
-            {
-                self.members(frame, Level::Envelope)?;
+    /// Whether the document holds the children of a node below the root. A gNMI value names them as
+    /// that node does, and a RESTCONF body as the root would.
+    fn is_part(&self, frame: &Frame<'s, '_>) -> bool {
+        frame.only.is_none() && !self.reading.above.is_empty()
+    }
+
+    /// Whether a member for `node` follows the one whose value comes next.
+    fn comes(mut lexer: Lexer<'_>, node: Node<'_>) -> bool {
+        while let Ok(Some((name, _))) = Json::read(&mut lexer, Some(crate::codec::MAX_DEPTH))
+            .and_then(|_| lexer.member(&mut false))
+        {
+            if name == node.instance_name() || name == node.qname().as_str() {
+                return true;
             }
-            ("eventTime", Level::Envelope) => drop(self.any_value()?),
-            _ => return Ok(false),
         }
-        Ok(true)
+        false
     }
 
     /// The child that a member's name means (RFC 7951 section 4).
@@ -196,7 +172,8 @@ impl<'i, 's> JsonReader<'_, 'i, 's> {
         offset: usize,
     ) -> Flow<Option<Node<'s>>> {
         let inherited = (level == Level::Nested).then_some(frame.node.raw().module);
-        if let Some(node) = inherited.and_then(|module| frame.child(self.reading, module, name)) {
+        let own = inherited.or_else(|| self.is_part(frame).then_some(frame.node.raw().module));
+        if let Some(node) = own.and_then(|module| frame.child(self.reading, module, name)) {
             return Ok(Some(node));
         }
         let (qualifier, local) =
@@ -226,7 +203,15 @@ impl<'i, 's> JsonReader<'_, 'i, 's> {
             },
         };
         if node.is_none() {
-            return self.reading.skipped(frame.unknown(name, ""), offset).map(|()| None);
+            let error = frame.unknown(name, "");
+            let error = missing::blame(error, self.reading.schema, qualifier.unwrap_or_default());
+            let comes = |node| Self::comes(self.lexer.clone(), node);
+            let is_lenient = self.reading.options.is_lenient;
+            return match is_lenient.then(|| frame.guess_again(self.reading, local, comes)).flatten()
+            {
+                Some(node) => self.reading.repaired(error, offset).map(|()| Some(node)),
+                None => self.reading.skipped(error, offset).map(|()| None),
+            };
         }
         let error = Error::new(ErrorTag::UnknownElement, format!("`{name}` {fault}"))
             .with_rule("RFC 7951 4");
@@ -237,7 +222,7 @@ impl<'i, 's> JsonReader<'_, 'i, 's> {
 
     /// Reads the value of a member.
     #[inline(never)]
-    fn instances(
+    pub(super) fn instances(
         &mut self,
         frame: &mut Frame<'s, '_>,
         node: Node<'s>,
@@ -264,8 +249,40 @@ impl<'i, 's> JsonReader<'_, 'i, 's> {
         if !frame.admit(self.reading, node, false, offset)? {
             return self.any_value().map(drop);
         }
+        if self.reading.options.is_lenient && self.unwrap_single(node, offset)? {
+            self.admitted(frame, node, offset, pending)?;
+            return self.lex(|lexer| lexer.more(b']', &mut false)).map(drop);
+        }
+        self.admitted(frame, node, offset, pending)
+    }
+
+    /// Enters an array of one element that stands for a leaf or a container, if this is one.
+    fn unwrap_single(&mut self, node: Node<'s>, offset: usize) -> Flow<bool> {
+        let mut ahead = self.lexer.clone();
+        let is_single = matches!(node.kind(), NodeKind::Leaf | NodeKind::Container)
+            && !ahead.empty()
+            && ahead.eat(b'[')
+            && Json::read(&mut ahead, Some(crate::codec::MAX_DEPTH)).is_ok()
+            && ahead.eat(b']');
+        if is_single {
+            self.lexer.eat(b'[');
+            let error = misshapen(node, "RFC 7951 5", "one value, not as an array");
+            self.reading.repaired(error, offset)?;
+        }
+        Ok(is_single)
+    }
+
+    #[inline(always)]
+    fn admitted(
+        &mut self,
+        frame: &mut Frame<'s, '_>,
+        node: Node<'s>,
+        offset: usize,
+        pending: &mut Pending<'s>,
+    ) -> Flow {
+        let may_doubt = frame.may_doubt(self.reading, node);
         match node.kind() {
-            NodeKind::Leaf => match self.value(node, offset)? {
+            NodeKind::Leaf => match self.value(node, may_doubt, offset)? {
                 Ok(value) => frame.leaf(self.reading, node, value, offset),
                 Err((error, is_blank)) => {
                     pending.invalid.push((node, is_blank, (error, offset)));
@@ -273,7 +290,7 @@ impl<'i, 's> JsonReader<'_, 'i, 's> {
                 }
             },
             NodeKind::LeafList => self.array(node, "RFC 7951 5.3", |this, offset| {
-                let value = match this.value(node, offset)? {
+                let value = match this.value(node, may_doubt, offset)? {
                     Ok(value) => Some(value),
                     Err((error, _)) => this.reading.skipped(error, offset).map(|()| None)?,
                 };
@@ -314,9 +331,7 @@ impl<'i, 's> JsonReader<'_, 'i, 's> {
 
     fn branch(&mut self, frame: &mut Frame<'s, '_>, node: Node<'s>, offset: usize) -> Flow {
         if self.lexer.peek() != b'{' {
-            let shape =
-                if node.kind() == NodeKind::List { "an array of objects" } else { "an object" };
-            return self.refuse(misshapen(node, "RFC 7951 5.2", shape), offset);
+            return self.not_an_object(frame, node, offset);
         }
         let tell = self.reading.tells_offsets.then_some(offset);
         let (result, was_read) = frame.branch(tell, node, |sink: &mut dyn Sink| {
@@ -327,6 +342,30 @@ impl<'i, 's> JsonReader<'_, 'i, 's> {
         })?;
         self.reading.delivered(result, node, offset)?;
         if was_read { Ok(()) } else { self.any_value().map(drop) }
+    }
+
+    /// Devices write a container that holds nothing as they do a leaf of type `empty`.
+    #[cold]
+    fn not_an_object(&mut self, frame: &mut Frame<'s, '_>, node: Node<'s>, offset: usize) -> Flow {
+        let is_list = node.kind() == NodeKind::List;
+        let error = misshapen(
+            node,
+            "RFC 7951 5.2",
+            if is_list { "an array of objects" } else { "an object" },
+        );
+        let is_blank = match self.scalar()? {
+            Ok((text, kind)) => text.is_empty() || kind == JsonKind::Boolean && text == "true",
+            Err(other) => other == Json::Null,
+        };
+        if !is_blank || is_list || !self.reading.options.is_lenient {
+            return self.reading.skipped(error, offset);
+        }
+        self.reading.repaired(error, offset)?;
+        let tell = self.reading.tells_offsets.then_some(offset);
+        let (result, _) = frame.branch(tell, node, |sink: &mut dyn Sink| {
+            Frame::open(self.reading, node, offset, sink).close(self.reading, Ok(()))
+        })?;
+        self.reading.delivered(result, node, offset)
     }
 
     /// A scalar or `[null]`. Any other value is read past.
@@ -348,19 +387,27 @@ impl<'i, 's> JsonReader<'_, 'i, 's> {
 
     /// The error comes with whether there is no value at all.
     #[inline]
-    fn value(&mut self, node: Node<'s>, offset: usize) -> Flow<Result<Value, (Error, bool)>> {
+    fn value(
+        &mut self,
+        node: Node<'s>,
+        may_doubt: bool,
+        offset: usize,
+    ) -> Flow<Result<Value, (Error, bool)>> {
         let (scalar, names) = (self.scalar()?, self.names(node.module()));
         match (scalar, node.ty()) {
             (Ok((text, kind)), Some(ty)) => {
                 let value =
                     self.reading.value(node, ty, (&text, Notation::Json(kind)), &names, offset)?;
+                if let (Ok(value), true) = (&value, may_doubt) {
+                    self.reading.doubt((node, ty), value, &names, offset)?;
+                }
                 Ok(value.map_err(|error| (error, text.is_empty())))
             }
             (other, ty) => {
                 let error =
                     misshapen(node, "RFC 7951 5.1", "a string, a number, true, false or [null]");
                 let is_null = other == Err(Json::Null);
-                if is_null
+                if (is_null || other == Err(Json::Object(Vec::new())))
                     && self.reading.options.is_lenient
                     && ty.is_some_and(|ty| ty.check(&Value::Empty).is_ok())
                 {

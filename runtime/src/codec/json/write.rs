@@ -116,8 +116,12 @@ pub(crate) fn write<'a>(source: impl Source<'a>, node: Node<'_>, layout: Layout)
     Ok(output.finish())
 }
 
-pub(crate) fn write_children<'a>(source: impl Source<'a>, node: Node<'_>) -> Result<String> {
-    let (mut output, schema) = (Output::new(Layout::Compact), node.schema());
+pub(crate) fn write_children<'a>(
+    source: impl Source<'a>,
+    node: Node<'_>,
+    layout: Layout,
+) -> Result<String> {
+    let (mut output, schema) = (Output::new(layout), node.schema());
     output.open('{');
     source.children(node, &mut |child, instances| {
         let (member, outlines) = (Member::new(child, schema.root()), Outlines::of(schema));

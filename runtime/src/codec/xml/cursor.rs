@@ -29,6 +29,7 @@ const REMEMBERED: usize = 8;
 
 type Result<T> = std::result::Result<T, Malformed>;
 
+#[derive(Clone)]
 pub(crate) struct Cursor<'i> {
     pub(super) text: &'i str,
     at: usize,
@@ -500,6 +501,10 @@ fn resolve(reference: &BytesRef<'_>, offset: usize) -> Result<Cow<'static, str>>
 }
 
 impl Prefixes for Cursor<'_> {
+    fn spell<'a>(&'a self, prefix: &'a str) -> &'a str {
+        self.namespace(prefix)
+    }
+
     fn resolve<'a>(&'a self, _: &Schema, prefix: Option<&'a str>) -> Qualifier<'a> {
         match self.binding(prefix.unwrap_or_default()) {
             Some(Binding { module: Some(module), .. }) => Qualifier::Module(*module),

@@ -1,13 +1,15 @@
 //! The top of an XML document, and the elements that protocols wrap data in.
 
-use yang_schema::{Node, NodeKind};
+use yang_schema::{Node, NodeKind, Schema};
 
 use super::read::XmlReader;
 use super::{Cursor, Element};
 use crate::attributes::{NETCONF_NAMESPACE, YANG_NAMESPACE};
-use crate::codec::Content;
 use crate::codec::frame::Frame;
+use crate::codec::head::{Head, Name, Wrapper};
+use crate::codec::reader::Reader;
 use crate::codec::reading::{Flow, Reading, Top};
+use crate::codec::start::{CARRIERS, Shape};
 use crate::flow::Sink;
 use crate::{Error, ErrorTag};
 
@@ -39,28 +41,54 @@ pub(crate) fn read<'s>(
 ) -> Flow {
     let mut cursor = Cursor::new(text, Some(reading.schema));
     cursor.allows_foreign = reading.options.allows_foreign;
-    let mut frame = match top {
-        Top::Children(node) => Frame::open(reading, node, 0, sink),
-        Top::Instance(node) => Frame::around(reading, node, sink),
-    };
+    let mut frame = Frame::top(reading, top, sink);
     let mut reader = XmlReader { reading, cursor };
     let flow = if text.trim_start().starts_with(|first| first != '<') {
         Err(reader.reading.stop((
             Error::new(ErrorTag::MalformedMessage, "the document is not XML, nor a JSON object"),
             0,
         )))
+    } else if reader.reading.shape == Shape::Payload {
+        reader.payload(&mut frame)
     } else {
         reader.top(&mut frame, None).and_then(|()| reader.expect_instance(&mut frame))
     };
-    frame.close(reading, flow).map(drop)
+    frame.close_top(reading, flow)
 }
 
-impl<'i, 's> XmlReader<'_, 'i, 's> {
-    fn envelope(&self, element: &Element<'i>) -> Option<Envelope> {
-        let namespace = self.cursor.namespace_of(element);
+pub(crate) fn head(options: Reader, schema: &Schema, text: &str) -> Head {
+    let (mut cursor, mut head) = (Cursor::new(text, Some(schema)), Head::default());
+    while let Ok(Some(element)) = cursor.child(&mut None) {
+        let is_in_data = head.wrapper == Some(Wrapper::Data);
+        match Envelope::of(&cursor, &element, options).filter(|_| !is_in_data) {
+            Some(Envelope::Data) => head.wrapper = Some(Wrapper::Data),
+            Some(Envelope::Message) => head.wrapper = Some(Wrapper::Message),
+            Some(Envelope::Reply) => head.wrapper = Some(Wrapper::Reply),
+            Some(Envelope::Remark | Envelope::Error) => {
+                if element.name == "ok" {
+                    head.wrapper = Some(Wrapper::Ok);
+                }
+                if cursor.skip().is_err() {
+                    break;
+                }
+            }
+            None => {
+                let qualifier = cursor.namespace_of(&element).into();
+                head.first = Some(Name { qualifier, local: element.name.into() });
+                break;
+            }
+        }
+    }
+    head
+}
+
+impl Envelope {
+    fn of(cursor: &Cursor<'_>, element: &Element<'_>, options: Reader) -> Option<Self> {
+        let namespace = cursor.namespace_of(element);
         let is_netconf = namespace == NETCONF_NAMESPACE || namespace.is_empty();
         Some(match element.name {
-            _ if self.reading.options.is_bare => return None,
+            _ if options.is_bare => return None,
+            "data" | "config" if options.infers && element.module.is_none() => Envelope::Data,
             "data" | "config" if is_netconf || DATA_NAMESPACES.contains(&namespace) => {
                 Envelope::Data
             }
@@ -74,17 +102,34 @@ impl<'i, 's> XmlReader<'_, 'i, 's> {
             _ => return None,
         })
     }
+}
 
+impl<'i, 's> XmlReader<'_, 'i, 's> {
     /// Reads the rest of the document, or of the envelope `within`.
     fn top(&mut self, frame: &mut Frame<'s, '_>, within: Option<Envelope>) -> Flow {
         while let Some(element) = self.next()? {
             let is_in_data = within == Some(Envelope::Data);
-            if !is_in_data && let Some(output) = self.output_of(frame, &element, within) {
+            if let Some(output) =
+                frame.only.filter(|&only| !is_in_data && is_output_of(only, &element))
+            {
                 return self.parameters(frame, output, element);
             }
+            // Below the root, `config` and `data` are common names of nodes.
+            let is_child = frame.only.is_none()
+                && frame.node.kind() != NodeKind::Root
+                && matches!(element.name, "config" | "data")
+                && frame.node.data_children().any(|child| child.name() == element.name);
+            let envelope = Envelope::of(&self.cursor, &element, self.reading.options);
             let restconf = frame.only.filter(|&node| is_restconf_wrapper(node, &element));
-            match (self.envelope(&element).filter(|_| !is_in_data), restconf) {
-                (Some(Envelope::Remark), _) if within.is_some() => self.skip()?,
+            match (envelope.filter(|_| !is_in_data && !is_child), restconf) {
+                (Some(Envelope::Remark), _) if element.name == "ok" => {
+                    self.ok(frame, element, within)?
+                }
+                (Some(Envelope::Remark), _) if within.is_some() => {
+                    let text = self.cursor.text();
+                    let text = self.well_formed(text)?.unwrap_or_default();
+                    self.reading.event_time(text.trim(), element.offset);
+                }
                 (Some(Envelope::Error), _) => self.rpc_error(element.offset)?,
                 (Some(envelope), _) if envelope != Envelope::Remark => {
                     self.top(frame, Some(envelope))?
@@ -98,31 +143,32 @@ impl<'i, 's> XmlReader<'_, 'i, 's> {
         Ok(())
     }
 
-    /// The output that `element` is a parameter of: NETCONF does not name the operation in a reply.
-    fn output_of(
+    /// `<ok/>` stands in an envelope, or for an output.
+    fn ok(
         &mut self,
-        frame: &Frame<'s, '_>,
-        element: &Element<'i>,
+        frame: &mut Frame<'s, '_>,
+        element: Element<'i>,
         within: Option<Envelope>,
-    ) -> Option<Node<'s>> {
-        let module = element.module?.of(self.reading.schema);
-        let has_it = |output: &Node<'s>| {
-            output.kind() == NodeKind::Output && output.data_child(module, element.name).is_some()
-        };
-        if let Some(only) = frame.only {
-            return Some(only).filter(has_it);
+    ) -> Flow {
+        if within.is_some() || frame.node.kind() == NodeKind::Output {
+            return self.skip();
         }
-        let is_reply = match self.reading.options.content {
-            None => within == Some(Envelope::Reply) && self.envelope(element).is_none(),
-            Some(content) => content == Content::Reply,
-        };
-        let mut members = frame.node.members().iter().map(|id| id.of(self.reading.schema));
-        let is_member = members
-            .clone()
-            .any(|node| node.module() == module && node.instance_name() == element.name);
-        members
-            .find(has_it)
-            .filter(|&output| is_reply && !is_member && self.reading.accept_message(output))
+        self.child(frame, element).map(drop)
+    }
+
+    /// Reads the rest of the document, or of an element round the payload.
+    fn payload(&mut self, frame: &mut Frame<'s, '_>) -> Flow {
+        while let Some(element) = self.next()? {
+            match element.name {
+                "config" | "data" => {
+                    self.reading.has_payload = true;
+                    self.top(frame, Some(Envelope::Data))?;
+                }
+                name if CARRIERS.contains(&name) => self.payload(frame)?,
+                _ => self.skip()?,
+            }
+        }
+        Ok(())
     }
 
     /// Reads `first` and the elements after it as the children of `output`.
@@ -174,11 +220,19 @@ impl<'i, 's> XmlReader<'_, 'i, 's> {
         let error = Error::new(tag, format!("the reply is an rpc-error ({tag}){words}"));
         let error = app_tag.into_iter().fold(error, Error::with_app_tag);
         if is_warning {
-            self.reading.skipped(error, offset)
+            self.reading.objected(error, offset)
         } else {
             Err(self.reading.stop((error, offset)))
         }
     }
+}
+
+/// NETCONF does not name the operation in a reply: the parameters stand on their own.
+fn is_output_of(node: Node<'_>, element: &Element<'_>) -> bool {
+    let is_it = |child: Node<'_>| {
+        child.name() == element.name && Some(child.raw().module) == element.module
+    };
+    node.kind() == NodeKind::Output && node.data_children().any(is_it)
 }
 
 /// `<input>` and `<output>` of RFC 8040 section 3.6.

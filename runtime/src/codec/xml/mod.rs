@@ -9,7 +9,7 @@ mod read;
 mod write;
 
 pub(crate) use cursor::{Cursor, Element, Item};
-pub(crate) use envelope::read;
+pub(crate) use envelope::{head, read};
 pub(super) use expression::is_expression;
 pub(crate) use fragment::Fragment;
 pub(crate) use lexical::is_character;

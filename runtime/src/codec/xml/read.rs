@@ -8,9 +8,22 @@ use crate::attributes::Attribute;
 use crate::codec::frame::{Frame, LeafListEntry};
 use crate::codec::outline::Member;
 use crate::codec::reading::{Flow, Malformed, Reading};
-use crate::codec::{AnyData, Definition};
+use crate::codec::{AnyData, Definition, missing};
 use crate::flow::{Sink, step};
 use crate::{Annotations, Error, ErrorInfo, ErrorTag};
+
+/// Some servers put `default` in the namespace of the module, as if that defined an annotation.
+const WITH_DEFAULTS_NAMESPACE: &str = "urn:ietf:params:xml:ns:yang:ietf-netconf-with-defaults";
+
+/// Whether an instance of `node` is among the siblings after the element that has been started.
+fn comes(mut cursor: Cursor<'_>, node: Node<'_>) -> bool {
+    while let Ok(Some(next)) = cursor.skip().and_then(|()| cursor.child(&mut None)) {
+        if next.module == Some(node.raw().module) && next.name == node.instance_name() {
+            return true;
+        }
+    }
+    false
+}
 
 pub(super) struct XmlReader<'r, 'i, 's> {
     pub(super) reading: &'r mut Reading<'s>,
@@ -86,6 +99,7 @@ impl<'i, 's> XmlReader<'_, 'i, 's> {
         let node = member.id.of(self.reading.schema);
         if let Some(ty) =
             member.plain_type.filter(|_| !member.is_many && !member.is_in_other_module)
+            && !self.reading.may_doubt(member)
             && let Some((text, end)) = self.cursor.plain_leaf(member)
             && let Some(value) = ty.of(node.schema()).try_parse(text, Notation::Xml, &self.cursor)
         {
@@ -121,7 +135,7 @@ impl<'i, 's> XmlReader<'_, 'i, 's> {
         }
     }
 
-    /// An element whose namespace was left out has none, or its parent's.
+    /// Finds the node of an element whose namespace is wrong or was left out.
     #[cold]
     fn guess(
         &mut self,
@@ -131,12 +145,25 @@ impl<'i, 's> XmlReader<'_, 'i, 's> {
         let namespace = self.cursor.namespace_of(element);
         let is_inherited = element.prefix.is_empty()
             && self.cursor.bindings[element.inherited..].iter().all(|b| !b.prefix.is_empty());
-        let may_guess = self.reading.options.is_lenient && (namespace.is_empty() || is_inherited);
         let error = match namespace {
             "" => frame.unknown(element.name, " without a namespace"),
             _ => frame.unknown(element.name, &format!(" in the namespace {namespace}")),
         };
-        let node = if may_guess { frame.guess(self.reading, element.name) } else { None };
+        let error = missing::blame(error, self.reading.schema, namespace);
+        // Clients send the `<config>` of a request in no namespace, or in their vendor's.
+        if self.reading.options.infers
+            && element.name == "config"
+            && frame.node.module().name().starts_with("ietf-netconf")
+            && let Some(config) = frame.guess(self.reading, element.name)
+        {
+            return Ok(Some(config));
+        }
+        let node = match self.reading.options.is_lenient {
+            false => None,
+            true if namespace.is_empty() || is_inherited => frame.guess(self.reading, element.name),
+            true => frame
+                .guess_again(self.reading, element.name, |node| comes(self.cursor.clone(), node)),
+        };
         match node {
             Some(node) => {
                 self.cursor.assume(node.module());
@@ -235,6 +262,9 @@ impl<'i, 's> XmlReader<'_, 'i, 's> {
             false => text,
         };
         let value = self.reading.value(node, ty, (&text, Notation::Xml), &self.cursor, offset)?;
+        if let (Ok(value), true) = (&value, frame.may_doubt(self.reading, node)) {
+            self.reading.doubt((node, ty), value, &self.cursor, offset)?;
+        }
         match (node.kind(), value) {
             (NodeKind::Leaf, value) => {
                 frame.annotate(node, annotations);
@@ -278,9 +308,10 @@ impl<'i, 's> XmlReader<'_, 'i, 's> {
             };
             let named = |namespace: Option<&str>| {
                 let is_in = |own: &str| namespace.is_none_or(|namespace| namespace == own);
-                let builtin = Attribute::ALL
-                    .into_iter()
-                    .filter(move |a| a.name().name() == name && is_in(a.namespace().1));
+                let builtin = Attribute::ALL.into_iter().filter(move |&a| {
+                    let is_alias = a == Attribute::Default && is_in(WITH_DEFAULTS_NAMESPACE);
+                    a.name().name() == name && (is_in(a.namespace().1) || is_alias)
+                });
                 let defined = schema
                     .annotations()
                     .filter(move |a| a.name() == name && is_in(a.module().namespace()));
@@ -321,11 +352,11 @@ impl<'i, 's> XmlReader<'_, 'i, 's> {
                     )?;
                 }
                 None if attribute.prefix.is_empty() => {
-                    self.reading.unknown_annotation(node, name, value, offset)?
+                    self.reading.unknown_annotation(node, (name, ""), value, offset)?
                 }
                 None => self.reading.unknown_annotation(
                     node,
-                    &format!("{}:{name}", attribute.prefix),
+                    (&format!("{}:{name}", attribute.prefix), namespace),
                     value,
                     offset,
                 )?,

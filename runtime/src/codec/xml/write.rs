@@ -26,9 +26,15 @@ pub(crate) fn write<'a>(source: impl Source<'a>, node: Node<'_>, layout: Layout)
     Ok(writer.out)
 }
 
-pub(crate) fn write_children<'a>(source: impl Source<'a>, node: Node<'_>) -> Result<String> {
-    let mut writer = Writer::new(node.schema(), Layout::Compact);
-    writer.top_level(source, node).map(|()| writer.out)
+pub(crate) fn write_children<'a>(
+    source: impl Source<'a>,
+    node: Node<'_>,
+    layout: Layout,
+) -> Result<String> {
+    let mut writer = Writer::new(node.schema(), layout);
+    writer.top_level(source, node)?;
+    layout.break_line(&mut writer.out, 0);
+    Ok(writer.out)
 }
 
 /// Appends text. A carriage return, and in an attribute any line break, would not survive reading.

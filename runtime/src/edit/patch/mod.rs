@@ -1,5 +1,6 @@
 //! YANG Patch (RFC 8072).
 
+mod check;
 mod text;
 
 use yang_schema::{InstanceIdentifier, Node, NodeKind, Predicate, Value};
