@@ -16,6 +16,7 @@ const SITE: &str = r#"module site { yang-version 1.1; namespace urn:site; prefix
     container guard { presence on; }
     leaf-list slot { type uint8; }
     leaf code { type union { type leafref { path ../slot; } type string; } }
+    leaf pin { type union { type leafref { path ../slot; } type string { length 2; } } }
     anydata notes;
     list rack { key id; min-elements 1; leaf id { type string; }
       leaf label { type string; }
@@ -31,7 +32,7 @@ const SITE: &str = r#"module site { yang-version 1.1; namespace urn:site; prefix
   notification alarm; }"#;
 
 const EXTRA: &str =
-    "module extra { namespace http://example.com/x1; prefix x; import site { prefix s; }
+    "module extra { namespace 'http://example.com/x1'; prefix x; import site { prefix s; }
   identity fibre { base s:medium; } augment /s:site { leaf floor { type uint8; } } }";
 
 const NETCONF: &str = "xmlns='urn:ietf:params:xml:ns:netconf:base:1.0'";
@@ -303,6 +304,8 @@ fn lenient_reading_repairs_namespaces_and_kinds() {
 
 #[test]
 fn every_command_picks_the_same_member_of_a_union() {
+    converts("", &[&site("<pin>+7</pin>")], &site_json(r#""pin":"+7""#));
+    says("", &[&site("<pin>010</pin>")], 1, "there is no \"10\"");
     converts("", &[&site("<code>07</code>")], &site_json(r#""code":"07""#));
     converts("", &[&site("<slot>7</slot><code>07</code>")], &site_json(r#""slot":[7],"code":7"#));
     converts(

@@ -195,12 +195,12 @@ fn content_without_a_schema_loses_nothing() {
         root.to_json().unwrap(),
         r#"{"shop:shop":{"markup":[1.000000000000000000001,null]}}"#
     );
-    root.shop.markup = Some(AnyData::from_json(r#"{"shop:a":{"b":[1,2]}}"#).unwrap());
+    root.shop.markup = Some(AnyData::from_json(r#"{"a":{"b":[1,2]}}"#).unwrap());
     let xml = root.to_xml().unwrap();
     assert_eq!(xml, shop(r#"<markup><a xmlns="urn:test:shop"><b>1</b><b>2</b></a></markup>"#));
     assert_eq!(
         Root::from_xml(xml).unwrap().to_json().unwrap(),
-        r#"{"shop:shop":{"markup":{"shop:a":{"b":["1","2"]}}}}"#
+        r#"{"shop:shop":{"markup":{"a":{"b":["1","2"]}}}}"#
     );
 }
 

@@ -49,7 +49,7 @@ fn faulty_documents_are_refused_with_the_cause() {
         ("<s xmlns:q\u{4}='urn:m'/>", "cannot declare"),
         ("<s xmlns:1='urn:m'/>", "`xmlns:1` cannot declare"),
         ("<?xml version='1.0'?>", "declaration stands inside an element"),
-        ("<:s/>", "no child `:s`"),
+        ("<:s/>", "\":s\" is not a name"),
         ("<i>:one</i>", "no identity \":one\""),
         ("<x><:é/></x>", "\":é\" is not a name"),
         ("<x><a><1b/></a></x>", "\"1b\" is not a name"),

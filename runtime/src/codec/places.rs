@@ -28,14 +28,14 @@ impl Places {
         text: &str,
         errors: &mut [Error],
     ) {
-        let root = Self::of(start.reading(schema), text);
+        let root = Self::of(&mut start.reading(schema), text);
         let offset = |error: &Error| error.path().map_or(0, |path| root.offset(path));
         errors.sort_by_cached_key(offset);
         let mut positions = Positions::new(text);
         errors.iter_mut().for_each(|error| error.set_position(positions.of(offset(error))));
     }
 
-    pub(crate) fn of(mut reading: Reading<'_>, text: &str) -> Self {
+    pub(crate) fn of(reading: &mut Reading<'_>, text: &str) -> Self {
         let mut root = Self::default();
         reading.tells_offsets = true;
         // It has been read once, so it is read again.

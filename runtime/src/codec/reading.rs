@@ -235,8 +235,7 @@ impl<'s> Reading<'s> {
         prefixes: &dyn Prefixes,
         offset: usize,
     ) -> Flow<Result<Value>> {
-        let member = self.unions.member(node, ty, offset);
-        match member.and_then(|member| member.parse_in(text, notation, prefixes).ok()) {
+        match self.unions.value((node, ty), (text, notation), prefixes, offset) {
             Some(value) => Ok(Ok(value)),
             None => self.any_value(node, ty, (text, notation), prefixes, offset),
         }

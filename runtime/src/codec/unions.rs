@@ -4,7 +4,8 @@
 //! Where one is missing, the document is read again, as a later member needs the text as written.
 
 use foldhash::HashMap;
-use yang_schema::{Builtin, Node, NodeId, Type};
+use yang_schema::lexical::{Notation, Prefixes};
+use yang_schema::{Builtin, Node, NodeId, Type, Value};
 
 #[derive(Default)]
 pub(crate) struct Unions {
@@ -12,6 +13,8 @@ pub(crate) struct Unions {
     refers: HashMap<NodeId, bool>,
     /// By the offset of a value, the member to read it as.
     pub(crate) chosen: HashMap<usize, usize>,
+    /// By the offset of a value, what each member makes of its text. Kept only if it is `Some`.
+    pub(crate) readings: Option<HashMap<usize, Vec<Option<Value>>>>,
 }
 
 /// The members of a union, or of the union that a leafref leads to, with nested unions spread out.
@@ -34,18 +37,24 @@ impl Unions {
         self.refers.iter().filter_map(|(&node, &refers)| refers.then_some(node))
     }
 
-    /// The member that the value at `offset` has turned out to be of.
+    /// The value at `offset`, if it has turned out to be of a later member.
     #[inline]
-    pub(super) fn member<'s>(
+    pub(super) fn value(
         &mut self,
-        node: Node<'_>,
-        ty: Type<'s>,
+        (node, ty): (Node<'_>, Type<'_>),
+        (text, notation): (&str, Notation),
+        prefixes: &dyn Prefixes,
         offset: usize,
-    ) -> Option<Type<'s>> {
-        if ty.resolved().builtin() != Builtin::Union {
+    ) -> Option<Value> {
+        if ty.resolved().builtin() != Builtin::Union
+            || !*self.refers.entry(node.id()).or_insert_with(|| refers(ty))
+        {
             return None;
         }
-        self.refers.entry(node.id()).or_insert_with(|| refers(ty));
-        self.chosen.get(&offset).and_then(|&at| plain_members(ty).get(at).copied())
+        let parse = |member: &Type<'_>| member.parse_in(text, notation, prefixes).ok();
+        if let Some(readings) = &mut self.readings {
+            readings.insert(offset, plain_members(ty).iter().map(parse).collect());
+        }
+        self.chosen.get(&offset).and_then(|&at| parse(plain_members(ty).get(at)?))
     }
 }

@@ -68,7 +68,7 @@ impl<'h, 's> First<'h, 's> {
     }
 }
 
-/// The places of a document that nothing is said about. None means the root.
+/// The places of a document for which no path is given. If there are none, it starts at the root.
 pub(super) fn inferred<'s>(
     reader: Reader,
     schema: &'s Schema,
@@ -78,57 +78,68 @@ pub(super) fn inferred<'s>(
     let (Some(name), None | Some(Wrapper::Reply)) = (&head.first, head.wrapper) else {
         return Vec::new();
     };
+    let is_wrapped = head.wrapper.is_some();
+    let is_reply = reader.content.map_or(is_wrapped, |asked| asked == Content::Reply);
+    if !is_reply && !reader.infers {
+        return Vec::new();
+    }
     let is_loose = reader.is_lenient || format == Format::Json && name.qualifier.is_empty();
-    let may_hold =
-        |node| content_of(node).is_some_and(|own| reader.content.is_none_or(|c| c == own));
-    let is_reply = reader.content.map_or(head.wrapper.is_some(), |asked| asked == Content::Reply);
-    let is_data =
-        !matches!(reader.content, Some(Content::Rpc | Content::Reply | Content::Notification));
-    let is_at_top = |first: First<'_, 's>| {
-        members(schema.root()).any(|node| {
-            let is_own = content_of(node).is_none() || may_hold(node) && head.wrapper.is_none();
-            first.is(node) && is_own
-        })
-    };
+    let search = Search { reader, is_wrapped, is_reply };
     for first in First::readings(name, schema, is_loose) {
-        if !is_reply && is_at_top(first) {
+        let may_lead = |node| content_of(node).is_none() || search.may_be(node) && !is_wrapped;
+        let is_at_top = members(schema.root()).any(|node| first.is(node) && may_lead(node));
+        if is_at_top && !is_reply {
             break;
         }
-        let mut starts = Vec::new();
-        for node in schema.nodes() {
-            let is_nested = || node.data_parent().is_some_and(|up| up.kind() != NodeKind::Root);
-            let is_output = node.kind() == NodeKind::Output;
-            if is_reply && is_output && first.is_in(node) {
-                starts.push(inside(reader, to_any(node)));
-            } else if reader.infers
-                && (may_hold(node) && first.wraps(node)
-                    || head.wrapper.is_none()
-                        && first.is(node)
-                        && is_nested()
-                        && match content_of(node) {
-                            Some(_) => may_hold(node) && is_output == is_reply,
-                            None => {
-                                is_data
-                                    && node.kind().is_data()
-                                    && (node.is_config() || node.is_state())
-                            }
-                        })
-            {
-                starts.push(named(reader, to_any(node)));
-            }
+        let mut starts: Vec<_> =
+            schema.nodes().filter_map(|node| search.start(first, node)).collect();
+        // A reply may also name its operation, and so start at the top.
+        if is_at_top && !is_wrapped {
+            starts.insert(0, Start::root(reader));
         }
-        if is_at_top(first) {
-            // A reply that names its operation starts at the top.
-            if head.wrapper.is_none() && !starts.is_empty() {
-                starts.insert(0, Start::root(reader));
-            }
-            return starts;
-        }
-        if !starts.is_empty() {
+        if is_at_top || !starts.is_empty() {
             return starts;
         }
     }
     Vec::new()
+}
+
+#[derive(Clone, Copy)]
+struct Search {
+    reader: Reader,
+    /// Whether the document is an `<rpc-reply>`.
+    is_wrapped: bool,
+    is_reply: bool,
+}
+
+impl Search {
+    /// Whether the node is a message of a kind that the reader accepts.
+    fn may_be(self, node: Node<'_>) -> bool {
+        content_of(node).is_some_and(|own| self.reader.content.is_none_or(|asked| asked == own))
+    }
+
+    /// Whether a document may begin with this node, though it is not at the top.
+    fn may_begin(self, node: Node<'_>) -> bool {
+        let is_nested = node.data_parent().is_some_and(|parent| parent.kind() != NodeKind::Root);
+        let fits = match (content_of(node), self.reader.content) {
+            (Some(own), _) => self.may_be(node) && (own == Content::Reply) == self.is_reply,
+            (None, Some(Content::Rpc | Content::Reply | Content::Notification)) => false,
+            (None, _) => node.kind().is_data() && (node.is_config() || node.is_state()),
+        };
+        is_nested && fits && !self.is_wrapped
+    }
+
+    fn start<'s>(self, first: First<'_, 's>, node: Node<'s>) -> Option<Start<'s>> {
+        if self.is_reply && node.kind() == NodeKind::Output && first.is_in(node) {
+            // Only a reader that infers gives trees with keys that are not known.
+            let above = to_any(node);
+            let is_known = above.iter().all(|hop| hop.predicate == Predicate::None);
+            return (is_known || self.reader.infers).then(|| inside(self.reader, above));
+        }
+        let is_named =
+            first.wraps(node) && self.may_be(node) || first.is(node) && self.may_begin(node);
+        (self.reader.infers && is_named).then(|| named(self.reader, to_any(node)))
+    }
 }
 
 /// The place of a document for which a path is given. It holds the children of that node, or the

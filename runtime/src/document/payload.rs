@@ -171,8 +171,9 @@ impl<'s> Document<'s, '_> {
                 bases.pop().unwrap_or_default()
             }
         };
-        let places =
-            std::cell::LazyCell::new(|| Places::of(piece.start.reading(self.schema), self.text));
+        let places = std::cell::LazyCell::new(|| {
+            Places::of(&mut piece.start.reading(self.schema), self.text)
+        });
         let mut positions = Positions::new(self.text);
         let mut place =
             |error: &mut Error| error.set_position(positions.of(places.offset(&edit_of(error))));

@@ -1,9 +1,10 @@
 //! Reading and validating a document from one start.
 
+use std::cell::LazyCell;
 use std::sync::Arc;
 
 use foldhash::HashMap;
-use yang_schema::{Node, Schema};
+use yang_schema::{InstanceIdentifier, Node, Schema};
 
 use crate::codec::start::Start;
 use crate::codec::{Content, Format, Parsed, Places, refuse_if_skipped};
@@ -48,14 +49,21 @@ impl<'s> Document<'s, '_> {
             let has_targets = self.has_targets && parsed.content != Content::Edit;
             let nodes =
                 reading.unions.referring().filter(|_| has_targets).map(|id| id.of(self.schema));
+            let again = LazyCell::new(|| {
+                let mut reading = begin();
+                reading.unions.readings = Some(HashMap::default());
+                (Places::of(&mut reading, self.text), reading.unions.readings.unwrap_or_default())
+            });
+            let written = |path: &InstanceIdentifier| {
+                let offset = again.0.offset(path);
+                Some((offset, again.1.get(&offset)?.as_slice()))
+            };
             let moves: Vec<_> = nodes
-                .flat_map(|node| later_members(&tree, node, alone(&tree, &start, node)))
+                .flat_map(|node| later_members(&tree, node, alone(&tree, &start, node), written))
                 .collect();
+            drop(again);
             let known = chosen.len();
-            if !moves.is_empty() {
-                let places = Places::of(begin(), self.text);
-                chosen.extend(moves.iter().map(|(path, member)| (places.offset(path), *member)));
-            }
+            chosen.extend(moves);
             readings += 1;
             if chosen.len() == known || readings == MAX_READINGS {
                 let holds_nothing = |hop: &_| tree.root.descend(hop).is_none_or(|at| at.is_empty());
@@ -70,7 +78,8 @@ impl<'s> Document<'s, '_> {
 
     pub(super) fn validate(&self, piece: &Piece<'s>, operational: Option<&Tree>) -> Result<Valid> {
         let (Piece { start, parsed, .. }, tree) = (piece, &piece.parsed.value);
-        let is_json = !start.reader.is_lenient && start.reader.format_of(self.text) == Format::Json;
+        // Reading has settled the members of unions, so each value has the kind that JSON gives it.
+        let is_json = !start.reader.is_lenient || start.reader.format_of(self.text) == Format::Xml;
         let located = |mut errors: Vec<Error>| {
             if !errors.is_empty() {
                 Places::locate(start, self.schema, self.text, &mut errors);
