@@ -258,6 +258,11 @@ async fn an_empty_mode_of_cfg_status_is_the_default_one() {
     let service = service(Limits::new());
     let mut client = Client::new(&service, "root").await;
     client.edit("<size>1</size>").await;
-    let request = GET.replace("</source>", "</source><with-applied-cfg-metadata/>");
-    assert_has(&client.call(&request).await, "cfg-status=\"applied\"");
+    let mut read = async |mode: &str| {
+        let parameter = format!("<with-applied-cfg-metadata>{mode}</with-applied-cfg-metadata>");
+        client.call(&GET.replace("</source>", &format!("</source>{parameter}"))).await
+    };
+    assert_has(&read("annotate-all").await, "cfg-status=\"applied\"");
+    assert_has(&read("").await, "<size>1</size>");
+    assert_eq!(read("").await, read("selectively-annotate").await);
 }
