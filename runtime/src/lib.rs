@@ -7,43 +7,55 @@
 //! - [`Dispatcher`] takes RPCs and actions to their handlers.
 //! - [`datastore`] has the datastores of RFC 8342.
 
-mod annotations;
-mod attributes;
-mod codec;
-mod companion;
-pub mod datastore;
-mod diff;
-mod dispatch;
-mod document;
-mod edit;
-mod error;
-mod flow;
-pub mod inet;
-mod positions;
-mod query;
-#[doc(hidden)]
-pub mod resource;
+// The floors, each of which uses only those before it.
+mod base;
+
 mod tree;
-mod typed;
-mod url;
-mod validate;
+
 mod xpath;
 
-pub use annotations::{Annotation, Annotations};
-pub use attributes::{Insert, InsertKey, InsertValue, IsDefault, Operation};
-pub use codec::{AnyData, Content, Finding, Format, Parsed, Reader};
+mod codec;
+
+mod validate;
+
+mod edit;
+
+mod document;
+
+mod diff;
+
+mod query;
+
+mod typed;
+
+pub mod datastore;
+
+#[doc(hidden)]
+pub mod resource;
+
+pub use base::annotations::{Annotation, Annotations};
+pub use base::anydata::AnyData;
+pub use base::attributes::{Insert, InsertKey, InsertValue, IsDefault, Operation};
+pub use base::error::{Error, ErrorInfo, ErrorTag, Position, Result};
+pub use base::inet;
+pub use base::kinds::{Content, Format};
+pub use base::scalar::{CustomScalar, Scalar};
+#[allow(unused_imports)]
+use base::{annotations, attributes, error, stream as flow};
+pub use codec::reader::{Finding, Parsed, Reader};
+pub use codec::write::Writer;
 pub use diff::{Change, ChangeKind, Diff, Placement};
-pub use dispatch::{Call, Dispatcher};
 pub use document::ReaderAt;
 pub use edit::{DefaultOperation, Patch};
 #[doc(hidden)]
 pub use edit::{Named, Proposal};
-pub use error::{Error, ErrorInfo, ErrorTag, Position, Result};
-pub use query::{Filter, Query, WithDefaults};
+pub use query::{Filter, Query, WithDefaults, XPathValue};
 #[doc(hidden)]
 pub use tree::Retain;
+use tree::url;
 pub use tree::{Trail, Tree};
-pub use typed::{CustomScalar, Data, Entry, Input, IntoKey, List, Path, Scalar, list};
+pub use typed::dispatch::{Call, Dispatcher};
+pub use typed::{Data, Entry, Input, IntoKey, List, Path, list};
 pub use validate::Valid;
 #[doc(hidden)]
 pub use xpath::Stop;
@@ -67,8 +79,9 @@ macro_rules! include_model {
 pub mod __private {
     pub use yang_schema::Text;
 
+    pub use crate::base::macros::parse_enum;
     pub use crate::codec::text::decode;
-    pub use crate::dispatch::route;
+    pub use crate::typed::dispatch::route;
     pub use crate::typed::private::*;
     pub use crate::{
         __annotation as annotation, __bits as bits, __case as case, __choice as choice,

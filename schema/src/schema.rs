@@ -19,8 +19,12 @@ pub struct Schema {
     by_namespace: HashMap<SmolStr, ModuleId>,
     /// For each module, its identities by name.
     pub(crate) identities: Vec<HashMap<SmolStr, IdentityId>>,
-    companion: OnceLock<Arc<dyn Any + Send + Sync>>,
+    companions: Companions,
 }
+
+/// A list that only grows, with at most one value of each type.
+#[derive(Clone, Default)]
+struct Companions(OnceLock<Arc<(Box<dyn Any + Send + Sync>, Companions)>>);
 
 impl Schema {
     #[doc(hidden)]
@@ -37,7 +41,7 @@ impl Schema {
                 .collect(),
             identities,
             tables,
-            companion: OnceLock::new(),
+            companions: Companions::default(),
         }
     }
 
@@ -46,10 +50,18 @@ impl Schema {
         &self.tables
     }
 
-    /// What the runtime works out about the schema, made once. `None` if it is of another type.
+    /// What the runtime works out about the schema: one value of each type, made when it is first needed.
     #[doc(hidden)]
-    pub fn companion<T: Any + Send + Sync>(&self, make: impl FnOnce() -> T) -> Option<&T> {
-        self.companion.get_or_init(|| Arc::new(make())).downcast_ref()
+    pub fn companion<T: Any + Send + Sync>(&self, make: impl Fn() -> T) -> &T {
+        let mut list = &self.companions;
+        loop {
+            let (value, rest) =
+                &**list.0.get_or_init(|| Arc::new((Box::new(make()), Companions::default())));
+            match value.downcast_ref() {
+                Some(value) => return value,
+                None => list = rest,
+            }
+        }
     }
 
     /// Modules and identities must stay as they are: they are indexed.

@@ -1,39 +1,25 @@
-//! The content of anydata and anyxml nodes.
+//! Reads and writes the content of anydata and anyxml nodes, and converts it between the formats.
 
+use std::any::Any;
 use std::borrow::Cow;
 use std::fmt;
-use std::sync::Arc;
+use std::panic::AssertUnwindSafe;
 
 use yang_schema::lexical::{is_identifier, is_yang_space};
 use yang_schema::{Node, QName};
 
-use super::json::Json;
-use super::reading::Malformed;
-use super::text::Positions;
-use super::xml::{Cursor, Fragment, Item, Namespaces, escape};
-use super::{Format, Layout, Reader, Top, unknown_module};
-use crate::tree::Builder;
-use crate::{Error, ErrorTag, Result};
-
-/// The content of an `anydata` or `anyxml`, kept in the format that it came in.
-///
-/// Written in the other format, it is converted by the schema if it is data of the schema, and by
-/// its structure if not. What that would lose is an error.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub struct AnyData(Arc<Content>);
-
-#[derive(PartialEq, Eq, Hash)]
-enum Content {
-    Xml(Fragment),
-    Json(Json),
-}
-
-pub(crate) fn placed(text: &str) -> impl Fn(Malformed) -> Error {
-    |(mut error, offset)| {
-        error.set_position(Positions::new(text).of(offset));
-        error
-    }
-}
+use super::context::Top;
+use super::escape::escape;
+use super::missing::unknown_module;
+use super::reader::Reader;
+use super::text::placed;
+use super::write::write;
+use super::xml::{Cursor, Item, Namespaces};
+use crate::base::anydata::{AnyData, Fragment, Unwritten, Written};
+use crate::base::error::{Error, ErrorTag, Result};
+use crate::base::json::Json;
+use crate::base::kinds::{Format, Layout};
+use crate::tree::{Builder, Tree};
 
 fn unconvertible(reason: impl fmt::Display) -> Error {
     Error::new(
@@ -64,58 +50,34 @@ impl AnyData {
         Json::parse(text).map(Self::of_json).map_err(placed(text))
     }
 
-    /// What one of our writers has written. Its depth is that of the data, which is bounded.
+    /// What one of our writers has written.
     pub(crate) fn of_written(content: String, format: Format) -> Result<Self> {
-        match format {
-            Format::Xml => Ok(Self::of_xml(Fragment { content, ..Fragment::default() })),
-            Format::Json => Json::parse_within(&content, usize::MAX)
-                .map(Self::of_json)
-                .map_err(placed(&content)),
-        }
+        written(content, format).map(Self::of)
     }
 
-    pub(crate) fn of_xml(fragment: Fragment) -> Self {
-        Self(Arc::new(Content::Xml(fragment)))
-    }
-
-    /// No content is the same in both formats.
-    pub(crate) fn of_json(json: Json) -> Self {
-        if json == Json::Object(Vec::new()) {
-            Self::default()
-        } else {
-            Self(Arc::new(Content::Json(json)))
-        }
-    }
-
-    /// The format that it is in.
-    pub fn format(&self) -> Format {
-        if self.fragment().is_some() { Format::Xml } else { Format::Json }
-    }
-
-    /// Its text, which stands on its own: a [`Reader`] can read it as any type.
+    /// Its text, which stands on its own: a [`Reader`] can read it as any type. For
+    /// [data](Self::from_tree) that its format cannot express, it is the error's.
     pub fn text(&self) -> Cow<'_, str> {
-        match &*self.0 {
-            Content::Xml(fragment) => Cow::Borrowed(&fragment.content),
-            Content::Json(json) => json.to_text(Layout::Compact).into(),
+        match self.written() {
+            Ok(Written::Xml(fragment)) => Cow::Borrowed(&fragment.content),
+            Ok(Written::Json(json)) => json.to_text(Layout::Compact).into(),
+            Err(error) => error.to_string().into(),
         }
     }
 
-    /// An attribute of an anyxml element that is no annotation, such as a filter's `select`.
-    #[doc(hidden)]
-    pub fn attribute(&self, name: &str) -> Option<&str> {
-        self.fragment()?
-            .attributes
-            .iter()
-            .find(|(found, _)| found == name)
-            .map(|(_, value)| value.as_str())
+    /// Content that is the data of a tree. It is written only when its text is needed.
+    pub fn from_tree(tree: &Tree) -> Self {
+        Self::of_tree(tree.clone(), Format::Xml)
     }
 
-    pub(crate) fn fragment(&self) -> Option<&Fragment> {
-        if let Content::Xml(fragment) = &*self.0 { Some(fragment) } else { None }
+    pub(crate) fn of_tree(tree: Tree, format: Format) -> Self {
+        Self::of_data(AssertUnwindSafe(tree), format)
     }
 
-    pub(crate) fn json(&self) -> Option<&Json> {
-        if let Content::Json(json) = &*self.0 { Some(json) } else { None }
+    /// The tree that it was made from.
+    pub(crate) fn tree(&self) -> Option<&Tree> {
+        let data: &dyn Any = self.data()?;
+        data.downcast_ref::<AssertUnwindSafe<Tree>>().map(|tree| &tree.0)
     }
 
     /// The content in the other format, if it is data of the schema of `node`.
@@ -129,14 +91,14 @@ impl AnyData {
         let text = json.map_or_else(|| self.text(), Cow::Owned);
         reader.read_into(text.as_bytes(), Top::Children(root), &mut sink).ok()?;
         let branch = Some(sink.into_branch()).filter(|branch| !branch.is_empty())?;
-        super::write(&branch, root, to, Layout::Compact).ok()
+        write(&branch, root, to, Layout::Compact).ok()
     }
 
     /// As XML, for an instance of `node`.
     pub(crate) fn to_fragment(&self, node: Node<'_>) -> Result<Cow<'_, Fragment>> {
-        let json = match &*self.0 {
-            Content::Xml(fragment) => return Ok(Cow::Borrowed(fragment)),
-            Content::Json(json) => json,
+        let json = match self.written()? {
+            Written::Xml(fragment) => return Ok(Cow::Borrowed(fragment)),
+            Written::Json(json) => json,
         };
         let mut content = self.convert_by_schema(node, Format::Xml).unwrap_or_default();
         if content.is_empty() {
@@ -152,9 +114,9 @@ impl AnyData {
 
     /// As JSON, for an instance of `node`.
     pub(crate) fn to_json_value(&self, node: Node<'_>) -> Result<Cow<'_, Json>> {
-        let fragment = match &*self.0 {
-            Content::Json(json) => return Ok(Cow::Borrowed(json)),
-            Content::Xml(fragment) => fragment,
+        let fragment = match self.written()? {
+            Written::Json(json) => return Ok(Cow::Borrowed(json)),
+            Written::Xml(fragment) => fragment,
         };
         if let Some((name, _)) =
             fragment.attributes.iter().find(|(name, value)| name != "type" || value != "subtree")
@@ -301,10 +263,20 @@ fn xml_to_json(cursor: &mut Cursor<'_>, node: Node<'_>, parent: &QName) -> Resul
     Ok(Json::Object(members.into_iter().map(|(name, values)| (name, one_or_all(values))).collect()))
 }
 
-/// No content.
-impl Default for AnyData {
-    fn default() -> Self {
-        Self::of_xml(Fragment::default())
+/// The depth of what our writers write is that of the data, which is bounded.
+fn written(content: String, format: Format) -> Result<Written> {
+    match format {
+        Format::Xml => Ok(Written::Xml(Fragment { content, ..Fragment::default() })),
+        Format::Json => {
+            Json::parse_within(&content, usize::MAX).map(Written::Json).map_err(placed(&content))
+        }
+    }
+}
+
+/// A tree never changes, so no panic can leave it half changed.
+impl Unwritten for AssertUnwindSafe<Tree> {
+    fn write(&self, format: Format) -> Result<Written> {
+        written(write(&self.root, self.schema.root(), format, Layout::Compact)?, format)
     }
 }
 

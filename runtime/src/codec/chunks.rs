@@ -1,6 +1,6 @@
 //! A message that was saved with the chunked framing of NETCONF (RFC 6242 section 4.2).
 
-use crate::{Error, ErrorTag, Result};
+use crate::base::error::{Error, ErrorTag, Result};
 
 /// The size that a chunk's header gives, and what follows the header.
 fn header(bytes: &[u8]) -> Option<(usize, &[u8])> {

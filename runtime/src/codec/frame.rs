@@ -4,13 +4,14 @@ use foldhash::HashSet;
 use yang_schema::raw::ModuleId;
 use yang_schema::{Node, NodeKind, Predicate, Step, Value};
 
+use super::context::{Progress, Reading, Top};
 use super::outline::{Member, Outline};
-use super::reading::{Flow, Reading, Top};
-use super::{AnyData, Content};
-use crate::annotations::Child;
-use crate::flow::{Sink, keys_predicate, step};
-use crate::positions::Positions;
-use crate::{Annotations, Error, ErrorInfo, ErrorTag};
+use crate::base::annotations::{Annotations, Child};
+use crate::base::anydata::AnyData;
+use crate::base::bit_set::BitSet;
+use crate::base::error::{Error, ErrorInfo, ErrorTag};
+use crate::base::kinds::Content;
+use crate::base::stream::{Sink, keys_predicate, step};
 
 /// An instance whose children are being read.
 pub(super) struct Frame<'s, 'k> {
@@ -22,7 +23,7 @@ pub(super) struct Frame<'s, 'k> {
     offset: usize,
     first_finding: usize,
     outline: &'s Outline,
-    seen: Positions,
+    seen: BitSet,
     /// Where its parts of [`Reading::cases`] and [`Reading::keys`] start.
     cases: usize,
     keys: usize,
@@ -63,7 +64,7 @@ impl<'s, 'k> Frame<'s, 'k> {
             offset,
             first_finding: reading.findings.len(),
             outline,
-            seen: Positions::default(),
+            seen: BitSet::default(),
             cases: reading.cases.len(),
             keys,
             key_count: outline.key_count,
@@ -80,7 +81,7 @@ impl<'s, 'k> Frame<'s, 'k> {
     }
 
     /// Ends the frame of a document. An entry whose path is given need not repeat its keys.
-    pub(super) fn close_top(&mut self, reading: &mut Reading<'s>, mut flow: Flow) -> Flow {
+    pub(super) fn close_top(&mut self, reading: &mut Reading<'s>, mut flow: Progress) -> Progress {
         reading.took_nothing = self.seen.is_empty();
         let given = reading.above.last().filter(|_| self.only.is_none());
         if let Some(predicate) = given.map(|hop| hop.predicate.clone()) {
@@ -194,7 +195,7 @@ impl<'s, 'k> Frame<'s, 'k> {
         node: Node<'s>,
         is_removal: bool,
         offset: usize,
-    ) -> Flow<bool> {
+    ) -> Progress<bool> {
         let row = node.raw();
         let position = row.position as usize;
         if row.parent == self.node.id() && !node.is_state() && !self.has_seen(position) {
@@ -211,7 +212,7 @@ impl<'s, 'k> Frame<'s, 'k> {
         node: Node<'s>,
         is_removal: bool,
         offset: usize,
-    ) -> Flow<bool> {
+    ) -> Progress<bool> {
         let is_many = matches!(node.kind(), NodeKind::List | NodeKind::LeafList);
         let is_repeat = self.has_seen(node.position());
         let fault = if is_repeat && (!is_many || self.only.is_some()) {
@@ -276,7 +277,7 @@ impl<'s, 'k> Frame<'s, 'k> {
         node: Node<'s>,
         value: Value,
         offset: usize,
-    ) -> Flow {
+    ) -> Progress {
         if node.position() < self.key_count {
             reading.keys[self.keys + node.position()] = Some(value.clone());
         }
@@ -312,7 +313,7 @@ impl<'s, 'k> Frame<'s, 'k> {
         node: Node<'s>,
         is_blank: bool,
         (error, offset): (Error, usize),
-    ) -> Flow {
+    ) -> Progress {
         if is_blank && !node.is_key() && self.annotations.of(node).is_removal() {
             self.tell(reading, node, offset);
             self.sink.valueless_leaf(node);
@@ -328,7 +329,7 @@ impl<'s, 'k> Frame<'s, 'k> {
         node: Node<'s>,
         content: AnyData,
         offset: usize,
-    ) -> Flow {
+    ) -> Progress {
         self.tell(reading, node, offset);
         reading.delivered(self.sink.any(node, content.unwrapped(node)), node, offset)
     }
@@ -355,8 +356,8 @@ impl<'s, 'k> Frame<'s, 'k> {
         &mut self,
         tell: Option<usize>,
         node: Node<'s>,
-        mut read: impl FnMut(&mut dyn Sink) -> Flow<bool>,
-    ) -> Flow<(crate::Result<()>, bool)> {
+        mut read: impl FnMut(&mut dyn Sink) -> Progress<bool>,
+    ) -> Progress<(crate::base::error::Result<()>, bool)> {
         if let Some(offset) = tell {
             self.sink.at(node, offset);
         }
@@ -369,7 +370,7 @@ impl<'s, 'k> Frame<'s, 'k> {
     /// Ends the instance, after its children were read with the result `flow`.
     /// Returns whether it is to be kept.
     #[inline(always)]
-    pub(super) fn close(&mut self, reading: &mut Reading<'s>, flow: Flow) -> Flow<bool> {
+    pub(super) fn close(&mut self, reading: &mut Reading<'s>, flow: Progress) -> Progress<bool> {
         let kept = flow.and_then(|()| self.finish(reading));
         if reading.findings.len() > self.first_finding
             && self.only.is_none()
@@ -390,7 +391,7 @@ impl<'s, 'k> Frame<'s, 'k> {
     }
 
     #[inline(always)]
-    fn finish(&mut self, reading: &mut Reading<'s>) -> Flow<bool> {
+    fn finish(&mut self, reading: &mut Reading<'s>) -> Progress<bool> {
         if !self.leaf_lists.is_empty() || reading.keys[self.keys..].iter().any(Option::is_none) {
             return self.finish_with_care(reading);
         }
@@ -398,7 +399,7 @@ impl<'s, 'k> Frame<'s, 'k> {
     }
 
     #[inline(always)]
-    fn end(&mut self, reading: &mut Reading<'s>) -> Flow<bool> {
+    fn end(&mut self, reading: &mut Reading<'s>) -> Progress<bool> {
         match self.sink.finish(std::mem::take(&mut self.annotations)) {
             Ok(()) => Ok(true),
             Err(error) => Err(reading.stop((error, self.offset))),
@@ -406,7 +407,7 @@ impl<'s, 'k> Frame<'s, 'k> {
     }
 
     #[inline(never)]
-    fn finish_with_care(&mut self, reading: &mut Reading<'s>) -> Flow<bool> {
+    fn finish_with_care(&mut self, reading: &mut Reading<'s>) -> Progress<bool> {
         for (node, entries) in std::mem::take(&mut self.leaf_lists) {
             self.finish_leaf_list(reading, node, entries)?;
         }
@@ -432,7 +433,7 @@ impl<'s, 'k> Frame<'s, 'k> {
         reading: &mut Reading<'s>,
         node: Node<'s>,
         entries: Vec<LeafListEntry>,
-    ) -> Flow {
+    ) -> Progress {
         let (mut values, mut annotated, mut seen) =
             (Vec::with_capacity(entries.len()), Vec::new(), HashSet::default());
         let (first, must_differ) = (

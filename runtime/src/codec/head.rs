@@ -2,7 +2,7 @@
 
 use yang_schema::{Module, Node, Schema};
 
-use super::{Format, Reader, json, missing, xml};
+use super::missing;
 
 #[derive(Default)]
 pub(crate) struct Head {
@@ -26,16 +26,6 @@ pub(crate) struct Name {
     /// The module's name in JSON, and its namespace in XML. Empty if there is none.
     pub(crate) qualifier: String,
     pub(crate) local: String,
-}
-
-impl Head {
-    /// What is malformed is left for reading to report.
-    pub(crate) fn of(reader: Reader, schema: &Schema, text: &str) -> Self {
-        match reader.format_of(text) {
-            Format::Xml => xml::head(reader, schema, text),
-            Format::Json => json::head(reader, text),
-        }
-    }
 }
 
 impl Name {

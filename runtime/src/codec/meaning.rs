@@ -10,7 +10,7 @@ use yang_schema::xpath::{self, ErrorKind};
 use yang_schema::{Builtin, Schema, Type, Value};
 
 use super::missing;
-use crate::{Error, ErrorInfo, ErrorTag};
+use crate::base::error::{Error, ErrorInfo, ErrorTag};
 
 #[derive(Clone, Copy)]
 pub(super) enum Meaning {

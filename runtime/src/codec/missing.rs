@@ -1,9 +1,9 @@
 //! Says which module a fault may be for want of.
 
 use yang_schema::lexical::{Prefixes, is_identifier};
-use yang_schema::{Module, Schema};
+use yang_schema::{Module, QName, Schema};
 
-use crate::{Error, ErrorInfo};
+use crate::base::error::{Error, ErrorInfo, ErrorTag};
 
 /// The module that has this name or namespace.
 pub(crate) fn module<'s>(schema: &'s Schema, spelling: &str) -> Option<Module<'s>> {
@@ -41,4 +41,12 @@ pub(super) fn blame_value(
     let own = is_identifier(text.trim()).then_some("");
     let used = named.map(|(prefix, _)| prefix).take(MAX_PREFIXES).chain(own);
     used.fold(error, |error, prefix| blame(error, schema, prefixes.spell(prefix)))
+}
+
+/// The error for a name of a module that the schema lacks, where the other format has too little.
+pub(super) fn unknown_module(name: &QName, lacking: &str) -> Error {
+    let message = format!(
+        "`{name}` cannot be written without the {lacking} of its module: add that module to the schema"
+    );
+    Error::new(ErrorTag::UnknownNamespace, message)
 }

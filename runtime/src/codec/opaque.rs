@@ -6,9 +6,11 @@
 use yang_schema::lexical::is_yang_char;
 use yang_schema::{Node, NodeKind};
 
-use super::json::Json;
-use super::xml::{Cursor, Fragment, Item, escape};
-use super::{AnyData, Format};
+use super::escape::escape;
+use super::xml::{Cursor, Item};
+use crate::base::anydata::{AnyData, Fragment};
+use crate::base::json::Json;
+use crate::base::kinds::Format;
 
 const NAMESPACE: &str = "urn:cargo-yang:opaque";
 const MODULE: &str = "cargo-yang-opaque";

@@ -8,11 +8,11 @@ use std::sync::OnceLock;
 use yang_schema::raw::TypeId;
 use yang_schema::{Node, NodeId, NodeKind, Schema, Type};
 
-use super::xml;
-use crate::companion::Companion;
+use super::escape::attribute;
+use super::expression::is_expression;
 
 /// By node.
-pub(crate) struct Outlines(Box<[OnceLock<Box<Outline>>]>);
+pub(super) struct Outlines(Box<[OnceLock<Box<Outline>>]>);
 
 pub(super) struct Outline {
     pub(super) key_count: usize,
@@ -72,12 +72,12 @@ impl Token {
 }
 
 impl Outlines {
-    pub(crate) fn new(schema: &Schema) -> Self {
+    fn new(schema: &Schema) -> Self {
         Self(schema.nodes().map(|_| OnceLock::new()).collect())
     }
 
     pub(super) fn of(schema: &Schema) -> &Self {
-        &Companion::of(schema).outlines
+        schema.companion(|| Self::new(schema))
     }
 
     #[inline]
@@ -100,9 +100,9 @@ impl Member {
         let (mut qualifier, mut declaration) = (String::new(), String::new());
         if is_in_other_module {
             qualifier = format!("{}:", node.module().name());
-            xml::attribute(&mut declaration, &["xmlns"], node.module().namespace());
+            attribute(&mut declaration, &["xmlns"], node.module().namespace());
         }
-        let is_expression = node.ty().is_some_and(xml::is_expression);
+        let is_expression = node.ty().is_some_and(is_expression);
         let is_plain = |&ty: &Type<'_>| !is_expression && !super::unions::refers(ty);
         Self {
             json: Token::new(format!("\"{qualifier}{name}\":")),

@@ -4,11 +4,13 @@
 use foldhash::HashMap;
 use yang_schema::{InstanceIdentifier, Node, NodeKind, Predicate, Schema, Step, Value};
 
+use super::context::Reading;
 use super::start::Start;
 use super::text::Positions;
-use super::{AnyData, Reading};
-use crate::flow::{Sink, keys_predicate};
-use crate::{Annotations, Error, Result};
+use crate::base::annotations::Annotations;
+use crate::base::anydata::AnyData;
+use crate::base::error::{Error, Result};
+use crate::base::stream::{Sink, keys_predicate};
 
 #[derive(Default)]
 pub(crate) struct Places {
@@ -53,7 +55,7 @@ impl Places {
     fn add(&mut self, node: Node<'_>, predicate: Predicate, offset: usize, inner: Self) {
         if predicate != Predicate::None {
             self.children
-                .entry(crate::flow::step(node))
+                .entry(crate::base::stream::step(node))
                 .or_insert(Self { offset, ..Self::default() });
         }
         self.children.insert(Step::new(node.qname(), predicate), Self { offset, ..inner });

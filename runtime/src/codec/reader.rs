@@ -4,30 +4,8 @@ use std::fmt;
 
 use yang_schema::InstanceIdentifier;
 
-use super::{Format, Reading, Top};
-use crate::flow::Sink;
-use crate::{Data, Error, Result};
-
-/// What a document holds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Content {
-    /// Configuration. State data is refused.
-    Config,
-    /// Configuration and state data.
-    Data,
-    /// The content of `<operational>`, which may break any constraint but those of syntax
-    /// (RFC 8342 section 5.3). A repeated entry is a finding even in strict reading.
-    Operational,
-    /// Configuration with the attributes of an edit, such as `nc:operation`.
-    Edit,
-    /// The input of an RPC or action.
-    Rpc,
-    /// The output of an RPC or action.
-    Reply,
-    /// A notification.
-    Notification,
-}
+use crate::base::error::Error;
+use crate::base::kinds::{Content, Format};
 
 /// Reads documents with other options than `from_xml` and `from_json` have.
 ///
@@ -142,28 +120,8 @@ impl Reader {
         Self { content: Some(content), ..self }
     }
 
-    /// Reads a generated type.
-    ///
-    /// # Errors
-    ///
-    /// If the document is malformed or, unless the reader is lenient, does not fit the schema.
-    pub fn read<T: Data>(&self, document: impl AsRef<[u8]>) -> Result<Parsed<T>> {
-        let mut value = T::default();
-        Ok(crate::typed::read(*self, document.as_ref(), &mut value)?.with(value))
-    }
-
     pub(crate) fn format_of(self, text: &str) -> Format {
         let is_json = || text.trim_start().starts_with(['{', '[']);
         self.format.unwrap_or_else(|| if is_json() { Format::Json } else { Format::Xml })
-    }
-
-    pub(crate) fn read_into(
-        self,
-        document: &[u8],
-        top: Top<'_>,
-        sink: &mut dyn Sink,
-    ) -> Result<Parsed<()>> {
-        let text = super::text::decode(document)?;
-        Reading::new(top.node().schema(), self).document(&text, top, sink)
     }
 }

@@ -1,13 +1,13 @@
 //! Where in the schema a document starts. The nodes above are made as it is read, so that every
 //! sink gets a tree from the root down.
 
-use yang_schema::{Node, Predicate, Schema, Value};
+use yang_schema::{Predicate, Schema, Value};
 
+use super::context::{Progress, Reading, Shape, Top};
 use super::reader::{Parsed, Reader};
-use super::reading::{Flow, Reading, Top};
-use crate::annotations::Annotations;
-use crate::error::Result;
-use crate::flow::Sink;
+use crate::base::annotations::Annotations;
+use crate::base::error::Result;
+use crate::base::stream::Sink;
 use crate::tree::Hop;
 
 /// The elements of a request or reply that [`Shape::Payload`] lies in.
@@ -32,17 +32,6 @@ pub(crate) struct Start<'s> {
     /// The instance that holds the document. An entry whose keys are not known has position 1.
     pub(crate) above: Vec<Hop<'s>>,
     pub(crate) shape: Shape<'s>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Shape<'s> {
-    Children,
-    /// One input, output or notification, with its name.
-    Message(Node<'s>),
-    /// The JSON value of this node, without its name.
-    Value(Node<'s>),
-    /// The `config` or `data` of an operation of NETCONF. All else is passed over.
-    Payload,
 }
 
 impl<'s> Start<'s> {
@@ -72,8 +61,8 @@ impl<'s> Reading<'s> {
         &mut self,
         hops: &[Hop<'s>],
         sink: &mut dyn Sink,
-        read: &mut dyn FnMut(&mut Self, &mut dyn Sink) -> Flow,
-    ) -> Flow {
+        read: &mut dyn FnMut(&mut Self, &mut dyn Sink) -> Progress,
+    ) -> Progress {
         let [hop, rest @ ..] = hops else { return read(self, sink) };
         let mut flow = Ok(());
         let made = sink.branch(hop.node, &mut |sink| {

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
-use crate::{Error, ErrorTag, Position, Result};
+use crate::base::error::{Error, ErrorTag, Position, Result};
 
 /// Follows a byte-order mark or an XML declaration, and drops NETCONF's framing.
 pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
@@ -89,4 +89,22 @@ impl<'t> Positions<'t> {
         self.offset = offset;
         self.position
     }
+}
+
+/// A fault in the text itself, at an offset.
+pub(crate) type Malformed = (Error, usize);
+
+pub(crate) fn placed(text: &str) -> impl Fn(Malformed) -> Error {
+    |(mut error, offset)| {
+        error.set_position(Positions::new(text).of(offset));
+        error
+    }
+}
+
+pub(crate) fn read_all(mut input: impl std::io::Read) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    let failed = |error| {
+        Error::new(ErrorTag::OperationFailed, format!("the document cannot be read: {error}"))
+    };
+    input.read_to_end(&mut bytes).map_err(failed).map(|_| bytes)
 }

@@ -3,9 +3,9 @@
 use yang_schema::{InstanceIdentifier, Node, Predicate};
 
 use super::{Change, Diff, Placement};
-use crate::flow::Source;
+use crate::base::stream::Source;
+use crate::tree::url::restconf_url;
 use crate::tree::{Branch, Child, Entries, Hop, locate, path_of};
-use crate::url::restconf_url;
 
 impl Change {
     /// Its path as the `target` of an edit of a YANG Patch.
@@ -83,7 +83,7 @@ fn reannotated<'s>(
         match (old.get(node), child) {
             (Some(Child::LeafList(had)), Child::LeafList(values)) => {
                 for (value, entry) in
-                    values.iter().zip(crate::annotations::Child::entries(node, values))
+                    values.iter().zip(crate::base::annotations::Child::entries(node, values))
                 {
                     if was.child(&entry) != is.child(&entry) && had.contains(value) {
                         note(Predicate::Value(value.clone()));

@@ -4,7 +4,7 @@ use foldhash::{HashMap, HashSet};
 use yang_schema::{InstanceIdentifier, Node, NodeKind, Predicate, Step, Value};
 
 use super::{Change, ChangeKind, Placement};
-use crate::flow::{Source, step};
+use crate::base::stream::{Source, step};
 use crate::tree::{Branch, Child, Entries, Rank};
 
 #[derive(Default)]
@@ -18,13 +18,6 @@ pub(super) fn changes<'t>(node: Node<'t>, old: &'t Branch, new: &'t Branch) -> V
     let mut comparison = Comparison::default();
     comparison.branch(node, old, new);
     comparison.changes
-}
-
-/// Whether `new` has anything that `old` has not, or has it otherwise.
-pub(crate) fn sets_anything(node: Node<'_>, old: &Child, new: &Child) -> bool {
-    let mut comparison = Comparison::default();
-    comparison.child(node, Some(old), Some(new));
-    comparison.changes.iter().any(|change| change.kind != ChangeKind::Delete)
 }
 
 impl<'t> Comparison<'t> {

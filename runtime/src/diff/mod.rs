@@ -4,11 +4,10 @@ mod audit;
 mod compare;
 mod render;
 
-pub(crate) use compare::sets_anything;
 use yang_schema::{InstanceIdentifier, Value};
 
-use crate::tree::Child;
-use crate::{Result, Tree};
+use crate::base::error::Result;
+use crate::tree::{Child, Tree};
 
 /// What has to change to make one tree into another.
 ///

@@ -5,16 +5,15 @@ use std::fmt;
 use yang_schema::{InstanceIdentifier, NodeKind, Predicate, Value};
 
 use super::{Change, ChangeKind, Diff, Placement};
-use crate::attributes::key_text;
-use crate::codec::write_children;
-use crate::edit::{PatchEdit, PatchOperation};
-
-use crate::tree::{Branch, Child, Hop, locate_pattern};
-use crate::url::restconf_url;
-use crate::{
-    Annotations, AnyData, Error, ErrorTag, Format, Insert, InsertKey, InsertValue, Operation,
-    Patch, Result, Tree,
-};
+use crate::base::annotations::Annotations;
+use crate::base::anydata::AnyData;
+use crate::base::attributes::{Insert, InsertKey, InsertValue, Operation, key_text};
+use crate::base::error::{Error, ErrorTag, Result};
+use crate::base::kinds::Format;
+use crate::codec::write::write_children;
+use crate::edit::{Patch, PatchEdit, PatchOperation};
+use crate::tree::url::restconf_url;
+use crate::tree::{Branch, Child, Hop, Tree, locate_pattern};
 
 impl Diff {
     /// The instance of a change as it was, as a document of its own; `None` if it is new.

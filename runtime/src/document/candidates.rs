@@ -3,9 +3,11 @@
 use yang_schema::{Node, NodeKind, Predicate, Schema};
 
 use super::path::{members, to_any};
+use crate::base::kinds::{Content, Format};
+use crate::codec::context::Shape;
 use crate::codec::head::{Head, Name, Wrapper};
-use crate::codec::start::{Shape, Start};
-use crate::codec::{Content, Format, Reader};
+use crate::codec::reader::Reader;
+use crate::codec::start::Start;
 use crate::tree::Hop;
 
 /// What a document holds if it is, or lies in, this node.

@@ -11,9 +11,12 @@ use std::sync::Arc;
 use piece::Document;
 use yang_schema::{InstanceIdentifier, Node, NodeKind, Schema};
 
-use crate::codec::text::decode;
-use crate::codec::{Content, Format, Layout, Parsed, Reader, write_children_in};
-use crate::error::{Error, ErrorTag, Result};
+use crate::base::anydata::AnyData;
+use crate::base::error::{Error, ErrorTag, Result};
+use crate::base::kinds::{Content, Format, Layout};
+use crate::codec::reader::{Parsed, Reader};
+use crate::codec::text::{decode, read_all};
+use crate::codec::write::write_children_in;
 use crate::tree::{Hop, Tree, locate, path_of};
 use crate::validate::Valid;
 
@@ -38,6 +41,20 @@ impl Reader {
         document: impl AsRef<[u8]>,
     ) -> Result<Parsed<Tree>> {
         read_tree(*self, schema, document.as_ref(), None)
+    }
+
+    /// As [`read_tree`](Self::read_tree), from a file or a socket. It reads to the end first, so
+    /// give it `input.take(limit)` if that may be endless.
+    ///
+    /// # Errors
+    ///
+    /// Also if the input fails.
+    pub fn read_tree_from(
+        &self,
+        schema: &Arc<Schema>,
+        input: impl std::io::Read,
+    ) -> Result<Parsed<Tree>> {
+        self.read_tree(schema, read_all(input)?)
     }
 
     /// Reads a tree and validates it. Errors and warnings have their positions in the document.
@@ -88,6 +105,32 @@ impl Reader {
         let reader =
             self.infer(true).content(self.content.filter(is_data).unwrap_or(Content::Reply));
         Ok(ReaderAt { reader, schema: request.schema().clone(), at: path_of(&hops) })
+    }
+}
+
+impl Tree {
+    /// Reads XML strictly. [`Reader::read_tree`] has more options.
+    pub fn from_xml(schema: &Arc<Schema>, document: impl AsRef<[u8]>) -> Result<Self> {
+        Ok(Reader::new().format(Format::Xml).read_tree(schema, document)?.value)
+    }
+
+    /// Reads JSON strictly.
+    pub fn from_json(schema: &Arc<Schema>, document: impl AsRef<[u8]>) -> Result<Self> {
+        Ok(Reader::new().format(Format::Json).read_tree(schema, document)?.value)
+    }
+}
+
+impl AnyData {
+    /// The content as data of a schema. If it was made from a tree of that, it is that tree.
+    ///
+    /// # Errors
+    ///
+    /// If it does not fit the schema.
+    pub fn to_tree(&self, schema: &Arc<Schema>) -> Result<Tree> {
+        match self.tree().filter(|tree| Arc::ptr_eq(tree.schema(), schema)) {
+            Some(tree) => Ok(tree.clone()),
+            None => Ok(Reader::new().read_tree(schema, self.text().as_bytes())?.value),
+        }
     }
 }
 

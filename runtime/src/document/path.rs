@@ -2,10 +2,9 @@
 
 use yang_schema::{InstanceIdentifier, Node, NodeKind, Predicate, Schema, Value};
 
-use crate::codec::Content;
-use crate::error::{Error, ErrorTag, Result};
-use crate::tree::{Child, Hop, locate_pattern};
-use crate::url;
+use crate::base::error::{Error, ErrorTag, Result};
+use crate::base::kinds::Content;
+use crate::tree::{Child, Hop, locate_pattern, url};
 
 /// The steps of a path, and the content if it ends in the `input` or `output` of an operation.
 pub(super) fn parse<'s>(schema: &'s Schema, text: &str) -> Result<(Vec<Hop<'s>>, Option<Content>)> {

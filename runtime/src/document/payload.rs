@@ -5,13 +5,17 @@ use yang_schema::{InstanceIdentifier, Node, NodeKind, Predicate, QName, Step, Va
 use super::path::to_any;
 use super::piece::{Document, Piece};
 use super::place::undecided;
-use crate::attributes::NETCONF_NAMESPACE;
+use crate::base::attributes::NETCONF_NAMESPACE;
+use crate::base::error::{Error, ErrorInfo, ErrorTag, Result};
+use crate::base::kinds::Content;
+use crate::codec::context::Shape;
 use crate::codec::head::{Head, Name, Wrapper};
-use crate::codec::start::{Shape, Start};
+use crate::codec::missing;
+use crate::codec::places::Places;
+use crate::codec::reader::{Finding, Reader};
+use crate::codec::start::Start;
 use crate::codec::text::Positions;
-use crate::codec::{Content, Finding, Places, Reader, missing};
 use crate::edit::Patch;
-use crate::error::{Error, ErrorInfo, ErrorTag, Result};
 use crate::tree::{Child, Hop, Tree, path_of};
 
 const NETCONF: [&str; 3] = ["ietf-netconf", "ietf-netconf-nmda", "ietf-netconf-datastores"];

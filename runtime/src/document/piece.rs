@@ -6,9 +6,12 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use yang_schema::{InstanceIdentifier, Node, Schema};
 
+use crate::base::error::{Error, Result};
+use crate::base::kinds::{Content, Format};
+use crate::codec::context::refuse_if_skipped;
+use crate::codec::places::Places;
+use crate::codec::reader::Parsed;
 use crate::codec::start::Start;
-use crate::codec::{Content, Format, Parsed, Places, refuse_if_skipped};
-use crate::error::{Error, Result};
 use crate::tree::{Builder, Tree};
 use crate::validate::{Valid, later_members};
 

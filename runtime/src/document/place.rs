@@ -4,10 +4,12 @@ use yang_schema::{InstanceIdentifier, NodeKind, Predicate};
 
 use super::candidates;
 use super::piece::{Document, Piece, joined};
+use crate::base::error::{Error, ErrorTag, Result};
+use crate::base::kinds::Content;
+use crate::codec::context::Shape;
 use crate::codec::head::{Head, Wrapper};
-use crate::codec::start::{Shape, Start};
-use crate::codec::{Content, Reader};
-use crate::error::{Error, ErrorTag, Result};
+use crate::codec::reader::Reader;
+use crate::codec::start::Start;
 use crate::tree::{Hop, path_of};
 
 /// How many places a message lists. No more are tried once they all fit.

@@ -5,12 +5,12 @@ mod order;
 mod patch;
 mod proposal;
 
-pub(crate) use apply::check_cases;
 pub use patch::Patch;
 pub(crate) use patch::{PatchEdit, PatchOperation};
 pub use proposal::{Named, Proposal};
 
-use crate::{Error, Result, Tree};
+use crate::base::error::{Error, Result};
+use crate::tree::{Branch, Child, Tree};
 
 /// What an edit does with the nodes that have no operation of their own, nor above them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -47,9 +47,7 @@ impl Tree {
                 self.select(path),
                 new.select(path),
             ) {
-                (Ok(Some((node, was))), Ok(Some((_, is)))) => {
-                    !crate::diff::sets_anything(node, &was, &is)
-                }
+                (Ok(Some((node, was))), Ok(Some((_, is)))) => !sets_anything(node, &was, &is),
                 _ => false,
             };
             let (stale, set): (Vec<_>, Vec<_>) =
@@ -63,6 +61,38 @@ impl Tree {
             for node in stale.iter().filter(|node| is_settled || !node.may_recover) {
                 new.remove(&node.path)?;
             }
+        }
+    }
+}
+
+/// Whether `new` has anything that `old` has not, or has it otherwise.
+fn sets_anything(node: yang_schema::Node<'_>, old: &Child, new: &Child) -> bool {
+    let within = |old: &Branch, new: &Branch| {
+        let mut children = new.iter(node).filter(|(child, held)| held.exists(*child));
+        !old.is(new)
+            && children.any(|(child, new)| {
+                old.existing(child).is_none_or(|old| sets_anything(child, old, new))
+            })
+    };
+    match (old, new) {
+        (Child::Container(old), Child::Container(new)) => within(old, new),
+        (Child::List(old), Child::List(new)) => {
+            let mut last = None;
+            new.iter().any(|(_, entry)| {
+                old.find(old.keys_of(entry)).is_none_or(|(rank, was)| {
+                    within(was, entry)
+                        || node.is_ordered_by_user() && last.replace(rank) > Some(rank)
+                })
+            })
+        }
+        (Child::Any(old), Child::Any(new)) => old != new,
+        _ if node.is_ordered_by_user() => {
+            let mut rest = old.values().iter();
+            !new.values().iter().all(|value| rest.any(|was| was == value))
+        }
+        _ => {
+            let known: foldhash::HashSet<_> = old.values().iter().collect();
+            !new.values().iter().all(|value| known.contains(value))
         }
     }
 }

@@ -3,9 +3,10 @@
 use foldhash::HashSet;
 use yang_schema::{Node, NodeKind, Predicate, Value};
 
-use crate::attributes::anchor;
+use crate::base::annotations::Annotations;
+use crate::base::attributes::{Insert, InsertKey, InsertValue, anchor};
+use crate::base::error::{Error, ErrorInfo, ErrorTag, Result};
 use crate::tree::{Entries, Rank};
-use crate::{Annotations, Error, ErrorInfo, ErrorTag, Insert, InsertKey, InsertValue, Result};
 
 /// Where an entry is to go.
 pub(super) enum Anchor {

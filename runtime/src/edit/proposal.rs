@@ -3,12 +3,13 @@
 use yang_schema::{InstanceIdentifier, Node, Predicate};
 
 use super::order::Anchor;
-use super::{DefaultOperation, Patch, apply, check_cases};
-use crate::annotations::NONE;
-use crate::attributes::Attribute;
-use crate::flow::Source;
-use crate::tree::{Branch, Child, Hop, Retain, Trail};
-use crate::{Annotations, Error, ErrorInfo, Operation, Result, Tree};
+use super::{DefaultOperation, Patch, apply};
+use crate::base::annotations::{Annotations, NONE};
+use crate::base::attributes::{Attribute, Operation};
+use crate::base::error::{Error, ErrorInfo, Result};
+use crate::base::stream::Source;
+use crate::tree::{Branch, Child, Hop, Retain, Trail, Tree};
+use crate::validate::cases::check_cases;
 
 /// A change to a tree, in any of the forms that protocols have for one.
 #[doc(hidden)]

@@ -1,6 +1,8 @@
 //! The `<filter>` element of NETCONF (RFC 6241 sections 6.1 and 8.9).
 
-use crate::{AnyData, Error, ErrorInfo, ErrorTag, Filter, Result};
+use super::Filter;
+use crate::base::anydata::AnyData;
+use crate::base::error::{Error, ErrorInfo, ErrorTag, Result};
 
 impl Filter {
     /// The filter that a `<filter>` stands for, by its `type` and `select` attributes.

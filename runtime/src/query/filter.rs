@@ -4,10 +4,12 @@ use yang_schema::raw::{ModuleId, Scope};
 use yang_schema::xpath::{self, Expr, Sort};
 use yang_schema::{InstanceIdentifier, Predicate, Schema};
 
-use super::subtree::{self, Element};
+use super::subtree;
+use super::subtree::Element;
+use crate::base::anydata::AnyData;
+use crate::base::error::{Error, ErrorTag, Result};
 use crate::tree::{Hop, locate_pattern};
 use crate::xpath::{Accessible, Evaluation, Instance, Meter};
-use crate::{AnyData, Error, ErrorTag, Result};
 
 /// Selects nodes of a tree.
 #[derive(Clone, Debug)]
@@ -90,29 +92,40 @@ impl Filter {
         // Each name's prefix is looked for among those that are declared.
         meter.charge(text.len().saturating_mul(1 + declared.len() / 32));
         meter.check()?;
-        // The prefix of a module that the schema lacks is no error; it only matches nothing.
-        let module = |namespace: &str| {
-            schema.module_by_namespace(namespace).map_or(ModuleId::NONE, |module| module.raw_id())
-        };
-        let declared =
-            declared.iter().map(|(prefix, namespace)| (prefix.into(), module(namespace)));
-        let current = || schema.modules().filter(|module| !module.raw().superseded);
-        let own = current()
-            .map(|m| (m.name().into(), m.raw_id()))
-            .chain(current().map(|m| (m.prefix().into(), m.raw_id())));
-        let scope = Scope { module: ModuleId::NONE, prefixes: declared.chain(own).collect() };
-        let refuse = |reason: String| {
-            Error::new(ErrorTag::InvalidValue, format!("the XPath filter is invalid: {reason}"))
-                .with_rule("RFC 6241 8.9")
-        };
-        match xpath::parse(text, &|prefix| scope.resolve(prefix)) {
-            Ok(expr) if expr.sort() == Sort::NodeSet => Ok(Resolved::XPath(expr, scope)),
-            Ok(_) => Err(refuse("its value is not a node-set".into())),
-            Err(error) => Err(refuse(format!(
-                "{error}, at character {}",
-                text[..error.offset].chars().count() + 1
-            ))),
+        match compile(text, declared, schema)? {
+            (expr, scope) if expr.sort() == Sort::NodeSet => Ok(Resolved::XPath(expr, scope)),
+            _ => Err(invalid("its value is not a node-set".into())),
         }
+    }
+}
+
+fn invalid(reason: String) -> Error {
+    Error::new(ErrorTag::InvalidValue, format!("the XPath filter is invalid: {reason}"))
+        .with_rule("RFC 6241 8.9")
+}
+
+/// `declared` has the namespace of each declared prefix.
+pub(super) fn compile(
+    text: &str,
+    declared: &[(String, String)],
+    schema: &Schema,
+) -> Result<(Expr, Scope)> {
+    // The prefix of a module that the schema lacks is no error; it only matches nothing.
+    let module = |namespace: &str| {
+        schema.module_by_namespace(namespace).map_or(ModuleId::NONE, |module| module.raw_id())
+    };
+    let declared = declared.iter().map(|(prefix, namespace)| (prefix.into(), module(namespace)));
+    let current = || schema.modules().filter(|module| !module.raw().superseded);
+    let own = current()
+        .map(|m| (m.name().into(), m.raw_id()))
+        .chain(current().map(|m| (m.prefix().into(), m.raw_id())));
+    let scope = Scope { module: ModuleId::NONE, prefixes: declared.chain(own).collect() };
+    match xpath::parse(text, &|prefix| scope.resolve(prefix)) {
+        Ok(expr) => Ok((expr, scope)),
+        Err(error) => Err(invalid(format!(
+            "{error}, at character {}",
+            text[..error.offset].chars().count() + 1
+        ))),
     }
 }
 

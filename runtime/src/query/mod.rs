@@ -1,20 +1,22 @@
 //! Reading part of a tree: filters, depth, and the reporting of defaults.
 
 mod element;
+mod evaluate;
 mod filter;
 mod project;
 mod reach;
 mod reply;
 mod subtree;
 
+pub use evaluate::XPathValue;
 pub use filter::Filter;
 pub(crate) use filter::Resolved;
 pub(crate) use project::Lens;
 pub(crate) use reach::Reach;
 
-use crate::tree::Branch;
+use crate::base::error::Result;
+use crate::tree::{Branch, Tree};
 use crate::xpath::{Accessible, Judge, Meter, Stop, Veil};
-use crate::{Result, Tree};
 
 /// How defaults are reported (RFC 6243 section 3).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

@@ -5,10 +5,11 @@ use std::collections::BTreeMap;
 use yang_schema::{Node, Value};
 
 use super::{Query, Setting, WithDefaults};
-use crate::annotations;
+use crate::base::annotations;
+use crate::base::annotations::Annotations;
+use crate::base::attributes::IsDefault;
 use crate::tree::{Branch, Child};
 use crate::xpath::{Accessible, Holds, Instance};
-use crate::{Annotations, IsDefault};
 
 /// What a datastore knows about instances beyond their tree.
 pub(crate) trait Lens {

@@ -5,9 +5,9 @@ use yang_schema::xpath::{Axis, Event, Expr, Function, NodeTest, Site, Start};
 use yang_schema::{Builtin, Node, NodeKind, Predicate, Schema, Type};
 
 use super::{Query, Resolved, subtree};
-use crate::tree::Hop;
+use crate::base::error::Result;
+use crate::tree::{Hop, Tree};
 use crate::xpath::conditions;
-use crate::{Result, Tree};
 
 /// An expression that leads to more schema nodes than this is taken to read everything.
 const MAX_VISITS: usize = 100_000;

@@ -2,10 +2,10 @@
 
 use yang_schema::Node;
 
-use crate::codec::{self, Layout};
-use crate::tree::{Branch, Child};
+use crate::base::anydata::AnyData;
+use crate::base::kinds::Format;
+use crate::tree::{Branch, Child, Tree};
 use crate::xpath::analysis::Analysis;
-use crate::{AnyData, Format, Result, Tree};
 
 impl Tree {
     /// The tree with all anydata and anyxml in this format: converted, or else as text.
@@ -17,17 +17,9 @@ impl Tree {
     }
 
     /// The tree as the content of an output parameter.
-    ///
-    /// # Errors
-    ///
-    /// If it has a value that this format cannot express.
     #[doc(hidden)]
-    pub fn to_reply_content(&self, format: Format) -> Result<AnyData> {
-        let root = self.for_reply(format).root;
-        AnyData::of_written(
-            codec::write(&root, self.schema.root(), format, Layout::Compact)?,
-            format,
-        )
+    pub fn to_reply_content(&self, format: Format) -> AnyData {
+        AnyData::of_tree(self.for_reply(format), format)
     }
 }
 

@@ -4,12 +4,13 @@ use yang_schema::lexical::Notation;
 use yang_schema::raw::{ModuleId, Scope};
 use yang_schema::{Node, NodeKind, Predicate, Schema, Value};
 
-use crate::codec::Malformed;
+use crate::base::anydata::AnyData;
+use crate::base::error::Result;
+use crate::base::stream::keys_predicate;
+use crate::codec::text::Malformed;
 use crate::codec::xml::{Cursor, Item};
-use crate::flow::keys_predicate;
 use crate::tree::Hop;
 use crate::xpath::{Accessible, Instance, MEMBERS_PER_UNIT, Meter};
-use crate::{AnyData, Result};
 
 pub(crate) struct Element {
     /// `None` for any module; [`ModuleId::NONE`] for one that the schema lacks.
@@ -57,7 +58,8 @@ fn children(
         meter.check().map_err(|error| (error, start.offset))?;
         // Clients that mean no namespace often leave that of <filter> in force.
         let namespace = cursor.namespace_of(&start);
-        let is_wildcard = namespace.is_empty() || namespace == crate::attributes::NETCONF_NAMESPACE;
+        let is_wildcard =
+            namespace.is_empty() || namespace == crate::base::attributes::NETCONF_NAMESPACE;
         let module = |prefix| {
             schema
                 .module_by_namespace(cursor.namespace(prefix))

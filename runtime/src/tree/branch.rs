@@ -6,8 +6,10 @@ use yang_schema::{Node, NodeKind, Predicate, Value};
 
 use super::Entries;
 use super::children::Children;
-use crate::flow::{Instances, Source, keys_predicate};
-use crate::{Annotations, AnyData, Result};
+use crate::base::annotations::Annotations;
+use crate::base::anydata::AnyData;
+use crate::base::error::Result;
+use crate::base::stream::{Instances, Source, keys_predicate};
 
 /// An instance with children: the root, a container or a list entry. Its schema node is known to
 /// whoever walks down to it.

@@ -5,8 +5,10 @@ use std::mem::{replace, take};
 use yang_schema::{Node, Step, Value};
 
 use super::{Branch, Child};
-use crate::flow::{Sink, Source};
-use crate::{Annotations, AnyData, Error, ErrorTag, Result};
+use crate::base::annotations::Annotations;
+use crate::base::anydata::AnyData;
+use crate::base::error::{Error, ErrorTag, Result};
+use crate::base::stream::{Sink, Source};
 
 #[derive(Default)]
 pub(crate) struct Builder {

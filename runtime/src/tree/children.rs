@@ -6,8 +6,7 @@
 use triomphe::Arc;
 
 use super::Child;
-use crate::Annotations;
-use crate::annotations::NONE;
+use crate::base::annotations::{Annotations, NONE};
 
 /// The children at positions below this one have a bit each. The last bit stands for the [`Rest`].
 const NEAR: u32 = u64::BITS - 1;

@@ -8,7 +8,7 @@ use imbl::OrdSet;
 use yang_schema::{NodeId, Schema, Value};
 
 use super::{Branch, Hop};
-use crate::flow::keys_predicate;
+use crate::base::stream::keys_predicate;
 
 /// The nodes from the root down to an instance, each list with the keys of its entry.
 pub(crate) type Address = Arc<[(NodeId, Box<[Value]>)]>;

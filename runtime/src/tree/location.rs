@@ -3,9 +3,10 @@
 use yang_schema::{InstanceIdentifier, Node, NodeKind, Predicate, Schema, Step, Type, Value};
 
 use super::{Branch, Child, Entries, Rank};
-use crate::annotations;
-use crate::flow::{Source, keys_predicate};
-use crate::{Annotations, Error, ErrorInfo, ErrorTag, Result};
+use crate::base::annotations;
+use crate::base::annotations::Annotations;
+use crate::base::error::{Error, ErrorInfo, ErrorTag, Result};
+use crate::base::stream::{Source, keys_predicate};
 
 /// A step with its node. A predicate has every key, in order and of the right type.
 #[derive(Clone)]

@@ -7,11 +7,10 @@ mod entries;
 mod index;
 mod keys;
 mod location;
-mod message;
 mod ranked;
+pub(crate) mod url;
 mod walk;
 
-use std::fmt;
 use std::sync::Arc;
 
 pub(crate) use branch::{Branch, Child};
@@ -24,11 +23,11 @@ pub(crate) use ranked::Rank;
 pub use walk::{Retain, Trail};
 use yang_schema::{InstanceIdentifier, Node, NodeKind, Predicate, Schema, Value};
 
-use crate::annotations::{self, NONE};
-use crate::attributes::YANG_NAMESPACE;
-use crate::codec::{self, Layout};
-use crate::flow::Source;
-use crate::{Annotations, Error, ErrorTag, Format, Reader, Result};
+use crate::base::annotations;
+use crate::base::annotations::{Annotations, NONE};
+use crate::base::anydata::AnyData;
+use crate::base::error::{Error, ErrorTag, Result};
+use crate::base::stream::Source;
 
 /// Instance data from the root down: a datastore's content, an edit, or one message.
 ///
@@ -52,16 +51,6 @@ impl Tree {
         Self { schema, root, ancestor: None }
     }
 
-    /// Reads XML strictly. [`Reader::read_tree`] has more options.
-    pub fn from_xml(schema: &Arc<Schema>, document: impl AsRef<[u8]>) -> Result<Self> {
-        Ok(Reader::new().format(Format::Xml).read_tree(schema, document)?.value)
-    }
-
-    /// Reads JSON strictly.
-    pub fn from_json(schema: &Arc<Schema>, document: impl AsRef<[u8]>) -> Result<Self> {
-        Ok(Reader::new().format(Format::Json).read_tree(schema, document)?.value)
-    }
-
     /// Its schema.
     pub fn schema(&self) -> &Arc<Schema> {
         &self.schema
@@ -70,38 +59,6 @@ impl Tree {
     /// Whether it has no nodes.
     pub fn is_empty(&self) -> bool {
         self.root.is_empty()
-    }
-
-    /// Its top-level nodes as XML, without white space. An action is wrapped in `<action>`.
-    pub fn to_xml(&self) -> Result<String> {
-        self.write(Format::Xml, Layout::Compact)
-    }
-
-    /// As [`to_xml`](Self::to_xml), indented.
-    pub fn to_xml_pretty(&self) -> Result<String> {
-        self.write(Format::Xml, Layout::Pretty)
-    }
-
-    /// As JSON, without white space.
-    pub fn to_json(&self) -> Result<String> {
-        self.write(Format::Json, Layout::Compact)
-    }
-
-    /// As JSON, indented.
-    pub fn to_json_pretty(&self) -> Result<String> {
-        self.write(Format::Json, Layout::Pretty)
-    }
-
-    fn write(&self, format: Format, layout: Layout) -> Result<String> {
-        let text = codec::write(&self.root, self.schema.root(), format, layout)?;
-        let is_action = |hops: Vec<Hop<'_>>| {
-            hops.len() > 1 && hops[hops.len() - 1].node.kind() == NodeKind::Input
-        };
-        if format == Format::Json || !self.message_hops().is_some_and(is_action) {
-            return Ok(text);
-        }
-        let end = if layout == Layout::Pretty { "\n" } else { "" };
-        Ok(format!("<action xmlns=\"{YANG_NAMESPACE}\">{end}{text}</action>{end}"))
     }
 
     /// The path to the input, output, notification or template that the tree consists of.
@@ -188,6 +145,18 @@ impl Tree {
         })
     }
 
+    /// The content of the anydata or anyxml at a path, if there is one.
+    ///
+    /// # Errors
+    ///
+    /// If the path does not fit the schema.
+    pub fn anydata(&self, path: impl AsRef<InstanceIdentifier>) -> Result<Option<AnyData>> {
+        Ok(match self.select(path.as_ref())? {
+            Some((_, Child::Any(content))) => Some(content),
+            _ => None,
+        })
+    }
+
     /// Removes what is at a path. Returns whether there was anything.
     ///
     /// # Errors
@@ -250,13 +219,5 @@ fn annotated_child(parent: &Branch, hop: &Hop<'_>) -> Option<annotations::Child>
             .into_iter()
             .nth(location::select_value(values, &hop.predicate)?),
         Child::Container(_) | Child::List(_) => None,
-    }
-}
-
-impl fmt::Debug for Tree {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let layout = if f.alternate() { Layout::Pretty } else { Layout::Compact };
-        let text = self.write(Format::Json, layout).or_else(|_| self.write(Format::Xml, layout));
-        write!(f, "Tree({})", text.unwrap_or_else(|error| error.to_string()).trim_end())
     }
 }

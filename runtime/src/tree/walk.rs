@@ -4,9 +4,11 @@ use std::fmt;
 
 use yang_schema::{InstanceIdentifier, Node, NodeKind, Predicate, Schema};
 
-use super::{Branch, Child, Entries, Hop, locate_pattern, path_of};
-use crate::flow::Source;
-use crate::{Annotations, Result, Tree, annotations};
+use super::{Branch, Child, Entries, Hop, Tree, locate_pattern, path_of};
+use crate::base::annotations;
+use crate::base::annotations::Annotations;
+use crate::base::error::Result;
+use crate::base::stream::Source;
 
 /// The way from the root to an instance: each schema node, with the keys or the value of its entry.
 #[derive(Clone, Default)]

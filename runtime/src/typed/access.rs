@@ -7,10 +7,11 @@
 use std::marker::PhantomData;
 
 use super::fields::{Cases, Field, FieldMut};
-use super::list::{self, Entry};
-use super::scalar::Scalar;
+use super::list::Entry;
 use super::table::{Record, RecordMut, Shaped};
-use crate::{AnyData, Data};
+use super::{Data, list};
+use crate::base::anydata::AnyData;
+use crate::base::scalar::Scalar;
 
 pub trait Access {
     type Value: Clone + 'static;

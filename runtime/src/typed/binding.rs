@@ -8,8 +8,8 @@ use yang_schema::raw::TypeId;
 use yang_schema::{Builtin, Node, NodeId, Schema, Type};
 
 use super::fields::{Field, Member, shape};
-use super::scalar::Spelling;
 use super::table::Record;
+use crate::base::scalar::Spelling;
 
 /// For the types of one model and one schema, by node.
 pub(super) struct Bindings(Box<[OnceLock<Box<Binding>>]>);

@@ -9,9 +9,14 @@ use super::model::{Model, Place};
 use super::sink::{FieldSink, StructSink};
 use super::source::{View, visit_field};
 use super::table::{Record, RecordMut};
-use crate::flow::{Instances, Sink, Source, copy, copy_child};
-use crate::tree::{Branch, Builder, Child, Hop, path_of};
-use crate::{Annotations, Data, Diff, Error, ErrorTag, Path, Result, Tree};
+use super::{Data, Path};
+use crate::base::annotations::Annotations;
+use crate::base::anydata::AnyData;
+use crate::base::error::{Error, ErrorTag, Result};
+use crate::base::stream::{Instances, Sink, Source, copy, copy_child, step};
+use crate::codec::reader::Reader;
+use crate::diff::Diff;
+use crate::tree::{Branch, Builder, Child, Hop, Tree, locate, locate_pattern, path_of};
 
 /// Fills a field from what a path selects.
 pub(crate) fn fill(
@@ -115,6 +120,55 @@ impl Tree {
         Ok(Some(value))
     }
 
+    /// Each instance at a path with [`each`](Path::each) in it, in the order of the tree. Its own
+    /// path has the [keys](Path::key) of the entries above it.
+    ///
+    /// # Errors
+    ///
+    /// As [`get`](Self::get).
+    pub fn get_each<T>(&self, pattern: &Path<T>) -> Result<Vec<(Path<T>, T)>> {
+        let (hops, mut paths) = (locate_pattern(&self.schema, pattern.as_ref())?, Vec::new());
+        let takes_entries = hops.last().is_some_and(|hop| hop.node.kind() == NodeKind::List)
+            && !pattern.is_whole_list();
+        let (above, last) =
+            hops.split_at(if takes_entries { hops.len() } else { hops.len().saturating_sub(1) });
+        self.root.each_at(above, &mut Vec::new(), &mut |way, _| {
+            paths.push(pattern.at(path_of(&[way, last].concat())))
+        });
+        paths
+            .into_iter()
+            .filter_map(|path| self.get(&path).map(|value| Some((path, value?))).transpose())
+            .collect()
+    }
+
+    /// The tree of an input, output or notification that belongs to no list entry. For one that
+    /// does, [`set`](Self::set) it at its path.
+    ///
+    /// # Errors
+    ///
+    /// If a value is not of its type, the schema lacks the node, or that needs keys.
+    pub fn from_message<T: Data>(schema: &Arc<Schema>, message: &T) -> Result<Self> {
+        let place = T::SHAPE.place;
+        let mut way: Vec<_> =
+            std::iter::successors(Some(place.node()), |node| node.data_parent()).collect();
+        way.pop();
+        let path: InstanceIdentifier = way.into_iter().rev().map(step).collect();
+        let (mut hops, mut root) = (locate(schema, &path)?, Branch::default());
+        let sibling = |hop: Hop<'_>| match place.node().kind() {
+            NodeKind::Output => hop.node.parent()?.children().next_back().map(Node::id),
+            _ => Some(hop.node.id()),
+        };
+        let node = hops.pop().and_then(sibling).map_or(schema.root(), |node| node.of(schema));
+        match child_of(Field::Container(Record::of(message)), place.model(), schema, node)? {
+            Some(Child::Container(branch)) if node.kind() == NodeKind::Root => root = branch,
+            Some(Child::Container(branch)) => {
+                root.descend_or_create(&hops)?.put(node, Child::of_branch(node, branch))
+            }
+            _ => {}
+        }
+        Ok(Self::from_branch(schema.clone(), root))
+    }
+
     /// Replaces what is at a typed path, and makes the nodes above it. Nodes of other cases are
     /// removed.
     ///
@@ -132,7 +186,7 @@ impl Tree {
         field: Field<'_>,
     ) -> Result<()> {
         let schema = self.schema.clone();
-        let node = crate::tree::locate(&schema, path)?.last().map_or(schema.root(), |hop| hop.node);
+        let node = locate(&schema, path)?.last().map_or(schema.root(), |hop| hop.node);
         match child_of(field, model, &schema, node).map_err(under(path))? {
             Some(Child::Container(root)) if node.kind() == NodeKind::Root => self.root = root,
             Some(Child::Container(branch))
@@ -197,5 +251,36 @@ impl Tree {
             root.descend_or_create(&hops)?.put(node, child);
         }
         Ok(Tree::from_branch(self.schema.clone(), root))
+    }
+}
+
+impl AnyData {
+    /// Content that is a generated value, such as the `config` of an edit. The root is written only
+    /// when its text is needed.
+    ///
+    /// # Errors
+    ///
+    /// If a value in it is not of its type.
+    pub fn from_data<T: Data>(value: &T) -> Result<Self> {
+        match T::SHAPE.place.node().kind() {
+            NodeKind::Root => Ok(Self::from_tree(&to_tree(Record::of(value))?)),
+            _ => Self::of_written(value.to_xml()?, crate::base::kinds::Format::Xml),
+        }
+    }
+
+    /// The content as a generated type, such as the root for the `data` of a reply. What a server
+    /// in this process has returned is never made text for that.
+    ///
+    /// # Errors
+    ///
+    /// If `T` cannot hold it.
+    pub fn to_data<T: Data>(&self) -> Result<T> {
+        let (place, mut value) = (T::SHAPE.place, T::default());
+        let Some(tree) = self.tree().filter(|_| place.node().kind() == NodeKind::Root) else {
+            return Ok(Reader::new().read(self.text().as_bytes())?.value);
+        };
+        let (field, root) =
+            (FieldMut::Container(RecordMut::of(&mut value)), Child::Container(tree.root.clone()));
+        fill(field, place.model(), &tree.schema, tree.schema.root(), &root).map(|()| value)
     }
 }

@@ -6,9 +6,11 @@ use std::fmt::{self, Debug};
 
 use yang_schema::Value;
 
-use super::scalar::{Buffer, Lent, Scalar, Spelling};
+use super::Data;
 use super::table::{RawList, Record, RecordMut, Shaped};
-use crate::{Annotations, AnyData, Data};
+use crate::base::annotations::Annotations;
+use crate::base::anydata::AnyData;
+use crate::base::scalar::{Buffer, Lent, Scalar, Spelling};
 
 /// A field of a struct, or a variant of a choice.
 #[derive(Clone, Copy)]
@@ -347,7 +349,7 @@ impl<'a> Record<'a> {
     pub(super) fn annotations(self) -> &'a Annotations {
         match self.field(self.shape().columns.len().wrapping_sub(1)) {
             Field::Annotations(annotations) => annotations,
-            _ => &crate::annotations::NONE,
+            _ => &crate::base::annotations::NONE,
         }
     }
 }

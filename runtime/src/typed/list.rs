@@ -7,8 +7,8 @@ use std::sync::LazyLock;
 
 use hashbrown::HashTable;
 
+use super::Data;
 use super::table::Pairs;
-use crate::Data;
 
 /// An entry of a list with keys. Its first fields are its keys. Only generated code implements it.
 pub trait Entry: Data {

@@ -1,15 +1,15 @@
 //! The logic behind generated types. They declare their fields; everything else is here, once.
 
 pub mod access;
-mod addresses;
 mod binding;
 mod convert;
+pub(crate) mod dispatch;
 mod fields;
+mod gnmi;
 pub mod list;
 mod macros;
 mod model;
 mod path;
-mod scalar;
 #[cfg(feature = "serde")]
 mod serde;
 mod sink;
@@ -18,10 +18,15 @@ mod table;
 
 pub use list::{Entry, IntoKey, List};
 pub use path::Path;
-pub use scalar::{CustomScalar, Scalar};
 
-use crate::codec::{self, Layout, Top};
-use crate::{Diff, Format, Parsed, Reader, Result};
+use crate::base::error::Result;
+use crate::base::kinds::{Format, Layout};
+use crate::codec::context::Top;
+use crate::codec::reader::{Parsed, Reader};
+use crate::codec::spool::Spool;
+use crate::codec::text::read_all;
+use crate::codec::write::Writer;
+use crate::diff::Diff;
 use fields::FieldMut;
 use table::{Record, RecordMut, Shaped};
 
@@ -30,13 +35,13 @@ pub(crate) mod private {
     pub use super::fields::{
         Cases, Field, FieldMut, Member, debug, debug_choice, equal, equal_choices,
     };
-    pub use super::macros::{bit_names, identity, lend_identity, parse_bits, parse_enum};
+    pub use super::macros::{bit_names, identity, lend_identity, parse_bits};
     pub use super::model::{Model, Place};
     pub use super::path::{key_at, steps};
-    pub use super::scalar::{Buffer, Lent, Spelling};
     #[cfg(feature = "serde")]
     pub use super::serde::{deserialize, serde, serialize};
     pub use super::table::{Column, Shape, Shaped, blank, clone};
+    pub use crate::base::scalar::{Buffer, Lent, Spelling};
 }
 
 /// A generated struct that is a document of its own: the root, a container, a list entry, the
@@ -104,8 +109,37 @@ pub trait Input: Data {
     type Output: Data;
 }
 
-pub(crate) fn read<T: Data>(reader: Reader, document: &[u8], value: &mut T) -> Result<Parsed<()>> {
-    read_record(reader, document, RecordMut::of(value))
+impl Reader {
+    /// Reads a generated type.
+    ///
+    /// # Errors
+    ///
+    /// If the document is malformed or, unless the reader is lenient, does not fit the schema.
+    pub fn read<T: Data>(&self, document: impl AsRef<[u8]>) -> Result<Parsed<T>> {
+        let mut value = T::default();
+        Ok(read_record(*self, document.as_ref(), RecordMut::of(&mut value))?.with(value))
+    }
+
+    /// The same from a file or a socket. It reads to the end first, so give it `input.take(limit)`
+    /// if that may be endless.
+    ///
+    /// # Errors
+    ///
+    /// Also if the input fails.
+    pub fn read_from<T: Data>(&self, input: impl std::io::Read) -> Result<Parsed<T>> {
+        self.read(read_all(input)?)
+    }
+}
+
+impl Writer {
+    /// Writes a generated type, as [`Data::to_xml`] and [`Data::to_json`] do.
+    ///
+    /// # Errors
+    ///
+    /// If a value is not of its type, or the output fails.
+    pub fn write(&self, value: &impl Data, mut output: impl std::io::Write) -> Result<()> {
+        write_record(Record::of(value), *self, Spool::to(&mut output)).map(drop)
+    }
 }
 
 fn read_record(reader: Reader, document: &[u8], value: RecordMut<'_>) -> Result<Parsed<()>> {
@@ -127,11 +161,14 @@ fn read_record(reader: Reader, document: &[u8], value: RecordMut<'_>) -> Result<
 }
 
 fn write(value: Record<'_>, format: Format, layout: Layout) -> Result<String> {
+    write_record(value, Writer { format, layout }, Spool::default())
+}
+
+fn write_record(value: Record<'_>, writer: Writer, out: Spool<'_>) -> Result<String> {
     let place = value.shape().place;
-    codec::write(
+    writer.instance(
         source::View { fields: value, bindings: place.model().bindings() },
         place.node(),
-        format,
-        layout,
+        out,
     )
 }

@@ -7,7 +7,7 @@ use yang_schema::raw::{NodeId, TypeId};
 use yang_schema::{Node, QName, Schema, Type, Value, ValueError};
 
 use super::binding::Bindings;
-use crate::Scalar;
+use crate::base::scalar::Scalar;
 
 pub struct Model {
     encoded: &'static [u8],

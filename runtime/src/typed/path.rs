@@ -5,15 +5,19 @@ use std::ops::Deref;
 
 use yang_schema::{InstanceIdentifier, Predicate, Step, Value};
 
-use super::access;
 use super::fields::{Field, FieldMut};
 use super::model::Model;
 use super::source::key_values;
 use super::table::Record;
-use crate::codec::xml::{Namespaces, escape};
-use crate::tree::{locate, locate_pattern};
-use crate::url::restconf_url;
-use crate::{AnyData, Data, Diff, Entry, Error, ErrorTag, IntoKey, List, Result, Scalar, Tree};
+use super::{Data, Entry, IntoKey, List, access};
+use crate::base::anydata::AnyData;
+use crate::base::error::{Error, ErrorTag, Result};
+use crate::base::scalar::Scalar;
+use crate::codec::escape::escape;
+use crate::codec::xml::Namespaces;
+use crate::diff::Diff;
+use crate::tree::url::restconf_url;
+use crate::tree::{Hop, Tree, locate, locate_pattern, path_of};
 
 /// The path to instances whose Rust type is `T`. It prints as an instance-identifier.
 ///
@@ -108,6 +112,24 @@ impl<T> Path<T> {
         matches!((self.access.field)(&(self.access.blank)()), Field::List(_) | Field::LeafList(_))
     }
 
+    /// The key of the entry of type `E` that the path leads to or through, such as
+    /// `path.key::<Interface>()`. `None` if there is none, or the path has `each()` there.
+    pub fn key<E: Entry>(&self) -> Option<E::Key> {
+        let (list, hops) =
+            (E::SHAPE.place.node(), locate_pattern(self.model.schema(), &self.steps).ok()?);
+        let is_it =
+            |hop: &Hop<'_>| hop.node.kind() == list.kind() && hop.node.qname() == list.qname();
+        // Lists of one name can lie inside each other, and a shared type stands at several depths.
+        let depth =
+            std::iter::successors(list.data_parent(), |node| node.data_parent()).count() - 1;
+        let at = hops
+            .get(depth)
+            .filter(|hop| is_it(hop))
+            .map(|_| depth)
+            .or_else(|| hops.iter().rposition(is_it))?;
+        key_at::<E>(&path_of(&hops), at).ok()
+    }
+
     /// The URL of this path below a RESTCONF datastore resource such as `/restconf/data`
     /// (RFC 8040 section 3.5.3).
     pub fn to_restconf_url(&self, datastore: &str) -> String {
@@ -155,7 +177,7 @@ impl<E: Entry> Path<List<E>> {
     /// The path to the entry with this key.
     pub fn entry(&self, key: impl IntoKey<E::Key>) -> E::Path {
         let (entry, list) = (E::with_key(key.into_key()), E::SHAPE.place.node());
-        self.select::<E>(crate::flow::keys_predicate(
+        self.select::<E>(crate::base::stream::keys_predicate(
             list,
             key_values(Record::of(&entry), list.keys().len()),
         ))

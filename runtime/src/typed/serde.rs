@@ -7,9 +7,9 @@ pub use ::serde;
 use serde::de::{self, Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde::ser::{self, Serialize, Serializer};
 
-use crate::Data;
-use crate::codec::Layout;
-use crate::codec::json::Json;
+use super::Data;
+use crate::base::json::Json;
+use crate::base::kinds::Layout;
 
 pub fn serialize<T: Data, S: Serializer>(value: &T, serializer: S) -> Result<S::Ok, S::Error> {
     let json = value.to_json().and_then(|text| Json::parse(&text).map_err(|(error, _)| error));

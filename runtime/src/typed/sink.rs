@@ -6,10 +6,12 @@ use super::binding::{Binding, Bindings, TextCheck};
 use super::fields::{FieldMut, shape};
 use super::source::View;
 use super::table::RecordMut;
-use crate::flow::{Sink, Source};
-use crate::positions::Positions;
+use crate::base::annotations::Annotations;
+use crate::base::anydata::AnyData;
+use crate::base::bit_set::BitSet;
+use crate::base::error::{Error, ErrorInfo, ErrorTag, Result};
+use crate::base::stream::{Sink, Source};
 use crate::tree::duplicate_entry;
-use crate::{Annotations, AnyData, Error, ErrorInfo, ErrorTag, Result};
 
 /// Gives the field for each child.
 pub(super) trait Slots {
@@ -26,7 +28,7 @@ pub(super) struct StructSink<'a> {
     binding: &'a Binding,
     bindings: &'a Bindings,
     /// Which of the required fields have a value, by their place in [`Binding::required`].
-    given: Positions,
+    given: BitSet,
 }
 
 /// One field, for the one child that it is given.
@@ -56,7 +58,7 @@ impl<'a> StructSink<'a> {
     #[inline]
     pub(super) fn new(fields: RecordMut<'a>, node: Node<'_>, bindings: &'a Bindings) -> Self {
         let binding = bindings.of(node, fields.shared());
-        Self { fields, binding, bindings, given: Positions::default() }
+        Self { fields, binding, bindings, given: BitSet::default() }
     }
 }
 

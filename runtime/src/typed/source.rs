@@ -3,13 +3,15 @@
 use foldhash::HashSet;
 use yang_schema::{Builtin, Node, NodeKind, Predicate, QName, Step, Text, Value};
 
-use super::binding::{self, Bindings, Link, TextCheck};
+use super::binding;
+use super::binding::{Bindings, Link, TextCheck};
 use super::fields::{Field, RequiredSlot};
-use super::scalar::{Buffer, Lent};
 use super::sink::mismatch;
 use super::table::Record;
-use crate::flow::{Instances, Source, keys_predicate, step};
-use crate::{Annotations, Error, ErrorTag, Result, Scalar};
+use crate::base::annotations::Annotations;
+use crate::base::error::{Error, ErrorTag, Result};
+use crate::base::scalar::{Buffer, Lent, Scalar};
+use crate::base::stream::{Instances, Source, keys_predicate, step};
 
 #[derive(Clone, Copy)]
 pub(super) struct View<'a> {
@@ -159,8 +161,9 @@ impl View<'_> {
             ));
         }
         for (child, _) in self.annotations().children() {
-            let found = binding::child(node, &child.name)
-                .filter(|&found| crate::annotations::Child::of(found, None).name == child.name);
+            let found = binding::child(node, &child.name).filter(|&found| {
+                crate::base::annotations::Child::of(found, None).name == child.name
+            });
             match (found.map(Node::kind), &child.entry) {
                 (Some(NodeKind::Leaf | NodeKind::Anydata | NodeKind::Anyxml), None)
                 | (Some(NodeKind::LeafList), Some(_)) => {}
@@ -229,7 +232,7 @@ impl<'a> Source<'a> for View<'a> {
                 }
                 None if annotations.of(child).is_removal() => match child.kind() {
                     NodeKind::Leaf => visit(child, Instances::Leaf(&Value::Empty))?,
-                    _ => visit(child, Instances::Any(&crate::AnyData::default()))?,
+                    _ => visit(child, Instances::Any(&crate::base::anydata::AnyData::default()))?,
                 },
                 None => {}
             }

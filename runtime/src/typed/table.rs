@@ -23,8 +23,9 @@ use super::access::{self as of, Access};
 use super::fields::{Cases, Field, FieldMut, RequiredSlot};
 use super::list::{Entry, Index, List, hash};
 use super::model::Place;
-use super::scalar::Scalar;
-use crate::{Annotations, AnyData};
+use crate::base::annotations::Annotations;
+use crate::base::anydata::AnyData;
+use crate::base::scalar::{Known, Scalar};
 
 /// A generated struct. See invariant 1.
 pub unsafe trait Shaped: Sized + Send + Sync + 'static {
@@ -96,21 +97,10 @@ unsafe fn clone_to<T: Clone>(from: *const u8, to: *mut u8) {
     unsafe { to.cast::<T>().write(T::clone(&*from.cast::<T>())) }
 }
 
-/// Proof that `T` is one of the known types, or no claim at all.
-pub struct Class<T>(Option<Known>, PhantomData<fn(T) -> T>);
-
-impl<T> Class<T> {
-    pub const OTHER: Self = Self(None, PhantomData);
-}
-
 macro_rules! known {
     ($($variant:ident $ty:ty,)*) => {
-        #[derive(Clone, Copy)]
-        enum Known { $($variant),* }
-
-        $(impl Class<$ty> {
-            pub(super) const KNOWN: Self = Self(Some(Known::$variant), PhantomData);
-        })*
+        // A class is proof of its type only if the two agree.
+        $(const _: () = assert!(matches!(<$ty as Scalar>::CLASS.known(), Some(Known::$variant)));)*
 
         impl Known {
             #[inline(always)]
@@ -126,7 +116,7 @@ macro_rules! known {
     };
 }
 
-known!(Bool bool, I8 i8, I16 i16, I32 i32, I64 i64, U8 u8, U16 u16, U32 u32, U64 u64, String String,);
+known!(Boolean bool, Int8 i8, Int16 i16, Int32 i32, Int64 i64, Uint8 u8, Uint16 u16, Uint32 u32, Uint64 u64, String String,);
 
 macro_rules! columns {
     ($($name:ident<$($t:ident: $bound:path)?>($field:ty) = $kind:expr;)*) => {
@@ -147,9 +137,9 @@ columns! {
     LeafList<T: Scalar>(Vec<T>) = Kind::Other(Erased::of::<of::LeafList<T>>());
     Any<>(Option<AnyData>) = Kind::Other(Erased::of::<of::Any>());
     Container<T: Shaped>(T) = Kind::Container(T::SHAPE);
-    Presence<T: crate::Data>(Option<T>) = Kind::Other(Erased::of::<of::Presence<T>>());
+    Presence<T: crate::typed::Data>(Option<T>) = Kind::Other(Erased::of::<of::Presence<T>>());
     List<E: Entry>(List<E>) = Kind::List(ListKind::of::<E>());
-    Keyless<E: crate::Data>(Vec<E>) = Kind::Other(Erased::of::<of::Keyless<E>>());
+    Keyless<E: crate::typed::Data>(Vec<E>) = Kind::Other(Erased::of::<of::Keyless<E>>());
     Choice<C: Cases>(Option<C>) = Kind::Other(Erased::of::<of::Choice<C>>());
     RequiredChoice<C: Cases>(C) = Kind::Other(Erased::of::<of::RequiredChoice<C>>());
     Annotations<>(Annotations) = Kind::Annotations;
@@ -157,7 +147,7 @@ columns! {
 
 const fn leaf<T: Scalar>() -> Kind {
     let (erased, none) = (Erased::of::<of::Leaf<T>>(), ManuallyDrop::new(None::<T>));
-    match T::CLASS.0 {
+    match T::CLASS.known() {
         Some(known) => Kind::Known(known, erased),
         // SAFETY: the only byte tells `None` from `Some`, so it is initialised in both. An empty
         // type has no `Some`, and an `Option` of no bytes.

@@ -7,11 +7,11 @@ use yang_schema::xpath::Site;
 use yang_schema::{Builtin, Node, NodeKind, Type, Value};
 
 use super::unions::as_member;
-use crate::flow::step;
+use crate::base::error::{Error, ErrorInfo, ErrorTag};
+use crate::base::stream::step;
 use crate::tree::{Branch, Child};
 use crate::xpath::analysis::references;
 use crate::xpath::{Accessible, Instance, conditions, is_selected};
-use crate::{Error, ErrorInfo, ErrorTag};
 
 /// Which constraints are checked.
 #[derive(Clone, Copy, PartialEq, Eq)]

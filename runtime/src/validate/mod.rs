@@ -1,5 +1,6 @@
 //! Validation (RFC 7950 section 8), in full and after a change.
 
+pub(crate) mod cases;
 mod check;
 mod index;
 mod part;
@@ -14,11 +15,12 @@ pub(crate) use unions::later_members;
 use update::Update;
 use yang_schema::{InstanceIdentifier, Node, NodeId, NodeKind, Schema};
 
-use crate::flow::step;
-use crate::tree::{Branch, Child, Index, Indexed, path_of};
+use crate::base::error::{Error, ErrorTag, Result};
+use crate::base::kinds::Content;
+use crate::base::stream::step;
+use crate::tree::{Branch, Child, Index, Indexed, Tree, path_of};
 use crate::xpath::analysis::{Analysis, Kind};
 use crate::xpath::{Accessible, Holds, Instance, Judge, Veil};
-use crate::{Content, Error, ErrorTag, Result, Tree};
 
 /// A tree that has been validated. It dereferences to the tree.
 #[derive(Clone)]
@@ -57,7 +59,7 @@ impl Tree {
         let mut checker = Checker::new(Accessible::new(&self.schema, &self.root), scope(content));
         checker.is_json = is_json;
         match (content, self.message_hops()) {
-            (Content::Edit, _) => checker.errors.extend(crate::edit::check_cases(self).err()),
+            (Content::Edit, _) => checker.errors.extend(cases::check_cases(self).err()),
             (_, Some(hops)) => {
                 checker.alone = hops.last().map(|hop| hop.node);
                 checker.scope = Scope::All;

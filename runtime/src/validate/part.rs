@@ -4,8 +4,8 @@ use yang_schema::Node;
 
 use super::check::Checker;
 use super::{Valid, scope};
-use crate::codec::Content;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::kinds::Content;
 use crate::tree::{Hop, Tree};
 use crate::xpath::Accessible;
 

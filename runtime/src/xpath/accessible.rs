@@ -11,10 +11,10 @@ use yang_schema::raw::XPathId;
 use yang_schema::xpath::Site;
 use yang_schema::{Node, NodeId, NodeKind, Predicate, Schema, Value, When};
 
+use super::analysis::Analysis;
 use super::lookup::{Grouped, Lookup};
 use super::{Evaluation, Holds, Instance, Meter, Object, Veil};
 use crate::tree::{Branch, Child, ColumnId, Hop, Index};
-use crate::xpath::analysis::Analysis;
 
 /// How deep the conditions of defaults may depend on each other. One that lies deeper is false,
 /// which bounds the stack.

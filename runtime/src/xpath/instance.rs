@@ -6,10 +6,11 @@ use std::rc::Rc;
 
 use yang_schema::{InstanceIdentifier, Node, NodeKind, Predicate, QName, Step, Value};
 
-use crate::annotations::{self, NONE};
-use crate::flow::Source;
+use crate::base::annotations;
+use crate::base::annotations::{Annotations, NONE};
+use crate::base::anydata::AnyData;
+use crate::base::stream::Source;
 use crate::tree::{Address, Branch, Child, Hop, Rank, Trail};
-use crate::{Annotations, AnyData};
 
 #[derive(Clone)]
 pub(crate) struct Instance<'t>(Rc<Inner<'t>>);

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::{Error, ErrorTag, Result};
+use crate::base::error::{Error, ErrorTag, Result};
 
 /// Going over this many bytes of text takes about as long as visiting a node.
 const BYTES_PER_UNIT: usize = 32;

@@ -118,7 +118,7 @@ impl Caller {
 
     /// A tree as the content of an output parameter.
     pub(super) fn data(&self, tree: &Tree) -> Result<Option<AnyData>> {
-        tree.to_reply_content(self.format).map(Some)
+        Ok(Some(tree.to_reply_content(self.format)))
     }
 }
 

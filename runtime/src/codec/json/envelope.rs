@@ -1,23 +1,22 @@
 //! The top of a JSON document, and the members that protocols wrap data in.
 
-use super::Json;
+use super::decode::{JsonReader, Level, Pending};
 use super::lexer::Lexer;
-use super::read::{JsonReader, Level, Pending};
-use crate::codec::MAX_DEPTH;
+use crate::base::error::{Error, ErrorTag};
+use crate::base::json::{Json, MAX_DEPTH};
+use crate::base::stream::Sink;
+use crate::codec::context::{Progress, Reading, Shape, Top};
 use crate::codec::frame::Frame;
 use crate::codec::head::{Head, Name, Wrapper};
 use crate::codec::reader::Reader;
-use crate::codec::reading::{Flow, Reading, Top};
-use crate::codec::start::{CARRIERS, Shape};
-use crate::error::{Error, ErrorTag};
-use crate::flow::Sink;
+use crate::codec::start::CARRIERS;
 
 pub(crate) fn read<'s>(
     reading: &mut Reading<'s>,
     text: &str,
     top: Top<'s>,
     sink: &mut dyn Sink,
-) -> Flow {
+) -> Progress {
     let mut frame = Frame::top(reading, top, sink);
     let mut reader = JsonReader { reading, lexer: Lexer::new(text) };
     let flow = reader.document(&mut frame);
@@ -59,7 +58,7 @@ pub(crate) fn head(options: Reader, text: &str) -> Head {
 }
 
 impl<'s> JsonReader<'_, '_, 's> {
-    fn document(&mut self, frame: &mut Frame<'s, '_>) -> Flow {
+    fn document(&mut self, frame: &mut Frame<'s, '_>) -> Progress {
         if let Shape::Value(node) = self.reading.shape {
             let mut pending = Pending::default();
             self.instances(frame, node, 0, &mut pending)?;
@@ -81,7 +80,7 @@ impl<'s> JsonReader<'_, '_, 's> {
     }
 
     /// Reads an object round the payload after its `{`, with at most `levels` more inside it.
-    fn payload(&mut self, frame: &mut Frame<'s, '_>, levels: usize) -> Flow {
+    fn payload(&mut self, frame: &mut Frame<'s, '_>, levels: usize) -> Progress {
         let mut is_first = true;
         while let Some((name, _)) = self.lex(|lexer| lexer.member(&mut is_first))? {
             match name.rsplit(':').next().unwrap_or_default() {
@@ -104,7 +103,7 @@ impl<'s> JsonReader<'_, '_, 's> {
         frame: &mut Frame<'s, '_>,
         (name, offset): (&str, usize),
         level: Level,
-    ) -> Flow<bool> {
+    ) -> Progress<bool> {
         let is_wrapper = wrapper(name, self.reading.options).is_some();
         match level {
             Level::Document if is_wrapper && self.lexer.eat(b'{') => {

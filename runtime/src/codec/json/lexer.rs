@@ -6,9 +6,9 @@ use std::borrow::Cow;
 
 use yang_schema::lexical::JsonKind;
 
-use crate::codec::reading::Malformed;
+use crate::base::error::{Error, ErrorTag};
 use crate::codec::scan::plain_length;
-use crate::{Error, ErrorTag};
+use crate::codec::text::Malformed;
 
 type Result<T> = std::result::Result<T, Malformed>;
 

@@ -3,12 +3,13 @@
 use yang_schema::lexical::Notation;
 use yang_schema::{Node, NodeKind, QName};
 
-use super::read::{JsonReader, Pending};
-use crate::codec::Definition;
+use super::decode::{JsonReader, Pending};
+use crate::base::annotations::Annotations;
+use crate::base::error::{Error, ErrorTag};
+use crate::base::stream::step;
+use crate::codec::context::Progress;
+use crate::codec::definition::Definition;
 use crate::codec::frame::Frame;
-use crate::codec::reading::Flow;
-use crate::flow::step;
-use crate::{Annotations, Error, ErrorTag};
 
 impl<'s> JsonReader<'_, '_, 's> {
     /// Reads the value of `@`. An object has only one (RFC 7952 section 5.2.2).
@@ -17,7 +18,7 @@ impl<'s> JsonReader<'_, '_, 's> {
         node: Node<'s>,
         has_one: &mut bool,
         offset: usize,
-    ) -> Flow<Annotations> {
+    ) -> Progress<Annotations> {
         if !std::mem::replace(has_one, true) {
             return self.metadata(node);
         }
@@ -27,7 +28,7 @@ impl<'s> JsonReader<'_, '_, 's> {
     }
 
     /// Reads a metadata object (RFC 7952 section 5.2.1).
-    fn metadata(&mut self, node: Node<'s>) -> Flow<Annotations> {
+    fn metadata(&mut self, node: Node<'s>) -> Progress<Annotations> {
         let (mut is_first, mut annotations) = (true, Annotations::default());
         let refusal = |message: String| {
             Error::new(ErrorTag::BadAttribute, message)
@@ -93,7 +94,7 @@ impl<'s> JsonReader<'_, '_, 's> {
         node: Node<'s>,
         offset: usize,
         pending: &mut Pending<'s>,
-    ) -> Flow {
+    ) -> Progress {
         let mut each = Vec::new();
         match node.kind() {
             NodeKind::Leaf | NodeKind::Anyxml
@@ -126,7 +127,7 @@ impl<'s> JsonReader<'_, '_, 's> {
         Ok(())
     }
 
-    pub(super) fn settle(&mut self, frame: &mut Frame<'s, '_>, pending: Pending<'s>) -> Flow {
+    pub(super) fn settle(&mut self, frame: &mut Frame<'s, '_>, pending: Pending<'s>) -> Progress {
         for (node, each, offset) in pending.annotations {
             let mut each = each.into_iter();
             if node.kind() == NodeKind::LeafList {

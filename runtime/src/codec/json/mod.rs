@@ -1,12 +1,12 @@
 //! The JSON encoding (RFC 7951).
 
+mod decode;
+mod encode;
 mod envelope;
 mod lexer;
 mod metadata;
-mod read;
 mod value;
-mod write;
 
+pub(crate) use crate::base::json::Json;
+pub(crate) use encode::{write, write_children};
 pub(crate) use envelope::{head, read};
-pub(crate) use value::Json;
-pub(crate) use write::{write, write_children};

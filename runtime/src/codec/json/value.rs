@@ -1,23 +1,15 @@
-//! JSON without a schema. Numbers keep their digits, and members their order.
+//! Reads, writes and checks JSON without a schema.
 
 use foldhash::HashSet;
 use yang_schema::lexical::{JsonKind, is_yang_char};
 
+use super::encode::Output;
 use super::lexer::Lexer;
-use super::write::Output;
-use crate::codec::reading::Malformed;
-use crate::codec::{Layout, MAX_DEPTH};
-use crate::{Error, ErrorTag};
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Json {
-    Null,
-    Boolean(bool),
-    Number(String),
-    String(String),
-    Array(Vec<Json>),
-    Object(Vec<(String, Json)>),
-}
+use crate::base::error::{Error, ErrorTag};
+use crate::base::json::{Json, MAX_DEPTH};
+use crate::base::kinds::Layout;
+use crate::codec::spool::Spool;
+use crate::codec::text::Malformed;
 
 impl Json {
     pub(crate) fn parse(text: &str) -> Result<Self, Malformed> {
@@ -75,18 +67,13 @@ impl Json {
         })
     }
 
-    /// Whether it is `[null]`, the value of type `empty`.
-    pub(crate) fn is_empty_value(&self) -> bool {
-        matches!(self, Self::Array(elements) if *elements == [Self::Null])
-    }
-
     pub(crate) fn to_text(&self, layout: Layout) -> String {
-        let mut output = Output::new(layout);
+        let mut output = Output::new(layout, Spool::default());
         self.write(&mut output);
-        output.finish()
+        output.finish().text
     }
 
-    pub(super) fn write(&self, output: &mut Output) {
+    pub(super) fn write(&self, output: &mut Output<'_>) {
         match self {
             Self::Null => output.raw("null"),
             Self::Boolean(value) => output.raw(if *value { "true" } else { "false" }),
@@ -109,7 +96,7 @@ impl Json {
         }
     }
 
-    pub(super) fn write_members(members: &[(String, Json)], output: &mut Output) {
+    pub(super) fn write_members(members: &[(String, Json)], output: &mut Output<'_>) {
         for (name, value) in members {
             output.element();
             output.string(name);

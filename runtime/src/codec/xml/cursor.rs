@@ -15,11 +15,11 @@ use yang_schema::raw::{ModuleId, Scope};
 use yang_schema::{Module, Schema};
 
 use super::lexical::{XML_NAMESPACE, can_bind, check_characters, check_instruction, check_name};
-use crate::codec::MAX_DEPTH;
+use crate::base::error::{Error, ErrorTag};
+use crate::base::json::MAX_DEPTH;
 use crate::codec::outline::Member;
-use crate::codec::reading::Malformed;
 use crate::codec::scan::plain_length;
-use crate::{Error, ErrorTag};
+use crate::codec::text::Malformed;
 
 /// How many namespace declarations may be in scope, and how many attributes an element may have.
 const MAX_ATTRIBUTES: usize = 1024;

@@ -2,16 +2,16 @@
 
 use yang_schema::{Node, NodeKind, Schema};
 
-use super::read::XmlReader;
+use super::decode::XmlReader;
 use super::{Cursor, Element};
-use crate::attributes::{NETCONF_NAMESPACE, YANG_NAMESPACE};
+use crate::base::attributes::{NETCONF_NAMESPACE, YANG_NAMESPACE};
+use crate::base::error::{Error, ErrorTag};
+use crate::base::stream::Sink;
+use crate::codec::context::{Progress, Reading, Shape, Top};
 use crate::codec::frame::Frame;
 use crate::codec::head::{Head, Name, Wrapper};
 use crate::codec::reader::Reader;
-use crate::codec::reading::{Flow, Reading, Top};
-use crate::codec::start::{CARRIERS, Shape};
-use crate::flow::Sink;
-use crate::{Error, ErrorTag};
+use crate::codec::start::CARRIERS;
 
 const NOTIFICATION_NAMESPACE: &str = "urn:ietf:params:xml:ns:netconf:notification:1.0";
 /// Where else `<data>` and `<config>` are defined.
@@ -38,7 +38,7 @@ pub(crate) fn read<'s>(
     text: &str,
     top: Top<'s>,
     sink: &mut dyn Sink,
-) -> Flow {
+) -> Progress {
     let mut cursor = Cursor::new(text, Some(reading.schema));
     cursor.allows_foreign = reading.options.allows_foreign;
     let mut frame = Frame::top(reading, top, sink);
@@ -106,7 +106,7 @@ impl Envelope {
 
 impl<'i, 's> XmlReader<'_, 'i, 's> {
     /// Reads the rest of the document, or of the envelope `within`.
-    fn top(&mut self, frame: &mut Frame<'s, '_>, within: Option<Envelope>) -> Flow {
+    fn top(&mut self, frame: &mut Frame<'s, '_>, within: Option<Envelope>) -> Progress {
         while let Some(element) = self.next()? {
             let is_in_data = within == Some(Envelope::Data);
             if let Some(output) =
@@ -149,7 +149,7 @@ impl<'i, 's> XmlReader<'_, 'i, 's> {
         frame: &mut Frame<'s, '_>,
         element: Element<'i>,
         within: Option<Envelope>,
-    ) -> Flow {
+    ) -> Progress {
         if within.is_some() || frame.node.kind() == NodeKind::Output {
             return self.skip();
         }
@@ -157,7 +157,7 @@ impl<'i, 's> XmlReader<'_, 'i, 's> {
     }
 
     /// Reads the rest of the document, or of an element round the payload.
-    fn payload(&mut self, frame: &mut Frame<'s, '_>) -> Flow {
+    fn payload(&mut self, frame: &mut Frame<'s, '_>) -> Progress {
         while let Some(element) = self.next()? {
             match element.name {
                 "config" | "data" => {
@@ -177,7 +177,7 @@ impl<'i, 's> XmlReader<'_, 'i, 's> {
         frame: &mut Frame<'s, '_>,
         output: Node<'s>,
         first: Element<'i>,
-    ) -> Flow {
+    ) -> Progress {
         let (offset, mut first) = (first.offset, Some(first));
         if !frame.admit(self.reading, output, false, offset)? {
             return self.skip().and_then(|()| self.skip());
@@ -189,7 +189,7 @@ impl<'i, 's> XmlReader<'_, 'i, 's> {
     }
 
     /// A document for one instance has to have it, but an output may be `<ok/>` or nothing at all.
-    fn expect_instance(&mut self, frame: &mut Frame<'s, '_>) -> Flow {
+    fn expect_instance(&mut self, frame: &mut Frame<'s, '_>) -> Progress {
         match frame.only.filter(|only| !frame.has_seen(only.position())) {
             Some(output) if output.kind() == NodeKind::Output => {
                 self.branch(frame, output, 0, |_, _| Ok(()))
@@ -203,7 +203,7 @@ impl<'i, 's> XmlReader<'_, 'i, 's> {
     }
 
     /// An error that the peer sent ends the reading; a warning is only noted.
-    fn rpc_error(&mut self, offset: usize) -> Flow {
+    fn rpc_error(&mut self, offset: usize) -> Progress {
         let (mut tag, mut app_tag, mut words, mut is_warning) =
             (ErrorTag::OperationFailed, None, String::new(), false);
         while let Some(field) = self.next()? {

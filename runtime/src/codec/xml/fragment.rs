@@ -4,19 +4,10 @@ use yang_schema::Schema;
 use yang_schema::lexical::is_yang_space;
 
 use super::lexical::{check_characters, is_plain_uri};
-use super::{Cursor, Element, Item, attribute, escape};
-use crate::codec::reading::Malformed;
-
-/// The content of an anydata or anyxml element.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Fragment {
-    /// As it was written, but each top-level element declares the namespaces that it relies on.
-    pub(crate) content: String,
-    /// The element's attributes that are not annotations, such as a filter's `type` and `select`.
-    pub(crate) attributes: Vec<(String, String)>,
-    /// The prefixes that those attributes use, with their namespaces.
-    pub(crate) prefixes: Vec<(String, String)>,
-}
+use super::{Cursor, Element, Item};
+use crate::base::anydata::Fragment;
+use crate::codec::escape::{attribute, escape};
+use crate::codec::text::Malformed;
 
 impl Fragment {
     /// Reads to the end of the open element, or of the document.

@@ -3,7 +3,7 @@
 use yang_schema::lexical::is_yang_space;
 
 use super::cursor::malformed;
-use crate::codec::reading::Malformed;
+use crate::codec::text::Malformed;
 
 pub(super) const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
 const XMLNS_NAMESPACE: &str = "http://www.w3.org/2000/xmlns/";

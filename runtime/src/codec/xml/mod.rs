@@ -1,17 +1,15 @@
 //! The XML encoding (RFC 7950).
 
 mod cursor;
+mod decode;
+mod encode;
 mod envelope;
-mod expression;
 mod fragment;
 mod lexical;
-mod read;
-mod write;
 
+pub(crate) use super::escape::escape;
+pub(crate) use crate::base::anydata::Fragment;
 pub(crate) use cursor::{Cursor, Element, Item};
+pub(crate) use encode::{Namespaces, write, write_children};
 pub(crate) use envelope::{head, read};
-pub(super) use expression::is_expression;
-pub(crate) use fragment::Fragment;
 pub(crate) use lexical::is_character;
-pub(super) use write::attribute;
-pub(crate) use write::{Namespaces, escape, write, write_children};

@@ -3,10 +3,14 @@
 use yang_schema::{Node, Predicate, Schema, Value};
 
 use super::{Patch, PatchEdit, qualified};
-use crate::codec::{AnyData, Content, Finding, Format, Reader, Top, write_children};
+use crate::base::anydata::AnyData;
+use crate::base::error::{Error, Result};
+use crate::base::kinds::{Content, Format};
+use crate::base::stream::keys_predicate;
+use crate::codec::context::Top;
+use crate::codec::reader::{Finding, Reader};
+use crate::codec::write::write_children;
 use crate::edit::proposal::in_edit;
-use crate::error::{Error, Result};
-use crate::flow::keys_predicate;
 use crate::tree::{Builder, Hop};
 
 /// An entry whose keys are not known gets empty ones, as a target has to name one instance.

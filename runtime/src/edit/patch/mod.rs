@@ -7,15 +7,16 @@ use yang_schema::{InstanceIdentifier, Node, NodeKind, Predicate, Value};
 
 use super::apply;
 use super::proposal::in_edit;
-use crate::attributes::key_text;
-use crate::codec::Top;
-use crate::codec::json::Json;
-use crate::flow::Source;
-use crate::tree::{Branch, Builder, Child, Hop, locate, path_of};
-use crate::{
-    Annotations, AnyData, Content, Error, ErrorTag, Insert, InsertKey, InsertValue, Operation,
-    Reader, Result, Tree,
-};
+use crate::base::annotations::Annotations;
+use crate::base::anydata::AnyData;
+use crate::base::attributes::{Insert, InsertKey, InsertValue, Operation, key_text};
+use crate::base::error::{Error, ErrorTag, Result};
+use crate::base::json::Json;
+use crate::base::kinds::Content;
+use crate::base::stream::Source;
+use crate::codec::context::Top;
+use crate::codec::reader::Reader;
+use crate::tree::{Branch, Builder, Child, Hop, Tree, locate, path_of};
 
 /// A `yang-patch` document: edits to apply in order, all or none.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -97,8 +98,8 @@ impl Tree {
 
 impl PatchEdit {
     fn locate<'s>(root: Node<'s>, base: &[Hop<'s>], url: &str) -> Result<Vec<Hop<'s>>> {
-        let hops =
-            [base, &crate::url::parse(base.last().map_or(root, |hop| hop.node), url)?].concat();
+        let hops = [base, &crate::tree::url::parse(base.last().map_or(root, |hop| hop.node), url)?]
+            .concat();
         let is_open = |hop: &Hop<'_>| {
             matches!(hop.node.kind(), NodeKind::List | NodeKind::LeafList)
                 && hop.predicate == Predicate::None

@@ -1,10 +1,14 @@
 //! A patch as XML and JSON. It needs no schema: values stay as they are until they are applied.
 
 use super::{Patch, PatchEdit, invalid};
-use crate::codec::json::Json;
-use crate::codec::xml::{Cursor, Fragment, escape};
-use crate::codec::{Layout, Malformed, placed, text};
-use crate::{AnyData, Error, ErrorTag, Format, Result};
+use crate::base::anydata::{AnyData, Fragment};
+use crate::base::error::{Error, ErrorTag, Result};
+use crate::base::json::Json;
+use crate::base::kinds::{Format, Layout};
+use crate::codec::escape::escape;
+use crate::codec::text;
+use crate::codec::text::{Malformed, placed};
+use crate::codec::xml::Cursor;
 
 const NAMESPACE: &str = "urn:ietf:params:xml:ns:yang:ietf-yang-patch";
 const MEMBER: &str = "ietf-yang-patch:yang-patch";

@@ -5,4 +5,4 @@
 mod nodes;
 mod values;
 
-pub use values::{bit_names, identity, lend_identity, parse_bits, parse_enum};
+pub use values::{bit_names, identity, lend_identity, parse_bits};

@@ -8,11 +8,10 @@ use yang_schema::raw::XPathId;
 use yang_schema::xpath::{Axis, Event, Expr, Function, Site, Start};
 use yang_schema::{Builtin, Node, NodeId, NodeKind, Schema, Type};
 
-use crate::companion::Companion;
+use super::conditions;
+use super::lookup::lineage;
+use super::shared::{Height, height};
 use crate::tree::ColumnId;
-use crate::xpath::conditions;
-use crate::xpath::lookup::lineage;
-use crate::xpath::shared::{Height, height};
 
 pub(crate) struct Analysis {
     facts: Vec<Facts>,
@@ -152,7 +151,7 @@ fn has_stable_paths(node: Node<'_>) -> bool {
 
 impl Analysis {
     pub(crate) fn of(schema: &Schema) -> &Self {
-        Companion::of(schema).analysis.get_or_init(|| Self::new(schema))
+        schema.companion(|| Self::new(schema))
     }
 
     #[inline]

@@ -3,7 +3,9 @@
 use yang_schema::lexical::{ModuleNames, Notation, Prefixes};
 use yang_schema::{InstanceIdentifier, Node, NodeKind, Predicate, QName, Step, Value};
 
-use crate::{Annotation, Annotations, Error, ErrorTag, Result, Scalar};
+use super::annotations::{Annotation, Annotations};
+use super::error::{Error, ErrorTag, Result};
+use super::scalar::Scalar;
 
 pub(crate) const NETCONF_NAMESPACE: &str = "urn:ietf:params:xml:ns:netconf:base:1.0";
 pub(crate) const YANG_NAMESPACE: &str = "urn:ietf:params:xml:ns:yang:1";

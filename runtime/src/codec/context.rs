@@ -7,16 +7,18 @@ use foldhash::HashMap;
 use yang_schema::lexical::{JsonKind, ModuleNames, Notation, Prefixes, Qualifier, is_yang_space};
 use yang_schema::{Builtin, Module, Node, NodeId, NodeKind, QName, Schema, Step, Type, Value};
 
-use super::meaning::{self, Doubt, Meaning};
-use super::missing;
-use super::outline::Member;
-use super::start::Shape;
-use super::text::Positions;
+use super::definition::Definition;
+use super::meaning::{Doubt, Meaning};
+use super::outline::{Member, Outlines};
+use super::reader::{Finding, Reader};
+use super::text::Malformed;
 use super::unions::Unions;
-use super::{Content, Definition, Finding, Format, Outlines, Parsed, Reader, json, xml};
-use crate::flow::{Sink, step};
-use crate::tree::{Hop, path_of};
-use crate::{Annotations, Error, ErrorInfo, ErrorTag, Result};
+use super::{meaning, missing};
+use crate::base::annotations::Annotations;
+use crate::base::error::{Error, ErrorInfo, ErrorTag, Result};
+use crate::base::kinds::Content;
+use crate::base::stream::step;
+use crate::tree::Hop;
 
 /// Strict reading stops after this many faults.
 const MAX_FAULTS: usize = 100;
@@ -37,13 +39,22 @@ impl<'s> Top<'s> {
     }
 }
 
+/// What a document is, below the instance that holds it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Shape<'s> {
+    Children,
+    /// One input, output or notification, with its name.
+    Message(Node<'s>),
+    /// The JSON value of this node, without its name.
+    Value(Node<'s>),
+    /// The `config` or `data` of an operation of NETCONF. All else is passed over.
+    Payload,
+}
+
 /// Reading cannot go on. The reason is the last finding.
-pub(crate) struct Stop;
+pub(crate) struct Halted;
 
-pub(super) type Flow<T = ()> = Result<T, Stop>;
-
-/// A fault in the text itself, at an offset.
-pub(crate) type Malformed = (Error, usize);
+pub(super) type Progress<T = ()> = Result<T, Halted>;
 
 pub(crate) struct Reading<'s> {
     pub(super) schema: &'s Schema,
@@ -53,7 +64,7 @@ pub(crate) struct Reading<'s> {
     faults: usize,
     /// The narrowest content that fits what has been read.
     pub(super) content: Content,
-    /// Whether to call [`Sink::at`].
+    /// Whether to call `Sink::at`.
     pub(crate) tells_offsets: bool,
     pub(super) outlines: &'s Outlines,
     /// For the open instances, each choice with its case and a child that lies in that.
@@ -94,44 +105,7 @@ impl<'s> Reading<'s> {
         }
     }
 
-    pub(crate) fn document(
-        &mut self,
-        text: &str,
-        top: Top<'s>,
-        sink: &mut dyn Sink,
-    ) -> Result<Parsed<()>> {
-        let hops = self.above.clone();
-        let flow = self.within(&hops, sink, &mut |this, sink| match this.options.format_of(text) {
-            Format::Xml => xml::read(this, text, top, sink),
-            Format::Json => json::read(this, text, top, sink),
-        });
-        let mut above: Vec<_> =
-            std::iter::successors(top.node().data_parent(), |node| node.data_parent()).collect();
-        above.pop();
-        let (mut steps, at): (Vec<_>, _) =
-            (above.into_iter().rev().map(step).collect(), path_of(&hops));
-        steps.iter_mut().zip(at.steps()).for_each(|(step, known)| step.clone_from(known));
-        self.prepend(0, &steps);
-        if flow.is_err() && self.options.is_lenient {
-            self.findings.drain(..self.findings.len().saturating_sub(1));
-        }
-        self.findings.sort_by_key(|&(_, offset)| offset);
-        let mut positions = Positions::new(text);
-        let placed = self.findings.drain(..).map(|(mut finding, offset)| {
-            finding.error.set_position(positions.of(offset));
-            finding
-        });
-        let may_pass =
-            |finding: &Finding| finding.is_tolerated || (self.options.is_lenient && flow.is_ok());
-        let (findings, faults): (Vec<_>, Vec<_>) = placed.partition(may_pass);
-        Error::gather(faults.into_iter().map(|finding| finding.error))?;
-        if self.took_nothing {
-            refuse_if_skipped(&findings)?;
-        }
-        Ok(Parsed { value: (), findings, content: self.content, at })
-    }
-
-    fn note(&mut self, error: Error, offset: usize, is_repaired: bool) -> Flow {
+    fn note(&mut self, error: Error, offset: usize, is_repaired: bool) -> Progress {
         // Only a repeated entry has these two.
         let is_repeat = error.tag() == ErrorTag::BadElement
             && matches!(error.rule(), Some("RFC 7950 7.7" | "RFC 7950 7.8.2"));
@@ -141,29 +115,29 @@ impl<'s> Reading<'s> {
         }
         self.findings
             .push((Finding { error, is_repaired, is_tolerated, is_warning: false }, offset));
-        if self.options.is_lenient || self.faults < MAX_FAULTS { Ok(()) } else { Err(Stop) }
+        if self.options.is_lenient || self.faults < MAX_FAULTS { Ok(()) } else { Err(Halted) }
     }
 
     #[cold]
-    pub(super) fn skipped(&mut self, error: Error, offset: usize) -> Flow {
+    pub(super) fn skipped(&mut self, error: Error, offset: usize) -> Progress {
         self.note(error, offset, false)
     }
 
     #[cold]
-    pub(super) fn repaired(&mut self, error: Error, offset: usize) -> Flow {
+    pub(super) fn repaired(&mut self, error: Error, offset: usize) -> Progress {
         self.note(error, offset, true)
     }
 
     #[cold]
-    pub(super) fn stop(&mut self, (error, offset): Malformed) -> Stop {
+    pub(super) fn stop(&mut self, (error, offset): Malformed) -> Halted {
         let fault = Finding { error, is_repaired: false, is_tolerated: false, is_warning: false };
         self.findings.push((fault, offset));
-        Stop
+        Halted
     }
 
     /// Notes a fault that changes nothing in the data, and that only lenient reading goes past.
     #[cold]
-    pub(super) fn objected(&mut self, error: Error, offset: usize) -> Flow {
+    pub(super) fn objected(&mut self, error: Error, offset: usize) -> Progress {
         let flow = self.skipped(error, offset);
         self.findings.last_mut().into_iter().for_each(|(last, _)| last.is_warning = true);
         flow
@@ -183,7 +157,7 @@ impl<'s> Reading<'s> {
         value: &Value,
         prefixes: &dyn Prefixes,
         offset: usize,
-    ) -> Flow {
+    ) -> Progress {
         match meaning::doubt(ty, value, prefixes) {
             Some(Doubt::Fault(error)) => return self.objected(error.below(step(node)), offset),
             Some(Doubt::Warning(error)) => {
@@ -207,7 +181,12 @@ impl<'s> Reading<'s> {
 
     /// Notes that the sink has refused a child, if it has.
     #[inline]
-    pub(super) fn delivered(&mut self, result: Result<()>, node: Node<'_>, offset: usize) -> Flow {
+    pub(super) fn delivered(
+        &mut self,
+        result: Result<()>,
+        node: Node<'_>,
+        offset: usize,
+    ) -> Progress {
         match result {
             Ok(()) => Ok(()),
             Err(error) if error.path().is_some() => self.skipped(error, offset),
@@ -234,7 +213,7 @@ impl<'s> Reading<'s> {
         (text, notation): (&str, Notation),
         prefixes: &dyn Prefixes,
         offset: usize,
-    ) -> Flow<Result<Value>> {
+    ) -> Progress<Result<Value>> {
         match self.unions.value((node, ty), (text, notation), prefixes, offset) {
             Some(value) => Ok(Ok(value)),
             None => self.any_value(node, ty, (text, notation), prefixes, offset),
@@ -249,7 +228,7 @@ impl<'s> Reading<'s> {
         (text, notation): (&str, Notation),
         prefixes: &dyn Prefixes,
         offset: usize,
-    ) -> Flow<Result<Value>> {
+    ) -> Progress<Result<Value>> {
         let error = match ty.parse_in(text, notation, prefixes) {
             Ok(value) => return Ok(Ok(value)),
             Err(error) => missing::blame_value(error.into(), self.schema, text, prefixes),
@@ -269,7 +248,7 @@ impl<'s> Reading<'s> {
         written: (&str, Notation),
         prefixes: &dyn Prefixes,
         offset: usize,
-    ) -> Flow {
+    ) -> Progress {
         let (name, value) = match definition {
             Definition::Module(annotation) => {
                 let value = self.any_value(node, annotation.ty(), written, prefixes, offset)?;
@@ -316,7 +295,7 @@ impl<'s> Reading<'s> {
         (name, module): (&str, &str),
         value: &str,
         offset: usize,
-    ) -> Flow {
+    ) -> Progress {
         let error = Error::new(
             ErrorTag::UnknownAttribute,
             format!("no module defines the annotation `{name}` (here {value:?})"),

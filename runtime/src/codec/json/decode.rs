@@ -5,14 +5,17 @@ use std::borrow::Cow;
 use yang_schema::lexical::{JsonKind, ModuleNames, Notation};
 use yang_schema::{Node, NodeKind, Value};
 
-use super::Json;
 use super::lexer::Lexer;
+use crate::base::annotations::Annotations;
+use crate::base::anydata::AnyData;
+use crate::base::error::{Error, ErrorInfo, ErrorTag};
+use crate::base::json::Json;
+use crate::base::stream::{Sink, step};
+use crate::codec::context::{Progress, Reading};
 use crate::codec::frame::{Frame, LeafListEntry};
+use crate::codec::missing;
 use crate::codec::outline::Member;
-use crate::codec::reading::{Flow, Malformed, Reading};
-use crate::codec::{AnyData, missing};
-use crate::flow::{Sink, step};
-use crate::{Annotations, Error, ErrorInfo, ErrorTag};
+use crate::codec::text::Malformed;
 
 pub(super) struct JsonReader<'r, 'i, 's> {
     pub(super) reading: &'r mut Reading<'s>,
@@ -51,21 +54,21 @@ impl<'i, 's> JsonReader<'_, 'i, 's> {
     pub(super) fn lex<T>(
         &mut self,
         token: impl FnOnce(&mut Lexer<'i>) -> Result<T, Malformed>,
-    ) -> Flow<T> {
+    ) -> Progress<T> {
         token(&mut self.lexer).map_err(|fault| self.reading.stop(fault))
     }
 
-    pub(super) fn any_value(&mut self) -> Flow<Json> {
-        self.lex(|lexer| Json::read(lexer, Some(crate::codec::MAX_DEPTH)))
+    pub(super) fn any_value(&mut self) -> Progress<Json> {
+        self.lex(|lexer| Json::read(lexer, Some(crate::base::json::MAX_DEPTH)))
     }
 
-    pub(super) fn refuse(&mut self, error: Error, offset: usize) -> Flow {
+    pub(super) fn refuse(&mut self, error: Error, offset: usize) -> Progress {
         self.reading.skipped(error, offset)?;
         self.any_value().map(drop)
     }
 
     /// Reads an object after its `{`.
-    pub(super) fn members(&mut self, frame: &mut Frame<'s, '_>, level: Level) -> Flow {
+    pub(super) fn members(&mut self, frame: &mut Frame<'s, '_>, level: Level) -> Progress {
         let (mut is_first, mut pending) = (true, Pending::default());
         while self.lex(|lexer| lexer.more(b'}', &mut is_first))? {
             let (offset, rest) = (self.lexer.at, self.lexer.rest());
@@ -94,7 +97,7 @@ impl<'i, 's> JsonReader<'_, 'i, 's> {
         member: &Member,
         offset: usize,
         pending: &mut Pending<'s>,
-    ) -> Flow {
+    ) -> Progress {
         let (node, start) = (member.id.of(self.reading.schema), self.lexer.at);
         if let Some(ty) = member.plain_type.filter(|_| !member.is_many)
             && !self.reading.may_doubt(member)
@@ -123,7 +126,7 @@ impl<'i, 's> JsonReader<'_, 'i, 's> {
         frame: &mut Frame<'s, '_>,
         level: Level,
         pending: &mut Pending<'s>,
-    ) -> Flow {
+    ) -> Progress {
         let (name, offset) = self.lex(Lexer::name)?;
         if level != Level::Nested && self.envelope(frame, (&name, offset), level)? {
             return Ok(());
@@ -154,7 +157,7 @@ impl<'i, 's> JsonReader<'_, 'i, 's> {
 
     /// Whether a member for `node` follows the one whose value comes next.
     fn comes(mut lexer: Lexer<'_>, node: Node<'_>) -> bool {
-        while let Ok(Some((name, _))) = Json::read(&mut lexer, Some(crate::codec::MAX_DEPTH))
+        while let Ok(Some((name, _))) = Json::read(&mut lexer, Some(crate::base::json::MAX_DEPTH))
             .and_then(|_| lexer.member(&mut false))
         {
             if name == node.instance_name() || name == node.qname().as_str() {
@@ -172,7 +175,7 @@ impl<'i, 's> JsonReader<'_, 'i, 's> {
         name: &str,
         level: Level,
         offset: usize,
-    ) -> Flow<Option<Node<'s>>> {
+    ) -> Progress<Option<Node<'s>>> {
         let inherited = (level == Level::Nested).then_some(frame.node.raw().module);
         let own = inherited.or_else(|| self.is_part(frame).then_some(frame.node.raw().module));
         if let Some(node) = own.and_then(|module| frame.child(self.reading, module, name)) {
@@ -230,7 +233,7 @@ impl<'i, 's> JsonReader<'_, 'i, 's> {
         node: Node<'s>,
         offset: usize,
         pending: &mut Pending<'s>,
-    ) -> Flow {
+    ) -> Progress {
         let is_many = matches!(node.kind(), NodeKind::List | NodeKind::LeafList);
         if is_many && (frame.has_seen(node.position()) || pending.empty_arrays.contains(&node)) {
             let error = Error::new(
@@ -259,12 +262,12 @@ impl<'i, 's> JsonReader<'_, 'i, 's> {
     }
 
     /// Enters an array of one element that stands for a leaf or a container, if this is one.
-    fn unwrap_single(&mut self, node: Node<'s>, offset: usize) -> Flow<bool> {
+    fn unwrap_single(&mut self, node: Node<'s>, offset: usize) -> Progress<bool> {
         let mut ahead = self.lexer.clone();
         let is_single = matches!(node.kind(), NodeKind::Leaf | NodeKind::Container)
             && !ahead.empty()
             && ahead.eat(b'[')
-            && Json::read(&mut ahead, Some(crate::codec::MAX_DEPTH)).is_ok()
+            && Json::read(&mut ahead, Some(crate::base::json::MAX_DEPTH)).is_ok()
             && ahead.eat(b']');
         if is_single {
             self.lexer.eat(b'[');
@@ -281,7 +284,7 @@ impl<'i, 's> JsonReader<'_, 'i, 's> {
         node: Node<'s>,
         offset: usize,
         pending: &mut Pending<'s>,
-    ) -> Flow {
+    ) -> Progress {
         let may_doubt = frame.may_doubt(self.reading, node);
         match node.kind() {
             NodeKind::Leaf => match self.value(node, may_doubt, offset)? {
@@ -317,8 +320,8 @@ impl<'i, 's> JsonReader<'_, 'i, 's> {
         &mut self,
         node: Node<'s>,
         rule: &'static str,
-        mut element: impl FnMut(&mut Self, usize) -> Flow,
-    ) -> Flow {
+        mut element: impl FnMut(&mut Self, usize) -> Progress,
+    ) -> Progress {
         if !self.lexer.eat(b'[') {
             let offset = self.lexer.at;
             self.reading.repaired(misshapen(node, rule, "an array"), offset)?;
@@ -331,7 +334,7 @@ impl<'i, 's> JsonReader<'_, 'i, 's> {
         Ok(())
     }
 
-    fn branch(&mut self, frame: &mut Frame<'s, '_>, node: Node<'s>, offset: usize) -> Flow {
+    fn branch(&mut self, frame: &mut Frame<'s, '_>, node: Node<'s>, offset: usize) -> Progress {
         if self.lexer.peek() != b'{' {
             return self.not_an_object(frame, node, offset);
         }
@@ -348,7 +351,12 @@ impl<'i, 's> JsonReader<'_, 'i, 's> {
 
     /// Devices write a container that holds nothing as they do a leaf of type `empty`.
     #[cold]
-    fn not_an_object(&mut self, frame: &mut Frame<'s, '_>, node: Node<'s>, offset: usize) -> Flow {
+    fn not_an_object(
+        &mut self,
+        frame: &mut Frame<'s, '_>,
+        node: Node<'s>,
+        offset: usize,
+    ) -> Progress {
         let is_list = node.kind() == NodeKind::List;
         let error = misshapen(
             node,
@@ -372,7 +380,7 @@ impl<'i, 's> JsonReader<'_, 'i, 's> {
 
     /// A scalar or `[null]`. Any other value is read past.
     #[inline]
-    pub(super) fn scalar(&mut self) -> Flow<Result<(Cow<'i, str>, JsonKind), Json>> {
+    pub(super) fn scalar(&mut self) -> Progress<Result<(Cow<'i, str>, JsonKind), Json>> {
         Ok(match self.lex(Lexer::scalar)? {
             Some(scalar) => Ok(scalar),
             None if self.lexer.empty() => Ok(("".into(), JsonKind::Empty)),
@@ -394,7 +402,7 @@ impl<'i, 's> JsonReader<'_, 'i, 's> {
         node: Node<'s>,
         may_doubt: bool,
         offset: usize,
-    ) -> Flow<Result<Value, (Error, bool)>> {
+    ) -> Progress<Result<Value, (Error, bool)>> {
         let (scalar, names) = (self.scalar()?, self.names(node.module()));
         match (scalar, node.ty()) {
             (Ok((text, kind)), Some(ty)) => {
@@ -420,7 +428,7 @@ impl<'i, 's> JsonReader<'_, 'i, 's> {
         }
     }
 
-    fn any(&mut self, frame: &mut Frame<'s, '_>, node: Node<'s>, offset: usize) -> Flow {
+    fn any(&mut self, frame: &mut Frame<'s, '_>, node: Node<'s>, offset: usize) -> Progress {
         if node.kind() == NodeKind::Anyxml {
             let content = self.any_value()?;
             return self.content(frame, node, content, offset);
@@ -445,7 +453,7 @@ impl<'i, 's> JsonReader<'_, 'i, 's> {
         node: Node<'s>,
         content: Json,
         offset: usize,
-    ) -> Flow {
+    ) -> Progress {
         let (fault, rule) = match node.kind() {
             NodeKind::Anyxml => (content.i_json_fault(), "RFC 7951 5.6"),
             _ => (content.i_json_fault().or_else(|| content.anydata_fault()), "RFC 7951 5.5"),

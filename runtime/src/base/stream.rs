@@ -2,7 +2,9 @@
 
 use yang_schema::{Node, NodeKind, Predicate, Step, Value};
 
-use crate::{Annotations, AnyData, Error, Result};
+use super::annotations::Annotations;
+use super::anydata::AnyData;
+use super::error::{Error, Result};
 
 /// An instance that takes children. The reader has checked them against the schema.
 ///

@@ -1,12 +1,12 @@
 //! A set of small numbers that needs no allocation for the first 64.
 
 #[derive(Default)]
-pub(crate) struct Positions {
+pub(crate) struct BitSet {
     first: u64,
     others: Vec<u64>,
 }
 
-impl Positions {
+impl BitSet {
     pub(crate) fn is_empty(&self) -> bool {
         self.first == 0 && self.others.is_empty()
     }

@@ -4,7 +4,7 @@
 
 use yang_schema::{Module, Schema, Type};
 
-pub(crate) fn is_expression(ty: Type<'_>) -> bool {
+pub(super) fn is_expression(ty: Type<'_>) -> bool {
     ty.typedefs()
         .any(|typedef| typedef.name() == "xpath1.0" && typedef.module().name() == "ietf-yang-types")
 }

@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use yang_schema::{Decimal64, InstanceIdentifier, QName, Value};
 
-use super::table::Class;
+use std::marker::PhantomData;
 
 /// The Rust type of a leaf, a leaf-list entry or an annotation.
 ///
@@ -67,6 +67,32 @@ impl<T: CustomScalar> Scalar for T {
     }
 }
 
+/// The types of leaves that the runtime reaches without a call.
+#[derive(Clone, Copy)]
+pub(crate) enum Known {
+    Boolean,
+    Int8,
+    Int16,
+    Int32,
+    Int64,
+    Uint8,
+    Uint16,
+    Uint32,
+    Uint64,
+    String,
+}
+
+/// Proof that `T` is one of those, or no claim at all. Only this file can make the proof.
+pub struct Class<T>(Option<Known>, PhantomData<fn(T) -> T>);
+
+impl<T> Class<T> {
+    const OTHER: Self = Self(None, PhantomData);
+
+    pub(crate) const fn known(&self) -> Option<Known> {
+        self.0
+    }
+}
+
 /// What is known of the text of a type.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Spelling {
@@ -96,9 +122,9 @@ pub enum Lent<'a> {
 pub type Buffer = String;
 
 macro_rules! scalars {
-    ($($ty:ty: $variant:ident $class:ident)*) => {$(
+    ($($ty:ty: $variant:ident $($known:ident)?,)*) => {$(
         impl Scalar for $ty {
-            const CLASS: Class<Self> = Class::<$ty>::$class;
+            $(const CLASS: Class<Self> = Class(Some($known::$variant), PhantomData);)?
 
             #[inline]
             fn to_value(&self) -> Value {
@@ -118,13 +144,13 @@ macro_rules! scalars {
 }
 
 scalars! {
-    bool: Boolean KNOWN i8: Int8 KNOWN i16: Int16 KNOWN i32: Int32 KNOWN i64: Int64 KNOWN
-    u8: Uint8 KNOWN u16: Uint16 KNOWN u32: Uint32 KNOWN u64: Uint64 KNOWN
-    Decimal64: Decimal64 OTHER InstanceIdentifier: InstanceIdentifier OTHER
+    bool: Boolean Known, i8: Int8 Known, i16: Int16 Known, i32: Int32 Known, i64: Int64 Known,
+    u8: Uint8 Known, u16: Uint16 Known, u32: Uint32 Known, u64: Uint64 Known,
+    Decimal64: Decimal64, InstanceIdentifier: InstanceIdentifier,
 }
 
 impl Scalar for String {
-    const CLASS: Class<Self> = Class::<Self>::KNOWN;
+    const CLASS: Class<Self> = Class(Some(Known::String), PhantomData);
     const SPELLING: Spelling = Spelling::Verbatim;
 
     #[inline]

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use yang_schema::{Node, QName, Text, Value};
 
-use crate::Scalar;
+use super::scalar::Scalar;
 
 /// The definition of an annotation. The generator makes one for each `md:annotation`.
 pub trait Annotation {

@@ -3,14 +3,18 @@
 use yang_schema::lexical::{Notation, is_yang_space};
 use yang_schema::{Node, NodeKind};
 
-use super::{Cursor, Element, Fragment, cursor};
-use crate::attributes::Attribute;
+use super::{Cursor, Element, cursor};
+use crate::base::annotations::Annotations;
+use crate::base::anydata::{AnyData, Fragment};
+use crate::base::attributes::Attribute;
+use crate::base::error::{Error, ErrorInfo, ErrorTag};
+use crate::base::stream::{Sink, step};
+use crate::codec::context::{Progress, Reading};
+use crate::codec::definition::Definition;
 use crate::codec::frame::{Frame, LeafListEntry};
+use crate::codec::missing;
 use crate::codec::outline::Member;
-use crate::codec::reading::{Flow, Malformed, Reading};
-use crate::codec::{AnyData, Definition, missing};
-use crate::flow::{Sink, step};
-use crate::{Annotations, Error, ErrorInfo, ErrorTag};
+use crate::codec::text::Malformed;
 
 /// Some servers put `default` in the namespace of the module, as if that defined an annotation.
 const WITH_DEFAULTS_NAMESPACE: &str = "urn:ietf:params:xml:ns:yang:ietf-netconf-with-defaults";
@@ -32,18 +36,18 @@ pub(super) struct XmlReader<'r, 'i, 's> {
 
 impl<'i, 's> XmlReader<'_, 'i, 's> {
     #[inline]
-    pub(super) fn well_formed<T>(&mut self, result: Result<T, Malformed>) -> Flow<T> {
+    pub(super) fn well_formed<T>(&mut self, result: Result<T, Malformed>) -> Progress<T> {
         result.map_err(|fault| self.reading.stop(fault))
     }
 
-    pub(super) fn skip(&mut self) -> Flow {
+    pub(super) fn skip(&mut self) -> Progress {
         let result = self.cursor.skip();
         self.well_formed(result)
     }
 
     /// The next child of the open element.
     #[inline]
-    pub(super) fn next(&mut self) -> Flow<Option<Element<'i>>> {
+    pub(super) fn next(&mut self) -> Progress<Option<Element<'i>>> {
         let mut stray = None;
         let child = self.cursor.child(&mut stray);
         if let Some(offset) = stray {
@@ -54,7 +58,7 @@ impl<'i, 's> XmlReader<'_, 'i, 's> {
     }
 
     /// Reads the rest of the open element as children.
-    pub(super) fn children(&mut self, frame: &mut Frame<'s, '_>) -> Flow {
+    pub(super) fn children(&mut self, frame: &mut Frame<'s, '_>) -> Progress {
         let (mut next_key, own) = (0, frame.node.raw().module);
         let is_default = self.cursor.default_module() == Some(own);
         loop {
@@ -95,7 +99,7 @@ impl<'i, 's> XmlReader<'_, 'i, 's> {
         frame: &mut Frame<'s, '_>,
         member: &Member,
         offset: usize,
-    ) -> Flow<Option<Node<'s>>> {
+    ) -> Progress<Option<Node<'s>>> {
         let node = member.id.of(self.reading.schema);
         if let Some(ty) =
             member.plain_type.filter(|_| !member.is_many && !member.is_in_other_module)
@@ -131,7 +135,7 @@ impl<'i, 's> XmlReader<'_, 'i, 's> {
         &mut self,
         frame: &mut Frame<'s, '_>,
         element: Element<'i>,
-    ) -> Flow<Option<Node<'s>>> {
+    ) -> Progress<Option<Node<'s>>> {
         let known =
             element.module.and_then(|module| frame.child(self.reading, module, element.name));
         match if known.is_some() { known } else { self.guess(frame, &element)? } {
@@ -146,7 +150,7 @@ impl<'i, 's> XmlReader<'_, 'i, 's> {
         &mut self,
         frame: &mut Frame<'s, '_>,
         element: &Element<'i>,
-    ) -> Flow<Option<Node<'s>>> {
+    ) -> Progress<Option<Node<'s>>> {
         let namespace = self.cursor.namespace_of(element);
         let is_inherited = element.prefix.is_empty()
             && self.cursor.bindings[element.inherited..].iter().all(|b| !b.prefix.is_empty());
@@ -186,7 +190,7 @@ impl<'i, 's> XmlReader<'_, 'i, 's> {
         node: Node<'s>,
         attributes: &[cursor::Attribute<'i>],
         offset: usize,
-    ) -> Flow<Option<Node<'s>>> {
+    ) -> Progress<Option<Node<'s>>> {
         let mut unmodelled = Vec::new();
         let annotations = if attributes.is_empty() {
             Annotations::default()
@@ -230,8 +234,8 @@ impl<'i, 's> XmlReader<'_, 'i, 's> {
         frame: &mut Frame<'s, '_>,
         node: Node<'s>,
         offset: usize,
-        mut read: impl FnMut(&mut Self, &mut Frame<'s, '_>) -> Flow,
-    ) -> Flow {
+        mut read: impl FnMut(&mut Self, &mut Frame<'s, '_>) -> Progress,
+    ) -> Progress {
         let tell = self.reading.tells_offsets.then_some(offset);
         let (result, was_read) = frame.branch(tell, node, |sink: &mut dyn Sink| {
             let mut inner = Frame::open(self.reading, node, offset, sink);
@@ -249,7 +253,7 @@ impl<'i, 's> XmlReader<'_, 'i, 's> {
         node: Node<'s>,
         annotations: Annotations,
         offset: usize,
-    ) -> Flow {
+    ) -> Progress {
         let text = self.cursor.text();
         let (Some(text), Some(ty)) = (self.well_formed(text)?, node.ty()) else {
             let error = Error::new(
@@ -262,7 +266,8 @@ impl<'i, 's> XmlReader<'_, 'i, 's> {
         };
         let text = match frame.is_expression(node) {
             true => {
-                super::expression::read(node.schema(), &text, |p| self.cursor.namespace(p)).into()
+                crate::codec::expression::read(node.schema(), &text, |p| self.cursor.namespace(p))
+                    .into()
             }
             false => text,
         };
@@ -302,7 +307,7 @@ impl<'i, 's> XmlReader<'_, 'i, 's> {
         attributes: &[cursor::Attribute<'i>],
         offset: usize,
         unmodelled: &mut Vec<(String, String)>,
-    ) -> Flow<Annotations> {
+    ) -> Progress<Annotations> {
         let (mut annotations, schema) = (Annotations::default(), self.reading.schema);
         for attribute in attributes {
             let (name, value) = (attribute.name, &*attribute.value);

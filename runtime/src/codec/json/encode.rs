@@ -4,43 +4,49 @@ use std::fmt::Write;
 
 use yang_schema::{Node, NodeKind, Predicate, QName, Value};
 
-use super::Json;
-use crate::codec::outline::Member;
+use crate::base::annotations::Annotations;
+use crate::base::anydata::AnyData;
+use crate::base::error::{Error, Result};
+use crate::base::json::Json;
+use crate::base::kinds::Layout;
+use crate::base::stream::{Instances, Source, out_of, step};
+use crate::codec::definition::Definition;
+use crate::codec::missing::unknown_module;
+use crate::codec::outline::{Member, Outlines};
 use crate::codec::scan::plain_length;
-use crate::codec::{AnyData, Definition, Layout, Outlines, unknown_module};
-use crate::flow::{Instances, Source, out_of, step};
-use crate::{Annotations, Error, Result};
+use crate::codec::spool::Spool;
 
 /// JSON text with its commas and layout.
-pub(super) struct Output {
-    text: String,
+pub(super) struct Output<'w> {
+    out: Spool<'w>,
     layout: Layout,
     depth: usize,
 }
 
-impl Output {
-    pub(super) fn new(layout: Layout) -> Self {
-        Self { text: String::new(), layout, depth: 0 }
+impl<'w> Output<'w> {
+    pub(super) fn new(layout: Layout, out: Spool<'w>) -> Self {
+        Self { out, layout, depth: 0 }
     }
 
-    pub(super) fn finish(self) -> String {
-        if self.layout == Layout::Pretty { self.text + "\n" } else { self.text }
+    pub(super) fn finish(mut self) -> Spool<'w> {
+        self.layout.break_line(&mut self.out.text, 0);
+        self.out
     }
 
     #[inline]
     pub(super) fn raw(&mut self, text: &str) {
-        self.text.push_str(text);
+        self.out.text.push_str(text);
     }
 
     /// No value ends in an opening bracket, so one at the end means that nothing follows it yet.
     #[inline]
     fn is_just_opened(&self) -> bool {
-        matches!(self.text.as_bytes().last(), Some(b'{' | b'['))
+        matches!(self.out.text.as_bytes().last(), Some(b'{' | b'['))
     }
 
     #[inline]
     pub(super) fn open(&mut self, bracket: char) {
-        self.text.push(bracket);
+        self.out.text.push(bracket);
         self.depth += 1;
     }
 
@@ -48,18 +54,18 @@ impl Output {
     pub(super) fn close(&mut self, bracket: char) {
         self.depth -= 1;
         if !self.is_just_opened() {
-            self.layout.break_line(&mut self.text, self.depth);
+            self.layout.break_line(&mut self.out.text, self.depth);
         }
-        self.text.push(bracket);
+        self.out.text.push(bracket);
     }
 
     /// Starts an element of an array or a member of an object.
     #[inline]
     pub(super) fn element(&mut self) {
         if !self.is_just_opened() {
-            self.text.push(',');
+            self.out.text.push(',');
         }
-        self.layout.break_line(&mut self.text, self.depth);
+        self.layout.break_line(&mut self.out.text, self.depth);
     }
 
     #[inline]
@@ -71,15 +77,15 @@ impl Output {
     #[inline]
     fn member(&mut self, name: &[&str]) {
         self.element();
-        self.text.push('"');
-        name.iter().for_each(|part| self.text.push_str(part));
-        self.text.push('"');
+        self.out.text.push('"');
+        name.iter().for_each(|part| self.out.text.push_str(part));
+        self.out.text.push('"');
         self.colon();
     }
 
     #[inline]
     pub(super) fn string(&mut self, mut text: &str) {
-        self.text.push('"');
+        self.out.text.push('"');
         loop {
             let at = plain_length(text.as_bytes(), [b'"', b'\\']);
             self.raw(&text[..at]);
@@ -90,19 +96,24 @@ impl Output {
                 b'\n' => self.raw("\\n"),
                 b'\r' => self.raw("\\r"),
                 b'\t' => self.raw("\\t"),
-                byte => _ = write!(self.text, "\\u{byte:04x}"),
+                byte => _ = write!(self.out.text, "\\u{byte:04x}"),
             }
             text = &text[at + 1..];
         }
-        self.text.push('"');
+        self.out.text.push('"');
     }
 }
 
-pub(crate) fn write<'a>(source: impl Source<'a>, node: Node<'_>, layout: Layout) -> Result<String> {
-    let (mut output, outlines) = (Output::new(layout), Outlines::of(node.schema()));
+pub(crate) fn write<'a>(
+    source: impl Source<'a>,
+    node: Node<'_>,
+    layout: Layout,
+    out: Spool<'_>,
+) -> Result<String> {
+    let (mut output, outlines) = (Output::new(layout, out), Outlines::of(node.schema()));
     if node.kind() == NodeKind::Root {
         output.object(source, node, outlines)?;
-        return Ok(output.finish());
+        return output.finish().finish();
     }
     // An input or output that stands alone is called that, as in RFC 8040 section 3.6.
     output.open('{');
@@ -113,7 +124,7 @@ pub(crate) fn write<'a>(source: impl Source<'a>, node: Node<'_>, layout: Layout)
         output.object(source, node, outlines)?;
     }
     output.close('}');
-    Ok(output.finish())
+    output.finish().finish()
 }
 
 pub(crate) fn write_children<'a>(
@@ -121,23 +132,23 @@ pub(crate) fn write_children<'a>(
     node: Node<'_>,
     layout: Layout,
 ) -> Result<String> {
-    let (mut output, schema) = (Output::new(layout), node.schema());
+    let (mut output, schema) = (Output::new(layout, Spool::default()), node.schema());
     output.open('{');
     source.children(node, &mut |child, instances| {
         let (member, outlines) = (Member::new(child, schema.root()), Outlines::of(schema));
         output.instances((child, &member), instances, source.annotations(), outlines)
     })?;
     output.close('}');
-    Ok(output.finish())
+    output.finish().finish()
 }
 
-impl Output {
+impl Output<'_> {
     #[inline(always)]
     fn name(&mut self, member: &Member) {
         self.element();
         self.raw(member.json.text());
         if self.layout == Layout::Pretty {
-            self.text.push(' ');
+            self.out.text.push(' ');
         }
     }
 
@@ -177,6 +188,7 @@ impl Output {
         for entry in entries {
             self.element();
             self.object(entry, node, outlines)?;
+            self.out.end_entry()?;
         }
         self.close(']');
         Ok(())
@@ -191,17 +203,17 @@ impl Output {
         annotations: &Annotations,
         outlines: &Outlines,
     ) -> Result<()> {
-        let start = self.text.len();
+        let start = self.out.offset();
         self.name(member);
         let written = match instances {
             Instances::Container(inner) => {
-                let content = self.text.len();
+                let content = self.out.offset();
                 self.object(inner, node, outlines)?;
                 if !S::KEEPS_EMPTY_CONTAINERS
-                    && self.text.len() == content + 2
+                    && self.out.offset() == content + 2
                     && node.is_non_presence_container()
                 {
-                    self.text.truncate(start);
+                    self.out.rewind(start);
                 }
                 return Ok(());
             }
@@ -262,7 +274,7 @@ impl Output {
             }
             (_, NodeKind::Anydata) => {
                 let error = Error::new(
-                    crate::ErrorTag::InvalidValue,
+                    crate::base::error::ErrorTag::InvalidValue,
                     "the content of an anydata has to be nodes, not a value",
                 );
                 Err(error.with_rule("RFC 7951 5.5"))

@@ -4,11 +4,11 @@ use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 
 use yang_schema::{Text, Value};
 
-use super::scalar::{Buffer, Lent, Scalar, Spelling};
-use crate::inet::{
+use super::inet::{
     IpAddress, IpNet, IpPrefix, Ipv4Address, Ipv4Net, Ipv4Prefix, Ipv6Address, Ipv6Net, Ipv6Prefix,
     Prefix, Zoned,
 };
+use super::scalar::{Buffer, Lent, Scalar, Spelling};
 
 /// Reads and writes the canonical text of a value without a zone, faster than `std` does.
 trait Canonical: Sized {

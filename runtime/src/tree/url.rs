@@ -3,9 +3,9 @@
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use yang_schema::{InstanceIdentifier, Node, NodeKind, Predicate, Value};
 
-use crate::flow::keys_predicate;
-use crate::tree::Hop;
-use crate::{Error, ErrorTag, Result};
+use super::Hop;
+use crate::base::error::{Error, ErrorTag, Result};
+use crate::base::stream::keys_predicate;
 
 /// All but the unreserved characters of RFC 3986.
 const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');

@@ -4,15 +4,26 @@ use std::borrow::Cow;
 
 use yang_schema::{InstanceIdentifier, Node, NodeKind, Predicate, QName, Schema, Step, Value};
 
-use crate::attributes::{self, Attribute};
-use crate::codec::outline::Member;
-use crate::codec::scan::plain_length;
-use crate::codec::{AnyData, Definition, Layout, Outlines, unknown_module};
-use crate::flow::{Instances, Source, out_of, step};
-use crate::{Annotations, Result};
+use crate::base::annotations::Annotations;
+use crate::base::anydata::AnyData;
+use crate::base::attributes;
+use crate::base::attributes::Attribute;
+use crate::base::error::Result;
+use crate::base::kinds::Layout;
+use crate::base::stream::{Instances, Source, out_of, step};
+use crate::codec::definition::Definition;
+use crate::codec::escape::{attribute, escape};
+use crate::codec::missing::unknown_module;
+use crate::codec::outline::{Member, Outlines};
+use crate::codec::spool::Spool;
 
-pub(crate) fn write<'a>(source: impl Source<'a>, node: Node<'_>, layout: Layout) -> Result<String> {
-    let mut writer = Writer::new(node.schema(), layout);
+pub(crate) fn write<'a>(
+    source: impl Source<'a>,
+    node: Node<'_>,
+    layout: Layout,
+    out: Spool<'_>,
+) -> Result<String> {
+    let mut writer = Encoder::new(node.schema(), layout, out);
     match node.kind() {
         // NETCONF puts output parameters straight into the reply (RFC 7950 section 7.14.4).
         NodeKind::Root | NodeKind::Output => {
@@ -20,10 +31,10 @@ pub(crate) fn write<'a>(source: impl Source<'a>, node: Node<'_>, layout: Layout)
         }
         _ => writer.branch(source, node, &Member::new(node, node.schema().root()), true)?,
     }
-    if layout == Layout::Pretty && !writer.out.is_empty() {
-        writer.out.push('\n');
+    if layout == Layout::Pretty && !writer.out.text.is_empty() {
+        writer.out.text.push('\n');
     }
-    Ok(writer.out)
+    writer.out.finish()
 }
 
 pub(crate) fn write_children<'a>(
@@ -31,31 +42,10 @@ pub(crate) fn write_children<'a>(
     node: Node<'_>,
     layout: Layout,
 ) -> Result<String> {
-    let mut writer = Writer::new(node.schema(), layout);
+    let mut writer = Encoder::new(node.schema(), layout, Spool::default());
     writer.top_level(source, node)?;
-    layout.break_line(&mut writer.out, 0);
-    Ok(writer.out)
-}
-
-/// Appends text. A carriage return, and in an attribute any line break, would not survive reading.
-#[inline]
-pub(crate) fn escape(out: &mut String, mut text: &str, is_attribute: bool) {
-    loop {
-        let at = plain_length(text.as_bytes(), [b'&', b'<', b'>', b'"']);
-        out.push_str(&text[..at]);
-        let Some(byte) = text.as_bytes().get(at) else { return };
-        out.push_str(match byte {
-            b'&' => "&amp;",
-            b'<' => "&lt;",
-            b'>' => "&gt;",
-            b'\r' => "&#13;",
-            b'"' if is_attribute => "&quot;",
-            b'\n' if is_attribute => "&#10;",
-            b'\t' if is_attribute => "&#9;",
-            _ => &text[at..=at],
-        });
-        text = &text[at + 1..];
-    }
+    layout.break_line(&mut writer.out.text, 0);
+    writer.out.finish()
 }
 
 /// The prefixes in scope, and the text of values that need prefixes.
@@ -132,26 +122,18 @@ impl<'s> Namespaces<'s> {
     }
 }
 
-pub(crate) fn attribute(out: &mut String, name: &[&str], value: &str) {
-    out.push(' ');
-    name.iter().for_each(|part| out.push_str(part));
-    out.push_str("=\"");
-    escape(out, value, true);
-    out.push('"');
-}
-
-struct Writer<'s> {
-    out: String,
+struct Encoder<'s, 'w> {
+    out: Spool<'w>,
     layout: Layout,
     depth: usize,
     namespaces: Namespaces<'s>,
     outlines: &'s Outlines,
 }
 
-impl<'s> Writer<'s> {
-    fn new(schema: &'s Schema, layout: Layout) -> Self {
+impl<'s, 'w> Encoder<'s, 'w> {
+    fn new(schema: &'s Schema, layout: Layout, out: Spool<'w>) -> Self {
         let (namespaces, outlines) = (Namespaces::new(schema), Outlines::of(schema));
-        Self { out: String::new(), layout, depth: 0, namespaces, outlines }
+        Self { out, layout, depth: 0, namespaces, outlines }
     }
 
     /// Writes children with no element round them.
@@ -179,14 +161,14 @@ impl<'s> Writer<'s> {
             Instances::Text(text) => {
                 let scope = self.namespaces.declared.len();
                 self.open(node, member, annotations.of(node), scope).map(|()| {
-                    let content = self.out.len();
-                    escape(&mut self.out, text, false);
+                    let content = self.out.offset();
+                    escape(&mut self.out.text, text, false);
                     self.close(member, content, scope);
                 })
             }
             Instances::LeafList(values) => {
                 let mut each = annotations.of_entries(node, values).into_iter();
-                let mut next = || each.next().unwrap_or(&crate::annotations::NONE);
+                let mut next = || each.next().unwrap_or(&crate::base::annotations::NONE);
                 values.iter().try_for_each(|value| self.leaf(node, member, value, next()))
             }
             Instances::Any(content) => self.any(node, member, content, annotations.of(node)),
@@ -195,7 +177,9 @@ impl<'s> Writer<'s> {
                 return self.branch(inner, node, member, keep_if_empty);
             }
             Instances::List(mut entries) => {
-                return (&mut entries).try_for_each(|entry| self.branch(entry, node, member, true));
+                return (&mut entries).try_for_each(|entry| {
+                    self.branch(entry, node, member, true).and_then(|()| self.out.end_entry())
+                });
             }
         };
         written.map_err(|error| error.below(step(node)))
@@ -210,8 +194,8 @@ impl<'s> Writer<'s> {
         annotations: &Annotations,
         scope: usize,
     ) -> Result<()> {
-        self.layout.break_line(&mut self.out, self.depth);
-        self.out.push_str(member.start_tag.text());
+        self.layout.break_line(&mut self.out.text, self.depth);
+        self.out.text.push_str(member.start_tag.text());
         if annotations.own().is_empty() && self.namespaces.declared.len() == scope {
             return Ok(());
         }
@@ -225,21 +209,21 @@ impl<'s> Writer<'s> {
         scope: usize,
     ) -> Result<()> {
         let attributes = self.annotations(node, annotations)?;
-        self.out.pop();
-        self.namespaces.declare(&mut self.out, scope);
-        self.out.push_str(&attributes);
-        self.out.push('>');
+        self.out.text.pop();
+        self.namespaces.declare(&mut self.out.text, scope);
+        self.out.text.push_str(&attributes);
+        self.out.text.push('>');
         Ok(())
     }
 
     /// Ends an element whose content starts at `content`, just after the `>` of its start tag.
     #[inline(always)]
     fn close(&mut self, member: &Member, content: usize, scope: usize) {
-        if self.out.len() == content {
-            self.out.pop();
-            self.out.push_str("/>");
+        if self.out.offset() == content {
+            self.out.text.pop();
+            self.out.text.push_str("/>");
         } else {
-            self.out.push_str(member.end_tag.text());
+            self.out.text.push_str(member.end_tag.text());
         }
         if self.namespaces.declared.len() > scope {
             self.namespaces.declared.truncate(scope);
@@ -292,7 +276,7 @@ impl<'s> Writer<'s> {
         let owned;
         let text: &str = match value {
             Value::String(text) if member.is_expression => {
-                let modules = super::expression::modules(node.schema(), text).into_iter();
+                let modules = crate::codec::expression::modules(node.schema(), text).into_iter();
                 let bindings = modules.map(|m| (m.name().into(), m.namespace().into()));
                 self.namespaces.declared.extend(bindings);
                 text
@@ -314,12 +298,12 @@ impl<'s> Writer<'s> {
             },
         };
         self.open(node, member, annotations, scope)?;
-        let content = self.out.len();
+        let content = self.out.offset();
         if let Some(at) = prefix {
-            self.out.push_str(&self.namespaces.declared[at].0);
-            self.out.push(':');
+            self.out.text.push_str(&self.namespaces.declared[at].0);
+            self.out.text.push(':');
         }
-        escape(&mut self.out, text, false);
+        escape(&mut self.out.text, text, false);
         self.close(member, content, scope);
         Ok(())
     }
@@ -339,14 +323,14 @@ impl<'s> Writer<'s> {
             .map(|(prefix, namespace)| (prefix.clone().into(), namespace.clone().into()));
         let outer = std::mem::replace(&mut self.namespaces.declared, fixed.collect());
         self.open(node, member, annotations, 0)?;
-        self.out.pop();
+        self.out.text.pop();
         fragment
             .attributes
             .iter()
-            .for_each(|(name, value)| attribute(&mut self.out, &[name], value));
-        self.out.push('>');
-        let start = self.out.len();
-        self.out.push_str(&fragment.content);
+            .for_each(|(name, value)| attribute(&mut self.out.text, &[name], value));
+        self.out.text.push('>');
+        let start = self.out.offset();
+        self.out.text.push_str(&fragment.content);
         self.close(member, start, 0);
         self.namespaces.declared = outer;
         Ok(())
@@ -359,10 +343,10 @@ impl<'s> Writer<'s> {
         member: &Member,
         keep_if_empty: bool,
     ) -> Result<()> {
-        let (start, scope) = (self.out.len(), self.namespaces.declared.len());
+        let (start, scope) = (self.out.offset(), self.namespaces.declared.len());
         let (annotations, members) = (source.annotations(), &self.outlines.get(node).members);
         self.open(node, member, annotations, scope).map_err(out_of(source, node))?;
-        let content = self.out.len();
+        let content = self.out.offset();
         self.depth += 1;
         source
             .children(node, &mut |child, instances| {
@@ -370,10 +354,10 @@ impl<'s> Writer<'s> {
             })
             .map_err(out_of(source, node))?;
         self.depth -= 1;
-        if self.out.len() > content {
-            self.layout.break_line(&mut self.out, self.depth);
+        if self.out.offset() > content {
+            self.layout.break_line(&mut self.out.text, self.depth);
         } else if !keep_if_empty && annotations.own().is_empty() {
-            self.out.truncate(start);
+            self.out.rewind(start);
             return Ok(());
         }
         self.close(member, content, scope);

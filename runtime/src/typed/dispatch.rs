@@ -6,10 +6,14 @@ use std::fmt;
 use std::pin::Pin;
 use std::sync::Arc;
 
-use yang_schema::{InstanceIdentifier, Node, NodeKind, Schema};
+use yang_schema::{InstanceIdentifier, NodeKind, Schema};
 
-use crate::codec::{self, Layout};
-use crate::{Content, Data, Error, ErrorTag, Format, Reader, Result, Tree};
+use super::Data;
+use crate::base::error::{Error, ErrorTag, Result};
+use crate::base::kinds::{Content, Format};
+use crate::codec::reader::Reader;
+use crate::codec::write::write_output;
+use crate::tree::Tree;
 
 /// What a handler is told about a call beside its input.
 #[derive(Clone, Default)]
@@ -164,15 +168,6 @@ impl Dispatcher {
         }
         result
     }
-}
-
-pub(crate) fn write_output(reply: &Tree, format: Format) -> Result<String> {
-    let hops = reply.message_hops().unwrap_or_default();
-    let output: Option<(Node<'_>, _)> =
-        hops.last().map(|hop| hop.node).zip(reply.root.descend(&hops));
-    output.map_or(Ok(String::new()), |(node, branch)| {
-        codec::write(branch, node, format, Layout::Compact)
-    })
 }
 
 impl fmt::Debug for Dispatcher {
