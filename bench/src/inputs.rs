@@ -25,7 +25,13 @@ pub fn scratch(name: &str) -> Result<PathBuf> {
     Ok(folder)
 }
 
+include!("interface_modules.rs");
+
 pub fn module_files(set: &str) -> Result<Vec<PathBuf>> {
+    if set == DataSet::OpenConfig.modules() {
+        let all = module_files("openconfig")?.into_iter();
+        return Ok(all.filter(|file| is_interface_module(&file.to_string_lossy())).collect());
+    }
     let list = shared(&format!("bench/sets/{set}.txt"));
     let lines = fs::read_to_string(&list).with_context(|| list.display().to_string())?;
     Ok(lines.lines().map(|line| shared("corpus").join(line)).collect())
@@ -42,20 +48,64 @@ pub fn output_of(command: &mut Command) -> Result<String> {
     Ok(String::from_utf8(output.stdout)?)
 }
 
-/// The configuration that `router.py` prints, in files.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum DataSet {
+    /// What `router.py` prints.
+    Router,
+    /// Interfaces whose structs are wide, and mostly empty.
+    OpenConfig,
+}
+
+impl DataSet {
+    pub fn modules(self) -> &'static str {
+        match self {
+            Self::Router => "router",
+            Self::OpenConfig => "openconfig-interfaces",
+        }
+    }
+}
+
+fn openconfig_interface(n: usize) -> serde_json::Value {
+    let (name, ip) = (format!("eth{n}"), format!("{}.{}.{}.1", 10 + (n >> 16), n >> 8 & 255, n & 255));
+    serde_json::json!({
+        "name": name,
+        "config": {"name": name, "type": "iana-if-type:ethernetCsmacd", "mtu": 1500 + n % 7000,
+            "description": format!("link {n} to rack {}", n % 97), "enabled": !n.is_multiple_of(7)},
+        "subinterfaces": {"subinterface": [{"index": 0, "config": {"index": 0}, "openconfig-if-ip:ipv4":
+            {"addresses": {"address": [{"ip": ip, "config": {"ip": ip, "prefix-length": 24}}]}}}]},
+        "openconfig-if-ethernet:ethernet":
+            {"config": {"auto-negotiate": false, "port-speed": "openconfig-if-ethernet:SPEED_100GB"}},
+    })
+}
+
+/// A device's configuration, in files.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Router {
+    pub set: DataSet,
     pub interfaces: usize,
     folder: PathBuf,
 }
 
 impl Router {
     pub fn make(interfaces: usize) -> Result<Self> {
-        let router = Self { interfaces, folder: scratch(&format!("router-{interfaces}"))? };
-        let script = shared("bench/router.py");
-        let json = output_of(Command::new("python3").arg(script).arg(interfaces.to_string()))?;
-        let context = libyang::compile("router")?;
+        Self::of(DataSet::Router, interfaces)
+    }
+
+    pub fn of(set: DataSet, interfaces: usize) -> Result<Self> {
+        let router = Self { set, interfaces, folder: scratch(&format!("{}-{interfaces}", set.modules()))? };
+        let context = libyang::compile(set.modules())?;
+        let mut json = match set {
+            DataSet::Router => output_of(Command::new("python3").arg(shared("bench/router.py")).arg(interfaces.to_string()))?,
+            DataSet::OpenConfig => {
+                let all: Vec<_> = (0..interfaces).map(openconfig_interface).collect();
+                serde_json::json!({"openconfig-interfaces:interfaces": {"interface": all}}).to_string()
+            }
+        };
         let tree = libyang::read(&context, &json, DataFormat::JSON)?;
+        if set == DataSet::OpenConfig {
+            // serde_json has sorted the members by name, which no device does.
+            json = libyang::write(&tree, DataFormat::JSON)?;
+        }
         fs::write(router.folder.join("router.xml"), libyang::write(&tree, DataFormat::XML)?)?;
         fs::write(router.folder.join("router.json"), json)?;
         Ok(router)

@@ -4,6 +4,7 @@ mod answer;
 mod inputs;
 mod job;
 mod measure;
+mod outcome;
 mod report;
 mod rounds;
 mod work;
@@ -38,11 +39,13 @@ enum Part {
     Compile,
     /// Read, write and validate whole documents
     Documents,
+    /// The same at ten times the size
+    Growth,
     /// Commit, diff and read small parts of a large tree
     Changes,
     /// Validate and commit under constraints that look up other entries
     Constraints,
-    /// Generate code and build it; takes minutes
+    /// Build generated code, beside the first release; takes minutes
     Builds,
     /// Build the serde baseline beside that; takes minutes, 10 GB and pyang
     Baseline,
@@ -63,7 +66,11 @@ fn main() -> anyhow::Result<()> {
         sets.iter().try_for_each(|set| report.compile(set))?;
     }
     if wants(Part::Documents) {
-        report.documents()?;
+        report.documents(inputs::DataSet::Router)?;
+        report.documents(inputs::DataSet::OpenConfig)?;
+    }
+    if wants(Part::Growth) {
+        report.growth()?;
     }
     if wants(Part::Changes) {
         report.changes()?;
@@ -71,8 +78,11 @@ fn main() -> anyhow::Result<()> {
     if wants(Part::Constraints) {
         report.constraints()?;
     }
-    if wants(Part::Builds) || wants(Part::Baseline) {
-        report.builds(wants(Part::Baseline))?;
+    if wants(Part::Builds) {
+        report.builds()?;
+    }
+    if wants(Part::Baseline) {
+        report.baseline()?;
     }
     if wants(Part::Netconf) {
         report.netconf()?;

@@ -3,8 +3,9 @@
 use anyhow::{Result, ensure};
 
 use crate::answer::Answer;
-use crate::inputs::Router;
-use crate::job::{Cores, Figure, Outcome, Side, Work};
+use crate::inputs::{DataSet, Router, repository};
+use crate::job::{Cores, Side, Work};
+use crate::outcome::{Figure, Outcome};
 use crate::measure::median;
 use crate::rounds::Rounds;
 use crate::work::builds::{self, Crate};
@@ -47,21 +48,19 @@ fn beside(figure: Figure, ours: f64, other: f64) -> String {
     format!("{} | {} | {}×", show(figure, ours), show(figure, other), rounded(other / ours))
 }
 
-/// The same for the best rounds, with the ratio of the median rounds after it.
+/// The same for the medians of rounds.
 fn beside_rounds(figure: Figure, ours: &Rounds, other: &Rounds) -> String {
-    let typical = rounded(other.median(figure) / ours.median(figure));
-    format!("{} ({typical}×)", beside(figure, ours.best(figure), other.best(figure)))
+    let [own, others] = [ours, other].map(|side| show(figure, side.median(figure)));
+    format!("{own} | {others} | {}×", rounded(ours.ratio(other, figure)))
 }
 
 /// A row of work on the router. `ours` is at the size and at ten times that.
 fn scaled(name: &str, figure: Figure, [small, large]: &[Rounds; 2], libyang: &Rounds) {
     let ratio = match libyang.first.figures.contains_key(&figure) {
         true => beside_rounds(figure, small, libyang),
-        false => format!("{} | |", show(figure, small.best(figure))),
+        false => format!("{} | |", show(figure, small.median(figure))),
     };
-    let [best, typical] =
-        [Rounds::best, Rounds::median].map(|of| rounded(of(large, figure) / of(small, figure)));
-    row(&[name, &ratio, &format!("{best}× ({typical}×)")]);
+    row(&[name, &ratio, &format!("{}×", rounded(small.ratio(large, figure)))]);
 }
 
 impl Report {
@@ -98,37 +97,44 @@ impl Report {
         Ok(())
     }
 
-    pub fn documents(&self) -> Result<()> {
-        heading(&["Whole documents", "Ours", "libyang", "Ratio", "At ten times the size"]);
-        let [small, large] = self.routers()?;
-        // libyang takes minutes at the large size, and the input says what has to come back.
-        let input = Answer::of_json(&large.json()?)?;
-        let jobs = [
-            Work::Documents(Side::Ours, small.clone()),
-            Work::Documents(Side::Libyang, small.clone()),
-            Work::Structs(small),
-            Work::Structs(large.clone()),
-            Work::Documents(Side::Ours, large),
-        ];
-        let [small_tree, libyang, small_structs, large_structs, large_tree] =
-            self.in_turns(jobs.map(|work| (work, Cores::All)))?;
-        let (tree, structs) = ([small_tree, large_tree], [small_structs, large_structs]);
-        for [small, large] in [&tree, &structs] {
-            small.first.agrees_with(&libyang.first)?;
-            let verdicts = Answer::Verdicts { accepts_valid: true, refuses_dangling: true };
-            for (figure, answer) in &large.first.answers {
-                ensure!([&input, &verdicts].contains(&answer), "{figure:?} gives {answer:?}");
+    pub fn documents(&self, set: DataSet) -> Result<()> {
+        heading(&[&format!("{set:?}"), "Structs", "libyang", "Ratio", "Tree", "Ratio", "`serde_json`", "Structs take"]);
+        let data = Router::of(set, self.size)?;
+        let jobs = [Work::Structs(data.clone()), Work::Documents(Side::Libyang, data.clone()), Work::Documents(Side::Ours, data.clone()), Work::Serde(data)];
+        let [structs, libyang, tree, serde] = self.in_turns(jobs.map(|work| (work, Cores::One)))?;
+        [&structs, &tree, &serde].iter().try_for_each(|side| side.first.agrees_with(&libyang.first))?;
+        for (name, figure) in [
+            ("Read JSON", Figure::ReadJson),
+            ("Read XML", Figure::ReadXml),
+            ("Write JSON", Figure::WriteJson),
+            ("Write XML", Figure::WriteXml),
+            ("Memory", Figure::TreeMemory),
+            ("Validate in full", Figure::Validate),
+        ] {
+            let has = |side: &Rounds| side.first.figures.contains_key(&figure);
+            let time = |side: &Rounds| if has(side) { show(figure, side.median(figure)) } else { String::new() };
+            let ratio = |a: &Rounds, b: &Rounds| if has(a) && has(b) { format!("{}×", rounded(a.ratio(b, figure))) } else { String::new() };
+            if has(&libyang) {
+                row(&[name, &time(&structs), &time(&libyang), &ratio(&structs, &libyang), &time(&tree), &ratio(&tree, &libyang), &time(&serde), &ratio(&serde, &structs)]);
             }
         }
-        for (holder, ours) in [("tree", &tree), ("structs", &structs)] {
-            scaled(&format!("Read JSON, {holder}"), Figure::ReadJson, ours, &libyang);
-            scaled(&format!("Read XML, {holder}"), Figure::ReadXml, ours, &libyang);
-            scaled(&format!("Write JSON, {holder}"), Figure::WriteJson, ours, &libyang);
-            scaled(&format!("Write XML, {holder}"), Figure::WriteXml, ours, &libyang);
-            scaled(&format!("Memory, {holder}"), Figure::TreeMemory, ours, &libyang);
+        Ok(())
+    }
+
+    /// libyang takes minutes at the large size, so the input says what has to come back.
+    pub fn growth(&self) -> Result<()> {
+        heading(&["At ten times the size", "Structs", "Tree"]);
+        let [small, large] = self.routers()?;
+        let wanted = [Answer::of_json(&large.json()?)?, Answer::Verdicts { accepts_valid: true, refuses_dangling: true }];
+        let jobs = [Work::Structs(small.clone()), Work::Structs(large.clone()), Work::Documents(Side::Ours, small), Work::Documents(Side::Ours, large)];
+        let [structs, more_structs, tree, larger_tree] = self.in_turns(jobs.map(|work| (work, Cores::One)))?;
+        for (figure, answer) in more_structs.first.answers.iter().chain(&larger_tree.first.answers) {
+            ensure!(wanted.contains(answer), "{figure:?} gives {answer:?}");
         }
-        scaled("Validate in full", Figure::Validate, &tree, &libyang);
-        scaled("`serde_json::Value` of the same JSON", Figure::SerdeJson, &tree, &libyang);
+        for &figure in tree.first.figures.keys() {
+            let growth = |small: &Rounds, large| small.first.figures.contains_key(&figure).then(|| format!("{}×", rounded(small.ratio(large, figure))));
+            row(&[&format!("{figure:?}"), &growth(&structs, &more_structs).unwrap_or_default(), &growth(&tree, &larger_tree).unwrap_or_default()]);
+        }
         Ok(())
     }
 
@@ -144,7 +150,7 @@ impl Report {
         scaled("Commit the deletion of an interface", Figure::DeleteInterface, &ours, &libyang);
         scaled("Diff after a commit", Figure::Diff, &ours, &libyang);
         scaled("Get one entry of operational, after a commit", Figure::GetEntry, &ours, &libyang);
-        let rate = 1.0 / ours[0].best(Figure::DurableCommit);
+        let rate = 1.0 / ours[0].median(Figure::DurableCommit);
         let name = format!("Commit one leaf to disk ({rate:.0} a second)");
         scaled(&name, Figure::DurableCommit, &ours, &libyang);
         Ok(())
@@ -159,45 +165,51 @@ impl Report {
             let [libyang, small, large] = self.in_turns(jobs.map(|(side, size)| (Work::Constraints(side, Table(shape, size)), Cores::One)))?;
             small.first.agrees_with(&libyang.first)?;
             large.first.agrees_with(&libyang.first)?;
-            let growth = |figure| format!("{}×", rounded(large.median(figure) / small.median(figure)));
+            let growth = |figure| format!("{}×", rounded(small.ratio(&large, figure)));
             let (full, commit) = (Figure::Validate, Figure::AddEntry);
-            row(&[name, &beside(full, small.median(full), libyang.median(full)), &growth(full), &show(commit, small.median(commit)), &growth(commit)]);
+            row(&[name, &beside_rounds(full, &small, &libyang), &growth(full), &show(commit, small.median(commit)), &growth(commit)]);
         }
         Ok(())
     }
 
-    pub fn builds(&self, has_baseline: bool) -> Result<()> {
+    /// Each build is measured once, as it takes a minute.
+    pub fn builds(&self) -> Result<()> {
+        heading(&["All of OpenConfig", "First release", "Now", "Ratio", "`paths(false)`", "Ratio"]);
+        let (released, now) = (builds::released()?, repository());
+        let costs = |name, sources, options| {
+            let it = Crate::generated(name, sources, options)?;
+            anyhow::Ok([it.cost(&["build"])?, it.cost_of_an_edit()?, it.cost(&["check"])?])
+        };
+        let all = [costs("released", &released, "")?, costs("ours", &now, "")?, costs("lean", &now, ".paths(false)")?];
+        let rows = |name: &str, old: &Outcome, new: &[&Outcome]| {
+            for (what, figure) in [("CPU time", Figure::CpuTime), ("peak memory", Figure::PeakMemory)] {
+                let cell = |new: &&Outcome| format!("{} | {}×", show(figure, new[figure]), rounded(old[figure] / new[figure]));
+                row(&[&format!("{name}, {what}"), &show(figure, old[figure]), &new.iter().map(cell).collect::<Vec<_>>().join(" | ")]);
+            }
+        };
+        for (at, name) in ["Debug build", "Rebuild after an edit of `main`", "`cargo check`"].into_iter().enumerate() {
+            rows(name, &all[0][at], &[&all[1][at], &all[2][at]]);
+        }
+        heading(&["The README's first crate", "First release", "Now", "Ratio"]);
+        rows("Clean debug build", &builds::clean_first_crate(&released)?, &[&builds::clean_first_crate(&now)?]);
+        Ok(())
+    }
+
+    pub fn baseline(&self) -> Result<()> {
         heading(&["Code for `openconfig`", "Ours", "Beside", "Ratio"]);
         let alone = |name: &str, figure, amount| row(&[name, &show(figure, amount), "", ""]);
-        let cost = |name: &str, ours: Outcome| {
-            alone(name, Figure::Compile, ours[Figure::Compile]);
-            alone(&format!("{name}, peak memory"), Figure::PeakMemory, ours[Figure::PeakMemory]);
-        };
         alone("Generate", Figure::Compile, builds::generate(self.runs)?);
-        let ours = Crate::ours()?;
-        let debug = ours.cost(&["build"])?;
+        let ours = Crate::generated("ours", &repository(), "")?;
+        let (debug, serde) = (ours.cost(&["build"])?, Crate::baseline()?.cost(&["build"])?);
         alone("Generate in an unoptimised build script", Figure::Compile, ours.script_seconds()?);
-        if has_baseline {
-            let serde = Crate::baseline()?.cost(&["build"])?;
-            for (name, figure) in [("", Figure::Compile), (", peak memory", Figure::PeakMemory)] {
-                let ratio = beside(figure, debug[figure], serde[figure]);
-                row(&[&format!("Debug build{name}, beside serde derives"), &ratio]);
-            }
-        } else {
-            cost("Debug build", debug);
+        let release = ours.cost(&["build", "--release"])?;
+        for (name, figure) in [("CPU time", Figure::CpuTime), ("peak memory", Figure::PeakMemory)] {
+            row(&[&format!("Debug build, {name}, beside serde derives"), &beside(figure, debug[figure], serde[figure])]);
+            alone(&format!("Release build, {name}"), figure, release[figure]);
         }
-        cost("`cargo check`", ours.cost(&["check"])?);
-        cost("Release build", ours.cost(&["build", "--release"])?);
-        let libyang = Work::Compile(Side::Libyang, "openconfig".into());
-        let [libyang] = self.in_turns([(libyang, Cores::All)])?;
-        let ratio = beside(
-            Figure::Compile,
-            ours.first_use(self.rounds * self.runs)?,
-            libyang.median(Figure::Compile),
-        );
+        let [libyang] = self.in_turns([(Work::Compile(Side::Libyang, "openconfig".into()), Cores::All)])?;
+        let ratio = beside(Figure::Compile, ours.first_use(self.rounds * self.runs)?, libyang.median(Figure::Compile));
         row(&["First use at run time, beside libyang's compile", &ratio]);
-        let clean = builds::clean_example()?[Figure::Compile];
-        alone("Clean debug build of `examples/origins`", Figure::Compile, clean);
         Ok(())
     }
 

@@ -2,8 +2,9 @@
 
 use anyhow::Result;
 
-use crate::job::{self, Cores, Figure, Outcome, Work};
+use crate::job::{self, Cores, Work};
 use crate::measure::median;
+use crate::outcome::{Figure, Outcome};
 
 /// The outcomes of one job, which all have the same answers.
 pub struct Rounds {
@@ -36,9 +37,9 @@ impl Rounds {
         self.later.iter().chain([&self.first]).map(move |outcome| outcome[figure])
     }
 
-    /// That of the round that was disturbed least.
-    pub fn best(&self, figure: Figure) -> f64 {
-        self.amounts(figure).fold(f64::INFINITY, f64::min)
+    /// The median, over the rounds, of how many times this job's figure goes into the other's.
+    pub fn ratio(&self, other: &Self, figure: Figure) -> f64 {
+        median(self.amounts(figure).zip(other.amounts(figure)).map(|(own, others)| others / own).collect())
     }
 
     pub fn median(&self, figure: Figure) -> f64 {

@@ -10,7 +10,7 @@ use super::libyang;
 use super::model::Root;
 use crate::answer::Answer;
 use crate::inputs::{Router, interface_path, scratch};
-use crate::job::{Figure, Outcome};
+use crate::outcome::{Figure, Outcome};
 use crate::measure::{median, timed};
 
 /// Our commits are too short to time in a few runs.

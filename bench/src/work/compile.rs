@@ -8,7 +8,7 @@ use yang5::schema::{SchemaNode, SchemaNodeKind};
 use super::libyang;
 use crate::answer::Answer;
 use crate::inputs::{module_files, name_and_revision, scratch};
-use crate::job::{Figure, Outcome};
+use crate::outcome::{Figure, Outcome};
 use crate::measure::{peak_memory, repeated};
 
 fn measure<S>(

@@ -13,7 +13,7 @@ use yang5::data::DataFormat;
 use super::libyang;
 use crate::answer::Answer;
 use crate::inputs::scratch;
-use crate::job::{Figure, Outcome};
+use crate::outcome::{Figure, Outcome};
 use crate::measure::{median, repeated, timed};
 
 /// Each name, with a statement for a leaf of each entry.

@@ -1,14 +1,14 @@
 //! Reading, writing and validating a whole configuration.
 
 use anyhow::Result;
-use yang_runtime::{Content, InstanceIdentifier, Tree};
+use yang_runtime::{Content, Data, InstanceIdentifier, Tree};
 use yang5::data::DataFormat;
 
-use super::libyang;
+use super::{libyang, openconfig, plain};
 use super::model::Root;
 use crate::answer::Answer;
-use crate::inputs::{Router, interface_path};
-use crate::job::{Figure, Outcome};
+use crate::inputs::{DataSet, Router, interface_path};
+use crate::outcome::{Figure, Outcome};
 use crate::measure::{growth, median, repeated, timed};
 
 /// One of the things that can hold a document.
@@ -33,13 +33,14 @@ impl<T> Codec<'_, T> {
         outcome.add(Figure::ReadJson, read_json, round_trip.clone());
         outcome.add(Figure::WriteJson, write_json, round_trip);
         outcome.add(Figure::ReadXml, read_xml, Answer::of_json(&(self.write_json)(&data)?)?);
-        outcome.add(Figure::WriteXml, write_xml, libyang::answer_of_xml(&own_xml)?);
+        outcome.add(Figure::WriteXml, write_xml, libyang::answer_of_xml(router.set.modules(), &own_xml)?);
         Ok(outcome)
     }
 }
 
 pub fn tree(router: &Router, runs: usize) -> Result<Outcome> {
-    let (schema, json) = (Root::schema(), router.json()?);
+    let is_router = router.set == DataSet::Router;
+    let (schema, json) = (if is_router { Root::schema() } else { openconfig::Root::schema() }, router.json()?);
     let codec = Codec {
         read_json: &|text| Ok(Tree::from_json(schema, text)?),
         read_xml: &|text| Ok(Tree::from_xml(schema, text)?),
@@ -47,27 +48,49 @@ pub fn tree(router: &Router, runs: usize) -> Result<Outcome> {
         write_xml: &|tree| Ok(tree.to_xml()?),
     };
     let (mut outcome, mut tree) = (codec.measure(router, runs)?, Tree::from_json(schema, &json)?);
+    if !is_router {
+        return Ok(outcome);
+    }
     let (seconds, accepts_valid) = repeated(runs, || Ok(tree.validate(Content::Config).is_ok()))?;
     tree.remove(interface_path("eth0").parse::<InstanceIdentifier>()?)?;
     let refuses_dangling = tree.validate(Content::Config).is_err();
     outcome.add(Figure::Validate, seconds, Answer::Verdicts { accepts_valid, refuses_dangling });
-    let plain = repeated(runs, || Ok(serde_json::from_str::<serde_json::Value>(&json)?))?;
-    outcome.figures.insert(Figure::SerdeJson, plain.0);
     Ok(outcome)
 }
 
 pub fn structs(router: &Router, runs: usize) -> Result<Outcome> {
-    let codec = Codec {
-        read_json: &|text| Ok(Root::from_json(text)?),
-        read_xml: &|text| Ok(Root::from_xml(text)?),
-        write_json: &|root| Ok(root.to_json()?),
-        write_xml: &|root| Ok(root.to_xml()?),
-    };
-    codec.measure(router, runs)
+    fn of<T: Data>(router: &Router, runs: usize) -> Result<Outcome> {
+        let codec = Codec {
+            read_json: &|text| Ok(T::from_json(text)?),
+            read_xml: &|text| Ok(T::from_xml(text)?),
+            write_json: &|root| Ok(root.to_json()?),
+            write_xml: &|root| Ok(root.to_xml()?),
+        };
+        codec.measure(router, runs)
+    }
+    match router.set {
+        DataSet::Router => of::<Root>(router, runs),
+        DataSet::OpenConfig => of::<openconfig::Root>(router, runs),
+    }
+}
+
+pub fn serde(router: &Router, runs: usize) -> Result<Outcome> {
+    fn of<T: serde::Serialize + serde::de::DeserializeOwned>(json: &str, runs: usize) -> Result<Outcome> {
+        let (read, data) = repeated(runs, || Ok(serde_json::from_str::<T>(json)?))?;
+        let (write, own) = repeated(runs, || Ok(serde_json::to_string(&data)?))?;
+        let mut outcome = Outcome::default();
+        outcome.add(Figure::ReadJson, read, Answer::of_json(&own)?);
+        outcome.add(Figure::WriteJson, write, Answer::of_json(&own)?);
+        Ok(outcome)
+    }
+    match router.set {
+        DataSet::Router => of::<plain::Router>(&router.json()?, runs),
+        DataSet::OpenConfig => of::<plain::OpenConfig>(&router.json()?, runs),
+    }
 }
 
 pub fn libyang(router: &Router, runs: usize) -> Result<Outcome> {
-    let (context, json) = (libyang::compile("router")?, router.json()?);
+    let (context, json) = (libyang::compile(router.set.modules())?, router.json()?);
     let codec = Codec {
         read_json: &|text| libyang::read(&context, text, DataFormat::JSON),
         read_xml: &|text| libyang::read(&context, text, DataFormat::XML),
@@ -75,6 +98,9 @@ pub fn libyang(router: &Router, runs: usize) -> Result<Outcome> {
         write_xml: &|tree| libyang::write(tree, DataFormat::XML),
     };
     let (mut outcome, fresh) = (codec.measure(router, runs)?, || (codec.read_json)(&json));
+    if router.set != DataSet::Router {
+        return Ok(outcome);
+    }
     // Validation changes libyang's tree, so each run gets a new one.
     let (mut times, mut accepts_valid) = (Vec::new(), true);
     for _ in 0..runs {

@@ -40,6 +40,6 @@ pub fn answer(tree: &DataTree<'_>) -> Result<Answer> {
 }
 
 /// What libyang reads in XML, whoever wrote it.
-pub fn answer_of_xml(xml: &str) -> Result<Answer> {
-    answer(&read(&compile("router")?, xml, DataFormat::XML)?)
+pub fn answer_of_xml(set: &str, xml: &str) -> Result<Answer> {
+    answer(&read(&compile(set)?, xml, DataFormat::XML)?)
 }

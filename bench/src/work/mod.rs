@@ -7,8 +7,14 @@ pub mod constraints;
 pub mod documents;
 pub mod libyang;
 pub mod netconf;
+pub mod plain;
 
 #[allow(dead_code)]
 mod model {
     yang_runtime::include_model!();
+}
+
+#[allow(dead_code)]
+mod openconfig {
+    yang_runtime::include_model!("openconfig");
 }

@@ -193,7 +193,7 @@ impl<'s> Emitter<'_, 's> {
             format!("/// {summary}\n{}: {step} {yang} -> {result}", ident(method))
         });
         let doc =
-            format!(" The path to a [`{name}`](struct@{name}), with a method for each child.");
+            format!(" The path to a `{name}`, with a method for each child.");
         let methods = self.table("path", &format!("{path}, {name}"), steps);
         quote! {
             #[doc = #doc]

@@ -173,6 +173,7 @@ macro_rules! scalars {
     ($($ty:ty: $typedef:literal = $placeholder:expr;)*) => {$(
         impl Scalar for $ty {
             const SPELLING: Spelling = Spelling::Inet($typedef);
+            const FROM_TEXT: Option<fn(&str) -> Option<Self>> = Some(Self::read);
 
             fn to_value(&self) -> Value {
                 Value::String(Text::format(self))
@@ -189,10 +190,6 @@ macro_rules! scalars {
             fn lend<'a>(&'a self, buffer: &'a mut Buffer) -> Lent<'a> {
                 buffer.clear();
                 if self.write(buffer) { Lent::Inet(buffer) } else { Lent::Value(self.to_value()) }
-            }
-
-            fn from_text(text: &str) -> Option<Self> {
-                Self::read(text)
             }
         }
     )*};

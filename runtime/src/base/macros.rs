@@ -72,7 +72,10 @@ macro_rules! __enumeration {
             }
 
             fn from_value(value: $crate::Value) -> ::core::option::Option<Self> {
-                Self::named(value.as_str()?)
+                match value.as_str() {
+                    ::core::option::Option::Some(name) => Self::named(name),
+                    ::core::option::Option::None => ::core::option::Option::None,
+                }
             }
 
             #[inline]

@@ -38,10 +38,7 @@ pub trait Scalar: Clone + Debug + Send + Sync + 'static {
 
     /// [`from_value`](Self::from_value) for a string, with no value between. It may decline.
     #[doc(hidden)]
-    #[inline]
-    fn from_text(_: &str) -> Option<Self> {
-        None
-    }
+    const FROM_TEXT: Option<fn(&str) -> Option<Self>> = None;
 }
 
 /// A type of your own that stands for a typedef, by `map_type` of the builder.
@@ -152,15 +149,11 @@ scalars! {
 impl Scalar for String {
     const CLASS: Class<Self> = Class(Some(Known::String), PhantomData);
     const SPELLING: Spelling = Spelling::Verbatim;
+    const FROM_TEXT: Option<fn(&str) -> Option<Self>> = Some(|text| Some(text.into()));
 
     #[inline]
     fn lend<'a>(&'a self, _: &'a mut Buffer) -> Lent<'a> {
         Lent::Text(self)
-    }
-
-    #[inline]
-    fn from_text(text: &str) -> Option<Self> {
-        Some(text.into())
     }
 
     fn to_value(&self) -> Value {

@@ -46,9 +46,7 @@ macro_rules! kinds {
 }
 
 kinds! {
-    Leaf<T: Scalar>(Option<T>) = None, |it| Field::Leaf(it), FieldMut::Leaf(it);
     Required<T: Scalar>(T) = T::placeholder(), |it| Field::Required(it), FieldMut::Required(it);
-    Flag(bool) = false, |it| Field::Flag(it), FieldMut::Flag(it);
     LeafList<T: Scalar>(Vec<T>) = Vec::new(), |it| Field::LeafList(it), FieldMut::LeafList(it);
     Any(Option<AnyData>) = None, |it| Field::Any(it), FieldMut::Any(it);
     RequiredAny(AnyData) = AnyData::default(), |it| Field::RequiredAny(it), FieldMut::RequiredAny(it);

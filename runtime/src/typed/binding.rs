@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use yang_schema::raw::TypeId;
 use yang_schema::{Builtin, Node, NodeId, Schema, Type};
 
-use super::fields::{Field, Member, shape};
+use super::fields::{Member, shape};
 use super::table::Record;
 use crate::base::scalar::Spelling;
 
@@ -98,11 +98,8 @@ impl Binding {
         binding.required =
             (node.keys().len()..members.len()).filter(|&at| members[at].is_required).collect();
         for link in binding.links.iter_mut().filter(|link| link.cases.is_empty()) {
-            let spelling = match fields.field(link.field) {
-                Field::Leaf(slot) => slot.spelling(),
-                Field::Required(slot) if !binding.required.contains(&link.field) => slot.spelling(),
-                _ => Spelling::Other,
-            };
+            let is_required = binding.required.contains(&link.field);
+            let spelling = if is_required { Spelling::Other } else { fields.spelling(link.field) };
             link.text = match (spelling, link.ty.map(|ty| ty.of(node.schema()))) {
                 (Spelling::Inet(name), Some(ty)) if is_inet(ty, name) => TextCheck::None,
                 (Spelling::Verbatim | Spelling::Inet(_), Some(ty))

@@ -4,13 +4,13 @@
 
 use std::fmt::{self, Debug};
 
-use yang_schema::Value;
+use yang_schema::{QName, Text, Value};
 
 use super::Data;
 use super::table::{RawList, Record, RecordMut, Shaped};
 use crate::base::annotations::Annotations;
 use crate::base::anydata::AnyData;
-use crate::base::scalar::{Buffer, Lent, Scalar, Spelling};
+use crate::base::scalar::{Buffer, Lent, Scalar};
 
 /// A field of a struct, or a variant of a choice.
 #[derive(Clone, Copy)]
@@ -53,11 +53,11 @@ pub trait Cases: Clone + 'static {
 }
 
 macro_rules! field {
-    ($(#[$attribute:meta])* $name:ident $record:ident $($mutable:tt)?) => {
+    ($(#[$attribute:meta])* $name:ident $record:ident $required:ident $($mutable:tt)?) => {
         $(#[$attribute])*
         pub enum $name<'a> {
             Leaf(&'a $($mutable)? dyn LeafSlot),
-            Required(&'a $($mutable)? dyn RequiredSlot),
+            Required(&'a $($mutable)? dyn $required),
             /// A leaf of type `empty`.
             Flag(&'a $($mutable)? bool),
             LeafList(&'a $($mutable)? dyn LeafListSlot),
@@ -78,24 +78,40 @@ macro_rules! field {
 
 field!(
     #[derive(Clone, Copy)]
-    Field Record
+    Field Record RequiredSlot
 );
-field!(FieldMut RecordMut mut);
+field!(FieldMut RecordMut Settable mut);
 
+// Each method of these three is compiled for each type of leaf in a model, so they are few.
 pub trait LeafSlot: 'static {
     fn get(&self) -> Option<&dyn RequiredSlot>;
-    fn set(&mut self, value: Value) -> bool;
-    /// See [`Scalar::from_text`].
-    fn set_text(&mut self, text: &str) -> bool;
-    fn spelling(&self) -> Spelling;
+    fn set(&mut self, given: Given<'_>) -> bool;
 }
 
 pub trait RequiredSlot: Debug + 'static {
-    fn value(&self) -> Value;
     fn lend<'a>(&'a self, buffer: &'a mut Buffer) -> Lent<'a>;
-    fn set(&mut self, value: Value) -> bool;
-    fn set_text(&mut self, text: &str) -> bool;
-    fn spelling(&self) -> Spelling;
+}
+
+pub trait Settable: 'static {
+    fn set(&mut self, given: Given<'_>) -> bool;
+}
+
+/// What a leaf is set from.
+pub enum Given<'a> {
+    Value(Value),
+    /// See [`Scalar::FROM_TEXT`].
+    Text(&'a str),
+}
+
+impl dyn RequiredSlot {
+    pub(super) fn value(&self) -> Value {
+        match self.lend(&mut Buffer::new()) {
+            Lent::Value(value) => value,
+            Lent::Text(text) | Lent::Inet(text) => Value::String(text.into()),
+            Lent::Enumeration(name) => Value::Enumeration(Text::from_static(name)),
+            Lent::Identity(name) => Value::Identity(QName::from_static(name)),
+        }
+    }
 }
 
 pub trait LeafListSlot: 'static {
@@ -110,7 +126,7 @@ impl dyn LeafListSlot {
     }
 
     fn values(&self) -> impl Iterator<Item = Value> {
-        self.entries().map(RequiredSlot::value)
+        self.entries().map(|entry| entry.value())
     }
 }
 
@@ -157,44 +173,30 @@ impl<T: Scalar> LeafSlot for Option<T> {
         }
     }
 
-    fn set(&mut self, value: Value) -> bool {
-        *self = T::from_value(value);
-        self.is_some()
-    }
-
-    fn set_text(&mut self, text: &str) -> bool {
-        *self = T::from_text(text);
-        self.is_some()
-    }
-
-    fn spelling(&self) -> Spelling {
-        T::SPELLING
+    #[allow(clippy::redundant_pattern_matching, reason = "`is_some` would be compiled for each type")]
+    fn set(&mut self, given: Given<'_>) -> bool {
+        *self = match (given, T::FROM_TEXT) {
+            (Given::Value(value), _) => T::from_value(value),
+            (Given::Text(text), Some(from_text)) => from_text(text),
+            (Given::Text(_), None) => None,
+        };
+        matches!(self, Some(_))
     }
 }
 
 impl<T: Scalar> RequiredSlot for T {
-    fn value(&self) -> Value {
-        self.to_value()
-    }
-
     fn lend<'a>(&'a self, buffer: &'a mut Buffer) -> Lent<'a> {
         Scalar::lend(self, buffer)
     }
+}
 
-    fn set(&mut self, value: Value) -> bool {
-        let Some(value) = T::from_value(value) else { return false };
-        *self = value;
+impl<T: Scalar> Settable for T {
+    fn set(&mut self, given: Given<'_>) -> bool {
+        let mut new = None;
+        LeafSlot::set(&mut new, given);
+        let Some(new) = new else { return false };
+        *self = new;
         true
-    }
-
-    fn set_text(&mut self, text: &str) -> bool {
-        let Some(value) = T::from_text(text) else { return false };
-        *self = value;
-        true
-    }
-
-    fn spelling(&self) -> Spelling {
-        T::SPELLING
     }
 }
 

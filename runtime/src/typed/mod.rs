@@ -40,7 +40,7 @@ pub(crate) mod private {
     pub use super::path::{key_at, steps};
     #[cfg(feature = "serde")]
     pub use super::serde::{deserialize, serde, serialize};
-    pub use super::table::{Column, Shape, Shaped, blank, clone};
+    pub use super::table::{Column, NoDrop, Probe, Shape, Shaped, blank, clone};
     pub use crate::base::scalar::{Buffer, Lent, Spelling};
 }
 

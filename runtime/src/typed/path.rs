@@ -5,7 +5,7 @@ use std::ops::Deref;
 
 use yang_schema::{InstanceIdentifier, Predicate, Step, Value};
 
-use super::fields::{Field, FieldMut};
+use super::fields::{Field, FieldMut, Given};
 use super::model::Model;
 use super::source::key_values;
 use super::table::Record;
@@ -301,7 +301,7 @@ pub fn key_at<E: Entry>(path: &InstanceIdentifier, at: usize) -> Result<E::Key> 
         |(at, (_, value)): (usize, &(_, Value))| match super::table::RecordMut::of(&mut entry)
             .field(at)
         {
-            FieldMut::Required(slot) => slot.set(value.clone()),
+            FieldMut::Required(slot) => slot.set(Given::Value(value.clone())),
             _ => false,
         };
     match path.steps().get(at).map(|step| step.predicate()) {

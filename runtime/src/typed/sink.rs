@@ -3,7 +3,7 @@
 use yang_schema::{Node, Step, Value};
 
 use super::binding::{Binding, Bindings, TextCheck};
-use super::fields::{FieldMut, shape};
+use super::fields::{FieldMut, Given, shape};
 use super::source::View;
 use super::table::RecordMut;
 use crate::base::annotations::Annotations;
@@ -129,8 +129,8 @@ impl Slots for StructSink<'_> {
             (check, _) => check == TextCheck::None,
         };
         fits && match self.fields.again().field(link.field) {
-            FieldMut::Leaf(slot) => slot.set_text(text),
-            FieldMut::Required(slot) => slot.set_text(text),
+            FieldMut::Leaf(slot) => slot.set(Given::Text(text)),
+            FieldMut::Required(slot) => slot.set(Given::Text(text)),
             _ => false,
         }
     }
@@ -162,8 +162,8 @@ impl Slots for FieldSink<'_> {
 impl<S: Slots> Sink for S {
     fn leaf(&mut self, node: Node<'_>, value: Value) -> Result<()> {
         match self.slot(node)?.0 {
-            FieldMut::Leaf(slot) => held(slot.set(value)),
-            FieldMut::Required(slot) => held(slot.set(value)),
+            FieldMut::Leaf(slot) => held(slot.set(Given::Value(value))),
+            FieldMut::Required(slot) => held(slot.set(Given::Value(value))),
             FieldMut::Flag(flag) => held(value == Value::Empty).map(|()| *flag = true),
             FieldMut::Unit => held(value == Value::Empty),
             _ => Err(mismatch(node)),

@@ -20,12 +20,12 @@ use std::mem::{ManuallyDrop, MaybeUninit, offset_of};
 use std::ptr::{self, NonNull};
 
 use super::access::{self as of, Access};
-use super::fields::{Cases, Field, FieldMut, RequiredSlot};
+use super::fields::{Cases, Field, FieldMut, LeafSlot, RequiredSlot};
 use super::list::{Entry, Index, List, hash};
 use super::model::Place;
 use crate::base::annotations::Annotations;
 use crate::base::anydata::AnyData;
-use crate::base::scalar::{Known, Scalar};
+use crate::base::scalar::{Known, Scalar, Spelling};
 
 /// A generated struct. See invariant 1.
 pub unsafe trait Shaped: Sized + Send + Sync + 'static {
@@ -38,6 +38,22 @@ pub struct Shape {
     pub names: &'static str,
     pub place: Place,
     pub columns: &'static [Column],
+    /// Only for a struct that its user has given a `Drop`.
+    pub drop: Option<unsafe fn(*mut u8)>,
+}
+
+/// `Probe::<T>::DROP` is the inherent constant if `T` implements `Drop`, and else the trait's.
+pub struct Probe<T>(PhantomData<T>);
+
+pub trait NoDrop {
+    const DROP: Option<unsafe fn(*mut u8)> = None;
+}
+
+impl<T> NoDrop for Probe<T> {}
+
+#[allow(drop_bounds)]
+impl<T: Drop> Probe<T> {
+    pub const DROP: Option<unsafe fn(*mut u8)> = Some(drop_at::<T>);
 }
 
 pub struct Column {
@@ -49,17 +65,42 @@ enum Kind {
     Container(&'static Shape),
     List(&'static ListKind),
     Annotations,
+    Flag,
     /// An `Option` of a type that this module knows, which it looks into without a call.
-    Known(Known, &'static Erased),
+    Known(Known, &'static LeafKind),
     /// An `Option` of one byte, as that of an enumeration, and the byte of `None`.
-    Byte(u8, &'static Erased),
-    Other(&'static Erased),
+    Byte(u8, &'static LeafKind),
+    Leaf(&'static LeafKind),
+    Other(&'static Erased, Spelling),
+}
+
+/// For the `Option` of one type of leaf. A model has hundreds, so this has only one function.
+struct LeafKind {
+    /// Gives a field its vtable. With a second field, it first writes a clone of that to the first.
+    open: unsafe fn(*mut u8, Option<NonNull<u8>>) -> *mut dyn LeafSlot,
+    /// A `None`, which owns nothing and so can be copied.
+    none: *const u8,
+    size: usize,
+    spelling: Spelling,
+}
+
+unsafe fn open<T: Scalar>(field: *mut u8, original: Option<NonNull<u8>>) -> *mut dyn LeafSlot {
+    if let Some(original) = original {
+        #[allow(clippy::manual_map, reason = "`map` would be compiled for each type")]
+        let clone = match unsafe { &*(original.as_ptr() as *const Option<T>) } {
+            Some(value) => Some(T::clone(value)),
+            None => None,
+        };
+        unsafe { ptr::write(field as *mut Option<T>, clone) };
+    }
+    field as *mut Option<T>
 }
 
 /// The functions for one type of field. Each takes a pointer to a value of that type.
 struct Erased {
     blank: unsafe fn(*mut u8),
     clone: unsafe fn(*const u8, *mut u8),
+    drop: unsafe fn(*mut u8),
     field: unsafe fn(*const u8) -> Field<'static>,
     field_mut: unsafe fn(*mut u8) -> FieldMut<'static>,
 }
@@ -76,6 +117,7 @@ impl Erased {
             &Self {
                 blank: blank::<A>,
                 clone: clone_to::<A::Value>,
+                drop: drop_at::<A::Value>,
                 field: unsafe {
                     std::mem::transmute::<
                         for<'a> fn(&'a A::Value) -> Field<'a>,
@@ -91,6 +133,10 @@ impl Erased {
             }
         }
     }
+}
+
+unsafe fn drop_at<T>(value: *mut u8) {
+    unsafe { ptr::drop_in_place(value as *mut T) }
 }
 
 unsafe fn clone_to<T: Clone>(from: *const u8, to: *mut u8) {
@@ -132,29 +178,29 @@ macro_rules! columns {
 
 columns! {
     Leaf<T: Scalar>(Option<T>) = leaf::<T>();
-    Required<T: Scalar>(T) = Kind::Other(Erased::of::<of::Required<T>>());
-    Flag<>(bool) = Kind::Byte(0, Erased::of::<of::Flag>());
-    LeafList<T: Scalar>(Vec<T>) = Kind::Other(Erased::of::<of::LeafList<T>>());
-    Any<>(Option<AnyData>) = Kind::Other(Erased::of::<of::Any>());
+    Required<T: Scalar>(T) = Kind::Other(Erased::of::<of::Required<T>>(), T::SPELLING);
+    Flag<>(bool) = Kind::Flag;
+    LeafList<T: Scalar>(Vec<T>) = Kind::Other(Erased::of::<of::LeafList<T>>(), Spelling::Other);
+    Any<>(Option<AnyData>) = Kind::Other(Erased::of::<of::Any>(), Spelling::Other);
     Container<T: Shaped>(T) = Kind::Container(T::SHAPE);
-    Presence<T: crate::typed::Data>(Option<T>) = Kind::Other(Erased::of::<of::Presence<T>>());
+    Presence<T: crate::typed::Data>(Option<T>) = Kind::Other(Erased::of::<of::Presence<T>>(), Spelling::Other);
     List<E: Entry>(List<E>) = Kind::List(ListKind::of::<E>());
-    Keyless<E: crate::typed::Data>(Vec<E>) = Kind::Other(Erased::of::<of::Keyless<E>>());
-    Choice<C: Cases>(Option<C>) = Kind::Other(Erased::of::<of::Choice<C>>());
-    RequiredChoice<C: Cases>(C) = Kind::Other(Erased::of::<of::RequiredChoice<C>>());
+    Keyless<E: crate::typed::Data>(Vec<E>) = Kind::Other(Erased::of::<of::Keyless<E>>(), Spelling::Other);
+    Choice<C: Cases>(Option<C>) = Kind::Other(Erased::of::<of::Choice<C>>(), Spelling::Other);
+    RequiredChoice<C: Cases>(C) = Kind::Other(Erased::of::<of::RequiredChoice<C>>(), Spelling::Other);
     Annotations<>(Annotations) = Kind::Annotations;
 }
 
 const fn leaf<T: Scalar>() -> Kind {
-    let (erased, none) = (Erased::of::<of::Leaf<T>>(), ManuallyDrop::new(None::<T>));
+    let kind = const {
+        let none = const { &None::<T> } as *const Option<T> as *const u8;
+        &LeafKind { open: open::<T>, none, size: size_of::<Option<T>>(), spelling: T::SPELLING }
+    };
     match T::CLASS.known() {
-        Some(known) => Kind::Known(known, erased),
-        // SAFETY: the only byte tells `None` from `Some`, so it is initialised in both. An empty
-        // type has no `Some`, and an `Option` of no bytes.
-        None if size_of::<Option<T>>() == 1 => {
-            Kind::Byte(unsafe { *(&raw const none).cast::<u8>() }, erased)
-        }
-        None => Kind::Other(erased),
+        Some(known) => Kind::Known(known, kind),
+        // SAFETY: the only byte tells `None` from `Some`, so it is initialised in both.
+        None if kind.size == 1 => Kind::Byte(unsafe { *kind.none }, kind),
+        None => Kind::Leaf(kind),
     }
 }
 
@@ -170,7 +216,31 @@ impl Shape {
                     Kind::Annotations => field.cast::<Annotations>().write(Annotations::default()),
                     Kind::Known(known, _) => known.blank(field),
                     Kind::Byte(none, _) => field.write(none),
-                    Kind::Other(erased) => (erased.blank)(field),
+                    Kind::Flag => field.cast::<bool>().write(false),
+                    Kind::Leaf(kind) => field.copy_from_nonoverlapping(kind.none, kind.size),
+                    Kind::Other(erased, _) => (erased.blank)(field),
+                }
+            }
+        }
+    }
+
+    /// What the compiler would write for each struct of a model takes a fifth of its build time.
+    unsafe fn drop_at(&self, start: *mut u8) {
+        // SAFETY: invariant 1.
+        unsafe {
+            if let Some(drop) = self.drop {
+                return drop(start);
+            }
+            for column in self.columns {
+                let field = start.add(column.offset);
+                match column.kind {
+                    Kind::Container(shape) => shape.drop_at(field),
+                    Kind::List(_) => drop_at::<RawList>(field),
+                    Kind::Annotations => drop_at::<Annotations>(field),
+                    Kind::Known(Known::String, _) => drop_at::<Option<String>>(field),
+                    Kind::Flag | Kind::Known(..) => {}
+                    Kind::Byte(_, kind) | Kind::Leaf(kind) => ptr::drop_in_place((kind.open)(field, None)),
+                    Kind::Other(erased, _) => (erased.drop)(field),
                 }
             }
         }
@@ -185,9 +255,9 @@ impl Shape {
                     Kind::Container(shape) => shape.clone_to(from, to),
                     Kind::List(_) => clone_to::<RawList>(from, to),
                     Kind::Annotations => clone_to::<Annotations>(from, to),
-                    Kind::Known(_, erased) | Kind::Byte(_, erased) | Kind::Other(erased) => {
-                        (erased.clone)(from, to)
-                    }
+                    Kind::Flag => clone_to::<bool>(from, to),
+Kind::Known(_, kind) | Kind::Byte(_, kind) | Kind::Leaf(kind) => _ = (kind.open)(to, NonNull::new(from.cast_mut())),
+Kind::Other(erased, _) => (erased.clone)(from, to),
                 }
             }
         }
@@ -234,6 +304,14 @@ impl<'a> Record<'a> {
         self.1
     }
 
+    pub(super) fn spelling(self, at: usize) -> Spelling {
+        match self.1.columns.get(at).map(|column| &column.kind) {
+            Some(Kind::Known(_, kind) | Kind::Leaf(kind)) => kind.spelling,
+            Some(Kind::Other(_, spelling)) => *spelling,
+            _ => Spelling::Other,
+        }
+    }
+
     /// Past the last field it is [`Field::Unit`].
     #[inline]
     pub(super) fn field(self, at: usize) -> Field<'a> {
@@ -245,9 +323,9 @@ impl<'a> Record<'a> {
                 Kind::Container(shape) => Field::Container(Self(field, shape, PhantomData)),
                 Kind::List(_) => Field::List(&*field.cast::<RawList>()),
                 Kind::Annotations => Field::Annotations(&*field.cast()),
-                Kind::Known(_, erased) | Kind::Byte(_, erased) | Kind::Other(erased) => {
-                    (erased.field)(field)
-                }
+                Kind::Flag => Field::Flag(&*field.cast()),
+Kind::Known(_, kind) | Kind::Byte(_, kind) | Kind::Leaf(kind) => Field::Leaf(&*(kind.open)(field.cast_mut(), None)),
+Kind::Other(erased, _) => (erased.field)(field),
             }
         }
     }
@@ -269,7 +347,9 @@ impl<'a> Record<'a> {
                     .map(Field::Annotations),
                 Kind::Known(known, _) => known.get(field).map(Field::Required),
                 Kind::Byte(none, _) if *field == none => None,
-                Kind::Byte(_, erased) | Kind::Other(erased) => (erased.field)(field).present(),
+                Kind::Flag => (*field.cast::<bool>()).then_some(Field::Unit),
+Kind::Byte(_, kind) | Kind::Leaf(kind) => (*(kind.open)(field.cast_mut(), None)).get().map(Field::Required),
+Kind::Other(erased, _) => (erased.field)(field).present(),
             }
         }
     }
@@ -313,9 +393,9 @@ impl<'a> RecordMut<'a> {
                 Kind::Container(shape) => FieldMut::Container(Self(field, shape, PhantomData)),
                 Kind::List(_) => FieldMut::List(&mut *field.cast::<RawList>()),
                 Kind::Annotations => FieldMut::Annotations(&mut *field.cast()),
-                Kind::Known(_, erased) | Kind::Byte(_, erased) | Kind::Other(erased) => {
-                    (erased.field_mut)(field)
-                }
+                Kind::Flag => FieldMut::Flag(&mut *field.cast()),
+Kind::Known(_, kind) | Kind::Byte(_, kind) | Kind::Leaf(kind) => FieldMut::Leaf(&mut *(kind.open)(field, None)),
+Kind::Other(erased, _) => (erased.field_mut)(field),
             }
         }
     }
@@ -334,7 +414,7 @@ pub(super) struct ListKind {
     hash_key: unsafe fn(*const u8) -> u64,
     are_equal: unsafe fn(*const u8, *const u8) -> bool,
     clone_key: unsafe fn(*const u8, *mut u8),
-    drop: unsafe fn(*mut u8),
+    drop_key: unsafe fn(*mut u8),
 }
 
 impl ListKind {
@@ -354,9 +434,6 @@ impl ListKind {
         unsafe fn are_equal<K: Eq>(a: *const u8, b: *const u8) -> bool {
             unsafe { *(a as *const K) == *(b as *const K) }
         }
-        unsafe fn drop<T>(value: *mut u8) {
-            unsafe { ptr::drop_in_place(value as *mut T) }
-        }
         const {
             assert!(size_of::<E>() > 0);
             &Self {
@@ -371,7 +448,7 @@ impl ListKind {
                 hash_key: hash_key::<E::Key>,
                 are_equal: are_equal::<E::Key>,
                 clone_key: clone_to::<E::Key>,
-                drop: drop::<(E::Key, E)>,
+                drop_key: drop_at::<E::Key>,
             }
         }
     }
@@ -488,7 +565,8 @@ impl RawList {
                     .inspect(|_| duplicate(Record(entry, kind.shape, PhantomData)))
                     .is_some()
             {
-                return (kind.drop)(key.sub(kind.key));
+                (kind.drop_key)(key);
+return kind.shape.drop_at(entry);
             }
             self.len += 1;
             let mut index = std::mem::take(&mut self.index);
@@ -522,7 +600,10 @@ impl Drop for RawList {
     fn drop(&mut self) {
         // SAFETY: invariant 3.
         unsafe {
-            (0..self.len).for_each(|at| (self.kind.drop)(self.place(at).0.sub(self.kind.key)));
+            for (key, entry) in (0..self.len).map(|at| self.place(at)) {
+(self.kind.drop_key)(key);
+self.kind.shape.drop_at(entry);
+}
             if self.capacity > 0 {
                 alloc::dealloc(self.start.as_ptr(), self.kind.array(self.capacity));
             }

@@ -11,13 +11,16 @@ macro_rules! __shape {
             const SHAPE: &'static $crate::__private::Shape = &$crate::__private::Shape {
                 names: ::core::stringify!($name $($field $yang)*),
                 place: $crate::__private::Place { model: $model, node: $node, is_shared: $is_shared },
+                drop: {
+                    use $crate::__private::NoDrop as _;
+                    $crate::__private::Probe::<$name>::DROP
+                },
                 columns: &unsafe {
-                    use $crate::__private::Column;
                     let room = ::core::mem::MaybeUninit::<$name>::uninit();
                     let it = &raw const room as *const $name;
                     let start = it as *const u8;
                     let $name { $($field: _,)* $($annotations: _)? } = *it;
-                    [$(Column::$kind(start, &raw const (*it).$field),)* $(Column::Annotations(start, &raw const (*it).$annotations))?]
+                    [$($crate::__private::Column::$kind(start, &raw const (*it).$field),)* $($crate::__private::Column::Annotations(start, &raw const (*it).$annotations))?]
                 },
             };
         }

@@ -184,7 +184,7 @@ macro_rules! __identityref {
             }
 
             fn from_value(value: $crate::Value) -> ::core::option::Option<Self> {
-                let name = <$crate::QName as $crate::Scalar>::from_value(value)?;
+                let $crate::Value::Identity(name) = value else { return ::core::option::Option::None };
                 ::core::option::Option::Some(match name.as_str() {
                     $($yang => Self::$variant,)*
                     _ => Self::Foreign(name),
@@ -285,6 +285,8 @@ macro_rules! __newtype {
 
         impl $crate::Scalar for $name {
             const SPELLING: $crate::__private::Spelling = <$inner as $crate::Scalar>::SPELLING;
+            const FROM_TEXT: ::core::option::Option<fn(&str) -> ::core::option::Option<Self>> =
+                ::core::option::Option::Some(|text| <$inner as $crate::Scalar>::FROM_TEXT?(text).map(Self));
 
             fn to_value(&self) -> $crate::Value {
                 $crate::Scalar::to_value(&self.0)
@@ -293,11 +295,6 @@ macro_rules! __newtype {
             #[inline]
             fn lend<'a>(&'a self, buffer: &'a mut $crate::__private::Buffer) -> $crate::__private::Lent<'a> {
                 $crate::Scalar::lend(&self.0, buffer)
-            }
-
-            #[inline]
-            fn from_text(text: &str) -> ::core::option::Option<Self> {
-                ::core::option::Option::Some(Self($crate::Scalar::from_text(text)?))
             }
 
             fn from_value(value: $crate::Value) -> ::core::option::Option<Self> {
