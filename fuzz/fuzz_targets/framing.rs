@@ -1,18 +1,14 @@
 //! NETCONF framing: the same messages however the bytes arrive, and none past the limit.
 #![no_main]
 
-// The file alone, as it is private to the server and needs none of its dependencies.
-#[path = "../../server/src/netconf/framing.rs"]
-mod framing;
-
-use framing::{Decoder, Framing, FramingError};
+use yang_protocol::netconf::{Decoder, Framing, FramingError};
 
 fn decode(input: &[u8], piece: usize, limit: usize) -> (Vec<Vec<u8>>, Option<FramingError>) {
     let (mut decoder, mut messages) = (Decoder::new(limit), Vec::new());
     for bytes in input.chunks(piece) {
         decoder.feed(bytes);
         loop {
-            match decoder.next() {
+            match decoder.next_message() {
                 Ok(Some(message)) => messages.push(message),
                 Ok(None) => break,
                 Err(error) => return (messages, Some(error)),

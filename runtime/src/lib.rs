@@ -9,6 +9,7 @@
 
 mod annotations;
 mod attributes;
+mod by_path;
 mod codec;
 mod companion;
 pub mod datastore;
@@ -19,10 +20,9 @@ mod edit;
 mod error;
 mod flow;
 pub mod inet;
+mod io_error;
 mod positions;
 mod query;
-#[doc(hidden)]
-pub mod resource;
 mod tree;
 mod typed;
 mod url;
@@ -67,7 +67,9 @@ macro_rules! include_model {
 pub mod __private {
     pub use yang_schema::Text;
 
+    pub use crate::by_path::*;
     pub use crate::codec::text::decode;
+    pub use crate::datastore::guards::{GuardedDatastores, GuardedRead};
     pub use crate::dispatch::route;
     pub use crate::typed::private::*;
     pub use crate::{

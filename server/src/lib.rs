@@ -13,6 +13,7 @@ mod library;
 mod limits;
 #[cfg(feature = "netconf")]
 pub mod netconf;
+mod notifications;
 mod offload;
 mod operations;
 #[cfg(feature = "restconf")]
@@ -24,22 +25,10 @@ mod user;
 #[cfg(any(feature = "netconf", feature = "restconf"))]
 pub use credentials::Credentials;
 pub use limits::Limits;
-#[doc(hidden)]
-pub use server::Event;
+pub use notifications::{Event, Notifications};
 pub use server::{Server, ServerBuilder};
 pub use session::Session;
 pub use user::{Authenticator, User, Verdict};
-
-#[allow(unreachable_pub)]
-mod model {
-    yang_runtime::include_model!();
-}
-
-/// The revision of `ietf-nmda-compare` that its Internet-Draft has.
-#[allow(unreachable_pub)]
-mod draft {
-    yang_runtime::include_model!("draft");
-}
 
 /// Locks a mutex whose data is whole at every moment, so that a panic cannot have spoilt it.
 fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {

@@ -3,17 +3,17 @@
 // Clients older than RFC 8525 read `modules-state`.
 #![allow(deprecated)]
 
+use yang_protocol::standard::Root;
+use yang_protocol::standard::ietf_datastores::DatastoreRef;
+use yang_protocol::standard::ietf_yang_library::modules_state::{self, module::ConformanceType};
+use yang_protocol::standard::ietf_yang_library::yang_library::module_set;
+use yang_protocol::standard::ietf_yang_library::{ModulesState, YangLibrary};
+use yang_protocol::standard::ietf_yang_types::YangIdentifier;
 use yang_runtime::datastore::{Datastore, Datastores};
 use yang_runtime::schema::Module;
 use yang_runtime::{Data, Result, Schema};
 
 use crate::convert;
-use crate::model::Root;
-use crate::model::ietf_datastores::DatastoreRef;
-use crate::model::ietf_yang_library::modules_state::{self, module::ConformanceType};
-use crate::model::ietf_yang_library::yang_library::module_set;
-use crate::model::ietf_yang_library::{ModulesState, YangLibrary};
-use crate::model::ietf_yang_types::YangIdentifier;
 
 /// The name of the one module set, and of the one schema, that all datastores have.
 const NAME: &str = "complete";

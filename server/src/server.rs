@@ -14,6 +14,7 @@ use yang_runtime::{
 };
 
 use crate::access::Control;
+use crate::notifications::{Event, Notifications};
 use crate::offload::offload;
 use crate::operations::{self, Rate};
 use crate::{Limits, capabilities, library, session};
@@ -39,17 +40,6 @@ pub(crate) struct Shared {
     #[cfg(feature = "restconf")]
     pub(crate) fingerprints: operations::Fingerprints,
     pub(crate) sessions: Mutex<HashMap<SessionId, Weak<session::State>>>,
-}
-
-/// A notification that the application has published.
-#[derive(Debug)]
-#[non_exhaustive]
-#[doc(hidden)]
-pub struct Event {
-    /// When it was published.
-    pub time: SystemTime,
-    /// The notification, with the nodes above it.
-    pub tree: Tree,
 }
 
 /// The options of a [`Server`].
@@ -144,13 +134,11 @@ impl Server {
     }
 
     /// The `content-id` of its YANG library.
-    #[doc(hidden)]
     pub fn content_id(&self) -> &str {
         &self.0.content_id
     }
 
     /// The NETCONF capabilities of its operations, and those of its YANG 1 modules.
-    #[doc(hidden)]
     pub fn capabilities(&self) -> Vec<String> {
         capabilities::of(&self.0.datastores, self.content_id())
     }
@@ -183,11 +171,10 @@ impl Server {
         Ok(())
     }
 
-    /// Every notification from now on. A transport asks
-    /// [`Session::may_receive`](crate::Session::may_receive) before it sends one.
-    #[doc(hidden)]
-    pub fn notifications(&self) -> broadcast::Receiver<Arc<Event>> {
-        self.0.events.subscribe()
+    /// Receives every notification from now on, without access control. Before one is passed to a
+    /// user, ask [`Session::may_receive`](crate::Session::may_receive).
+    pub fn notifications(&self) -> Notifications {
+        Notifications(self.0.events.subscribe())
     }
 
     /// A message in the server's schema, though generated types may have made it in their own.

@@ -28,7 +28,8 @@ pub(crate) struct State {
 impl Server {
     /// Starts a session for a user whom a transport has authenticated.
     pub fn session(&self, user: User) -> Session {
-        let (store, is_closed) = (self.datastores().session(), watch::Sender::new(false));
+        let (store, is_closed) =
+            (self.datastores().session_for(user.name()), watch::Sender::new(false));
         let state =
             Arc::new(State { server: self.clone(), user, store, is_closed, stop: Stop::default() });
         lock(&self.0.sessions).insert(state.store.id(), Arc::downgrade(&state));
@@ -95,7 +96,6 @@ impl Session {
     /// # Errors
     ///
     /// As [`call`](Self::call).
-    #[doc(hidden)]
     pub async fn call_as(&self, request: Tree, format: Format) -> Result<Tree> {
         self.run(self.server().rebound(request, Content::Rpc)?, format).await
     }
@@ -145,14 +145,13 @@ impl Session {
     /// # Errors
     ///
     /// `access-denied`.
-    #[doc(hidden)]
-    pub fn may_execute(&self, request: &Tree) -> Result<()> {
+    #[cfg(feature = "netconf")]
+    pub(crate) fn may_execute(&self, request: &Tree) -> Result<()> {
         let policy = self.policy();
         policy.check_operation(request).map_err(|error| policy.conceal(error))
     }
 
     /// Whether a notification may be sent to the user. A refusal is counted.
-    #[doc(hidden)]
     pub fn may_receive(&self, notification: &Tree) -> bool {
         self.policy().may_receive(notification)
     }
@@ -172,7 +171,6 @@ impl Session {
     }
 
     /// Waits until it is closed, as by `close-session` or another session's `kill-session`.
-    #[doc(hidden)]
     pub async fn closed(&self) {
         // The sender lives as long as `self`.
         let _ = self.0.is_closed.subscribe().wait_for(|is_closed| *is_closed).await;

@@ -6,47 +6,46 @@ use std::time::{Duration, SystemTime};
 
 use yang_schema::{QName, Schema};
 
-use super::applied::Applied;
-use super::config::{Config, Force};
-use super::snapshot::{Merged, State};
-use super::storage::{Hook, Store, Stored};
-use super::transact::Writer;
-use super::with_state::WithState;
-use super::{
-    Datastore, Datastores, Migration, Origin, Shared, Snapshot, Storage, Transformation, names,
-    task,
-};
-use crate::tree::Branch;
-use crate::{Result, Tree};
+use super::applying::applied::Applied;
+use super::configuration::stages::{Cause, ConfigStages};
+use super::configuration::transact::WriterState;
+use super::configuration::transform::Transformation;
+use super::names::{Datastore, Origin};
+use super::operational::with_state::WithState;
+use super::snapshot::{LastOperational, Snapshot, State};
+use super::storage::{Hook, Migration, Storage, Store, Stored};
+use super::{Datastores, Shared, names, task};
+use crate::error::Result;
+use crate::tree::{Branch, Tree};
 
 /// What stays as it is once the datastores are open.
-pub(super) struct Settings {
-    pub(super) schema: Arc<Schema>,
-    pub(super) has_startup: bool,
+pub(crate) struct Settings {
+    pub(crate) schema: Arc<Schema>,
+    pub(crate) has_startup: bool,
     /// An earlier one overrides a later one.
-    pub(super) dynamic: Vec<(Datastore, Origin)>,
-    pub(super) transformations: Vec<Box<dyn Transformation>>,
-    pub(super) timeout: Duration,
-    pub(super) opened: SystemTime,
-    pub(super) merged: Mutex<Merged>,
-    pub(super) with_state: Mutex<WithState>,
+    pub(crate) dynamic: Vec<(Datastore, Origin)>,
+    pub(crate) transformations: Vec<Box<dyn Transformation>>,
+    pub(crate) timeout: Duration,
+    pub(crate) opened: SystemTime,
+    pub(crate) merged: Mutex<LastOperational>,
+    pub(crate) with_state: Mutex<WithState>,
 }
 
 impl Settings {
-    pub(super) fn dynamic_index(&self, datastore: &Datastore) -> Option<usize> {
+    pub(crate) fn dynamic_index(&self, datastore: &Datastore) -> Option<usize> {
         self.dynamic.iter().position(|(found, _)| found == datastore)
     }
 
     /// A device without any configuration may start, even if its schema has mandatory nodes.
-    fn boot(&self, tree: &Tree) -> Result<Config> {
-        Config::empty(self).with_running(
+    fn boot(&self, tree: &Tree) -> Result<ConfigStages> {
+        ConfigStages::empty(self).with_running(
             self,
             tree.clone(),
-            if tree.is_empty() { Force::Forced } else { Force::Refusable },
+            if tree.is_empty() { Cause::Restoration } else { Cause::Request },
         )
     }
 
-    pub(super) fn check_bootable(&self, tree: &Tree) -> Result<()> {
+    pub(crate) fn check_bootable(&self, tree: &Tree) -> Result<()> {
         self.boot(tree).map(drop)
     }
 }
@@ -162,7 +161,7 @@ impl Builder {
         let running =
             if settings.has_startup { startup.get_or_insert(running).clone() } else { running };
         let config = settings.boot(&running)?;
-        let mut writer = Writer { store, subscriptions: Vec::new(), unconfirmed: None };
+        let mut writer = WriterState { store, subscriptions: Vec::new(), unconfirmed: None };
         writer.save(&Stored { running, startup: startup.clone(), rollback: None })?;
         let state = State {
             applied: Applied::new(config.wanted.tree.clone()),

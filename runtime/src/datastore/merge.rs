@@ -2,18 +2,18 @@
 
 use yang_schema::{Node, NodeKind, Value};
 
-use crate::Annotations;
+use crate::annotations::Annotations;
 use crate::flow::Source;
 use crate::tree::{Branch, Child, Entries};
 
 /// What one layer had when the previous result was made, and what it has now.
-pub(super) struct Layer<'b, T> {
+pub(crate) struct Layer<'b, T> {
     old: Option<&'b T>,
     new: Option<&'b T>,
 }
 
 impl<'b> Layer<'b, Branch> {
-    pub(super) fn new(old: &'b Branch, new: &'b Branch) -> Self {
+    pub(crate) fn new(old: &'b Branch, new: &'b Branch) -> Self {
         let unless_empty = |root: &'b Branch| Some(root).filter(|root| !root.is_empty());
         Self { old: unless_empty(old), new: unless_empty(new) }
     }
@@ -31,7 +31,7 @@ fn inside<'b, T, U>(
 
 /// The union of the layers, of which an earlier one wins a leaf or a choice. Entries are in the
 /// order of the layer `leading`, and others follow. `previous` is the union of the old layers.
-pub(super) fn merge(
+pub(crate) fn merge(
     root: Node<'_>,
     layers: &[Layer<'_, Branch>],
     leading: usize,
@@ -41,12 +41,12 @@ pub(super) fn merge(
 }
 
 /// `base` with what it lacks of `more`, at the cost of `more`.
-pub(super) fn fill_in(root: Node<'_>, base: &Branch, more: &Branch) -> Branch {
+pub(crate) fn fill_in(root: Node<'_>, base: &Branch, more: &Branch) -> Branch {
     merge(root, &[Layer::new(base, base), Layer::new(Branch::empty(), more)], 0, base)
 }
 
 /// `base` with all of `more`, at the cost of `more`.
-pub(super) fn lay_over(root: Node<'_>, base: &Branch, more: &Branch) -> Branch {
+pub(crate) fn lay_over(root: Node<'_>, base: &Branch, more: &Branch) -> Branch {
     merge(root, &[Layer::new(Branch::empty(), more), Layer::new(base, base)], 1, base)
 }
 

@@ -7,29 +7,17 @@
 //!
 //! The async methods run on any executor.
 
-mod applied;
+mod applying;
 mod builder;
-mod config;
-mod confirm;
+mod configuration;
+pub(crate) mod guards;
 mod merge;
 mod names;
-mod order;
-mod provenance;
-mod pull;
-mod push;
+mod operational;
 mod read;
-mod reported;
-mod retry;
-mod session;
-mod share;
 mod snapshot;
-mod status;
 mod storage;
-mod subscribe;
 mod task;
-mod transact;
-mod transform;
-mod with_state;
 
 use std::fmt;
 use std::pin::Pin;
@@ -37,29 +25,30 @@ use std::sync::atomic::AtomicU32;
 use std::sync::{Arc, Mutex};
 use std::time::SystemTime;
 
+pub use applying::status::{CfgStatus, CfgStatusReason, Status, StatusMode};
+pub use applying::subscriber::{Subscriber, SubscriberId, Transaction, Update};
 pub use builder::Builder;
 use builder::Settings;
-pub use confirm::Commit;
+pub use configuration::commit::Commit;
+pub use configuration::session::{Author, Session, SessionId};
+use configuration::stages::Cause;
+use configuration::transact::WriterState;
+pub use configuration::transform::{Inactive, Templates, Transformation};
 pub use names::{Datastore, Origin};
-pub use pull::Pull;
-pub use push::Push;
+pub use operational::pull::Pull;
+pub use operational::push::Push;
 pub use read::{Available, Read};
-pub use session::{Session, SessionId};
 pub use snapshot::Snapshot;
 use snapshot::State;
-#[doc(hidden)]
 pub use snapshot::Watch;
-pub use status::{CfgStatus, CfgStatusReason, Status, StatusMode};
 #[cfg(feature = "redb")]
 pub use storage::RedbStorage;
 pub use storage::{MemoryStorage, Migration, Misfit, Storage};
-pub use subscribe::{Subscriber, Transaction, Update};
 use task::{Spawner, lock};
-use transact::Writer;
-pub use transform::{Inactive, Templates, Transformation};
 use yang_schema::Schema;
 
-use crate::{Error, ErrorTag, Result, Tree};
+use crate::error::{Error, ErrorTag, Result};
+use crate::tree::Tree;
 
 /// The datastores of one device. A clone is a handle to the same datastores.
 #[derive(Clone)]
@@ -72,7 +61,7 @@ struct Shared {
     /// Held while the next snapshot is made.
     watchers: Mutex<Vec<async_channel::Sender<Snapshot>>>,
     /// Held for a whole transaction.
-    writer: Arc<async_lock::Mutex<Writer>>,
+    writer: Arc<async_lock::Mutex<WriterState>>,
     locks: Mutex<foldhash::HashMap<Datastore, (SessionId, SystemTime)>>,
     sessions: AtomicU32,
     spawner: Mutex<Spawner>,
@@ -114,7 +103,6 @@ impl Datastores {
     }
 
     /// Follows every change from now on.
-    #[doc(hidden)]
     pub fn watch(&self) -> Watch {
         let (sender, receiver) = async_channel::unbounded();
         lock(&self.0.watchers).push(sender);
@@ -130,7 +118,7 @@ impl Datastores {
         self.snapshot()
             .state()
             .config
-            .with_running(self.settings(), configuration.clone(), config::Force::Refusable)
+            .with_running(self.settings(), configuration.clone(), Cause::Request)
             .map(drop)
     }
 
@@ -142,7 +130,7 @@ impl Datastores {
         lock(&self.0.spawner).clone()
     }
 
-    async fn writer(&self) -> async_lock::MutexGuardArc<Writer> {
+    async fn writer(&self) -> async_lock::MutexGuardArc<WriterState> {
         self.0.writer.lock_arc().await
     }
 

@@ -4,7 +4,8 @@ use std::fmt;
 
 use yang_schema::{QName, Schema, Value};
 
-use crate::Scalar;
+use crate::error::{Error, ErrorTag, Result};
+use crate::typed::Scalar;
 
 /// A datastore. It prints as its identity.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -85,11 +86,11 @@ impl Origin {
         &self.0
     }
 
-    pub(super) fn is_derived_from_or_self(&self, base: &Self, schema: &Schema) -> bool {
+    pub(crate) fn is_derived_from_or_self(&self, base: &Self, schema: &Schema) -> bool {
         self == base || is_derived(schema, &self.0, &base.0)
     }
 
-    pub(super) fn check(&self, schema: &Schema) -> crate::Result<()> {
+    pub(crate) fn check(&self, schema: &Schema) -> Result<()> {
         let standard = [
             Self::INTENDED,
             Self::DYNAMIC,
@@ -110,16 +111,12 @@ fn is_derived(schema: &Schema, identity: &QName, base: &QName) -> bool {
     both.is_some_and(|(identity, base)| identity.derived_from(base))
 }
 
-pub(super) fn require_derived(
-    schema: &Schema,
-    identity: &QName,
-    base: &'static str,
-) -> crate::Result<()> {
+pub(crate) fn require_derived(schema: &Schema, identity: &QName, base: &'static str) -> Result<()> {
     if is_derived(schema, identity, &QName::from_static(base)) {
         return Ok(());
     }
     let message = format!("the schema has no identity `{identity}` that is derived from `{base}`");
-    Err(crate::Error::new(crate::ErrorTag::InvalidValue, message))
+    Err(Error::new(ErrorTag::InvalidValue, message))
 }
 
 impl fmt::Display for Origin {

@@ -5,16 +5,20 @@ use std::sync::Arc;
 
 use yang_schema::{InstanceIdentifier, QName, Schema};
 
-use super::provenance::Provenance;
-use super::{CfgStatus, Datastore, Origin, Snapshot, StatusMode};
-use crate::query::{Reach, Setting};
-use crate::tree::{Branch, Retain, Trail};
-use crate::xpath::{Judge, Stop};
-use crate::{Annotation, ChangeKind, Error, ErrorTag, Filter, Query, Result, Tree};
+use super::applying::status::{CfgStatus, StatusMode};
+use super::names::{Datastore, Origin};
+use super::operational::provenance::Provenance;
+use super::snapshot::Snapshot;
+use crate::annotations::Annotation;
+use crate::diff::ChangeKind;
+use crate::error::{Error, ErrorTag, Result};
+use crate::query::{Filter, Query, Reach, Setting};
+use crate::tree::{Branch, Tree};
+use crate::xpath::Judge;
 
 /// Which origins a read returns, with those derived from them.
 #[derive(Clone, Debug)]
-pub(super) enum Origins {
+pub(crate) enum Origins {
     Only(Vec<Origin>),
     Except(Vec<Origin>),
 }
@@ -22,13 +26,13 @@ pub(super) enum Origins {
 /// What to read of which datastore.
 #[derive(Clone)]
 pub struct Read {
-    pub(super) datastore: Datastore,
-    query: Query,
-    pub(super) with_origin: bool,
-    pub(super) origins: Option<Origins>,
-    pub(super) status: Option<StatusMode>,
+    pub(crate) datastore: Datastore,
+    pub(crate) query: Query,
+    pub(crate) with_origin: bool,
+    pub(crate) origins: Option<Origins>,
+    pub(crate) status: Option<StatusMode>,
     with_state: bool,
-    judge: Option<Arc<Judge>>,
+    pub(crate) judge: Option<Arc<Judge>>,
 }
 
 impl Read {
@@ -46,13 +50,11 @@ impl Read {
     }
 
     /// The datastore that it reads.
-    #[doc(hidden)]
     pub fn datastore(&self) -> &Datastore {
         &self.datastore
     }
 
     /// Whether it reads state data too.
-    #[doc(hidden)]
     pub fn has_state(&self) -> bool {
         self.with_state || self.datastore == Datastore::Operational
     }
@@ -62,13 +64,6 @@ impl Read {
     #[must_use]
     pub fn query(self, query: Query) -> Self {
         Self { query, ..self }
-    }
-
-    /// Sets [`Query::max_work`] and [`Query::stop_on`] on the query that it has.
-    #[must_use]
-    #[doc(hidden)]
-    pub fn limited(self, work: u64, stop: Stop) -> Self {
-        Self { query: self.query.max_work(work).stop_on(stop), ..self }
     }
 
     /// Annotates each configuration node whose [`Origin`] is not its parent's.
@@ -95,18 +90,11 @@ impl Read {
         Self { status: Some(mode), ..self }
     }
 
-    /// Adds the state data of `<operational>` to a configuration datastore, as `<get>` does.
+    /// Adds the state data of `<operational>` to a configuration datastore, as `<get>` does. Its
+    /// defaults are reported unless the query trims them (RFC 6243 section 3.3).
     #[must_use]
-    #[doc(hidden)]
     pub fn with_state(self) -> Self {
         Self { with_state: true, ..self }
-    }
-
-    /// Hides what a reader may not see: from the filter, and from the result.
-    #[must_use]
-    #[doc(hidden)]
-    pub fn restrict(self, judge: impl Fn(&Trail<'_>) -> Retain + Send + Sync + 'static) -> Self {
-        Self { judge: Some(Arc::new(judge)), ..self }
     }
 
     fn reach<'s>(&self, schema: &'s Schema) -> Result<Reach<'s>> {
@@ -174,7 +162,6 @@ impl Snapshot {
     /// # Errors
     ///
     /// As [`read`](Self::read).
-    #[doc(hidden)]
     pub async fn read_both(&self, source: &Read, target: &Read) -> Result<(Tree, Tree)> {
         let sides = [self.gather(source, None).await?, self.gather(target, None).await?];
         let (before, after) = (sides[0].tree()?, sides[1].tree()?);
@@ -263,7 +250,11 @@ impl Gathered<'_> {
             whole.query_in(&query.in_use(), &Setting { lens, applied, judge, ..Setting::default() })
         } else {
             let (lens, is_configuration) = (read.status.map(|_| &lens as _), !read.with_state);
-            whole.query_in(query, &Setting { lens, applied: None, is_configuration, judge })
+            let has_state_defaults = read.with_state;
+            whole.query_in(
+                query,
+                &Setting { lens, applied: None, is_configuration, has_state_defaults, judge },
+            )
         }
     }
 }

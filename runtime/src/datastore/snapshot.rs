@@ -6,40 +6,41 @@ use std::time::SystemTime;
 
 use yang_schema::Schema;
 
-use super::applied::{Applied, Held, Serial};
-use super::config::Config;
+use super::applying::applied::{Applied, ConfigInEffect, TransactionNumber};
+use super::builder::Settings;
+use super::configuration::stages::ConfigStages;
 use super::merge::{Layer, merge};
-use super::pull::Provider;
+use super::names::Datastore;
+use super::operational::pull::Provider;
 use super::task::lock;
-use super::{Datastore, Settings};
-use crate::tree::Branch;
-use crate::{Result, Tree};
+use crate::error::Result;
+use crate::tree::{Branch, Tree};
 
 #[derive(Clone)]
-pub(super) struct State {
-    pub(super) config: Config,
+pub(crate) struct State {
+    pub(crate) config: ConfigStages,
     /// `None` while it has no changes of its own, and so follows `<running>`.
-    pub(super) candidate: Option<Tree>,
-    pub(super) startup: Option<Tree>,
-    pub(super) applied: Applied,
-    pub(super) serial: Serial,
+    pub(crate) candidate: Option<Tree>,
+    pub(crate) startup: Option<Tree>,
+    pub(crate) applied: Applied,
+    pub(crate) serial: TransactionNumber,
     /// What the application has pushed: what wins over configuration, and what yields to it.
-    pub(super) imposed: Branch,
-    pub(super) supplied: Branch,
-    pub(super) providers: Arc<[Provider]>,
-    pub(super) modified: imbl::HashMap<Datastore, SystemTime>,
+    pub(crate) imposed: Branch,
+    pub(crate) supplied: Branch,
+    pub(crate) providers: Arc<[Provider]>,
+    pub(crate) modified: imbl::HashMap<Datastore, SystemTime>,
 }
 
 impl State {
-    pub(super) fn held(&self) -> Held {
-        Held { root: self.applied.root().clone(), dynamic: self.config.dynamic.clone() }
+    pub(crate) fn effective(&self) -> ConfigInEffect {
+        ConfigInEffect { root: self.applied.root().clone(), dynamic: self.config.dynamic.clone() }
     }
 
-    pub(super) fn touch(&mut self, datastore: Datastore) {
+    pub(crate) fn touch(&mut self, datastore: Datastore) {
         self.modified.insert(datastore, SystemTime::now());
     }
 
-    pub(super) fn discard_changes(&mut self) {
+    pub(crate) fn discard_changes(&mut self) {
         if self.candidate.take().is_some() {
             self.touch(Datastore::Candidate);
         }
@@ -48,7 +49,7 @@ impl State {
 
 /// The last `<operational>` that was put together, from which the next is made.
 #[derive(Clone, Default)]
-pub(super) struct Merged {
+pub(crate) struct LastOperational {
     layers: [Branch; 3],
     root: Branch,
 }
@@ -65,7 +66,7 @@ struct Inner {
 }
 
 impl Snapshot {
-    pub(super) fn new(settings: Arc<Settings>, state: State) -> Self {
+    pub(crate) fn new(settings: Arc<Settings>, state: State) -> Self {
         Self(Arc::new(Inner {
             settings,
             state,
@@ -74,11 +75,11 @@ impl Snapshot {
         }))
     }
 
-    pub(super) fn state(&self) -> &State {
+    pub(crate) fn state(&self) -> &State {
         &self.0.state
     }
 
-    pub(super) fn settings(&self) -> &Arc<Settings> {
+    pub(crate) fn settings(&self) -> &Arc<Settings> {
         &self.0.settings
     }
 
@@ -87,7 +88,7 @@ impl Snapshot {
         &self.0.settings.schema
     }
 
-    pub(super) fn tree(&self, root: &Branch) -> Tree {
+    pub(crate) fn tree(&self, root: &Branch) -> Tree {
         Tree::from_branch(self.schema().clone(), root.clone())
     }
 
@@ -116,7 +117,6 @@ impl Snapshot {
     }
 
     /// When a datastore last changed, or else when the datastores were opened.
-    #[doc(hidden)]
     pub fn last_modified(&self, datastore: &Datastore) -> SystemTime {
         let of = |datastore| {
             self.state().modified.get(datastore).copied().unwrap_or(self.settings().opened)
@@ -131,14 +131,14 @@ impl Snapshot {
         }
     }
 
-    pub(super) fn operational(&self) -> &Branch {
+    pub(crate) fn operational(&self) -> &Branch {
         self.0.operational.get_or_init(|| {
             let (state, last) = (self.state(), lock(&self.settings().merged).clone());
             let layers = [&state.imposed, state.applied.root(), &state.supplied].map(Branch::clone);
             let changes: Vec<_> =
                 last.layers.iter().zip(&layers).map(|(old, new)| Layer::new(old, new)).collect();
             let root = merge(self.schema().root(), &changes, 1, &last.root);
-            *lock(&self.settings().merged) = Merged { layers, root: root.clone() };
+            *lock(&self.settings().merged) = LastOperational { layers, root: root.clone() };
             root
         })
     }
@@ -152,8 +152,7 @@ impl fmt::Debug for Snapshot {
 
 /// Every snapshot from some time on. Those that have not been taken from it stay in memory.
 #[derive(Debug)]
-#[doc(hidden)]
-pub struct Watch(pub(super) async_channel::Receiver<Snapshot>);
+pub struct Watch(pub(crate) async_channel::Receiver<Snapshot>);
 
 impl Watch {
     /// The datastores after their next change.

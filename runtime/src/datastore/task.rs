@@ -10,30 +10,30 @@ use futures_lite::FutureExt;
 use futures_lite::future::{block_on, poll_fn};
 use futures_timer::Delay;
 
-use crate::{Error, ErrorTag, Result};
+use crate::error::{Error, ErrorTag, Result};
 
-pub(super) type Task<T = ()> = Pin<Box<dyn Future<Output = T> + Send>>;
-pub(super) type Spawner = Arc<dyn Fn(Task) + Send + Sync>;
+pub(crate) type Task<T = ()> = Pin<Box<dyn Future<Output = T> + Send>>;
+pub(crate) type Spawner = Arc<dyn Fn(Task) + Send + Sync>;
 
 /// As good as for ever, and still an instant that a clock can name.
 const LONGEST: Duration = Duration::from_secs(u32::MAX as u64);
 
 /// What these mutexes guard is replaced whole, so a panic cannot leave it half changed.
-pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-pub(super) fn on_a_thread() -> Spawner {
+pub(crate) fn on_a_thread() -> Spawner {
     Arc::new(|task| {
         drop(std::thread::Builder::new().name("yang-datastores".into()).spawn(|| block_on(task)))
     })
 }
 
-pub(super) async fn sleep(duration: Duration) {
+pub(crate) async fn sleep(duration: Duration) {
     Delay::new(duration.min(LONGEST)).await;
 }
 
-pub(super) fn panicked(who: &str, panic: &(dyn Any + Send)) -> Error {
+pub(crate) fn panicked(who: &str, panic: &(dyn Any + Send)) -> Error {
     let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref().copied());
     Error::new(
         ErrorTag::OperationFailed,
@@ -42,7 +42,7 @@ pub(super) fn panicked(who: &str, panic: &(dyn Any + Send)) -> Error {
 }
 
 /// Runs the application's code, and turns a panic or a hang into an error.
-pub(super) async fn guarded<T>(
+pub(crate) async fn guarded<T>(
     who: &str,
     limit: Duration,
     call: impl FnOnce() -> Task<Result<T>>,
@@ -65,7 +65,7 @@ pub(super) async fn guarded<T>(
 }
 
 /// Runs a task to its end, even if whoever awaits it goes away.
-pub(super) async fn uninterrupted<T: 'static>(spawner: Spawner, task: Task<T>) -> T {
+pub(crate) async fn uninterrupted<T: 'static>(spawner: Spawner, task: Task<T>) -> T {
     struct Rest<T: 'static>(Option<Task<T>>, Spawner);
 
     impl<T> Drop for Rest<T> {

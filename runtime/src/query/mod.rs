@@ -122,6 +122,8 @@ pub(crate) struct Setting<'s> {
     pub(crate) applied: Option<&'s Branch>,
     /// No state data exists by default.
     pub(crate) is_configuration: bool,
+    /// The defaults of state data are reported in the explicit mode too, as by `<get>`.
+    pub(crate) has_state_defaults: bool,
     /// What the reader may see, unless that is everything.
     pub(crate) judge: Option<&'s Judge>,
 }
@@ -144,6 +146,9 @@ impl Tree {
             let mut tree = Accessible::new(&self.schema, &self.root);
             tree.has_defaults =
                 matches!(query.defaults, WithDefaults::ReportAll | WithDefaults::ReportAllTagged);
+            tree.hides_config_defaults =
+                setting.has_state_defaults && query.defaults == WithDefaults::Explicit;
+            tree.has_defaults |= tree.hides_config_defaults;
             tree.has_state = !setting.is_configuration;
             tree.applied = setting.applied;
             tree

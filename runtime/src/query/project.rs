@@ -135,6 +135,7 @@ impl<'t> Projection<'_, 't> {
         let is_as_it_is = self.lens.is_none()
             && (self.tree.veil.is_none() || instance.is_unveiled())
             && self.query.config.is_none()
+            && !self.tree.has_defaults
             && self.query.defaults == WithDefaults::Explicit;
         if is_as_it_is && is_wanted && self.query.max_depth.is_none() {
             return instance.branch().cloned();

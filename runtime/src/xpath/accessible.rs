@@ -33,7 +33,9 @@ pub(crate) struct Accessible<'t> {
     pub(crate) analysis: &'t Analysis,
     /// Whether it has the implicit nodes.
     pub(crate) has_defaults: bool,
-    /// Whether those include state data, which a configuration datastore never has.
+    /// Whether only conditions see the default values of configuration (RFC 6243 section 3.3).
+    pub(crate) hides_config_defaults: bool,
+    /// Whether the implicit nodes include state data, which a configuration datastore never has.
     pub(crate) has_state: bool,
     /// What hides instances from a reader. Whatever finds entries other than by [`each`](Self::each)
     /// or [`enter`](Self::enter), such as by an index, has to put them through [`shown`](Self::shown).
@@ -95,6 +97,7 @@ impl<'t> Accessible<'t> {
             root: Instance::root(schema.root(), root),
             analysis: Analysis::of(schema),
             has_defaults: true,
+            hides_config_defaults: false,
             has_state: true,
             veil: None,
             applied: None,
@@ -248,6 +251,13 @@ impl<'t> Accessible<'t> {
     pub(crate) fn is_implicit(&self, parent: &Instance<'t>, node: Node<'t>) -> bool {
         let facts = self.analysis.facts(node);
         if !facts.can_be_implicit || !self.has_defaults || (!self.has_state && node.is_state()) {
+            return false;
+        }
+        if self.hides_config_defaults
+            && self.nesting.get() == 0
+            && node.is_config()
+            && node.ty().is_some()
+        {
             return false;
         }
         if self.applied.is_some_and(|applied| {

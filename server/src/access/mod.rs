@@ -13,14 +13,14 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
 pub(crate) use policy::{Equivalent, Policy};
+use yang_protocol::standard::Root;
+use yang_protocol::standard::ietf_netconf_acm::Nacm;
 use yang_runtime::datastore::{Datastore, Datastores, Snapshot};
 use yang_runtime::{Filter, Query, Result, Retain, Schema, Tree};
 
 use self::marks::Marks;
 use self::rules::Rules;
 use crate::User;
-use crate::model::Root;
-use crate::model::ietf_netconf_acm::Nacm;
 
 const MODULE: &str = "ietf-netconf-acm";
 

@@ -1,14 +1,14 @@
 //! The rules that apply to one user, and which of them matches an access.
 
+use yang_protocol::standard::ietf_netconf_acm::nacm::rule_list::{
+    self, rule::AccessOperations, rule::RuleType,
+};
+use yang_protocol::standard::ietf_netconf_acm::{AccessOperationsType as Bits, ActionType, Nacm};
 use yang_runtime::schema::NodeKind;
 use yang_runtime::{Schema, Trail};
 
 use super::path::{Fault, NodePath};
 use crate::User;
-use crate::model::ietf_netconf_acm::nacm::rule_list::{
-    self, rule::AccessOperations, rule::RuleType,
-};
-use crate::model::ietf_netconf_acm::{AccessOperationsType as Bits, ActionType, Nacm};
 
 /// A kind of access (RFC 8341 section 3.2.2).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -129,7 +129,7 @@ impl Policy {
             return Ok(());
         }
         let mut paths = Vec::new();
-        after.walk(crate::model::Root::path().nacm().as_ref(), |trail| {
+        after.walk(yang_protocol::standard::Root::path().nacm().as_ref(), |trail| {
             if trail
                 .node()
                 .is_some_and(|node| node.name() == "path" && node.module().name() == MODULE)

@@ -1,13 +1,9 @@
 //! NETCONF (RFC 6241) over SSH (RFC 6242), with notifications (RFC 5277) and monitoring (RFC 6022).
 
-mod framing;
-mod hello;
+mod incoming;
 mod keys;
 mod listener;
 mod monitoring;
-mod repair;
-mod reply;
-mod request;
 mod service;
 mod session;
 mod ssh;
@@ -16,7 +12,6 @@ mod subscription;
 mod tests;
 mod texts;
 mod wire;
-mod xml;
 
 pub use keys::HostKey;
 pub(crate) use keys::authorized_keys;

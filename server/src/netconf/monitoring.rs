@@ -6,9 +6,8 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
+use yang_protocol::__private::leaf;
 use yang_runtime::datastore::{Datastore, Datastores, SessionId};
-
-use super::xml::leaf;
 
 pub(super) const MODULE: &str = "ietf-netconf-monitoring";
 pub(super) const NAMESPACE: &str = "urn:ietf:params:xml:ns:yang:ietf-netconf-monitoring";

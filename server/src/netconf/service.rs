@@ -8,9 +8,10 @@ use yang_runtime::{Error, ErrorInfo, ErrorTag, InstanceIdentifier, Result, Tree,
 
 use super::monitoring::{self, Monitor};
 use super::texts::{ModuleTexts, Schemas};
-use super::xml::{printable, push_text};
-use super::{hello, session, subscription};
+use super::{session, subscription};
 use crate::{Server, User};
+use yang_protocol::__private::{capabilities_element, printable, push_text};
+use yang_protocol::netconf::{BASE_1_0, BASE_1_1};
 
 /// NETCONF on any stream of bytes.
 #[derive(Clone)]
@@ -34,7 +35,7 @@ fn implements(server: &Server, module: &str) -> bool {
 
 impl Service {
     pub(super) fn new(server: Server, texts: ModuleTexts) -> Result<Self> {
-        let mut capabilities = vec![hello::BASE_1_0.to_owned(), hello::BASE_1_1.to_owned()];
+        let mut capabilities = vec![BASE_1_0.to_owned(), BASE_1_1.to_owned()];
         let own = subscription::CAPABILITIES.iter().map(|uri| uri.to_string());
         let own = own.filter(|_| implements(&server, subscription::MODULE));
         for uri in own.chain(server.capabilities()) {
@@ -108,7 +109,7 @@ impl State {
         format!(
             "<netconf-state xmlns=\"{}\">{}{}<schemas>{}</schemas>{}</netconf-state>",
             monitoring::NAMESPACE,
-            hello::capabilities(&self.capabilities),
+            capabilities_element(&self.capabilities),
             monitoring::datastores(self.server.datastores()),
             self.schemas.to_xml(),
             self.monitor.to_xml()

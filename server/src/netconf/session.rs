@@ -6,13 +6,11 @@ use std::time::Duration;
 use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::time::{sleep, timeout};
 use tracing::Instrument;
+use yang_protocol::netconf::{Envelope, FramingError, Hello, Operation, Request, Stage};
 use yang_runtime::{Error, ErrorTag, Result, Tree};
 
-use super::framing::FramingError;
-use super::hello;
+use super::incoming;
 use super::monitoring::Listed;
-use super::reply::{self, Stage};
-use super::request::{Operation, Request};
 use super::service::Service;
 use super::subscription::{self, Subscription};
 use super::wire::{Wire, WireError};
@@ -128,10 +126,12 @@ impl<S: AsyncRead + AsyncWrite> Engine<'_, S> {
     }
 
     async fn greet(&mut self) -> Result<(), Dropped> {
-        self.wire.send(&hello::write(self.service.capabilities(), self.session.id())).await?;
+        let hello =
+            Hello::new(self.service.capabilities()).with_session_id(self.session.id().get());
+        self.wire.send(&hello.write()).await?;
         let message = self.wire.receive().await?.ok_or(Dropped::Gone)?;
         let nesting = self.service.server().limits().nesting();
-        let framing = offload(async move { hello::read(&message, nesting) }).await;
+        let framing = offload(async move { incoming::hello(&message, nesting) }).await;
         self.wire.set_framing(framing.map_err(Dropped::BadHello)?);
         Ok(())
     }
@@ -141,11 +141,11 @@ impl<S: AsyncRead + AsyncWrite> Engine<'_, S> {
         if let WireError::Framing(fault) = &error {
             let tag = match fault {
                 FramingError::TooBig(_) => ErrorTag::TooBig,
-                FramingError::BadChunk => ErrorTag::MalformedMessage,
+                _ => ErrorTag::MalformedMessage,
             };
             self.listed.count(|counters| &counters.in_bad_rpcs);
             let error = Error::new(tag, fault.to_string());
-            let reply = self.refusal(error, Stage::Reading, String::new()).await;
+            let reply = self.refusal(error, Stage::Reading, Envelope::default()).await;
             let _ = timeout(GRACE, self.wire.send_framed(&reply)).await;
         }
         error.into()
@@ -160,13 +160,13 @@ impl<S: AsyncRead + AsyncWrite> Engine<'_, S> {
     async fn answer(&mut self, message: Vec<u8>) -> Result<(), Dropped> {
         let server = self.service.server().clone();
         let read =
-            async move { Request::read(&message, server.schema(), server.limits().nesting()) };
-        let Request { attributes, operation } = offload(read).await;
+            async move { incoming::request(&message, server.schema(), server.limits().nesting()) };
+        let Request { envelope, operation, .. } = offload(read).await;
         let (result, stage) = match operation {
             Ok(operation) => {
                 self.listed.count(|counters| &counters.in_rpcs);
                 tracing::debug!(rpc = operation.rpc.as_ref().map_or("action", |rpc| rpc.as_str()));
-                (self.execute(operation, attributes.clone()).await?, Stage::Running)
+                (self.execute(operation, envelope.clone()).await?, Stage::Running)
             }
             Err(error) => {
                 self.listed.count(|counters| &counters.in_bad_rpcs);
@@ -175,7 +175,7 @@ impl<S: AsyncRead + AsyncWrite> Engine<'_, S> {
         };
         let reply = match result {
             Ok(reply) => reply,
-            Err(error) => self.refusal(error, stage, attributes).await,
+            Err(error) => self.refusal(error, stage, envelope).await,
         };
         Ok(self.wire.send_framed(&reply).await?)
     }
@@ -184,44 +184,43 @@ impl<S: AsyncRead + AsyncWrite> Engine<'_, S> {
         &self,
         error: Error,
         stage: Stage,
-        attributes: String,
+        envelope: Envelope,
     ) -> impl Future<Output = Vec<u8>> + use<S> {
         // The message is not logged, since it may quote a secret that the client sent.
         tracing::debug!(tag = %error.tag(), "rpc-error");
         self.listed.count(|counters| &counters.out_rpc_errors);
         let (framing, schema) = (self.wire.framing(), self.service.server().schema().clone());
-        offload(async move {
-            framing
-                .encode(&reply::reply(&attributes, &reply::errors(&error, stage, framing, &schema)))
-        })
+        offload(async move { framing.encode(&envelope.refusal(&error, stage, framing, &schema)) })
     }
 
     /// The framed reply, unless the operation fails. Notifications go on while it runs.
     async fn execute(
         &mut self,
         operation: Operation,
-        attributes: String,
+        envelope: Envelope,
     ) -> Result<Result<Vec<u8>>, Dropped> {
         let framing = self.wire.framing();
-        let reply = move |content: &str| framing.encode(&reply::reply(&attributes, content));
         let (service, session, input) =
             (self.service.clone(), self.session.clone(), operation.input);
         let rpc = operation.rpc.as_ref().map(|rpc| rpc.as_str());
         if rpc == Some(subscription::RPC) {
-            return Ok(self.subscribe(input).await.map(|()| reply("")));
+            return Ok(self.subscribe(input).await.map(|()| framing.encode(&envelope.reply(""))));
         }
         let is_get_schema = rpc == Some("ietf-netconf-monitoring:get-schema");
         let mut call = Box::pin(offload(async move {
-            let content = match is_get_schema {
-                true => session.may_execute(&input).and_then(|()| service.get_schema(&input))?,
-                false => {
-                    let (output, missing) = session.run_partly(input).await?;
-                    let mut content = output.output_to_xml()?;
-                    content.insert_str(0, &reply::warnings(&missing, framing, output.schema()));
-                    content
-                }
+            let reply = if is_get_schema {
+                session.may_execute(&input)?;
+                envelope.reply(&service.get_schema(&input)?)
+            } else {
+                let (output, missing) = session.run_partly(input).await?;
+                envelope.reply_with_warnings(
+                    output.output_to_xml()?,
+                    &missing,
+                    framing,
+                    output.schema(),
+                )
             };
-            Ok(reply(&content))
+            Ok(framing.encode(&reply))
         }));
         loop {
             tokio::select! {

@@ -1,19 +1,16 @@
 //! Event notifications (RFC 5277), without replay.
 
 use std::pin::Pin;
-use std::sync::Arc;
 
-use tokio::sync::broadcast::Receiver;
-use tokio::sync::broadcast::error::RecvError;
-use yang_runtime::{
-    Error, ErrorInfo, ErrorTag, Filter, Format, InstanceIdentifier, Query, Result, Tree,
-};
+use yang_protocol::__private::leaf;
+use yang_protocol::netconf::write_notification;
+use yang_runtime::{Error, ErrorInfo, ErrorTag, Filter, InstanceIdentifier, Query, Result, Tree};
 
 use super::monitoring::date_and_time;
 use super::service::parameter;
-use super::xml::leaf;
+use crate::notifications::{Event, Notifications};
 use crate::offload::offload;
-use crate::{Event, Server, Session};
+use crate::{Server, Session};
 
 pub(super) const MODULE: &str = "notifications";
 pub(super) const STREAMS_MODULE: &str = "nc-notifications";
@@ -23,7 +20,6 @@ pub(super) const CAPABILITIES: [&str; 2] = [
     "urn:ietf:params:netconf:capability:interleave:1.0",
 ];
 
-const NAMESPACE: &str = "urn:ietf:params:xml:ns:netconf:notification:1.0";
 const STREAM: &str = "NETCONF";
 
 /// The state data of RFC 5277 section 3.2.5.
@@ -38,7 +34,7 @@ pub(super) fn streams() -> String {
 }
 
 pub(super) struct Subscription {
-    events: Receiver<Arc<Event>>,
+    events: Notifications,
     query: Option<Query>,
     /// The event that is being judged and written.
     pending: Option<Pending>,
@@ -82,14 +78,7 @@ impl Subscription {
                     return Ok(message);
                 }
             }
-            let event = match self.events.recv().await {
-                Ok(event) => event,
-                Err(RecvError::Closed) => std::future::pending().await,
-                Err(RecvError::Lagged(count)) => {
-                    let message = format!("the client reads too slowly, and missed {count} events");
-                    return Err(Error::new(ErrorTag::ResourceDenied, message));
-                }
-            };
+            let event = self.events.next().await?;
             let (session, query) =
                 (session.clone(), self.query.clone().map(|query| query.stop_on(session.stop())));
             let write = async move { message(&event, &session, query.as_ref()) };
@@ -104,7 +93,5 @@ fn message(event: &Event, session: &Session, query: Option<&Query>) -> Result<Op
     if !session.may_receive(&event.tree) || !query.map_or(Ok(true), passes)? {
         return Ok(None);
     }
-    let (time, body) =
-        (leaf("eventTime", date_and_time(event.time)), event.tree.for_reply(Format::Xml).to_xml()?);
-    Ok(Some(format!("<notification xmlns=\"{NAMESPACE}\">{time}{body}</notification>")))
+    write_notification(&date_and_time(event.time).to_string(), &event.tree).map(Some)
 }

@@ -3,9 +3,8 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
+use yang_protocol::__private::leaf;
 use yang_runtime::{Error, ErrorTag, Result, Schema};
-
-use super::xml::leaf;
 
 /// A module's or submodule's name, and its revision, which is empty if it has none.
 type Name = (String, String);

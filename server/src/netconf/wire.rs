@@ -5,8 +5,7 @@ use std::time::Duration;
 
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt, ReadHalf, WriteHalf};
 use tokio::time::{Instant, sleep_until};
-
-use super::framing::{Decoder, Framing, FramingError};
+use yang_protocol::netconf::{Decoder, Framing, FramingError};
 
 /// However small messages have to be, this many bytes of requests may wait for their turn.
 const MIN_BACKLOG: usize = 16 << 20;
@@ -55,14 +54,15 @@ impl<S: AsyncRead + AsyncWrite> Wire<S> {
     }
 
     pub(super) fn set_framing(&mut self, framing: Framing) {
-        (self.framing, self.decoder.framing) = (framing, Some(framing));
+        self.framing = framing;
+        self.decoder.set_framing(framing);
     }
 
     /// The next message; `None` at the end of the stream. Cancelling it loses nothing.
     pub(super) async fn receive(&mut self) -> Result<Option<Vec<u8>>, WireError> {
         self.full_since = None;
         loop {
-            let message = self.decoder.next()?;
+            let message = self.decoder.next_message()?;
             if message.is_some() || self.is_at_end {
                 return Ok(message);
             }

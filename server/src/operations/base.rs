@@ -2,17 +2,17 @@
 
 use std::time::Duration;
 
+use yang_protocol::standard::ietf_netconf::{
+    Handler, cancel_commit, close_session, commit, copy_config, delete_config, discard_changes,
+    edit_config, get, get_config, kill_session, lock, unlock, validate,
+};
+use yang_protocol::standard::ietf_netconf_with_defaults::WithDefaultsMode;
 use yang_runtime::datastore::{Commit, Datastore, Read, SessionId};
 use yang_runtime::{Call, Content, Error, ErrorTag, Filter, Proposal, Result, Tree};
 
 use super::edit::{Edit, Test};
 use super::parameters::{datastore, default_operation, missing, query, with_status};
 use super::{Caller, Standard};
-use crate::model::ietf_netconf::{
-    Handler, cancel_commit, close_session, commit, copy_config, delete_config, discard_changes,
-    edit_config, get, get_config, kill_session, lock, unlock, validate,
-};
-use crate::model::ietf_netconf_with_defaults::WithDefaultsMode;
 
 /// The datastore in the `target` of `lock` or `unlock`, whose types differ only in name.
 macro_rules! lock_target {

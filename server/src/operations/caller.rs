@@ -5,6 +5,7 @@
 
 use std::sync::{Arc, Mutex};
 
+use yang_runtime::__private::GuardedRead;
 use yang_runtime::datastore::{Datastore, Datastores, Read, Snapshot};
 use yang_runtime::{
     AnyData, Call, Content, Error, ErrorInfo, ErrorTag, Format, Result, Retain, Trail, Tree,

@@ -1,14 +1,14 @@
 //! `datastore-diff`, of its Internet-Draft.
 
+use yang_protocol::standard::ietf_netconf_ds_diff::Handler;
+use yang_protocol::standard::ietf_netconf_ds_diff::datastore_diff::input::source::ConfigSource;
+use yang_protocol::standard::ietf_netconf_ds_diff::datastore_diff::input::target::ConfigTarget;
+use yang_protocol::standard::ietf_netconf_ds_diff::datastore_diff::{Input, Output};
 use yang_runtime::datastore::{Datastore, Read};
 use yang_runtime::{Call, Result};
 
 use super::parameters::missing;
 use super::{Caller, Standard};
-use crate::model::ietf_netconf_ds_diff::Handler;
-use crate::model::ietf_netconf_ds_diff::datastore_diff::input::source::ConfigSource;
-use crate::model::ietf_netconf_ds_diff::datastore_diff::input::target::ConfigTarget;
-use crate::model::ietf_netconf_ds_diff::datastore_diff::{Input, Output};
 
 impl Handler for Standard {
     /// The reply is the edit that turns the target into the source, as in the draft's example.

@@ -4,6 +4,7 @@ use tokio::runtime::Handle;
 use tokio::sync::oneshot;
 use tokio::task::spawn_blocking;
 use tokio::time::timeout;
+use yang_runtime::__private::GuardedDatastores;
 use yang_runtime::schema::NodeKind;
 use yang_runtime::{Call, Error, ErrorTag, Result, Retain, Trail, Tree};
 

@@ -17,9 +17,9 @@ pub(crate) use caller::Caller;
 pub(crate) use rate::Rate;
 #[cfg(feature = "restconf")]
 pub(crate) use resources::{Fingerprints, Saving, View};
+use yang_protocol::__private::draft;
+use yang_protocol::standard;
 use yang_runtime::{Dispatcher, Schema};
-
-use crate::{draft, model};
 
 /// The handler of every standard module. All that it needs comes with the call.
 struct Standard;
@@ -36,11 +36,11 @@ const STANDARD_MODULES: [&str; 5] = [
 pub(crate) fn dispatcher(schema: &Schema) -> Dispatcher {
     let compare = match schema.module("ietf-nmda-compare").and_then(|module| module.revision()) {
         Some("2017-10-30") => draft::ietf_nmda_compare::dispatcher(Standard),
-        _ => model::ietf_nmda_compare::dispatcher(Standard),
+        _ => standard::ietf_nmda_compare::dispatcher(Standard),
     };
     compare
-        .merge(model::ietf_netconf::dispatcher(Standard))
-        .merge(model::ietf_netconf_datastores::dispatcher(Standard))
-        .merge(model::ietf_netconf_ds_diff::dispatcher(Standard))
-        .merge(model::ietf_netconf_nmda::dispatcher(Standard))
+        .merge(standard::ietf_netconf::dispatcher(Standard))
+        .merge(standard::ietf_netconf_datastores::dispatcher(Standard))
+        .merge(standard::ietf_netconf_ds_diff::dispatcher(Standard))
+        .merge(standard::ietf_netconf_nmda::dispatcher(Standard))
 }

@@ -1,13 +1,15 @@
 //! `get-data` and `edit-data` of RFC 8526.
 
+use yang_protocol::standard::ietf_netconf_nmda::get_data::input::{
+    FilterSpec, MaxDepth, OriginFilters,
+};
+use yang_protocol::standard::ietf_netconf_nmda::{Handler, edit_data, get_data};
 use yang_runtime::datastore::Read;
 use yang_runtime::{Call, Query, Result};
 
 use super::edit::Edit;
 use super::parameters::{datastore, default_operation, filter_spec, origin, query, with_status};
 use super::{Caller, Standard};
-use crate::model::ietf_netconf_nmda::get_data::input::{FilterSpec, MaxDepth, OriginFilters};
-use crate::model::ietf_netconf_nmda::{Handler, edit_data, get_data};
 
 impl Handler for Standard {
     async fn get_data(&self, call: &Call, input: get_data::Input) -> Result<get_data::Output> {

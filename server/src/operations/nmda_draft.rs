@@ -1,5 +1,7 @@
 //! `get-data` and `edit-data` of `ietf-netconf-datastores`, the draft that became RFC 8526.
 
+use yang_protocol::standard::ietf_netconf_datastores::get_data::input::FilterSpec;
+use yang_protocol::standard::ietf_netconf_datastores::{Handler, edit_data, get_data};
 use yang_runtime::datastore::Read;
 use yang_runtime::{Call, Filter, InstanceIdentifier, Query, Result};
 
@@ -8,8 +10,6 @@ use super::parameters::{
     datastore, default_operation, filter_spec, missing, origin, query, with_status,
 };
 use super::{Caller, Standard};
-use crate::model::ietf_netconf_datastores::get_data::input::FilterSpec;
-use crate::model::ietf_netconf_datastores::{Handler, edit_data, get_data};
 
 const NOWHERE: [InstanceIdentifier; 0] = [];
 

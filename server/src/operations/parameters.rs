@@ -2,12 +2,12 @@
 
 use std::fmt::Display;
 
+use yang_protocol::standard::ietf_netconf_with_applied_cfg_metadata::WithAppliedCfgMetadataMode;
+use yang_protocol::standard::ietf_netconf_with_defaults::WithDefaultsMode;
 use yang_runtime::datastore::{Datastore, Origin, Read};
 use yang_runtime::{DefaultOperation, Error, ErrorInfo, ErrorTag, Filter, Query, Result};
 
 use crate::convert;
-use crate::model::ietf_netconf_with_applied_cfg_metadata::WithAppliedCfgMetadataMode;
-use crate::model::ietf_netconf_with_defaults::WithDefaultsMode;
 
 /// The filter of a `filter-spec`, a choice that each module has a type of its own for.
 macro_rules! filter_spec {

@@ -4,8 +4,9 @@ use std::collections::VecDeque;
 use std::sync::{Arc, Mutex};
 use std::time::SystemTime;
 
+use yang_protocol::restconf::Resource;
+use yang_runtime::__private::{Fingerprint, fingerprint, is_shown};
 use yang_runtime::datastore::{Datastore, Read, Snapshot};
-use yang_runtime::resource::{Fingerprint, Resource};
 use yang_runtime::{Error, ErrorTag, InstanceIdentifier, Proposal, Result, Tree};
 
 use super::Caller;
@@ -47,7 +48,7 @@ impl View<'_> {
     }
 
     pub(crate) fn shows(&self, resource: &Resource) -> bool {
-        resource.is_shown(&self.tree, &self.caller.judge())
+        is_shown(&self.tree, resource.path(), &self.caller.judge())
     }
 
     /// Whether a resource is there for a proposal to act on. One that is hidden is there only for
@@ -70,7 +71,7 @@ impl View<'_> {
         let earlier =
             lock(all).iter().find(|kept| is_it(kept)).map(|kept| kept.fingerprint.clone());
         let fingerprint =
-            resource.fingerprint(&self.tree, &self.caller.judge(), earlier.as_ref())?;
+            fingerprint(&self.tree, resource.path(), &self.caller.judge(), earlier.as_ref())?;
         let value = fingerprint.value();
         if fingerprint.is_worth_keeping() {
             let (datastore, path) = (self.datastore.clone(), resource.path().clone());

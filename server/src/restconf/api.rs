@@ -3,11 +3,11 @@
 use axum::http::header::CONTENT_TYPE;
 use axum::http::{Method, StatusCode};
 use axum::response::Response;
+use yang_protocol::__private::{Content, Item, Module, RESTCONF};
 use yang_runtime::datastore::Datastore;
 use yang_runtime::schema::NodeKind;
 use yang_runtime::{InstanceIdentifier, Result, Tree, Value};
 
-use super::document::{Content, Item, Module, RESTCONF};
 use super::exchange::{Exchange, with_header};
 use super::failure::{Failure, Outcome};
 use super::{operation, parameters};

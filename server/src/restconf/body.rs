@@ -4,10 +4,11 @@ use axum::body::{Body, HttpBody};
 use axum::http::StatusCode;
 use http_body_util::BodyExt;
 use quick_xml::events::Event;
+use yang_protocol::restconf::Media;
 use yang_runtime::{Error, ErrorTag, Format};
 
 use super::failure::{Failure, Outcome};
-use super::media::{self, Media};
+use super::media;
 use crate::Limits;
 
 fn malformed(message: impl Into<String>) -> Failure {

@@ -1,13 +1,14 @@
 //! What POST, PUT, PATCH and DELETE do to a tree (RFC 8040 sections 4.4 to 4.7, RFC 8072).
 
 use axum::http::Method as Http;
-use yang_runtime::resource::Resource;
+use yang_protocol::restconf::Media;
+use yang_protocol::restconf::Resource;
 use yang_runtime::schema::NodeKind;
 use yang_runtime::{DefaultOperation, Operation, Patch, Proposal, Result, Tree};
 
 use super::exchange::Exchange;
 use super::failure::{Failure, Outcome};
-use super::media::{self, Media};
+use super::media;
 use super::parameters::{FOR_PLACING, Parameters};
 use crate::operations::View;
 

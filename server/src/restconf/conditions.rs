@@ -6,7 +6,7 @@ use axum::http::header::{ETAG, LAST_MODIFIED};
 use axum::http::header::{IF_MATCH, IF_MODIFIED_SINCE, IF_NONE_MATCH, IF_UNMODIFIED_SINCE};
 use axum::http::{HeaderMap, HeaderName, StatusCode};
 use axum::response::Response;
-use yang_runtime::resource::Resource;
+use yang_protocol::restconf::Resource;
 use yang_runtime::{ErrorTag, Format, Result};
 
 use super::exchange::with_header;

@@ -6,11 +6,12 @@ use axum::http::header::{ALLOW, CONNECTION, CONTENT_TYPE};
 use axum::http::request::Parts;
 use axum::http::{HeaderMap, HeaderName, HeaderValue, Method, StatusCode};
 use axum::response::Response;
+use yang_protocol::__private::Item;
+use yang_protocol::restconf::Media;
 use yang_runtime::{ErrorTag, Format, Schema};
 
-use super::document::Item;
 use super::failure::{Failure, Outcome};
-use super::media::{self, Media};
+use super::media;
 use super::parameters::Parameters;
 use crate::{Server, Session};
 
@@ -73,9 +74,9 @@ pub(super) fn data(status: StatusCode, format: Format, text: String) -> Response
 }
 
 pub(super) fn refusal(schema: &Schema, request: &HeaderMap, failure: &Failure) -> Response {
-    let format = media::negotiate(request).ok().or(Media::of(request).map(Media::format));
+    let format = media::negotiate(request).ok().or(media::of_body(request).map(Media::format));
     let format = format.unwrap_or(Format::Json);
-    data(failure.status, format, failure.report().write(schema, format))
+    data(failure.status, format, failure.report(schema, format))
 }
 
 /// Every value that this server makes is visible ASCII, and so fits a header.

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use yang_runtime::resource::{Resource, child};
+use yang_protocol::__private::child;
+use yang_protocol::restconf::Resource;
 use yang_runtime::schema::{Node, NodeKind, Predicate, Step};
 use yang_runtime::{Filter, InstanceIdentifier};
 

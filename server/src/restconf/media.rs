@@ -2,6 +2,7 @@
 
 use axum::http::header::{ACCEPT, CONTENT_TYPE};
 use axum::http::{HeaderMap, StatusCode};
+use yang_protocol::restconf::Media;
 use yang_runtime::{ErrorTag, Format};
 
 use super::failure::{Failure, Outcome};
@@ -10,28 +11,8 @@ pub(super) const ACCEPT_PATCH: &str = "application/yang-data+json, application/y
     application/yang-patch+json, application/yang-patch+xml";
 
 /// What a request's body is.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Media {
-    Data(Format),
-    Patch(Format),
-}
-
-impl Media {
-    pub(super) fn of(headers: &HeaderMap) -> Option<Self> {
-        let name = headers.get(CONTENT_TYPE)?.to_str().ok()?.split(';').next()?;
-        Some(match name.trim().to_ascii_lowercase().as_str() {
-            "application/yang-data+json" => Self::Data(Format::Json),
-            "application/yang-data+xml" => Self::Data(Format::Xml),
-            "application/yang-patch+json" => Self::Patch(Format::Json),
-            "application/yang-patch+xml" => Self::Patch(Format::Xml),
-            _ => return None,
-        })
-    }
-
-    pub(super) fn format(self) -> Format {
-        let (Self::Data(format) | Self::Patch(format)) = self;
-        format
-    }
+pub(super) fn of_body(headers: &HeaderMap) -> Option<Media> {
+    Media::parse(headers.get(CONTENT_TYPE)?.to_str().ok()?)
 }
 
 pub(super) fn unsupported() -> Failure {
@@ -41,7 +22,7 @@ pub(super) fn unsupported() -> Failure {
 }
 
 pub(super) fn name(format: Format) -> &'static str {
-    if format == Format::Xml { "application/yang-data+xml" } else { "application/yang-data+json" }
+    Media::Data(format).name()
 }
 
 /// The format of the reply: the one that the client likes better, or else that of its request.
@@ -58,7 +39,7 @@ pub(super) fn negotiate(headers: &HeaderMap) -> Outcome<Format> {
         (json, xml) if json > xml => Ok(Format::Json),
         (json, xml) if json < xml => Ok(Format::Xml),
         (both, _) if both > 0.0 || ranges.is_empty() => {
-            Ok(Media::of(headers).map_or(Format::Json, Media::format))
+            Ok(of_body(headers).map_or(Format::Json, Media::format))
         }
         _ => Err(Failure::new(
             StatusCode::NOT_ACCEPTABLE,

@@ -7,7 +7,6 @@ mod body;
 mod change;
 mod conditions;
 mod connection;
-mod document;
 mod exchange;
 mod failure;
 mod fields;

@@ -2,13 +2,15 @@
 
 use axum::http::StatusCode;
 use axum::response::Response;
-use yang_runtime::resource::{Resource, child};
+use yang_protocol::__private::child;
+use yang_protocol::restconf::Media;
+use yang_protocol::restconf::Resource;
 use yang_runtime::schema::{Node, Predicate, Step};
 use yang_runtime::{Error, ErrorTag, Format, InstanceIdentifier, Tree};
 
 use super::exchange::{Exchange, data, empty};
 use super::failure::{Failure, Outcome};
-use super::media::{self, Media};
+use super::media;
 
 /// Whether an operation is pointless in a session that ends with its request, or is served by
 /// NETCONF's listener.

@@ -2,8 +2,8 @@
 
 use std::num::NonZeroU16;
 
+use yang_runtime::__private::percent_decode;
 use yang_runtime::datastore::StatusMode;
-use yang_runtime::resource::percent_decode;
 use yang_runtime::{Insert, WithDefaults};
 
 use super::failure::{Failure, Outcome};

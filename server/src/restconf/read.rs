@@ -2,8 +2,8 @@
 
 use axum::http::StatusCode;
 use axum::response::Response;
+use yang_protocol::restconf::Resource;
 use yang_runtime::datastore::{Datastore, Origin, Read};
-use yang_runtime::resource::Resource;
 use yang_runtime::schema::NodeKind;
 use yang_runtime::{Filter, Format, Query, Result, Tree, WithDefaults};
 

@@ -99,7 +99,7 @@ async fn dispatch(
     if matches!(exchange.head.method, Method::GET | Method::HEAD) {
         return read::get(&exchange, &target).await;
     }
-    let media = media::Media::of(&exchange.head.headers);
+    let media = media::of_body(&exchange.head.headers);
     let body = super::body::receive(body, media, exchange.server.limits()).await?;
     if target.is_operation() {
         return operation::invoke(&exchange, &target.resource, body).await;

@@ -1,9 +1,10 @@
 //! What a URL names (RFC 8040 section 3, RFC 8527 section 3.1).
 
 use axum::http::Method;
+use yang_protocol::restconf::Resource;
+use yang_runtime::__private::percent_decode;
 use yang_runtime::ErrorTag;
 use yang_runtime::datastore::Datastore;
-use yang_runtime::resource::{Resource, percent_decode};
 use yang_runtime::schema::NodeKind;
 
 use super::failure::{Failure, Outcome};

@@ -3,14 +3,14 @@
 use axum::http::StatusCode;
 use axum::http::header::LOCATION;
 use axum::response::Response;
+use yang_protocol::restconf::Media;
+use yang_protocol::restconf::write_patch_status;
 use yang_runtime::Proposal;
 
 use super::change::{Change, Method};
 use super::conditions::{Conditions, Version};
-use super::document::{Content, Item};
-use super::exchange::{Exchange, empty, with_header};
-use super::failure::{Failure, Outcome, patch_status};
-use super::media::Media;
+use super::exchange::{Exchange, data, empty, with_header};
+use super::failure::{Failure, Outcome};
 use super::target::{Base, Target};
 use crate::operations::{Caller, Saving, View};
 
@@ -37,8 +37,8 @@ pub(super) async fn edit(
     let (existed, after) = match (written, &change.proposal) {
         (Ok(written), _) => written,
         (Err(failure), Proposal::Patch(_, patch)) => {
-            let (status, report) = failure.patch_report(patch);
-            return exchange.document(status, &report);
+            let (status, report) = failure.patch_report(patch, exchange.server.schema(), format);
+            return Ok(data(status, format, report));
         }
         (Err(failure), _) => return Err(failure),
     };
@@ -49,8 +49,8 @@ pub(super) async fn edit(
         }
         (Method::Put, _) if !existed => (empty(StatusCode::CREATED), resource),
         (_, Proposal::Patch(_, patch)) => {
-            let report = patch_status(patch, Item::new("ok", Content::Empty));
-            (exchange.document(StatusCode::OK, &report)?, resource)
+            let report = write_patch_status(patch, None, exchange.server.schema(), format);
+            (data(StatusCode::OK, format, report), resource)
         }
         _ => (empty(StatusCode::NO_CONTENT), resource),
     };

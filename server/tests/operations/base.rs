@@ -156,3 +156,22 @@ async fn a_confirmed_commit_persists_or_is_cancelled() {
     assert_eq!(next.refusal("<cancel-commit/>").await, ErrorTag::OperationFailed);
     next.has("running", MOTTO).await;
 }
+
+/// RFC 6243 sections 2.3.1 and 3.3.
+#[tokio::test]
+async fn get_reports_the_defaults_of_state_and_not_those_of_configuration() {
+    let (_, root) =
+        rig::start_on(&rig::compile(rig::modules().module("example-fan").server_modules()));
+    let fans = |inner: &str| format!(r#"<fans xmlns="urn:example:fan">{inner}</fans>"#);
+    let manual = "<fan><name>b</name><mode>manual</mode></fan>";
+    let configured = fans(&format!("<fan><name>a</name></fan>{manual}"));
+    root.edit("running", &configured).await.unwrap();
+    let all = format!("<filter>{}</filter>", fans(""));
+    let with_state =
+        fans(&format!("<fan><name>a</name><status><stalls>0</stalls></status></fan>{manual}"));
+    root.expect(&format!("<get>{all}</get>"), &with_state).await;
+    root.expect(&format!("<get-config><source><running/></source>{all}</get-config>"), &configured)
+        .await;
+    let by_default = fans("<fan><mode>auto</mode></fan>");
+    root.expect(&format!("<get><filter>{by_default}</filter></get>"), "").await;
+}

@@ -108,6 +108,32 @@ async fn only_notifications_are_published() {
     let mut events = server.notifications();
     assert!(server.notify(&wipe::Input::default()).await.is_err());
     server.notify(&Alarm { text: Some("fire".into()), ..Default::default() }).await.unwrap();
-    let event = events.recv().await.unwrap();
+    let event = events.next().await.unwrap();
     assert_eq!(event.tree.to_json().unwrap(), r#"{"example-vault:alarm":{"text":"fire"}}"#);
+}
+
+#[tokio::test]
+async fn notifications_are_received_by_their_type() {
+    let (server, root) = rig::start();
+    root.edit("running", &vault("<box><name>a</name></box>")).await.unwrap();
+    let mut events = server.notifications();
+    let filled = example_vault::Filled { r#box: Some("a".into()), ..Default::default() };
+    let alarm = Alarm { text: Some("fire".into()), ..Default::default() };
+    server.notify(&filled).await.unwrap();
+    server.notify(&alarm).await.unwrap();
+    let (path, received) = events.next_of::<Alarm>().await.unwrap();
+    assert_eq!((path.to_string().as_str(), received), ("/example-vault:alarm", alarm));
+}
+
+#[tokio::test]
+async fn a_transaction_names_the_user_of_the_request() {
+    let ((server, root), (sender, authors)) = (rig::start(), std::sync::mpsc::channel());
+    let record = rig::apply(move |transaction| {
+        sender.send(transaction.author().cloned()).unwrap();
+        Ok(())
+    });
+    server.datastores().subscribe(&crate::model::Root::path().vault(), record).await.unwrap();
+    root.edit("running", &vault("<motto>mine</motto>")).await.unwrap();
+    let author = authors.try_recv().unwrap().unwrap();
+    assert_eq!((author.session(), author.user()), (root.session.id(), Some("root")));
 }

@@ -141,7 +141,7 @@ async fn a_subscriber_can_announce_the_entry_that_it_is_creating() {
     let datastores: &Datastores = server.datastores();
     datastores.subscribe(&boxes.each(), Announcer(server.clone())).await.unwrap();
     root.edit("running", &vault("<box><name>new</name></box>")).await.unwrap();
-    assert!(events.try_recv().is_ok());
+    assert!(events.next().await.is_ok());
     assert!(
         datastores.snapshot().get(&Datastore::Operational).unwrap().contains(boxes.entry("new"))
     );

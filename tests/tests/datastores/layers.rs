@@ -3,6 +3,8 @@
 use yang_runtime::datastore::Status;
 use yang_runtime::{ErrorTag, Filter, Query, WithDefaults};
 
+use yang_runtime::__private::GuardedRead;
+
 use super::*;
 
 fn mixed() -> Datastores {

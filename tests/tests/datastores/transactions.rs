@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use yang_runtime::datastore::Status;
+use yang_runtime::datastore::{Commit, Status};
 use yang_runtime::{Error, ErrorTag};
 
 use super::*;
@@ -309,4 +309,45 @@ fn a_container_fails_with_its_subscriber_and_the_same_value_is_a_new_attempt() {
     assert_eq!((state(), attempts.take().len()), (["applied"; 2].map(String::from), 1));
     edit(&datastores, named);
     assert!(attempts.take().is_empty());
+}
+
+#[test]
+fn a_removed_subscriber_is_not_called_again() {
+    let (datastores, seen) = (builder().open().unwrap(), Log::new());
+    let add = |name: &'static str| {
+        let log = seen.clone();
+        let subscriber = Applies(move |_: &Transaction<_>| {
+            log.add(name);
+            Ok(())
+        });
+        block_on(datastores.add_subscriber(&Root::path().system().hostname(), subscriber)).unwrap()
+    };
+    let (first, _) = (add("first"), add("second"));
+    assert!(block_on(datastores.remove_subscriber(first)));
+    assert!(!block_on(datastores.remove_subscriber(first)));
+    edit(&datastores, "<system><hostname>a</hostname></system>");
+    assert_eq!(*seen.0.lock().unwrap(), ["second"]);
+}
+
+#[test]
+fn a_commit_has_an_author_and_its_rollback_has_none() {
+    let (datastores, seen) = (builder().open().unwrap(), Log::new());
+    let log = seen.clone();
+    subscribe(&datastores, &Root::path().system().hostname(), move |transaction| {
+        log.add(transaction.author().map(|by| (by.session(), by.user().map(str::to_owned))));
+        Ok(())
+    });
+    edit_in(&datastores, &Datastore::Candidate, "<system><hostname>a</hostname></system>").unwrap();
+    let ann = datastores.session_for("ann");
+    block_on(ann.commit(Commit::new().confirmed(Duration::from_secs(600)))).unwrap();
+    block_on(ann.cancel_commit(None)).unwrap();
+    assert_eq!(*seen.0.lock().unwrap(), [Some((ann.id(), Some("ann".into()))), None]);
+}
+
+#[test]
+fn a_subscriber_fails_with_an_io_error() {
+    let (datastores, hostname) = (builder().open().unwrap(), Root::path().system().hostname());
+    subscribe(&datastores, &hostname, |_| Err(std::io::Error::other("no bus").into()));
+    edit(&datastores, "<system><hostname>a</hostname></system>");
+    assert_eq!(status(&datastores, Datastore::Running, hostname), "failed: no bus");
 }

@@ -11,10 +11,11 @@ use yang_schema::{Node, NodeKind, Predicate, QName, Value};
 use super::encoding::{Encoder, Kind};
 use super::failure;
 use super::header::Section;
-use crate::annotations::NONE;
+use crate::annotations::{Annotations, NONE};
+use crate::codec::AnyData;
+use crate::error::Result;
 use crate::flow::Source;
-use crate::tree::{Branch, Child, Entries, Rank};
-use crate::{Annotations, AnyData, Result, Tree};
+use crate::tree::{Branch, Child, Entries, Rank, Tree};
 
 /// What was, and what is.
 type Both<T> = [Option<T>; 2];

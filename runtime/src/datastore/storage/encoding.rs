@@ -2,7 +2,7 @@
 
 use yang_schema::{Builtin, InstanceIdentifier, Predicate, QName, Schema, Step, Value};
 
-use crate::Annotations;
+use crate::annotations::Annotations;
 use crate::codec::xml::Fragment;
 
 /// A value's type is stored as its index here.

@@ -10,9 +10,11 @@ use yang_schema::{
 use super::encoding::Note;
 use super::item::{Body, Item};
 use super::modules::Modules;
+use crate::annotations;
+use crate::annotations::Annotations;
+use crate::error::{Error, ErrorTag, Result};
 use crate::flow::keys_predicate;
-use crate::tree::{Branch, Child, Hop};
-use crate::{Annotations, Error, ErrorTag, Result, Tree, annotations};
+use crate::tree::{Branch, Child, Hop, Tree};
 
 /// An instance that does not fit. Nothing below it has been looked at.
 pub(super) struct Fault {

@@ -5,7 +5,7 @@ use std::fmt;
 use twox_hash::XxHash64;
 
 use super::{Records, damaged, failure};
-use crate::Result;
+use crate::error::Result;
 
 /// Every format keeps this key, and starts its value with `MAGIC` and the version.
 pub(super) const KEY: &[u8] = b"format";

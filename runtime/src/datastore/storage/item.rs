@@ -6,7 +6,7 @@ use foldhash::HashMap;
 use yang_schema::{Predicate, QName, Step, Value};
 
 use super::encoding::{Decoder, Kind, Note};
-use crate::AnyData;
+use crate::codec::AnyData;
 
 /// No schema nests this deep, and the stack is safe.
 const MAX_DEPTH: usize = 512;

@@ -11,7 +11,8 @@ use super::header::Section;
 use super::item::{Body, Item};
 use super::modules::Modules;
 use super::{Stored, failure};
-use crate::{Error, Result, Tree};
+use crate::error::{Error, Result};
+use crate::tree::Tree;
 
 pub(crate) type Hook = Box<dyn FnOnce(&mut Migration) -> Result<()> + Send>;
 

@@ -24,7 +24,7 @@ pub(crate) use migration::Hook;
 pub use migration::{Migration, Misfit};
 pub(crate) use store::{Store, Stored};
 
-use crate::{Error, ErrorTag, Result};
+use crate::error::{Error, ErrorTag, Result};
 
 /// Values by their keys.
 type Records = BTreeMap<Vec<u8>, Vec<u8>>;

@@ -10,7 +10,8 @@ use super::header::{self, Checksum, Header, Section};
 use super::item::Item;
 use super::modules::{self, Modules};
 use super::{Hook, Migration, Records, Storage, damaged, failure};
-use crate::{Error, Result, Tree};
+use crate::error::{Error, Result};
+use crate::tree::Tree;
 
 /// All that outlasts a restart.
 #[derive(Clone)]

@@ -7,15 +7,15 @@ use std::time::Duration;
 
 use tokio::io::DuplexStream;
 use yang_parser::Compiler;
+use yang_protocol::netconf::BASE_1_1;
+use yang_protocol::netconf::Framing;
+use yang_protocol::netconf::NAMESPACE as BASE;
 use yang_runtime::datastore::Datastores;
 use yang_runtime::{Schema, Tree};
 
-use super::framing::Framing;
-use super::hello::BASE_1_1;
 use super::service::Service;
 use super::texts::ModuleTexts;
 use super::wire::Wire;
-use super::xml::BASE;
 use crate::{Limits, Server, User};
 
 const MODULE: &str = r#"module shop {

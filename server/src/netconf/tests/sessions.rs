@@ -1,9 +1,9 @@
 //! What a client sends, and what it gets.
 
 use tokio::io::AsyncWriteExt;
+use yang_protocol::netconf::BASE_1_0;
 
 use super::*;
-use crate::netconf::hello::BASE_1_0;
 
 #[tokio::test]
 async fn the_hello_picks_the_framing() {

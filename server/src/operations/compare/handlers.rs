@@ -2,12 +2,12 @@
 
 use std::time::Duration;
 
+use yang_protocol::__private::draft::ietf_nmda_compare as draft;
+use yang_protocol::standard::ietf_nmda_compare as rfc;
 use yang_runtime::{Call, Change, ChangeKind, Placement, Result};
 
 use super::Comparison;
 use crate::convert;
-use crate::draft::ietf_nmda_compare as draft;
-use crate::model::ietf_nmda_compare as rfc;
 use crate::operations::parameters::{datastore, filter_spec};
 use crate::operations::{Caller, Standard};
 

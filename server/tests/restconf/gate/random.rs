@@ -3,7 +3,7 @@
 use std::sync::{Arc, LazyLock};
 
 use fastrand::Rng;
-use yang_runtime::resource::Resource;
+use yang_protocol::restconf::Resource;
 use yang_runtime::schema::{NodeKind, Predicate};
 use yang_runtime::{DefaultOperation, Format, Insert, Operation, Schema, Tree, Value};
 

@@ -13,7 +13,7 @@ use backend::{Direct, Overlay};
 use redb::{Database, ReadableDatabase, ReadableTable, StorageBackend, TableDefinition};
 
 use super::Storage;
-use crate::{Error, ErrorTag, Result};
+use crate::error::{Error, ErrorTag, Result};
 
 const TABLE: TableDefinition<&[u8], &[u8]> = TableDefinition::new("yang-datastore");
 /// The datastores are in memory anyway, so the cache only has to serve a commit.

@@ -1,0 +1,10 @@
+//! RESTCONF's resources, media types and bodies (RFC 8040, RFC 8072).
+
+pub(crate) mod document;
+mod errors;
+mod media;
+pub(crate) mod resource;
+
+pub use errors::{status_code, write_errors, write_patch_status};
+pub use media::Media;
+pub use resource::Resource;

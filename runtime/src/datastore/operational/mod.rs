@@ -1,0 +1,6 @@
+//! What `<operational>` has beyond applied configuration: pushed and pulled state, and origins.
+
+pub(super) mod provenance;
+pub(super) mod pull;
+pub(super) mod push;
+pub(super) mod with_state;

@@ -1,0 +1,14 @@
+"""Where the repository, the published modules and the binaries under test are."""
+
+import os
+from pathlib import Path
+
+REPOSITORY = Path(__file__).resolve().parents[2]
+SHARED = Path(os.environ.get("SHARED", REPOSITORY.parent / "shared")).resolve()
+TARGET = Path(os.environ.get("CARGO_TARGET_DIR", REPOSITORY / "target")).resolve()
+BINARY = Path(os.environ.get("CARGO_YANG", TARGET / "debug/cargo-yang")).resolve()
+DEVICE = BINARY.with_name("device")
+
+
+def module_set(name: str) -> list[Path]:
+    return [SHARED / "corpus" / line for line in (SHARED / "bench/sets" / f"{name}.txt").read_text().split()]
