@@ -4,7 +4,7 @@ use yang_runtime::{ErrorInfo, ErrorTag};
 
 use crate::model::Root;
 use crate::model::example_bgp::bgp::peer::State;
-use crate::rig::{Client, start, vault};
+use crate::rig::{self, Client, start, vault};
 
 const MOTTO: &str = "<motto>a</motto>";
 
