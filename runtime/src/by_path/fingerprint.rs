@@ -8,9 +8,9 @@ use std::num::Wrapping;
 use twox_hash::XxHash64;
 use yang_schema::{InstanceIdentifier, Node, Predicate};
 
-use crate::annotations::{Annotations, NONE};
-use crate::error::Result;
-use crate::flow::Source;
+use crate::base::annotations::{Annotations, NONE};
+use crate::base::error::Result;
+use crate::base::stream::Source;
 use crate::tree::{Branch, Child, Entries, Hop, Retain, Trail, Tree, locate};
 use crate::xpath::{Accessible, Judge, Veil};
 

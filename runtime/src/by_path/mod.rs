@@ -6,16 +6,16 @@ mod write;
 
 use yang_schema::{InstanceIdentifier, Node, Schema};
 
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::tree::url;
 use crate::tree::{Child, Tree, locate, path_of};
-use crate::url;
 
 pub use self::fingerprint::{Fingerprint, fingerprint, is_shown};
 pub use self::read::{deletion, empty_input, first_name, key_attribute, read_instance};
 pub use self::write::{
     instance_paths, json_string, write_instance, write_output, xml_path, xml_text,
 };
-pub use crate::url::decode as percent_decode;
+pub use crate::tree::url::decode as percent_decode;
 
 /// Fails unless the schema has the path, with the keys of each entry on the way.
 pub fn check_path(schema: &Schema, path: &InstanceIdentifier) -> Result<()> {

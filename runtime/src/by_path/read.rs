@@ -5,13 +5,15 @@ use std::sync::Arc;
 
 use yang_schema::{InstanceIdentifier, Node, NodeKind, Predicate, Schema, Value};
 
-use crate::annotations::Annotations;
-use crate::attributes::{Operation, key_text};
+use crate::base::annotations::Annotations;
+use crate::base::attributes::{Operation, key_text};
+use crate::base::error::{Error, ErrorTag, Result};
+use crate::base::kinds::{Content, Format};
+use crate::base::stream::Source;
 use crate::codec::json::Json;
+use crate::codec::reader::Reader;
 use crate::codec::xml::Cursor;
-use crate::codec::{self, Content, Format, Layout, Reader, Top, placed};
-use crate::error::{Error, ErrorTag, Result};
-use crate::flow::Source;
+use crate::codec::{self, Layout, Top, placed};
 use crate::tree::{Branch, Builder, Child, Hop, Tree, locate, path_of};
 
 fn invalid(message: impl Into<String>) -> Error {

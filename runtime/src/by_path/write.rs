@@ -2,11 +2,12 @@
 
 use yang_schema::{InstanceIdentifier, Node, NodeKind, Predicate, Schema, Step, Value};
 
+use crate::base::error::Result;
+use crate::base::kinds::Format;
+use crate::base::stream::Source;
 use crate::codec::json::Json;
 use crate::codec::xml::{Namespaces, escape, is_character};
-use crate::codec::{self, Format, Layout};
-use crate::error::Result;
-use crate::flow::Source;
+use crate::codec::{self, Layout};
 use crate::tree::{Branch, Child, Tree, locate};
 
 /// All of a tree, as a reply has it.

@@ -15,7 +15,7 @@ use super::operational::with_state::WithState;
 use super::snapshot::{LastOperational, Snapshot, State};
 use super::storage::{Hook, Migration, Storage, Store, Stored};
 use super::{Datastores, Shared, names, task};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::tree::{Branch, Tree};
 
 /// What stays as it is once the datastores are open.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Datastores;
 use super::read::Read;
-use crate::error::{Error, ErrorTag, Result};
+use crate::base::error::{Error, ErrorTag, Result};
 use crate::query::Reach;
 use crate::tree::{Retain, Trail, Tree};
 use crate::xpath::{Judge, Stop};

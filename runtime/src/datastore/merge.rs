@@ -2,8 +2,8 @@
 
 use yang_schema::{Node, NodeKind, Value};
 
-use crate::annotations::Annotations;
-use crate::flow::Source;
+use crate::base::annotations::Annotations;
+use crate::base::stream::Source;
 use crate::tree::{Branch, Child, Entries};
 
 /// What one layer had when the previous result was made, and what it has now.

@@ -47,7 +47,7 @@ pub use storage::{MemoryStorage, Migration, Misfit, Storage};
 use task::{Spawner, lock};
 use yang_schema::Schema;
 
-use crate::error::{Error, ErrorTag, Result};
+use crate::base::error::{Error, ErrorTag, Result};
 use crate::tree::Tree;
 
 /// The datastores of one device. A clone is a handle to the same datastores.

@@ -4,8 +4,8 @@ use std::fmt;
 
 use yang_schema::{QName, Schema, Value};
 
-use crate::error::{Error, ErrorTag, Result};
-use crate::typed::Scalar;
+use crate::base::error::{Error, ErrorTag, Result};
+use crate::base::scalar::Scalar;
 
 /// A datastore. It prints as its identity.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -13,7 +13,7 @@ use super::merge::{Layer, merge};
 use super::names::Datastore;
 use super::operational::pull::Provider;
 use super::task::lock;
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::tree::{Branch, Tree};
 
 #[derive(Clone)]

@@ -10,7 +10,7 @@ use futures_lite::FutureExt;
 use futures_lite::future::{block_on, poll_fn};
 use futures_timer::Delay;
 
-use crate::error::{Error, ErrorTag, Result};
+use crate::base::error::{Error, ErrorTag, Result};
 
 pub(crate) type Task<T = ()> = Pin<Box<dyn Future<Output = T> + Send>>;
 pub(crate) type Spawner = Arc<dyn Fn(Task) + Send + Sync>;

@@ -8,11 +8,11 @@ use yang_schema::InstanceIdentifier;
 
 use super::applied::{ConfigInEffect, StatusMark, TransactionNumber, is_within};
 use super::status::Status;
+use crate::base::error::{Error, ErrorTag, Result};
 use crate::datastore::Datastores;
 use crate::datastore::configuration::session::Author;
 use crate::datastore::task::{Task, lock};
 use crate::diff::Change;
-use crate::error::{Error, ErrorTag, Result};
 use crate::query::{Filter, Query};
 use crate::tree::{Tree, locate, path_of};
 use crate::typed::{Data, Path};

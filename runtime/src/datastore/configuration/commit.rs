@@ -11,10 +11,10 @@ use futures_lite::FutureExt;
 use super::session::{Session, SessionId};
 use super::stages::Cause;
 use super::transact::{PlannedChange, Saving, WriterState};
+use crate::base::error::{Error, ErrorTag, Result};
 use crate::datastore::Datastores;
 use crate::datastore::names::Datastore;
 use crate::datastore::task::{sleep, uninterrupted};
-use crate::error::{Error, ErrorTag, Result};
 use crate::tree::Tree;
 
 type Check<'c> = Box<dyn FnOnce(&Tree, &Tree) -> Result<()> + Send + 'c>;

@@ -5,10 +5,10 @@
 
 use yang_schema::{Node, QName};
 
-use crate::annotations::{Annotation, Annotations};
+use crate::base::annotations::{Annotation, Annotations};
+use crate::base::stream::Source;
 use crate::datastore::applying::status::{CfgStatus, CfgStatusReason};
 use crate::datastore::names::Origin;
-use crate::flow::Source;
 use crate::tree::{Branch, Child, Entries, Tree};
 
 const REPORTED: [QName; 3] = [Origin::NAME, CfgStatus::NAME, CfgStatusReason::NAME];

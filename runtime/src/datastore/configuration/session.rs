@@ -9,12 +9,12 @@ use async_lock::MutexGuardArc;
 
 use super::stages::Cause;
 use super::transact::{PlannedChange, Saving, WriterState};
+use crate::base::error::{Error, ErrorInfo, ErrorTag, Result};
 use crate::datastore::Datastores;
 use crate::datastore::names::Datastore;
 use crate::datastore::storage::Stored;
 use crate::datastore::task::{lock, uninterrupted};
 use crate::edit::DefaultOperation;
-use crate::error::{Error, ErrorInfo, ErrorTag, Result};
 use crate::tree::Tree;
 
 /// Tells sessions apart. The first is 1.

@@ -3,11 +3,11 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-use crate::codec::Content;
+use crate::base::error::Result;
+use crate::base::kinds::Content;
 use crate::datastore::builder::Settings;
 use crate::datastore::merge::{Layer, merge};
 use crate::datastore::task;
-use crate::error::Result;
 use crate::tree::{Branch, Tree};
 use crate::validate::Valid;
 

@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex};
 use super::commit::Unconfirmed;
 use super::session::Author;
 use super::stages::{Cause, ConfigStages};
+use crate::base::error::{Error, ErrorTag, Result};
 use crate::datastore::Datastores;
 use crate::datastore::applying::applied::{ConfigInEffect, StatusMark, TransactionNumber};
 use crate::datastore::applying::divide::divide;
@@ -18,7 +19,6 @@ use crate::datastore::snapshot::State;
 use crate::datastore::storage::{Store, Stored};
 use crate::datastore::task::{guarded, lock, uninterrupted};
 use crate::diff::{ChangeKind, Diff};
-use crate::error::{Error, ErrorTag, Result};
 use crate::tree::{Tree, locate_pattern, path_of};
 use crate::typed::Path;
 

@@ -3,12 +3,14 @@
 use foldhash::HashMap;
 use yang_schema::{Node, NodeId, QName, Value};
 
-use crate::annotations;
-use crate::annotations::Annotations;
-use crate::codec::{Content, Format, Reader, Top, write_children};
+use crate::base::annotations;
+use crate::base::annotations::Annotations;
+use crate::base::error::{Error, ErrorTag, Result};
+use crate::base::kinds::{Content, Format};
+use crate::base::stream::{Source, out_of};
+use crate::codec::reader::Reader;
+use crate::codec::{Top, write_children};
 use crate::datastore::merge::fill_in;
-use crate::error::{Error, ErrorTag, Result};
-use crate::flow::{Source, out_of};
 use crate::tree::{Branch, Builder, Child, Entries, Tree};
 
 /// A step on the way from `<running>` to `<intended>`. A closure is one too.

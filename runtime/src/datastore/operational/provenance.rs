@@ -2,14 +2,14 @@
 
 use yang_schema::{NodeKind, Value};
 
-use crate::annotations;
-use crate::annotations::Annotations;
+use crate::base::annotations;
+use crate::base::annotations::Annotations;
+use crate::base::stream::Source;
 use crate::datastore::applying::applied::StatusMark;
 use crate::datastore::applying::status::{CfgStatus, CfgStatusReason, Status, StatusMode};
 use crate::datastore::names::{Datastore, Origin};
 use crate::datastore::read::{Origins, Read};
 use crate::datastore::snapshot::Snapshot;
-use crate::flow::Source;
 use crate::query::Lens;
 use crate::tree::{Branch, Child};
 use crate::xpath::Instance;

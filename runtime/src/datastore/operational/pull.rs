@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use yang_schema::{InstanceIdentifier, NodeKind, Predicate};
 
+use crate::base::error::{Error, ErrorTag, Result};
 use crate::datastore::Datastores;
 use crate::datastore::merge::fill_in;
 use crate::datastore::snapshot::Snapshot;
 use crate::datastore::task::{Task, guarded};
-use crate::error::{Error, ErrorTag, Result};
 use crate::query::{Filter, Query, Reach};
 use crate::tree::{Branch, Hop, Tree, locate_pattern, path_of};
 use crate::typed::Path;

@@ -2,11 +2,11 @@
 
 use yang_schema::{InstanceIdentifier, NodeKind, Predicate, Step};
 
+use crate::base::error::Result;
+use crate::base::stream::Source;
 use crate::datastore::Datastores;
 use crate::datastore::merge::lay_over;
 use crate::datastore::names::Origin;
-use crate::error::Result;
-use crate::flow::Source;
 use crate::tree::{Child, Tree, locate, path_of};
 use crate::typed::Path;
 
@@ -125,7 +125,7 @@ impl Tree {
             let members = self
                 .root
                 .iter(self.schema.root())
-                .map(|(node, _)| self.instances(&path.join(crate::flow::step(node))));
+                .map(|(node, _)| self.instances(&path.join(crate::base::stream::step(node))));
             return Ok(members.collect::<Result<Vec<_>>>()?.concat());
         };
         let predicates = match self.root.descend(above).and_then(|parent| parent.select(last)) {

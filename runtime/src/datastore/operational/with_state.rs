@@ -2,12 +2,12 @@
 
 use yang_schema::Node;
 
-use crate::annotations;
-use crate::annotations::Annotations;
+use crate::base::annotations;
+use crate::base::annotations::Annotations;
+use crate::base::stream::Source;
 use crate::datastore::merge::{Layer, fill_in, merge};
 use crate::datastore::snapshot::Snapshot;
 use crate::datastore::task::lock;
-use crate::flow::Source;
 use crate::tree::{Branch, Child, Entries};
 
 /// The last such tree, from which the next is made at the cost of what has changed.

@@ -11,7 +11,7 @@ use super::header::Section;
 use super::item::{Body, Item};
 use super::modules::Modules;
 use super::{Stored, failure};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::tree::Tree;
 
 pub(crate) type Hook = Box<dyn FnOnce(&mut Migration) -> Result<()> + Send>;
