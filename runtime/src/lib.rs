@@ -30,8 +30,7 @@ mod typed;
 
 pub mod datastore;
 
-#[doc(hidden)]
-pub mod resource;
+mod by_path;
 
 pub use base::annotations::{Annotation, Annotations};
 pub use base::anydata::AnyData;
@@ -40,8 +39,6 @@ pub use base::error::{Error, ErrorInfo, ErrorTag, Position, Result};
 pub use base::inet;
 pub use base::kinds::{Content, Format};
 pub use base::scalar::{CustomScalar, Scalar};
-#[allow(unused_imports)]
-use base::{annotations, attributes, error, stream as flow};
 pub use codec::reader::{Finding, Parsed, Reader};
 pub use codec::write::Writer;
 pub use diff::{Change, ChangeKind, Diff, Placement};
@@ -52,7 +49,6 @@ pub use edit::{Named, Proposal};
 pub use query::{Filter, Query, WithDefaults, XPathValue};
 #[doc(hidden)]
 pub use tree::Retain;
-use tree::url;
 pub use tree::{Trail, Tree};
 pub use typed::dispatch::{Call, Dispatcher};
 pub use typed::{Data, Entry, Input, IntoKey, List, Path, list};
@@ -80,7 +76,9 @@ pub mod __private {
     pub use yang_schema::Text;
 
     pub use crate::base::macros::parse_enum;
+    pub use crate::by_path::*;
     pub use crate::codec::text::decode;
+    pub use crate::datastore::guards::{GuardedDatastores, GuardedRead};
     pub use crate::typed::dispatch::route;
     pub use crate::typed::private::*;
     pub use crate::{

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const FLOORS: [&str; 11] = [
+const FLOORS: [&str; 12] = [
     "base",
     "tree",
     "xpath",
@@ -15,6 +15,7 @@ const FLOORS: [&str; 11] = [
     "query",
     "typed",
     "datastore",
+    "by_path",
 ];
 
 /// The same inside the codec.

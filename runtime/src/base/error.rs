@@ -269,6 +269,13 @@ impl From<ValueError> for Error {
     }
 }
 
+/// An `operation-failed` with the error's text, which a client gets to see.
+impl From<std::io::Error> for Error {
+    fn from(error: std::io::Error) -> Self {
+        Self::new(ErrorTag::OperationFailed, error.to_string())
+    }
+}
+
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         for (at, error) in self.all().enumerate() {
