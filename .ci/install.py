@@ -72,6 +72,18 @@ def first_steps(root: Path, source: dict[str, list[str | Path]]) -> Path:
     return lab
 
 
+def own_rule(root: Path, source: list[str | Path]) -> None:
+    """Runs the manual's lint rules in a crate that has only `yang-tools`."""
+    rules = root / "rules"
+    run(root, "cargo", "new", "--vcs=none", "rules")
+    shutil.copy(REPOSITORY / "Cargo.lock", rules)
+    run(rules, "cargo", "add", *source, "yang-tools")
+    manual = (REPOSITORY / "docs/tools.md").read_text(encoding="utf-8")
+    example = manual.split("## Your own rules")[1].split("```rust\n")[1].split("```")[0].replace("\n# ", "\n")
+    (rules / "src/main.rs").write_text(f"fn main() -> Result<(), yang_tools::Error> {{\n{example}}}\n")
+    run(rules, "cargo", "run")
+
+
 def serve(root: Path, lab: Path) -> None:
     command = [str(root / "bin/cargo-yang"), "serve", "-m", "lab.yang", "--log=error"]
     addresses = ["--netconf=127.0.0.1:0", "--restconf=127.0.0.1:0"]
@@ -97,6 +109,8 @@ def from_packages(work: Path, packages: dict[str, str]) -> None:
     passed("the command installs from the packages")
     serve(root, first_steps(root, {name: ["--path", folder] for name, folder in folders.items()}))
     passed("the README's first steps work with the packages")
+    own_rule(root, ["--path", folders["yang-tools"]])
+    passed("a user's own lint rule works with the packages")
 
 
 def from_git(work: Path, packages: dict[str, str]) -> None:

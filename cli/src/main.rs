@@ -1,10 +1,10 @@
 //! `cargo yang`: arguments and printing. The work is done by the libraries.
 
 mod commands;
+mod formats;
 mod modules;
 mod outcome;
 mod progress;
-mod report;
 
 use std::process::ExitCode;
 

@@ -3,8 +3,8 @@
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use yang_parser::inspect::MAX_FILE_SIZE;
-use yang_parser::{Compilation, Compiler, Settings};
+use yang_parser::__private::{MAX_FILE_SIZE, Settings};
+use yang_parser::{Compilation, Compiler};
 
 use crate::outcome::{self, Failure};
 use crate::progress;

@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use yang_parser::{Compiler, Settings};
+use yang_parser::__private::Settings;
+use yang_parser::Compiler;
 
 use crate::select::Selection;
 use crate::{Error, Output, emit, plan};
@@ -21,6 +22,16 @@ pub struct Builder {
     manifest: Option<PathBuf>,
 }
 
+/// A builder with these settings. `compiler` is the one for them.
+pub fn builder(compiler: Compiler, settings: &Settings) -> Builder {
+    let selection = Selection {
+        keep: settings.keep.clone(),
+        drop: settings.drop.clone(),
+        config_only: settings.config_only,
+    };
+    Builder { compiler, selection, derives: settings.derives.clone(), ..Builder::default() }
+}
+
 impl Builder {
     /// A builder with no modules yet.
     pub fn new() -> Self {
@@ -36,18 +47,7 @@ impl Builder {
         let manifest = PathBuf::from(std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default())
             .join("Cargo.toml");
         let settings = Settings::read(&manifest)?;
-        Ok(Self { manifest: Some(manifest), ..Self::from_settings(settings.compiler(), &settings) })
-    }
-
-    /// `compiler` is the one for the settings.
-    #[doc(hidden)]
-    pub fn from_settings(compiler: Compiler, settings: &Settings) -> Self {
-        let selection = Selection {
-            keep: settings.keep.clone(),
-            drop: settings.drop.clone(),
-            config_only: settings.config_only,
-        };
-        Self { compiler, selection, derives: settings.derives.clone(), ..Self::default() }
+        Ok(Self { manifest: Some(manifest), ..builder(settings.compiler(), &settings) })
     }
 
     /// Adds a folder to search for modules, with the folders below it.

@@ -28,7 +28,6 @@ impl Error {
     }
 
     /// Whether the options or the file system are at fault, not a module.
-    #[doc(hidden)]
     pub fn is_bad_request(&self) -> bool {
         match &self.0 {
             Kind::Modules(error) => error.is_bad_request(),

@@ -22,3 +22,9 @@ pub use builder::Builder;
 pub use error::Error;
 pub use output::Output;
 pub use yang_parser::Diagnostic;
+
+/// What the command needs. It changes from version to version.
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::builder::builder;
+}

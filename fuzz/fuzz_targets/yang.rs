@@ -3,9 +3,10 @@
 
 use std::path::Path;
 
-use yang_codegen::Builder;
-use yang_parser::inspect::{Diagram, Linter, compare, extract};
-use yang_parser::{Compiler, Level, Schema, Settings};
+use yang_codegen::__private::builder;
+use yang_parser::__private::Settings;
+use yang_parser::{Compiler, Level, Schema};
+use yang_tools::{Diagram, Linter, compare, extract};
 
 fn assert_plain(text: &str) {
     assert!(!text.contains(|c: char| c.is_control() && c != '\n'), "{text:?}");
@@ -18,22 +19,21 @@ libfuzzer_sys::fuzz_target!(|content: &[u8]| {
         assert_plain(&fault.to_string());
         assert!(!fault.to_short().contains(char::is_control));
     }
-    for module in extract(Path::new("input"), content.into()).0 {
+    for module in extract("input", content).modules {
         assert_eq!(Path::new(&module.file_name).file_name(), Some(module.file_name.as_ref()));
     }
     let Ok(compiled) = compiler.compile() else { return };
     let encoded = compiled.schema().encode();
     assert_eq!(Schema::decode(&encoded).expect("a schema can be decoded").encode(), encoded);
 
-    let mut diagram = Diagram::default();
-    (diagram.groupings, diagram.structures) = (true, true);
-    if let Ok((text, _)) = diagram.draw(&compiler) {
-        assert_plain(&text);
+    let diagram = Diagram::new().groupings(true).structures(true);
+    if let Ok(drawing) = diagram.draw(&compiler) {
+        assert_plain(drawing.text());
     }
     let changes = compare(&compiler, &compiler).unwrap_or_default();
     assert!(changes.iter().all(|change| change.level() != Level::Error), "{changes:?}");
 
-    let output = Builder::from_settings(compiler, &Settings::default()).render();
+    let output = builder(compiler, &Settings::default()).render();
     for (name, code) in output.expect("what compiles has Rust code").files() {
         assert_plain(code);
         if name != "__schema.rs" {

@@ -8,8 +8,9 @@ use std::sync::Arc;
 use yang_schema::Schema;
 
 use crate::diagnostic::{Class, Code, Diagnostic};
+use crate::library::{Library, Tier, Wanted};
+use crate::module_text::ModuleText;
 use crate::resolve::{self, Purpose, Request};
-use crate::source::{Library, ModuleText, Tier, Wanted};
 use crate::syntax::File;
 
 /// Says which modules to compile, and where to find those that they need.
@@ -21,8 +22,8 @@ use crate::syntax::File;
 #[must_use]
 pub struct Compiler {
     search_paths: Vec<(PathBuf, Tier)>,
-    pub(crate) modules: Vec<Wanted>,
-    pub(crate) features: BTreeMap<String, BTreeSet<String>>,
+    modules: Vec<Wanted>,
+    features: BTreeMap<String, BTreeSet<String>>,
     is_for_server: bool,
     lacks_drafts: bool,
 }
@@ -80,7 +81,7 @@ impl Compiler {
     /// file of one of them that is named as a [`module`](Self::module) takes its place.
     pub fn server_modules(self) -> Self {
         Self { is_for_server: true, ..self }
-            .features("ietf-netconf", yang_modules::SERVER_FEATURES.iter().copied())
+            .features("ietf-netconf", yang_modules::__private::SERVER_FEATURES.iter().copied())
     }
 
     /// Whether [`server_modules`](Self::server_modules) includes those of Internet-Drafts, as it does
@@ -99,24 +100,43 @@ impl Compiler {
         let (mut library, named) = self.open(&self.modules, &mut diagnostics);
         let request = Request { named: &named, features: &self.features, purpose: Purpose::Build };
         let schema = resolve::compile(&mut library, &request, &mut diagnostics);
-        let (inputs, diagnostics) = (library.inputs(), Error::check(diagnostics, &library)?);
+        let (inputs, diagnostics) = (library.inputs(), fail_if_fatal(diagnostics, &library)?);
         let texts = library.linked.iter().map(|file| ModuleText::of(file)).collect();
         let named = named.iter().map(|file| file.module_name().into()).collect();
         Ok(Compilation { schema: Arc::new(schema), warnings: diagnostics, inputs, named, texts })
     }
+}
 
+/// The steps of compiling, for the tools.
+pub trait CompilerSteps {
+    /// The modules as they were named.
+    fn wanted(&self) -> &[Wanted];
+    /// The features to enable, for the modules that do not have them all.
+    fn chosen_features(&self) -> &BTreeMap<String, BTreeSet<String>>;
     /// The files that are wanted, and a library of those that they may need.
-    pub(crate) fn open(
-        &self,
-        wanted: &[Wanted],
-        faults: &mut Vec<Diagnostic>,
-    ) -> (Library, Vec<Arc<File>>) {
+    fn open(&self, wanted: &[Wanted], faults: &mut Vec<Diagnostic>) -> (Library, Vec<Arc<File>>);
+    /// The modules, with the files in a folder in place of the folder.
+    fn unfolded(&self) -> Result<Vec<Wanted>, Error>;
+}
+
+impl CompilerSteps for Compiler {
+    fn wanted(&self) -> &[Wanted] {
+        &self.modules
+    }
+
+    fn chosen_features(&self) -> &BTreeMap<String, BTreeSet<String>> {
+        &self.features
+    }
+
+    fn open(&self, wanted: &[Wanted], faults: &mut Vec<Diagnostic>) -> (Library, Vec<Arc<File>>) {
         let mut library = Library::new(&self.search_paths, wanted, faults);
         let mut named = library.open_all(wanted, faults);
         if self.is_for_server {
             let is_named = |name: &str| named.iter().any(|file| file.module_name() == name);
-            let drafts = yang_modules::SERVER_DRAFTS.iter().filter(|_| !self.lacks_drafts);
-            let mut missing: Vec<_> = yang_modules::SERVER_MODULES.iter().chain(drafts).collect();
+            let drafts =
+                yang_modules::__private::SERVER_DRAFTS.iter().filter(|_| !self.lacks_drafts);
+            let mut missing: Vec<_> =
+                yang_modules::__private::SERVER_MODULES.iter().chain(drafts).collect();
             missing.sort();
             let missing = missing.into_iter().filter(|name| !is_named(name));
             let missing: Vec<_> = missing.map(|&name| Wanted::Name(name.into(), None)).collect();
@@ -125,10 +145,9 @@ impl Compiler {
         (library, named)
     }
 
-    /// The modules, with the files in a folder in place of the folder.
-    pub(crate) fn unfolded(&self) -> Result<Vec<Wanted>, Error> {
+    fn unfolded(&self) -> Result<Vec<Wanted>, Error> {
         let each: Result<Vec<_>, _> = self.modules.iter().map(Wanted::unfolded).collect();
-        Ok(each.map_err(Error::bad_request)?.concat())
+        Ok(each.map_err(bad_request)?.concat())
     }
 }
 
@@ -160,7 +179,6 @@ impl Compilation {
     }
 
     /// The files that were read and the folders that were searched.
-    #[doc(hidden)]
     pub fn inputs(&self) -> &[PathBuf] {
         &self.inputs
     }
@@ -186,47 +204,46 @@ pub struct Error {
 }
 
 impl Error {
-    /// Fails if a fault is fatal; else returns those that every command shows.
-    pub(crate) fn check(
-        mut diagnostics: Vec<Diagnostic>,
-        library: &Library,
-    ) -> Result<Vec<Diagnostic>, Self> {
-        // What had to be guessed is never passed over in silence.
-        let is_guess = |code| {
-            matches!(code, Code::LegacyEncoding | Code::OrphanSubmodule | Code::AmbiguousPath)
-        };
-        diagnostics.retain(|fault| fault.class() <= Class::Conformance || is_guess(fault.code()));
-        crate::diagnostic::tidy(&mut diagnostics);
-        if diagnostics.iter().any(|diagnostic| diagnostic.class() == Class::Fatal) {
-            return Err(Self { diagnostics, inputs: library.inputs() });
-        }
-        Ok(diagnostics)
-    }
-
-    #[doc(hidden)]
-    pub fn bad_request(message: impl Into<String>) -> Self {
-        Self::of(Diagnostic::unplaced(Code::BadRequest, message))
-    }
-
-    pub(crate) fn of(fault: Diagnostic) -> Self {
-        Self { diagnostics: vec![fault], inputs: Vec::new() }
-    }
-
     /// Every error and warning, in the order of their places.
     pub fn diagnostics(&self) -> &[Diagnostic] {
         &self.diagnostics
     }
 
     /// The files that were read and the folders that were searched.
-    #[doc(hidden)]
     pub fn inputs(&self) -> &[PathBuf] {
         &self.inputs
     }
 
     /// Whether the request is at fault, not a module: it names something that does not exist.
-    #[doc(hidden)]
     pub fn is_bad_request(&self) -> bool {
         self.diagnostics.iter().any(|diagnostic| diagnostic.code() == Code::BadRequest)
+    }
+}
+
+/// Fails if a fault is fatal; else returns those that every command shows.
+pub fn fail_if_fatal(
+    mut diagnostics: Vec<Diagnostic>,
+    library: &Library,
+) -> Result<Vec<Diagnostic>, Error> {
+    // What had to be guessed is never passed over in silence.
+    let is_guess =
+        |code| matches!(code, Code::LegacyEncoding | Code::OrphanSubmodule | Code::AmbiguousPath);
+    diagnostics.retain(|fault| fault.class() <= Class::Conformance || is_guess(fault.code()));
+    crate::diagnostic::tidy(&mut diagnostics);
+    if diagnostics.iter().any(|diagnostic| diagnostic.class() == Class::Fatal) {
+        return Err(Error { diagnostics, inputs: library.inputs() });
+    }
+    Ok(diagnostics)
+}
+
+/// The request names something that does not exist.
+pub fn bad_request(message: impl Into<String>) -> Error {
+    Diagnostic::unplaced(Code::BadRequest, message).into()
+}
+
+impl From<Diagnostic> for Error {
+    fn from(fault: Diagnostic) -> Self {
+        Self { diagnostics: vec![fault], inputs: Vec::new() }
     }
 }
 

@@ -7,34 +7,42 @@
 //! # Ok::<(), yang_parser::Error>(())
 //! ```
 
-mod compat;
 mod compiler;
 mod diagnostic;
-mod diagram;
-mod extract;
-mod lint;
+// What is `pub` in the three stages is so for `__private` alone.
+#[allow(missing_docs)]
+mod library;
+mod module_text;
 mod parallel;
+#[allow(missing_docs)]
 mod resolve;
 mod settings;
 mod source;
+mod statements;
+#[allow(missing_docs)]
 mod syntax;
 
 pub use compiler::{Compilation, Compiler, Error};
 pub use diagnostic::{Class, Code, Diagnostic, Label, Level};
-#[doc(hidden)]
-pub use parallel::parallel_map;
-#[doc(hidden)]
-pub use settings::Settings;
-pub use source::ModuleText;
+pub use module_text::ModuleText;
+pub use settings::LintLevel;
+pub use source::Span;
+pub use statements::{ParsedFile, Statement};
 pub use yang_schema::{self as schema, Schema};
 
-/// What the subcommands of `cargo yang` that examine modules are made of. Not a stable interface.
+/// What the generator, the tools and the command need. It changes from version to version.
 #[doc(hidden)]
-pub mod inspect {
-    pub use crate::compat::compare;
-    pub use crate::diagnostic::{explain, plain, plain_snippet};
-    pub use crate::diagram::Diagram;
-    pub use crate::extract::{Extracted, extract};
-    pub use crate::lint::{LintLevel, Linter};
-    pub use crate::source::MAX_FILE_SIZE;
+pub mod __private {
+    pub use crate::compiler::{CompilerSteps, bad_request, fail_if_fatal};
+    pub use crate::diagnostic::{Report, is_always_fatal, lead_with, plain, plain_snippet, tidy};
+    pub use crate::library::document::{Found, modules as modules_in_document};
+    pub use crate::library::{Library, MAX_FILE_SIZE, Tier, Wanted, check_size, decode};
+    pub use crate::parallel::parallel_map;
+    pub use crate::resolve::{
+        Absence, Effort, Model, Purpose, Request, Stmt, Understood, Unit, absent_module, examine,
+    };
+    pub use crate::settings::Settings;
+    pub use crate::statements::public_statement;
+    pub use crate::syntax::argument::{Form, Reference, date_arg, prefixes_in};
+    pub use crate::syntax::{File, Keyword};
 }

@@ -1,18 +1,29 @@
 //! `[package.metadata.yang]` in `Cargo.toml`, which the command and `build.rs` share.
-#![allow(missing_docs)]
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
-use crate::lint::LintLevel;
-use crate::source::Wanted;
-use crate::{Compiler, Error};
+use crate::compiler::{Compiler, Error, bad_request};
+use crate::library::Wanted;
+
+/// What a linter does with a kind of finding.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum LintLevel {
+    /// Not to show it.
+    Allow,
+    /// To show it.
+    Warn,
+    /// To fail on it.
+    Deny,
+}
 
 /// The table's keys. Paths have been made relative to the working folder.
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+#[allow(missing_docs)]
 pub struct Settings {
     pub search_paths: Vec<PathBuf>,
     pub prefer: Vec<PathBuf>,
@@ -55,9 +66,10 @@ impl Settings {
             .map_or(Ok(Self::default()), |found| Self::read(&found))
     }
 
+    /// Those of a manifest.
     pub fn read(manifest: &Path) -> Result<Self, Error> {
         let refuse = |error: &dyn std::fmt::Display| {
-            Error::bad_request(format!("cannot read `{}`: {error}", manifest.display()))
+            bad_request(format!("cannot read `{}`: {error}", manifest.display()))
         };
         let text = std::fs::read_to_string(manifest).map_err(|error| refuse(&error))?;
         let parsed: Manifest = toml::from_str(&text).map_err(|error| refuse(&error))?;

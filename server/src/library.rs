@@ -47,7 +47,7 @@ pub(crate) fn features<'s>(
         (has_with_defaults(datastores.schema()), is_implemented(module));
     let works = move |name: &str| match module.name() {
         "ietf-netconf" if name == "startup" => has_startup,
-        "ietf-netconf" => yang_modules::SERVER_FEATURES.contains(&name),
+        "ietf-netconf" => yang_modules::__private::SERVER_FEATURES.contains(&name),
         "ietf-netconf-nmda" if name == "with-defaults" => has_with_defaults,
         _ => is_implemented,
     };

@@ -25,6 +25,7 @@ documents! {
     encoding "../../docs/encoding.md"
     data "../../docs/data.md"
     schema "../../docs/schema.md"
+    tools "../../docs/tools.md"
     datastores "../../docs/datastores.md"
     storage "../../docs/storage.md"
 }

@@ -54,44 +54,45 @@ pub const MODULES: &[Module] = bundle! {
     "notifications" @ "2008-07-14",
 };
 
-/// The modules of RFCs that `yang-server` serves beside those of a device.
+/// What the compiler and the server agree on. It changes from version to version.
 #[doc(hidden)]
-pub const SERVER_MODULES: &[&str] = &[
-    "ietf-datastores",
-    "ietf-netconf",
-    "ietf-netconf-acm",
-    "ietf-netconf-monitoring",
-    "ietf-netconf-nmda",
-    "ietf-netconf-with-defaults",
-    "ietf-nmda-compare",
-    "ietf-origin",
-    "ietf-restconf-monitoring",
-    "ietf-yang-library",
-    "nc-notifications",
-    "notifications",
-];
+pub mod __private {
+    /// The modules of RFCs that `yang-server` serves beside those of a device.
+    pub const SERVER_MODULES: &[&str] = &[
+        "ietf-datastores",
+        "ietf-netconf",
+        "ietf-netconf-acm",
+        "ietf-netconf-monitoring",
+        "ietf-netconf-nmda",
+        "ietf-netconf-with-defaults",
+        "ietf-nmda-compare",
+        "ietf-origin",
+        "ietf-restconf-monitoring",
+        "ietf-yang-library",
+        "nc-notifications",
+        "notifications",
+    ];
 
-/// Those that it serves for Internet-Drafts.
-#[doc(hidden)]
-pub const SERVER_DRAFTS: &[&str] = &[
-    "cargo-yang-compare-dampening",
-    "ietf-netconf-datastores",
-    "ietf-netconf-ds-diff",
-    "ietf-netconf-with-applied-cfg-metadata",
-    "ietf-yang-opstate-metadata",
-];
+    /// Those that it serves for Internet-Drafts.
+    pub const SERVER_DRAFTS: &[&str] = &[
+        "cargo-yang-compare-dampening",
+        "ietf-netconf-datastores",
+        "ietf-netconf-ds-diff",
+        "ietf-netconf-with-applied-cfg-metadata",
+        "ietf-yang-opstate-metadata",
+    ];
 
-/// The features of `ietf-netconf` that `yang-server` serves: all but `url`.
-#[doc(hidden)]
-pub const SERVER_FEATURES: &[&str] = &[
-    "candidate",
-    "confirmed-commit",
-    "rollback-on-error",
-    "startup",
-    "validate",
-    "writable-running",
-    "xpath",
-];
+    /// The features of `ietf-netconf` that `yang-server` serves: all but `url`.
+    pub const SERVER_FEATURES: &[&str] = &[
+        "candidate",
+        "confirmed-commit",
+        "rollback-on-error",
+        "startup",
+        "validate",
+        "writable-running",
+        "xpath",
+    ];
+}
 
 #[cfg(test)]
 mod tests {

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use yang_codegen::Builder;
+use yang_codegen::__private::builder;
 
 use crate::modules::{self, ModuleOptions};
 use crate::outcome::{self, Failure, Outcome};
@@ -60,7 +60,7 @@ impl Generate {
         settings.drop.extend(self.drop);
         settings.derives.extend(self.derives);
         settings.config_only |= self.config_only;
-        let builder = Builder::from_settings(modules::compiler(settings.clone())?, &settings);
+        let builder = builder(modules::compiler(settings.clone())?, &settings);
         let output = progress::during("Generating", || builder.render())?;
         outcome::show(output.warnings());
         if !self.check {

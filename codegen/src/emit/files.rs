@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use proc_macro2::TokenStream;
 use quote::quote;
-use yang_parser::parallel_map;
+use yang_parser::__private::parallel_map;
 
 use super::{Derives, Emitter, docs, embed, ident};
 use crate::Error;

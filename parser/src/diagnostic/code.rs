@@ -19,8 +19,9 @@ pub enum Class {
 }
 
 impl Class {
-    pub(crate) const ALL: [Self; 5] =
-        [Self::Fatal, Self::Conformance, Self::Warning, Self::Ietf, Self::Compatibility];
+    /// Every class, the gravest first.
+    pub const ALL: &[Self] =
+        &[Self::Fatal, Self::Conformance, Self::Warning, Self::Ietf, Self::Compatibility];
 
     /// Its stable name, such as `conformance`.
     pub fn name(self) -> &'static str {
@@ -41,30 +42,32 @@ macro_rules! codes {
         #[non_exhaustive]
         pub enum Code {
             $($(#[doc = $summary] $variant,)*)*
+            /// A rule of the user's own is broken. [`Diagnostic::name`](crate::Diagnostic::name) says which.
+            Custom,
         }
 
         impl Code {
-            #[doc(hidden)]
+            /// Every code but [`Custom`](Self::Custom).
             pub const ALL: &[Self] = &[$($(Self::$variant,)*)*];
 
             /// What it means, in one sentence.
             pub fn summary(self) -> &'static str {
-                match self { $($(Self::$variant => $summary,)*)* }
+                match self { $($(Self::$variant => $summary,)*)* Self::Custom => "A rule of the user's own is broken." }
             }
 
             /// Its stable name, such as `unknown-type`.
             pub fn name(self) -> &'static str {
-                match self { $($(Self::$variant => $name,)*)* }
+                match self { $($(Self::$variant => $name,)*)* Self::Custom => "custom" }
             }
 
             /// How much it matters. One fault can matter less: see [`Diagnostic::class`](crate::Diagnostic::class).
             pub fn class(self) -> Class {
-                match self { $($(Self::$variant => Class::$class,)*)* }
+                match self { $($(Self::$variant => Class::$class,)*)* Self::Custom => Class::Warning }
             }
 
             /// Where its rule stands, such as `RFC 7950 7.8.2`.
             pub fn rule(self) -> Option<&'static str> {
-                let rule = match self { $($(Self::$variant => $rule,)*)* };
+                let rule = match self { $($(Self::$variant => $rule,)*)* Self::Custom => "" };
                 (!rule.is_empty()).then_some(rule)
             }
         }
@@ -193,19 +196,14 @@ codes! {
     }
 }
 
-impl Code {
-    /// Whether a fault is fatal wherever it stands, as the statements round it are not certain.
-    pub(crate) fn is_always_fatal(self) -> bool {
-        use Code::*;
-        matches!(
-            self,
-            BadRequest | Unreadable | LimitExceeded | Syntax | PastedCharacter | InvalidYin
-        )
-    }
-}
-
 impl fmt::Display for Code {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.name())
     }
+}
+
+/// Whether a fault is fatal wherever it stands, as the statements round it are not certain.
+pub fn is_always_fatal(code: Code) -> bool {
+    use Code::*;
+    matches!(code, BadRequest | Unreadable | LimitExceeded | Syntax | PastedCharacter | InvalidYin)
 }

@@ -1,21 +1,18 @@
 //! Faults in modules, as data.
 
 mod code;
-mod explain;
 mod plain;
 mod render;
 
-use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
 use yang_schema::raw::ModuleId;
 
-pub use code::{Class, Code};
-pub use explain::explain;
+pub use code::{Class, Code, is_always_fatal};
 pub use plain::{plain, plain_snippet};
 
-use crate::source::Source;
+use crate::source::Span;
 
 /// After this many faults, no time goes into guessing what was meant.
 const FLOOD: usize = 500;
@@ -38,6 +35,8 @@ pub enum Level {
 #[derive(Clone)]
 pub struct Diagnostic {
     code: Code,
+    /// That of the code, or of a custom rule.
+    name: &'static str,
     class: Class,
     level: Level,
     message: String,
@@ -55,22 +54,9 @@ pub struct Label {
     message: String,
 }
 
-/// A stretch of a source file.
-#[derive(Clone)]
-pub(crate) struct Span {
-    pub(crate) source: Arc<Source>,
-    pub(crate) range: Range<usize>,
-}
-
-impl PartialEq for Span {
-    fn eq(&self, other: &Self) -> bool {
-        self.range == other.range && Arc::ptr_eq(&self.source, &other.source)
-    }
-}
-
 impl Diagnostic {
     /// A fault that has no place in a module.
-    pub(crate) fn unplaced(code: Code, message: impl Into<String>) -> Self {
+    pub fn unplaced(code: Code, message: impl Into<String>) -> Self {
         let level = match (code, code.class()) {
             (Code::ChangedCondition | Code::ChangedImport | Code::AddedState, _) => Level::Warning,
             (_, Class::Fatal | Class::Compatibility) => Level::Error,
@@ -78,13 +64,29 @@ impl Diagnostic {
         };
         let message = plain(message.into()).into();
         let (class, labels) = (code.class(), Vec::new());
-        Self { code, class, level, message, labels, help: None, is_in_flood: false, lacking: None }
+        Self {
+            code,
+            name: code.name(),
+            class,
+            level,
+            message,
+            labels,
+            help: None,
+            is_in_flood: false,
+            lacking: None,
+        }
     }
 
-    pub(crate) fn new(code: Code, span: Span, message: impl Into<String>) -> Self {
+    /// A fault at a place, with the level that is usual for its code.
+    pub fn new(code: Code, span: Span, message: impl Into<String>) -> Self {
         let mut diagnostic = Self::unplaced(code, message);
         diagnostic.label(span, "");
         diagnostic
+    }
+
+    /// A warning of [`Code::Custom`], from the rule of this name.
+    pub fn custom(rule: &'static str, span: Span, message: impl Into<String>) -> Self {
+        Self { name: rule, ..Self::new(Code::Custom, span, message) }
     }
 
     /// The same fault as one of another kind.
@@ -110,7 +112,8 @@ impl Diagnostic {
         self.labels.iter().map(|label| &label.span)
     }
 
-    pub(crate) fn label(&mut self, span: Span, message: impl Into<String>) -> &mut Self {
+    /// Adds a place, and what it has to do with the fault.
+    pub fn label(&mut self, span: Span, message: impl Into<String>) -> &mut Self {
         let span = span.in_original();
         if !self.labels.iter().any(|label| label.span == span) {
             self.labels.push(Label { span, message: plain(message.into()).into() });
@@ -118,34 +121,25 @@ impl Diagnostic {
         self
     }
 
-    #[doc(hidden)]
+    /// The same fault as an error or as a warning.
+    #[must_use]
     pub fn at_level(self, level: Level) -> Self {
         Self { level, ..self }
     }
 
-    /// Puts the first place that `wanted` accepts in front. Returns whether there is one.
-    pub(crate) fn lead_with(&mut self, wanted: impl Fn(&Span) -> bool) -> bool {
-        let Some(at) = self.labels.iter().position(|label| wanted(&label.span)) else {
-            return false;
-        };
-        if at > 0 {
-            self.labels[..=at].rotate_right(1);
-            self.labels[1].message = "it shows here".into();
-        }
-        true
-    }
-
-    pub(crate) fn span(&self) -> Option<&Span> {
+    /// The place of the fault itself.
+    pub fn span(&self) -> Option<&Span> {
         self.labels.first().map(|label| &label.span)
     }
 
-    pub(crate) fn advise(&mut self, help: impl Into<String>) -> &mut Self {
+    /// Says how it might be mended.
+    pub fn advise(&mut self, help: impl Into<String>) -> &mut Self {
         self.help = Some(plain(help.into()).into());
         self
     }
 
     /// Suggests the candidate that `written` is most likely a misspelling of.
-    pub(crate) fn suggest<S: AsRef<str>>(
+    pub fn suggest<S: AsRef<str>>(
         &mut self,
         written: &str,
         candidates: impl IntoIterator<Item = S>,
@@ -169,6 +163,11 @@ impl Diagnostic {
     /// The kind of fault.
     pub fn code(&self) -> Code {
         self.code
+    }
+
+    /// The name of its code, or of the rule if the code is [`Code::Custom`].
+    pub fn name(&self) -> &'static str {
+        self.name
     }
 
     /// How much it matters: as much as its code, but [`Class::Conformance`] for a fault of a fatal
@@ -205,17 +204,17 @@ impl Diagnostic {
 impl Label {
     /// The file.
     pub fn file(&self) -> &Path {
-        &self.span.source.path
+        self.span.file()
     }
 
     /// The line and the column, in characters, of its first character. Both count from 1.
     pub fn start(&self) -> (usize, usize) {
-        self.span.source.position(self.span.range.start)
+        self.span.start()
     }
 
     /// The line and column just after its last character.
     pub fn end(&self) -> (usize, usize) {
-        self.span.source.position(self.span.range.end)
+        self.span.end()
     }
 
     /// What this place has to do with the fault. Often empty for the first.
@@ -225,7 +224,8 @@ impl Label {
 }
 
 /// Collects diagnostics.
-pub(crate) trait Report {
+#[allow(missing_docs)]
+pub trait Report {
     fn add(&mut self, diagnostic: Diagnostic) -> &mut Diagnostic;
 
     fn is_flooded(&self) -> bool;
@@ -270,15 +270,35 @@ fn drop_repeats(diagnostics: &mut Vec<Diagnostic>) {
     diagnostics.retain(|fault| {
         let place = |label: &Label| (Arc::as_ptr(&label.span.source), label.span.range.start);
         let places: Vec<_> = fault.labels.iter().map(place).collect();
-        seen.insert((fault.code, fault.message.clone(), places))
+        seen.insert((fault.name, fault.message.clone(), places))
     });
 }
 
 /// Sorts by place, and keeps one report of a fault that each use of a grouping repeats.
-pub(crate) fn tidy(diagnostics: &mut Vec<Diagnostic>) {
+pub fn tidy(diagnostics: &mut Vec<Diagnostic>) {
     // Of two reports that differ only in their class, the graver stays.
     diagnostics.sort_by(|a, b| {
-        (a.place(), a.code, &a.message, a.class).cmp(&(b.place(), b.code, &b.message, b.class))
+        (a.place(), a.code, a.name, &a.message, a.class).cmp(&(
+            b.place(),
+            b.code,
+            b.name,
+            &b.message,
+            b.class,
+        ))
     });
-    diagnostics.dedup_by(|a, b| (a.place(), a.code, &a.message) == (b.place(), b.code, &b.message));
+    diagnostics.dedup_by(|a, b| {
+        (a.place(), a.code, a.name, &a.message) == (b.place(), b.code, b.name, &b.message)
+    });
+}
+
+/// Puts the first place that `wanted` accepts in front. Returns whether there is one.
+pub fn lead_with(fault: &mut Diagnostic, wanted: impl Fn(&Span) -> bool) -> bool {
+    let Some(at) = fault.labels.iter().position(|label| wanted(&label.span)) else {
+        return false;
+    };
+    if at > 0 {
+        fault.labels[..=at].rotate_right(1);
+        fault.labels[1].message = "it shows here".into();
+    }
+    true
 }

@@ -20,7 +20,7 @@ impl Diagnostic {
     /// One line: `file:line:column: error[code]: message`.
     pub fn to_short(&self) -> String {
         let place = self.labels.first().map(|label| format!("{label:?}: ")).unwrap_or_default();
-        format!("{place}{}[{}]: {}", self.level, self.code, self.message)
+        format!("{place}{}[{}]: {}", self.level, self.name, self.message)
     }
 
     fn render(&self, renderer: &Renderer) -> String {
@@ -28,7 +28,7 @@ impl Diagnostic {
             Level::Warning => annotate_snippets::Level::WARNING,
             Level::Error => annotate_snippets::Level::ERROR,
         };
-        let mut group = Group::with_title(level.primary_title(&self.message).id(self.code.name()));
+        let mut group = Group::with_title(level.primary_title(&self.message).id(self.name));
         let mut rest: Vec<_> = self.labels.iter().enumerate().collect();
         while let Some(&(_, first)) = rest.first() {
             let source = &first.span.source;

@@ -19,26 +19,27 @@ use std::sync::Arc;
 use yang_schema::Schema;
 
 use crate::diagnostic::Diagnostic;
-use crate::source::Library;
+use crate::library::Library;
 use crate::syntax::File;
 
-pub(crate) use link::Unit;
-pub(crate) use names::{Understood, absent_module};
-pub(crate) use rules::{Effort, Sources};
-pub(crate) use tree::Absence;
+pub use link::Unit;
+pub use names::{Understood, absent_module};
+pub use rules::Effort;
+use rules::Sources;
+pub use tree::Absence;
 
 /// A statement in the module that it was linked into.
-pub(crate) type Stmt<'a> = crate::syntax::Statement<'a, link::Unit>;
+pub type Stmt<'a> = crate::syntax::Statement<'a, link::Unit>;
 
-pub(crate) struct Request<'r> {
-    pub(crate) named: &'r [Arc<File>],
+pub struct Request<'r> {
+    pub named: &'r [Arc<File>],
     /// The features to enable, for the modules that do not have them all.
-    pub(crate) features: &'r BTreeMap<String, BTreeSet<String>>,
-    pub(crate) purpose: Purpose,
+    pub features: &'r BTreeMap<String, BTreeSet<String>>,
+    pub purpose: Purpose,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Purpose {
+pub enum Purpose {
     Build,
     /// A submodule may lack its module.
     Draw,
@@ -50,10 +51,10 @@ pub(crate) enum Purpose {
 
 /// The schema with nothing removed from it, and the statements that it was made from.
 #[derive(Clone, Copy)]
-pub(crate) struct Model<'m, 'a> {
-    pub(crate) schema: &'m Schema,
-    pub(crate) sources: &'m Sources<'a>,
-    pub(crate) types: &'m types::Types<'a>,
+pub struct Model<'m, 'a> {
+    pub schema: &'m Schema,
+    pub sources: &'m Sources<'a>,
+    pub types: &'m types::Types<'a>,
 }
 
 /// The schema is of use only if no fault is fatal.
@@ -66,7 +67,7 @@ pub(crate) fn compile(
 }
 
 /// Compiles, and shows `look` the result, whatever its faults.
-pub(crate) fn examine<T>(
+pub fn examine<T>(
     library: &mut Library,
     request: &Request<'_>,
     faults: &mut Vec<Diagnostic>,

@@ -11,8 +11,9 @@ use yang_schema::raw::ModuleId;
 
 use super::link::{self, Linked};
 use super::{Request, build};
-use crate::diagnostic::{Class, Code, Diagnostic, Span};
-use crate::source::Library;
+use crate::diagnostic::{Class, Code, Diagnostic};
+use crate::library::Library;
+use crate::source::Span;
 use crate::syntax::File;
 
 /// How many other revisions are tried for one compilation.

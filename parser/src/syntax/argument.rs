@@ -11,7 +11,7 @@ use yang_schema::lexical::is_identifier;
 
 /// What an argument has to look like. Those that need names resolved count as `Text`.
 #[derive(Clone, Copy)]
-pub(crate) enum Form {
+pub enum Form {
     Nothing,
     Text,
     Identifier,
@@ -28,14 +28,14 @@ pub(crate) enum Form {
 
 /// A name with an optional prefix.
 #[derive(Clone, Copy)]
-pub(crate) struct Reference<'a> {
-    pub(crate) text: &'a str,
-    pub(crate) prefix: Option<&'a str>,
-    pub(crate) name: &'a str,
+pub struct Reference<'a> {
+    pub text: &'a str,
+    pub prefix: Option<&'a str>,
+    pub name: &'a str,
 }
 
 impl<'a> Reference<'a> {
-    pub(crate) fn new(text: &'a str) -> Self {
+    pub fn new(text: &'a str) -> Self {
         let (prefix, name) = text.split_once(':').map_or((None, text), |(p, n)| (Some(p), n));
         Self { text, prefix, name }
     }
@@ -166,7 +166,7 @@ impl<'a> IfFeatureExpr<'a> {
 }
 
 /// Whether the text is `YYYY-MM-DD`, and then whether the calendar has that day.
-pub(crate) fn date_arg(text: &str) -> Option<bool> {
+pub fn date_arg(text: &str) -> Option<bool> {
     let number = |part: &str, digits| {
         let is_digits = part.len() == digits && part.bytes().all(|byte| byte.is_ascii_digit());
         part.parse::<u32>().ok().filter(|_| is_digits)
@@ -196,7 +196,7 @@ pub(crate) fn is_uri(text: &str) -> bool {
 }
 
 /// The word before each colon. In XPath a minus sign may touch it.
-pub(crate) fn prefixes_in(text: &str) -> impl Iterator<Item = &str> {
+pub fn prefixes_in(text: &str) -> impl Iterator<Item = &str> {
     text.match_indices(':').filter_map(|(at, _)| {
         let word =
             text[..at].rsplit(|c: char| !c.is_ascii_alphanumeric() && !"_-.".contains(c)).next()?;

@@ -29,7 +29,7 @@ const BODY: &str = "yang-version? import* include* organization? contact? DOCS r
 macro_rules! keywords {
     ($($variant:ident $name:literal $form:expr, $substatements:literal;)*) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub(crate) enum Keyword {
+        pub enum Keyword {
             $($variant,)*
             /// `prefix:name`, the use of an extension.
             Prefixed,
@@ -37,9 +37,9 @@ macro_rules! keywords {
         }
 
         impl Keyword {
-            pub(crate) const ALL: &[Self] = &[$(Self::$variant),*];
+            pub const ALL: &[Self] = &[$(Self::$variant),*];
 
-            pub(crate) fn named(text: &str) -> Self {
+            pub fn named(text: &str) -> Self {
                 match text {
                     $($name => Self::$variant,)*
                     _ if text.contains(':') => Self::Prefixed,
@@ -47,11 +47,11 @@ macro_rules! keywords {
                 }
             }
 
-            pub(crate) fn name(self) -> &'static str {
+            pub fn name(self) -> &'static str {
                 match self { $(Self::$variant => $name,)* _ => "extension" }
             }
 
-            pub(crate) fn form(self) -> Form {
+            pub fn form(self) -> Form {
                 use Form::*;
                 match self { $(Self::$variant => $form,)* _ => Text }
             }
@@ -214,7 +214,7 @@ impl Keyword {
     }
 
     /// Whether its argument is written for people.
-    pub(crate) fn is_prose(self) -> bool {
+    pub fn is_prose(self) -> bool {
         use Keyword::*;
         matches!(self, Contact | Description | ErrorMessage | Organization | Presence | Reference)
     }

@@ -14,11 +14,11 @@ use std::sync::Arc;
 
 use yang_schema::YangVersion;
 
-pub(crate) use keyword::Keyword;
+pub use keyword::Keyword;
 
 use self::rows::{Packed, Places, Row, Rows};
-use crate::diagnostic::{Diagnostic, Span};
-use crate::source::Source;
+use crate::diagnostic::Diagnostic;
+use crate::source::{Source, Span};
 
 /// How deep statements may nest.
 pub(crate) const MAX_DEPTH: usize = 128;
@@ -29,17 +29,17 @@ pub(crate) fn starts_module(text: &str) -> bool {
 }
 
 /// A parsed file: its statements in document order, which point into its text.
-pub(crate) struct File {
-    pub(crate) source: Arc<Source>,
+pub struct File {
+    pub source: Arc<Source>,
     rows: Rows,
     /// The arguments that differ from their text, through escapes, indentation or `+`.
     cooked: String,
-    pub(crate) faults: Vec<Diagnostic>,
-    pub(crate) is_from_document: bool,
+    pub faults: Vec<Diagnostic>,
+    pub is_from_document: bool,
 }
 
 impl File {
-    pub(crate) fn parse(source: Arc<Source>, faults: Vec<Diagnostic>) -> Self {
+    pub fn parse(source: Arc<Source>, faults: Vec<Diagnostic>) -> Self {
         let mut file = parse::file(source, faults);
         let mut faults = std::mem::take(&mut file.faults);
         if let Some(root) = file.root() {
@@ -49,7 +49,7 @@ impl File {
     }
 
     /// A file of which no statement could be read.
-    pub(crate) fn empty(source: Arc<Source>, faults: Vec<Diagnostic>) -> Self {
+    pub fn empty(source: Arc<Source>, faults: Vec<Diagnostic>) -> Self {
         Self {
             source,
             rows: Rows::default(),
@@ -60,33 +60,42 @@ impl File {
     }
 
     /// The `module` or `submodule` statement.
-    pub(crate) fn root(&self) -> Option<Statement<'_, File>> {
+    pub fn root(&self) -> Option<Statement<'_, File>> {
         let first = (!self.rows.packed.is_empty()).then(|| Statement::at(self, 0));
         first.filter(|root| matches!(root.keyword(), Keyword::Module | Keyword::Submodule))
     }
 
-    pub(crate) fn len(&self) -> usize {
+    /// The part of a file or document that the module takes up.
+    pub fn extent(&self) -> Span {
+        let mut extent = self.source.span_of(&self.source.text).in_original();
+        if !self.is_from_document {
+            extent.range = 0..extent.source.text.len();
+        }
+        extent
+    }
+
+    pub fn len(&self) -> usize {
         self.rows.packed.len()
     }
 
-    pub(crate) fn name(&self) -> &str {
+    pub fn name(&self) -> &str {
         self.root().map_or("", Statement::argument)
     }
 
-    pub(crate) fn is_submodule(&self) -> bool {
+    pub fn is_submodule(&self) -> bool {
         self.root().is_some_and(|root| root.keyword() == Keyword::Submodule)
     }
 
     /// The name of the module that this file is, or is part of.
-    pub(crate) fn module_name(&self) -> &str {
+    pub fn module_name(&self) -> &str {
         self.root().and_then(|root| root.value_of(Keyword::BelongsTo)).unwrap_or(self.name())
     }
 
-    pub(crate) fn revision(&self) -> Option<&str> {
+    pub fn revision(&self) -> Option<&str> {
         self.root()?.all(Keyword::Revision).map(Statement::argument).max()
     }
 
-    pub(crate) fn version(&self) -> YangVersion {
+    pub fn version(&self) -> YangVersion {
         match self.root().and_then(|root| root.value_of(Keyword::YangVersion)) {
             None | Some("1") => YangVersion::V1,
             Some(_) => YangVersion::V1_1,
@@ -101,9 +110,9 @@ impl AsRef<File> for File {
 }
 
 /// A statement of a file. `O` owns the file, so later stages can tell which use of it is meant.
-pub(crate) struct Statement<'a, O> {
-    pub(crate) owner: &'a O,
-    pub(crate) index: u32,
+pub struct Statement<'a, O> {
+    pub owner: &'a O,
+    pub index: u32,
 }
 
 impl<O> Clone for Statement<'_, O> {
@@ -121,7 +130,7 @@ impl<O> PartialEq for Statement<'_, O> {
 }
 
 impl<'a, O: AsRef<File>> Statement<'a, O> {
-    pub(crate) fn at(owner: &'a O, index: u32) -> Self {
+    pub fn at(owner: &'a O, index: u32) -> Self {
         Self { owner, index }
     }
 
@@ -134,12 +143,12 @@ impl<'a, O: AsRef<File>> Statement<'a, O> {
         file.rows.places(self.row(), &file.source.text)
     }
 
-    pub(crate) fn keyword(self) -> Keyword {
+    pub fn keyword(self) -> Keyword {
         self.row().keyword
     }
 
     /// The keyword as written, with its prefix if it is an extension's.
-    pub(crate) fn keyword_text(self) -> &'a str {
+    pub fn keyword_text(self) -> &'a str {
         &self.owner.as_ref().source.text[widen(&self.places().keyword)]
     }
 
@@ -153,7 +162,7 @@ impl<'a, O: AsRef<File>> Statement<'a, O> {
     }
 
     /// The argument's value; empty if there is none.
-    pub(crate) fn argument(self) -> &'a str {
+    pub fn argument(self) -> &'a str {
         let file = self.owner.as_ref();
         value_in(&file.source.text, &file.cooked, &file.rows.value(self.row()))
     }
@@ -162,18 +171,18 @@ impl<'a, O: AsRef<File>> Statement<'a, O> {
         Span { source: self.owner.as_ref().source.clone(), range }
     }
 
-    pub(crate) fn keyword_span(self) -> Span {
+    pub fn keyword_span(self) -> Span {
         self.span_of(widen(&self.places().keyword))
     }
 
     /// The argument, or the keyword if there is none.
-    pub(crate) fn span(self) -> Span {
+    pub fn span(self) -> Span {
         let Places { keyword, argument, .. } = self.places();
         self.span_of(widen(if argument.is_empty() { &keyword } else { &argument }))
     }
 
     /// The place of `part`, a slice of the argument; all of the argument if it is not written so.
-    pub(crate) fn span_within(self, part: &str) -> Span {
+    pub fn span_within(self, part: &str) -> Span {
         let (whole, argument) = (self.span(), self.argument());
         let offset = (part.as_ptr() as usize).wrapping_sub(argument.as_ptr() as usize);
         let Some(before) = argument.get(..offset).filter(|_| !part.is_empty()) else {
@@ -185,15 +194,15 @@ impl<'a, O: AsRef<File>> Statement<'a, O> {
         found.map_or(whole, |start| self.span_of(start..start + part.len()))
     }
 
-    pub(crate) fn parent(self) -> Option<Self> {
+    pub fn parent(self) -> Option<Self> {
         (self.index > 0).then(|| Self::at(self.owner, self.row().parent))
     }
 
-    pub(crate) fn ancestors(self) -> impl Iterator<Item = Self> {
+    pub fn ancestors(self) -> impl Iterator<Item = Self> {
         std::iter::successors(self.parent(), |statement| statement.parent())
     }
 
-    pub(crate) fn children(self) -> impl Iterator<Item = Self> + Clone {
+    pub fn children(self) -> impl Iterator<Item = Self> + Clone {
         let (end, mut next) = (self.row().end, self.index + 1);
         std::iter::from_fn(move || {
             let child = (next < end).then(|| Self::at(self.owner, next))?;
@@ -202,15 +211,15 @@ impl<'a, O: AsRef<File>> Statement<'a, O> {
         })
     }
 
-    pub(crate) fn descendants(self) -> impl Iterator<Item = Self> {
+    pub fn descendants(self) -> impl Iterator<Item = Self> {
         (self.index + 1..self.row().end).map(move |index| Self::at(self.owner, index))
     }
 
-    pub(crate) fn all(self, keyword: Keyword) -> impl Iterator<Item = Self> {
+    pub fn all(self, keyword: Keyword) -> impl Iterator<Item = Self> {
         self.children().filter(move |child| child.keyword() == keyword)
     }
 
-    pub(crate) fn find(self, keyword: Keyword) -> Option<Self> {
+    pub fn find(self, keyword: Keyword) -> Option<Self> {
         self.all(keyword).next()
     }
 
@@ -226,7 +235,7 @@ impl<'a, O: AsRef<File>> Statement<'a, O> {
             && content(self).zip(content(other)).all(|(one, other)| one.reads_like(other))
     }
 
-    pub(crate) fn value_of(self, keyword: Keyword) -> Option<&'a str> {
+    pub fn value_of(self, keyword: Keyword) -> Option<&'a str> {
         self.find(keyword).map(Self::argument)
     }
 }

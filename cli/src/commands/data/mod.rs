@@ -10,10 +10,10 @@ use std::sync::Arc;
 
 use yang_runtime::{Content, Parsed, Reader, Schema, Tree};
 
+use crate::formats::Format;
 use crate::modules::{self, ModuleOptions};
 use crate::outcome::{Failure, Outcome};
 use crate::progress;
-use crate::report::Format;
 use report::Report;
 
 #[derive(clap::Subcommand)]

@@ -5,11 +5,11 @@ use std::path::Path;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use serde_json::{Value, json};
-use yang_parser::inspect::{plain, plain_snippet};
+use yang_parser::__private::{plain, plain_snippet};
 use yang_runtime::{Error, Finding};
 
+use crate::formats::{Format, Place, Remark, github, sarif};
 use crate::outcome::{self, Failure, Outcome};
-use crate::report::{Format, Place, Remark, github, sarif};
 
 /// How many characters of a line are shown on each side of a fault. A document may be one line.
 const CONTEXT: usize = 60;

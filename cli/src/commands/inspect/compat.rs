@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use yang_parser::{Compiler, Level};
 
-use super::report::Format;
+use crate::formats::Format;
 use crate::modules::ModuleOptions;
 use crate::outcome::{self, Failure, Outcome};
 use crate::progress;
@@ -41,7 +41,7 @@ impl Compat {
         let old = self.old_deviations.iter().fold(old, Compiler::module);
         let new = self.options.compiler(&[self.new])?;
         let new = self.deviations.iter().fold(new, Compiler::module);
-        match progress::during("Comparing", || yang_parser::inspect::compare(&old, &new)) {
+        match progress::during("Comparing", || yang_tools::compare(&old, &new)) {
             Ok(changes) if self.strict => {
                 let errors = changes.into_iter().map(|change| change.at_level(Level::Error));
                 self.format.report(&errors.collect::<Vec<_>>())

@@ -17,7 +17,7 @@ impl Explain {
     pub(crate) fn run(self) -> Outcome {
         let row = |code: &Code| format!("{code:26}{:15}{}\n", code.class().name(), code.summary());
         outcome::print(&match self.code {
-            Some(code) => yang_parser::inspect::explain(&code)?,
+            Some(code) => yang_tools::explain(&code)?,
             None => Code::ALL.iter().map(row).collect(),
         })
     }

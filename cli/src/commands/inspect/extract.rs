@@ -2,6 +2,9 @@
 
 use std::path::PathBuf;
 
+use yang_parser::__private::MAX_FILE_SIZE;
+use yang_tools::{Extraction, extract};
+
 use crate::modules;
 use crate::outcome::{self, Failure, Outcome};
 
@@ -19,8 +22,8 @@ pub(crate) struct Extract {
 
 impl Extract {
     pub(crate) fn run(self) -> Outcome {
-        let content = modules::read(&self.document, yang_parser::inspect::MAX_FILE_SIZE)?;
-        let (modules, faults) = yang_parser::inspect::extract(&self.document, content);
+        let content = modules::read(&self.document, MAX_FILE_SIZE)?;
+        let Extraction { modules, faults, .. } = extract(&self.document, content);
         outcome::show(&faults);
         for module in modules {
             let path = self.output.join(&module.file_name);
@@ -31,6 +34,6 @@ impl Extract {
             })?;
             outcome::print(&format!("{}\n", path.display()))?;
         }
-        super::report::verdict(&faults)
+        super::diagnostics::verdict(&faults)
     }
 }

@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use clap::{Arg, ArgAction, ArgMatches, Command};
-use yang_parser::inspect::{LintLevel, Linter};
+use yang_tools::{LintLevel, Linter};
 
-use super::report::Format;
+use crate::formats::Format;
 use crate::modules::{self, ModuleOptions};
 use crate::outcome::Outcome;
 use crate::progress;

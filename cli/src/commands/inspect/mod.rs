@@ -1,10 +1,10 @@
 //! The subcommands that examine modules.
 
 mod compat;
+mod diagnostics;
 mod explain;
 mod extract;
 mod lint;
-mod report;
 mod tree;
 
 use crate::outcome::Outcome;

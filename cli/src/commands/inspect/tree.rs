@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use yang_parser::inspect::Diagram;
+use yang_tools::Diagram;
 
 use crate::modules::ModuleOptions;
 use crate::outcome::{self, Outcome};
@@ -38,17 +38,19 @@ pub(crate) struct Tree {
 impl Tree {
     pub(crate) fn run(self) -> Outcome {
         let compiler = self.options.compiler(&self.modules)?;
-        let mut diagram = Diagram::default();
-        (diagram.path, diagram.depth) = (self.path, self.depth.map(NonZeroUsize::get));
-        (diagram.groupings, diagram.structures) = (self.groupings, self.structures);
-        diagram.mount_points = self.mount_points;
-        let (text, warnings) = progress::during("Compiling modules", || diagram.draw(&compiler))?;
-        outcome::show(&warnings);
-        if text.is_empty() {
+        let diagram = Diagram::new()
+            .groupings(self.groupings)
+            .structures(self.structures)
+            .mount_points(self.mount_points);
+        let diagram = self.path.into_iter().fold(diagram, Diagram::path);
+        let diagram = self.depth.into_iter().map(NonZeroUsize::get).fold(diagram, Diagram::depth);
+        let drawing = progress::during("Compiling modules", || diagram.draw(&compiler))?;
+        outcome::show(drawing.warnings());
+        if drawing.text().is_empty() {
             outcome::note(
                 "note: there is no node to draw; `--groupings` and `--structures` show more",
             );
         }
-        outcome::print(&text)
+        outcome::print(drawing.text())
     }
 }

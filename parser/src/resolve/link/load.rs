@@ -7,7 +7,8 @@ use yang_schema::YangVersion;
 use yang_schema::lexical::is_identifier;
 
 use crate::diagnostic::{Code, Diagnostic, Report};
-use crate::source::{Library, Source};
+use crate::library::Library;
+use crate::source::Source;
 use crate::syntax::{File, Keyword, Statement};
 
 /// A file with what its `import` and `include` statements were found to mean.

@@ -15,11 +15,11 @@ use self::load::{Loader, Part};
 use super::graph::Dependencies;
 use super::{Purpose, Request, Stmt};
 use crate::diagnostic::{Code, Diagnostic, Report};
-use crate::source::Library;
+use crate::library::Library;
 use crate::syntax::{File, Keyword, Statement, grammar};
 
-pub(crate) struct Linked {
-    pub(crate) units: Vec<Unit>,
+pub struct Linked {
+    pub units: Vec<Unit>,
     /// By name and then newest first, after a placeholder for [`ModuleId::NONE`].
     modules: Vec<LinkedModule>,
     /// The unit of every [`STRIDE`]th statement.
@@ -28,35 +28,35 @@ pub(crate) struct Linked {
 
 const STRIDE: usize = 64;
 
-pub(crate) struct LinkedModule {
+pub struct LinkedModule {
     /// The module's own file, then its submodules.
     units: Range<usize>,
-    pub(crate) is_named: bool,
+    pub is_named: bool,
     /// The revision of this module that owns its nodes and identities.
     pub(crate) principal: ModuleId,
     /// A submodule is missing, so a name that is not found may well be defined.
-    pub(crate) is_incomplete: bool,
+    pub is_incomplete: bool,
 }
 
 /// A file as a part of one module.
-pub(crate) struct Unit {
-    pub(crate) file: Arc<File>,
-    pub(crate) index: usize,
-    pub(crate) module: ModuleId,
-    pub(crate) version: YangVersion,
-    pub(crate) prefixes: Vec<Prefix>,
+pub struct Unit {
+    pub file: Arc<File>,
+    pub index: usize,
+    pub module: ModuleId,
+    pub version: YangVersion,
+    pub prefixes: Vec<Prefix>,
     /// The units that its `include` statements name, with the index of each statement.
-    pub(crate) includes: Vec<(usize, u32)>,
+    pub includes: Vec<(usize, u32)>,
     /// The [`Origin`] of its first statement.
     first: usize,
 }
 
-pub(crate) struct Prefix {
-    pub(crate) name: SmolStr,
+pub struct Prefix {
+    pub name: SmolStr,
     /// `None` if the import failed.
-    pub(crate) module: Option<ModuleId>,
+    pub module: Option<ModuleId>,
     /// The index of the `prefix` statement.
-    pub(crate) statement: u32,
+    pub statement: u32,
 }
 
 impl AsRef<File> for Unit {
@@ -66,18 +66,18 @@ impl AsRef<File> for Unit {
 }
 
 impl Unit {
-    pub(crate) fn root(&self) -> Stmt<'_> {
+    pub fn root(&self) -> Stmt<'_> {
         Stmt::at(self, 0)
     }
 
-    pub(crate) fn prefix(&self, name: &str) -> Option<&Prefix> {
+    pub fn prefix(&self, name: &str) -> Option<&Prefix> {
         self.prefixes.iter().find(|prefix| prefix.name == name)
     }
 }
 
 impl Stmt<'_> {
     /// A number for this statement that no other of the compilation has.
-    pub(crate) fn origin(self) -> Origin {
+    pub fn origin(self) -> Origin {
         Origin::new(self.owner.first + self.index as usize)
     }
 }
@@ -87,25 +87,25 @@ impl Linked {
         (1..self.modules.len()).map(ModuleId::new)
     }
 
-    pub(crate) fn module(&self, id: ModuleId) -> &LinkedModule {
+    pub fn module(&self, id: ModuleId) -> &LinkedModule {
         &self.modules[id.index()]
     }
 
-    pub(crate) fn units_of(&self, id: ModuleId) -> &[Unit] {
+    pub fn units_of(&self, id: ModuleId) -> &[Unit] {
         &self.units[self.module(id).units.clone()]
     }
 
-    pub(crate) fn name(&self, id: ModuleId) -> &str {
+    pub fn name(&self, id: ModuleId) -> &str {
         self.units_of(id).first().map_or("", |unit| unit.file.name())
     }
 
     /// The top-level statements of a module and its submodules.
-    pub(crate) fn body(&self, id: ModuleId) -> impl Iterator<Item = Stmt<'_>> {
+    pub fn body(&self, id: ModuleId) -> impl Iterator<Item = Stmt<'_>> {
         self.units_of(id).iter().flat_map(|unit| unit.root().children())
     }
 
     /// Whether `other` is the file `from`, or one that it includes, directly or not.
-    pub(crate) fn includes(&self, from: &Unit, other: &Unit) -> bool {
+    pub fn includes(&self, from: &Unit, other: &Unit) -> bool {
         if from.index == other.index {
             return true;
         }
@@ -122,7 +122,7 @@ impl Linked {
     }
 
     /// A YANG 1.0 file sees only what it includes (RFC 6020 section 5.1).
-    pub(crate) fn sees(&self, from: &Unit, other: &Unit) -> bool {
+    pub fn sees(&self, from: &Unit, other: &Unit) -> bool {
         let is_direct = || from.includes.iter().any(|&(unit, _)| unit == other.index);
         from.version != YangVersion::V1
             || from.index == other.index
@@ -140,7 +140,7 @@ impl Linked {
     }
 
     /// The files of the modules that were asked for.
-    pub(crate) fn named_units(&self) -> impl Iterator<Item = &Unit> {
+    pub fn named_units(&self) -> impl Iterator<Item = &Unit> {
         self.units.iter().filter(|unit| self.module(unit.module).is_named)
     }
 
@@ -148,7 +148,7 @@ impl Linked {
         self.units.last().map_or(0, |unit| unit.first + unit.file.len())
     }
 
-    pub(crate) fn statement(&self, origin: Origin) -> Stmt<'_> {
+    pub fn statement(&self, origin: Origin) -> Stmt<'_> {
         let mut at = self.unit_at[origin.index() / STRIDE] as usize;
         while self.units.get(at + 1).is_some_and(|next| next.first <= origin.index()) {
             at += 1;

@@ -6,7 +6,7 @@ use crate::syntax::argument::{Form, Reference};
 use crate::syntax::{Keyword, grammar};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Understood {
+pub enum Understood {
     /// RFC 7952.
     Annotation,
     /// RFC 8040 section 8.
@@ -35,14 +35,14 @@ impl Understood {
 
 impl<'a> Names<'a> {
     /// All of these have a meaning only at the top level of a module.
-    pub(crate) fn understood(&self, statement: Stmt<'a>) -> Option<Understood> {
+    pub fn understood(&self, statement: Stmt<'a>) -> Option<Understood> {
         let is_top_level =
             statement.keyword() == Keyword::Prefixed && statement.parent()?.index == 0;
         self.meaning(is_top_level.then(|| self.target(statement))??)
     }
 
     /// A pattern without its anchors, where an older OpenConfig module says that it has such.
-    pub(crate) fn pattern_text(&self, pattern: Stmt<'a>) -> &'a str {
+    pub fn pattern_text(&self, pattern: Stmt<'a>) -> &'a str {
         let mut extensions =
             pattern.owner.root().all(Keyword::Prefixed).filter_map(|s| self.target(s));
         let says_posix = |extension: Stmt<'a>| {

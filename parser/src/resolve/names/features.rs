@@ -119,10 +119,7 @@ fn check_request(
 }
 
 /// The fault of listing features for a module that is not one of `modules`.
-pub(crate) fn absent_module<'m>(
-    name: &str,
-    modules: impl IntoIterator<Item = &'m str>,
-) -> Diagnostic {
+pub fn absent_module<'m>(name: &str, modules: impl IntoIterator<Item = &'m str>) -> Diagnostic {
     let message = format!("features are listed for `{name}`, which is not among the modules");
     let mut fault = Diagnostic::unplaced(Code::BadRequest, message);
     fault.suggest(name, modules);

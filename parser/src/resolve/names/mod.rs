@@ -8,9 +8,9 @@ use foldhash::HashMap;
 use yang_schema::raw::{ModuleId, Origin};
 use yang_schema::{Builtin, Status, YangVersion};
 
-pub(crate) use extensions::Understood;
+pub use extensions::Understood;
 pub(super) use features::Features;
-pub(crate) use features::absent_module;
+pub use features::absent_module;
 
 use super::Stmt;
 use super::graph::Dependencies;
@@ -19,7 +19,7 @@ use crate::diagnostic::{Code, Diagnostic, Report};
 use crate::syntax::argument::{self, IfFeatureExpr, Reference};
 use crate::syntax::{Keyword, grammar};
 
-pub(crate) struct Names<'a> {
+pub struct Names<'a> {
     pub(super) linked: &'a Linked,
     /// The top-level definitions of each module.
     top_level: Vec<HashMap<(Keyword, &'a str), Stmt<'a>>>,
@@ -34,7 +34,7 @@ pub(crate) struct Names<'a> {
 
 impl<'a> Names<'a> {
     /// `None` for a built-in type, and for a reference whose fault has been reported.
-    pub(crate) fn target(&self, reference: Stmt<'a>) -> Option<Stmt<'a>> {
+    pub fn target(&self, reference: Stmt<'a>) -> Option<Stmt<'a>> {
         self.targets.get(&reference.origin()).map(|&target| self.linked.statement(target))
     }
 
@@ -56,7 +56,7 @@ impl<'a> Names<'a> {
     }
 
     /// The statements of a file that mean what YANG says: not those inside other extensions.
-    pub(crate) fn meaningful(&self, unit: &'a Unit) -> Vec<Stmt<'a>> {
+    pub fn meaningful(&self, unit: &'a Unit) -> Vec<Stmt<'a>> {
         let (mut all, mut pending) = (Vec::new(), vec![unit.root()]);
         while let Some(statement) = pending.pop() {
             all.push(statement);
@@ -113,7 +113,7 @@ impl<'a> Stmt<'a> {
     }
 
     /// The status that this statement gives itself.
-    pub(crate) fn status(self) -> Status {
+    pub fn status(self) -> Status {
         self.find(Keyword::Status).map_or(Status::Current, Self::as_status)
     }
 

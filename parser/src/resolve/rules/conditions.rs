@@ -14,7 +14,7 @@ type Feature = (String, String);
 
 /// That all of some `if-feature` statements hold.
 #[derive(Clone, Default)]
-pub(crate) struct Formula(Vec<Term>);
+pub struct Formula(Vec<Term>);
 
 #[derive(Clone, PartialEq)]
 enum Term {
@@ -25,13 +25,13 @@ enum Term {
 }
 
 impl<'a> Sources<'a> {
-    pub(crate) fn formula(&self, conditions: impl IntoIterator<Item = Stmt<'a>>) -> Formula {
+    pub fn formula(&self, conditions: impl IntoIterator<Item = Stmt<'a>>) -> Formula {
         let term = |s: Stmt<'a>| Some(self.term(s, &IfFeatureExpr::parse(s.argument())?));
         Formula(conditions.into_iter().filter_map(term).collect())
     }
 
     /// The formula, and that each feature in it needs those that its definition names.
-    pub(crate) fn with_dependencies(&self, mut formula: Formula) -> Formula {
+    pub fn with_dependencies(&self, mut formula: Formula) -> Formula {
         let (mut done, mut at) = (BTreeSet::new(), 0);
         // Past the limit, more of them would not help to tell.
         while let Some(term) = formula.0.get(at).filter(|_| done.len() <= MAX_FEATURES) {
@@ -70,7 +70,7 @@ impl<'a> Sources<'a> {
 
 impl Formula {
     /// Whether `other` holds wherever this does; `None` if there are too many features to tell.
-    pub(crate) fn implies(&self, other: &Formula) -> Option<bool> {
+    pub fn implies(&self, other: &Formula) -> Option<bool> {
         let open: Vec<_> = other.0.iter().filter(|term| !self.0.contains(term)).collect();
         if open.is_empty() {
             return Some(true);
@@ -88,7 +88,7 @@ impl Formula {
     }
 
     /// Whether it holds where exactly the features that `is_on` accepts are enabled.
-    pub(crate) fn holds(&self, is_on: impl Fn(&str, &str) -> bool) -> bool {
+    pub fn holds(&self, is_on: impl Fn(&str, &str) -> bool) -> bool {
         self.0.iter().all(|term| term.holds(&|(module, name)| is_on(module, name)))
     }
 }

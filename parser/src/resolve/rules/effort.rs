@@ -9,19 +9,19 @@ use crate::diagnostic::{Code, Diagnostic, Report};
 const MAX_VISITS: usize = 20_000_000;
 
 #[derive(Default)]
-pub(crate) struct Effort {
+pub struct Effort {
     visits: usize,
 }
 
 impl Effort {
-    pub(crate) fn count(&mut self, event: &Event<'_, '_>) {
+    pub fn count(&mut self, event: &Event<'_, '_>) {
         if let Event::Step { to, .. } = event {
             self.visits += to.len();
         }
     }
 
     /// Whether the limit has been passed, which is then reported at `expression`.
-    pub(crate) fn is_spent(&self, expression: Stmt<'_>, faults: &mut Vec<Diagnostic>) -> bool {
+    pub fn is_spent(&self, expression: Stmt<'_>, faults: &mut Vec<Diagnostic>) -> bool {
         if self.visits > MAX_VISITS {
             let message =
                 format!("the XPath expressions reach more than {MAX_VISITS} schema nodes");

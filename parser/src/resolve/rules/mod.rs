@@ -18,7 +18,7 @@ use foldhash::HashMap;
 use yang_schema::raw::{self, Definition, DefinitionId, DraftNode, NodeId, Origin, Strings};
 use yang_schema::{Node, Schema};
 
-pub(crate) use effort::Effort;
+pub use effort::Effort;
 
 use super::context::Context;
 use super::link::Linked;
@@ -27,7 +27,7 @@ use super::tree::{Absence, Draft, DraftId, Tree};
 use super::types::Types;
 use super::{Model, Stmt};
 use crate::diagnostic::{Code, Diagnostic, Report};
-use crate::parallel_map;
+use crate::parallel::parallel_map;
 use crate::syntax::Keyword;
 
 /// Checking fewer nodes takes less time than starting a thread.
@@ -42,9 +42,9 @@ pub(super) struct Resolved<'a> {
 }
 
 /// Leads from a node back to the statements that it was made from.
-pub(crate) struct Sources<'a> {
-    pub(crate) linked: &'a Linked,
-    pub(crate) names: &'a Names<'a>,
+pub struct Sources<'a> {
+    pub linked: &'a Linked,
+    pub names: &'a Names<'a>,
     tree: Tree<'a>,
     draft_of: Vec<DraftId>,
     /// For the drafts that top-level augments target or add.
@@ -142,21 +142,21 @@ impl<'a> Sources<'a> {
     }
 
     /// An implicit case has the statement of its child, an implicit input that of its operation.
-    pub(crate) fn statement(&self, node: Node<'_>) -> Option<Stmt<'a>> {
+    pub fn statement(&self, node: Node<'_>) -> Option<Stmt<'a>> {
         self.tree.statement(self.draft_id(node))
     }
 
-    pub(crate) fn is_implicit(&self, node: Node<'_>) -> bool {
+    pub fn is_implicit(&self, node: Node<'_>) -> bool {
         self.draft(node).is_implicit
     }
 
     /// The `uses` and `augment` statements that brought a node in, innermost first.
-    pub(crate) fn brought_by(&self, node: Node<'_>) -> impl Iterator<Item = Stmt<'a>> {
+    pub fn brought_by(&self, node: Node<'_>) -> impl Iterator<Item = Stmt<'a>> {
         self.tree.brought_by(self.draft_id(node))
     }
 
     /// Each top-level augment, with its target and the nodes that it adds.
-    pub(crate) fn augments<'s>(
+    pub fn augments<'s>(
         &self,
         schema: &'s Schema,
     ) -> impl Iterator<Item = (Stmt<'a>, Node<'s>, Vec<Node<'s>>)> {
@@ -166,7 +166,7 @@ impl<'a> Sources<'a> {
     }
 
     /// The node that makes this one a mandatory node (RFC 7950 section 3), if it is one.
-    pub(crate) fn mandatory<'s>(&self, node: Node<'s>) -> Option<Node<'s>> {
+    pub fn mandatory<'s>(&self, node: Node<'s>) -> Option<Node<'s>> {
         if self.absence(node) == Some(Absence::Deviation) {
             None
         } else if node.is_non_presence_container() {
@@ -194,11 +194,11 @@ impl<'a> Sources<'a> {
     }
 
     /// Its status, or a more outdated one of an ancestor.
-    pub(crate) fn status(&self, node: Node<'_>) -> yang_schema::Status {
+    pub fn status(&self, node: Node<'_>) -> yang_schema::Status {
         node.ancestors().map(Node::status).fold(node.status(), Ord::max)
     }
 
-    pub(crate) fn absence(&self, node: Node<'_>) -> Option<Absence> {
+    pub fn absence(&self, node: Node<'_>) -> Option<Absence> {
         self.absence[node.id().index()]
     }
 
@@ -214,7 +214,7 @@ impl<'a> Sources<'a> {
     }
 
     /// Whether a deviation of this module removes the node, or changes a property of it.
-    pub(crate) fn is_deviated_by(&self, node: Node<'_>, module: raw::ModuleId) -> bool {
+    pub fn is_deviated_by(&self, node: Node<'_>, module: raw::ModuleId) -> bool {
         self.tree.deviated.contains(&(self.draft_id(node), module))
     }
 
@@ -223,27 +223,23 @@ impl<'a> Sources<'a> {
     }
 
     /// Whether a child that is not found may be missing through a fault that has been reported.
-    pub(crate) fn is_incomplete(&self, node: Node<'_>) -> bool {
+    pub fn is_incomplete(&self, node: Node<'_>) -> bool {
         self.lacks_children(node)
             || node.children().any(|child| is_choice_or_case(child) && self.is_incomplete(child))
     }
 
-    pub(crate) fn properties(
-        &self,
-        node: Node<'_>,
-        keyword: Keyword,
-    ) -> impl Iterator<Item = Stmt<'a>> {
+    pub fn properties(&self, node: Node<'_>, keyword: Keyword) -> impl Iterator<Item = Stmt<'a>> {
         self.tree
             .properties(self.draft_id(node))
             .filter(move |property| property.keyword() == keyword)
     }
 
-    pub(crate) fn property(&self, node: Node<'_>, keyword: Keyword) -> Option<Stmt<'a>> {
+    pub fn property(&self, node: Node<'_>, keyword: Keyword) -> Option<Stmt<'a>> {
         self.tree.property(self.draft_id(node), keyword)
     }
 
     /// Reports a fault of a node, at `place` or else at the node's own statement.
-    pub(crate) fn report<'f>(
+    pub fn report<'f>(
         &self,
         faults: &'f mut Vec<Diagnostic>,
         code: Code,
@@ -270,7 +266,7 @@ impl<'a> Sources<'a> {
         }
     }
 
-    pub(crate) fn label(&self, fault: &mut Diagnostic, node: Node<'_>, message: &str) {
+    pub fn label(&self, fault: &mut Diagnostic, node: Node<'_>, message: &str) {
         if let Some(statement) = self.statement(node) {
             fault.label(statement.span(), message);
             self.label_deviations(node, fault);

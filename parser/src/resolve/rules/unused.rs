@@ -6,9 +6,9 @@ use foldhash::{HashMap, HashSet};
 use yang_schema::raw::{Origin, TypeId};
 
 use super::{Resolved, Stmt};
-use crate::diagnostic::{Class, Diagnostic, Span};
+use crate::diagnostic::{Class, Diagnostic, is_always_fatal};
 use crate::resolve::{Purpose, Understood};
-use crate::source::Source;
+use crate::source::{Source, Span};
 use crate::syntax::Keyword;
 use crate::syntax::argument::prefixes_in;
 
@@ -26,7 +26,7 @@ impl Starts {
 }
 
 fn may_be_excused(fault: &Diagnostic) -> bool {
-    fault.class() == Class::Fatal && !fault.code().is_always_fatal() && fault.span().is_some()
+    fault.class() == Class::Fatal && !is_always_fatal(fault.code()) && fault.span().is_some()
 }
 
 impl<'a> Resolved<'a> {

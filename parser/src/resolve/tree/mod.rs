@@ -31,7 +31,7 @@ pub(super) const ROOT: DraftId = 0;
 
 /// Why a node is left out of the finished schema. It is checked all the same.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Absence {
+pub enum Absence {
     Feature,
     Deviation,
     /// It holds a grouping that is expanded only to be checked.

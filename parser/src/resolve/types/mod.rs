@@ -24,7 +24,7 @@ pub(super) const MAX_COPIED: usize = 4_000_000;
 pub(super) const ROW_SIZE: usize = 4;
 
 #[derive(Default)]
-pub(crate) struct Types<'a> {
+pub struct Types<'a> {
     by_statement: HashMap<Origin, TypeId>,
     builtins: HashMap<Builtin, TypeId>,
     /// Patterns that many modules repeat are compiled once.
@@ -64,12 +64,12 @@ impl<'a> Types<'a> {
     }
 
     /// The `default` of the type's nearest typedef that has one.
-    pub(crate) fn default_of(&self, ty: TypeId) -> Option<Stmt<'a>> {
+    pub fn default_of(&self, ty: TypeId) -> Option<Stmt<'a>> {
         self.facts[ty.index()].default
     }
 
     /// Whether a fault in the type has been reported.
-    pub(crate) fn is_faulty(&self, ty: TypeId) -> bool {
+    pub fn is_faulty(&self, ty: TypeId) -> bool {
         self.facts[ty.index()].is_faulty
     }
 
@@ -95,7 +95,7 @@ impl<'a> Types<'a> {
     }
 
     /// The type that a `type` or `typedef` statement was compiled to.
-    pub(crate) fn of(&self, statement: Stmt<'_>) -> Option<TypeId> {
+    pub fn of(&self, statement: Stmt<'_>) -> Option<TypeId> {
         self.by_statement.get(&statement.origin()).copied()
     }
 }

@@ -10,8 +10,8 @@ use super::argument::Form;
 use super::braces::{Layout, Repair};
 use super::token::{self, Quoted};
 use super::{File, Keyword, MAX_DEPTH, Places, Row, Rows, typography};
-use crate::diagnostic::{Code, Diagnostic, Report, Span};
-use crate::source::Source;
+use crate::diagnostic::{Code, Diagnostic, Report};
+use crate::source::{Source, Span};
 
 mod recover;
 

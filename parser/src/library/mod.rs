@@ -1,0 +1,12 @@
+//! Finding files and turning them into YANG text.
+
+mod decode;
+pub(crate) mod document;
+mod search;
+mod wanted;
+mod xml;
+mod yin;
+
+pub use decode::decode;
+pub use search::{Library, MAX_FILE_SIZE, Tier, check_size};
+pub use wanted::Wanted;

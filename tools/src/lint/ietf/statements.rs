@@ -1,0 +1,194 @@
+//! The guidelines that the text of a module shows.
+
+use foldhash::HashMap;
+use yang_parser::__private::{Form, Keyword, Model, Report, Stmt, Unit};
+use yang_parser::{Code, Diagnostic};
+use yang_schema::YangVersion;
+
+/// The prefixes of the names of standard modules.
+const STANDARD: [&str; 2] = ["ietf-", "iana-"];
+const MAX_IDENTIFIER: usize = 64;
+
+fn is_standard(name: &str) -> bool {
+    STANDARD.iter().any(|prefix| name.starts_with(prefix))
+}
+
+pub(super) fn check<'a>(model: Model<'_, 'a>, unit: &'a Unit, faults: &mut Vec<Diagnostic>) {
+    check_names(unit.root(), faults);
+    check_header(unit.root(), faults);
+    check_linkage(model, unit, faults);
+    for statement in model.sources.names.meaningful(unit) {
+        check_description(statement, faults);
+        check_identifier(statement, faults);
+        check_explicit_default(statement, faults);
+        check_construct(statement, faults);
+    }
+}
+
+fn check_names(root: Stmt<'_>, faults: &mut Vec<Diagnostic>) {
+    let name = root.argument();
+    if !is_standard(name) && !name.starts_with("example-") {
+        let message =
+            "the name of a module in an IETF document starts with `ietf-`, `iana-` or `example-`";
+        faults.report(Code::IetfModuleName, root.span(), message);
+    }
+    let wanted = format!("urn:ietf:params:xml:ns:yang:{name}");
+    match root.find(Keyword::Namespace) {
+        Some(namespace) if is_standard(name) && namespace.argument() != wanted => {
+            faults.report(
+                Code::IetfNamespace,
+                namespace.span(),
+                format!("the namespace should be `{wanted}`"),
+            );
+        }
+        Some(namespace) if !is_standard(name) && namespace.argument().starts_with("urn:ietf:") => {
+            faults.report(
+                Code::IetfNamespace,
+                namespace.span(),
+                "`urn:ietf:` is for standard modules",
+            );
+        }
+        _ => {}
+    }
+}
+
+fn check_header(root: Stmt<'_>, faults: &mut Vec<Diagnostic>) {
+    use Keyword::{Contact, Description, Organization, Reference, Revision};
+    for keyword in [Organization, Contact, Description, Revision] {
+        if root.find(keyword).is_none() {
+            let message = format!("the {} has no `{}`", root.keyword_text(), keyword.name());
+            faults.report(Code::IetfHeader, root.span(), message);
+        }
+    }
+    for revision in root.all(Revision).filter(|revision| revision.find(Reference).is_none()) {
+        faults.report(
+            Code::IetfHeader,
+            revision.span(),
+            "this revision has no `reference` to its document",
+        );
+    }
+    if let Some(description) = root.find(Description).filter(|_| is_standard(root.argument())) {
+        let text = description.argument().split_whitespace().collect::<Vec<_>>().join(" ");
+        if !text.contains("Copyright") || !text.contains("IETF Trust") {
+            let message = "the description lacks the copyright notice of the IETF Trust";
+            faults.report(Code::IetfHeader, description.keyword_span(), message);
+        }
+    }
+}
+
+fn check_linkage<'a>(model: Model<'_, 'a>, unit: &'a Unit, faults: &mut Vec<Diagnostic>) {
+    for &(included, statement) in unit.includes.iter().filter(|_| !unit.file.is_submodule()) {
+        let submodule = &model.sources.linked.units[included].file;
+        if let Some(date) = submodule.revision().filter(|&date| Some(date) > unit.file.revision()) {
+            let message = format!(
+                "`{}` has the revision {date}, which is newer than this module",
+                submodule.name()
+            );
+            faults.report(Code::IetfSubmoduleRevision, Stmt::at(unit, statement).span(), message);
+        }
+    }
+    let mut seen = HashMap::default();
+    for statement in unit.root().children() {
+        let (keyword, name) = (statement.keyword(), statement.argument());
+        let first = matches!(keyword, Keyword::Import | Keyword::Deviation)
+            .then(|| seen.insert(name, statement));
+        let (code, message) = match (keyword, first.flatten()) {
+            (Keyword::Import, Some(_)) => (Code::IetfImport, format!("`{name}` is imported twice")),
+            (Keyword::Deviation, Some(_)) => {
+                (Code::IetfConstruct, "one deviation for each target is enough".into())
+            }
+            // An import has no `reference` in YANG 1.0.
+            (Keyword::Import, None)
+                if is_standard(name)
+                    && unit.version != YangVersion::V1
+                    && statement.find(Keyword::Reference).is_none() =>
+            {
+                (Code::IetfImport, format!("the import of `{name}` has no `reference`"))
+            }
+            _ => continue,
+        };
+        let fault = faults.report(code, statement.span(), message);
+        if let Some(first) = first.flatten() {
+            fault.label(first.span(), "the first");
+        }
+    }
+}
+
+fn check_description(statement: Stmt<'_>, faults: &mut Vec<Diagnostic>) {
+    use Keyword::*;
+    let needs_one = match statement.keyword() {
+        Action | Anydata | Anyxml | Augment | Choice | Container | Extension | Feature
+        | Grouping | Identity | Leaf | LeafList | List | Notification | Rpc | Typedef => true,
+        // A restriction only repeats names that are described where they are defined.
+        Enum | Bit => {
+            statement.parent().is_some_and(|ty| matches!(ty.argument(), "enumeration" | "bits"))
+        }
+        _ => false,
+    };
+    if needs_one && statement.value_of(Description).is_none_or(|text| text.trim().is_empty()) {
+        let message = format!(
+            "the {} `{}` has no description",
+            statement.keyword_text(),
+            statement.argument()
+        );
+        faults.report(Code::IetfDescription, statement.span(), message);
+    }
+}
+
+fn check_identifier(statement: Stmt<'_>, faults: &mut Vec<Diagnostic>) {
+    let (keyword, name) = (statement.keyword(), statement.argument());
+    if !matches!(keyword.form(), Form::Identifier)
+        || matches!(keyword, Keyword::Import | Keyword::Include | Keyword::BelongsTo)
+    {
+        return;
+    }
+    if name.len() > MAX_IDENTIFIER {
+        let message = format!(
+            "this identifier has {} characters; tools need only take {MAX_IDENTIFIER}",
+            name.len()
+        );
+        faults.report(Code::IetfIdentifier, statement.span(), message);
+    } else if name.contains(|c: char| c.is_ascii_uppercase() || c == '_') {
+        let message = format!("`{name}` should have only lower-case letters, digits and hyphens");
+        faults.report(Code::IetfIdentifier, statement.span(), message);
+    }
+}
+
+fn check_explicit_default(statement: Stmt<'_>, faults: &mut Vec<Diagnostic>) {
+    use Keyword::*;
+    let is_default = matches!(
+        (statement.keyword(), statement.argument()),
+        (Config, "true")
+            | (Mandatory | YinElement, "false")
+            | (MaxElements, "unbounded")
+            | (MinElements, "0")
+            | (OrderedBy, "system")
+            | (Status, "current")
+    );
+    if is_default && statement.parent().is_some_and(|p| !matches!(p.keyword(), Refine | Deviate)) {
+        let message =
+            format!("`{} {}` is the default", statement.keyword_text(), statement.argument());
+        faults.report(Code::IetfExplicitDefault, statement.span(), message).advise("remove it");
+    }
+}
+
+fn check_construct(statement: Stmt<'_>, faults: &mut Vec<Diagnostic>) {
+    let (unit, mut span) = (statement.owner, statement.keyword_span());
+    let message = match statement.keyword() {
+        Keyword::Anyxml if unit.version != YangVersion::V1 => {
+            "use `anydata`, unless the content is markup (section 4.26.3)"
+        }
+        Keyword::Deviation if is_standard(unit.file.name()) => {
+            "a standard module cannot have deviations (RFC 7950 7.20.3)"
+        }
+        Keyword::Pattern if statement.argument().contains('\\') => {
+            span = statement.span();
+            if !span.text().starts_with('"') {
+                return;
+            }
+            "put a pattern with backslashes in single quotes (section 4.11.2)"
+        }
+        _ => return,
+    };
+    faults.report(Code::IetfConstruct, span, message);
+}
