@@ -12,6 +12,7 @@ mod diagnostic;
 // What is `pub` in the three stages is so for `__private` alone.
 #[allow(missing_docs)]
 mod library;
+mod locate;
 mod module_text;
 mod parallel;
 #[allow(missing_docs)]
@@ -37,6 +38,7 @@ pub mod __private {
     pub use crate::diagnostic::{Report, is_always_fatal, lead_with, plain, plain_snippet, tidy};
     pub use crate::library::document::{Found, modules as modules_in_document};
     pub use crate::library::{Library, MAX_FILE_SIZE, Tier, Wanted, check_size, decode};
+    pub use crate::locate::locate;
     pub use crate::parallel::parallel_map;
     pub use crate::resolve::{
         Absence, Effort, Model, Purpose, Request, Stmt, Understood, Unit, absent_module, examine,

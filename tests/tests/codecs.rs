@@ -12,7 +12,7 @@ const EVERYTHING: &str = r#"{"shop:shop": {
     "queue": "unlimited", "days": "weekday weekend", "size": "small", "size-again": "small",
     "network": "2001:db8::/32", "gateway": "192.0.2.1", "favourite": "/shop:shop/shelf[aisle='a'][level='1']/holds",
     "homegrown": "shop:russet", "tag": ["z", "a", "m"], "@tag": [null, {"shop:note": "second"}],
-    "extra": {"@": {"shop:note": "any"}, "shop:shop": {"cash": 3}},
+    "extra": {"@": {"shop:note": "any"}, "shop": {"cash": 3}},
     "delivery": {},
     "item": [{"@": {"shop:grade": "bad"}, "sku": "B-2", "kind": "shop-extras:lemon", "price": "0.5"}, {"sku": "A-1"}],
     "shelf": [{"aisle": "a", "level": 1, "holds": "B-2"}],
@@ -195,12 +195,12 @@ fn content_without_a_schema_loses_nothing() {
         root.to_json().unwrap(),
         r#"{"shop:shop":{"markup":[1.000000000000000000001,null]}}"#
     );
-    root.shop.markup = Some(AnyData::from_json(r#"{"shop:a":{"b":[1,2]}}"#).unwrap());
+    root.shop.markup = Some(AnyData::from_json(r#"{"a":{"b":[1,2]}}"#).unwrap());
     let xml = root.to_xml().unwrap();
     assert_eq!(xml, shop(r#"<markup><a xmlns="urn:test:shop"><b>1</b><b>2</b></a></markup>"#));
     assert_eq!(
         Root::from_xml(xml).unwrap().to_json().unwrap(),
-        r#"{"shop:shop":{"markup":{"shop:a":{"b":["1","2"]}}}}"#
+        r#"{"shop:shop":{"markup":{"a":{"b":["1","2"]}}}}"#
     );
 }
 

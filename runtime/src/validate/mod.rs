@@ -2,6 +2,7 @@
 
 mod check;
 mod index;
+mod part;
 mod unions;
 mod update;
 
@@ -9,16 +10,15 @@ use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
 
 use check::{Checker, Scope};
-pub(crate) use unions::{later_members, plain_members};
+pub(crate) use unions::later_members;
 use update::Update;
 use yang_schema::{InstanceIdentifier, Node, NodeId, NodeKind, Schema};
 
-use crate::codec::Places;
 use crate::flow::step;
 use crate::tree::{Branch, Child, Index, Indexed, path_of};
 use crate::xpath::analysis::{Analysis, Kind};
 use crate::xpath::{Accessible, Holds, Instance, Judge, Veil};
-use crate::{Content, Error, ErrorTag, Format, Parsed, Reader, Result, Tree};
+use crate::{Content, Error, ErrorTag, Result, Tree};
 
 /// A tree that has been validated. It dereferences to the tree.
 #[derive(Clone)]
@@ -208,46 +208,6 @@ impl Deref for Valid {
 impl std::fmt::Debug for Valid {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_tuple("Valid").field(&self.tree).finish()
-    }
-}
-
-impl Reader {
-    /// Reads a tree and validates it. Errors and warnings have their positions in the document.
-    ///
-    /// With `operational`, a message is also checked against that state.
-    ///
-    /// # Errors
-    ///
-    /// As [`read_tree`](Self::read_tree) and [`Tree::validate`].
-    pub fn validate(
-        &self,
-        schema: &Arc<Schema>,
-        document: impl AsRef<[u8]>,
-        operational: Option<&Tree>,
-    ) -> Result<Parsed<Valid>> {
-        let text = crate::codec::text::decode(document.as_ref())?;
-        let is_json = !self.is_lenient && self.format_of(&text) == Format::Json;
-        let Parsed { value: tree, findings, content } =
-            crate::codec::unions::read_tree(*self, schema, &text, true)?;
-        let located = |mut errors: Vec<Error>| {
-            if !errors.is_empty() {
-                Places::locate(*self, schema, document.as_ref(), &mut errors);
-            }
-            errors
-        };
-        let in_context = operational
-            .filter(|_| tree.message_hops().is_some())
-            .map_or(Ok(()), |state| tree.validate_message(state));
-        match in_context.and_then(|()| tree.validate_as(content, is_json)) {
-            Ok(valid) => Ok(Parsed {
-                value: Valid { warnings: located(valid.warnings.to_vec()).into(), ..valid },
-                findings,
-                content,
-            }),
-            Err(error) => Err(Error::gather(located(error.split().collect()))
-                .err()
-                .unwrap_or_else(no_message)),
-        }
     }
 }
 
