@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use yang_parser::__private::Settings;
 use yang_parser::Compiler;
+use yang_schema::__private::methods::*;
 
 use crate::select::Selection;
 use crate::{Error, Output, emit, plan};

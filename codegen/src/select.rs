@@ -1,6 +1,7 @@
 //! Cuts a schema down to the subtrees that the user wants types for.
 
-use yang_schema::xpath::{Event, Site};
+use yang_schema::__private::methods::*;
+use yang_schema::__private::xpath::{Event, Site};
 use yang_schema::{Node, NodeKind, Schema, Type};
 
 use crate::Error;

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
+use yang_schema::__private::methods::*;
 use yang_schema::{Module, Node, Schema, Type};
 
 use crate::Error;

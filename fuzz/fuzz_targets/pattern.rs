@@ -1,7 +1,7 @@
 //! XSD patterns. The input is a pattern, and a value on each further line.
 #![no_main]
 
-use yang_schema::lexical::Regex;
+use yang_schema::__private::lexical::Regex;
 
 libfuzzer_sys::fuzz_target!(|input: &str| {
     let (text, values) = input.split_once('\n').unwrap_or((input, "a"));

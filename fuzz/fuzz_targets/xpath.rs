@@ -45,7 +45,7 @@ fn select(expression: &str) -> Result<String> {
 }
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    if yang_schema::xpath::parse(text, &|_| Some(yang_schema::raw::ModuleId::NONE)).is_err() {
+    if yang_schema::__private::xpath::parse(text, &|_| Some(yang_schema::__private::raw::ModuleId::NONE)).is_err() {
         return;
     }
     if let (Ok(once), Ok(twice)) = (select(text), select(&format!("({text})[true()] | ({text})"))) {

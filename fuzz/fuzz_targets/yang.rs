@@ -3,6 +3,7 @@
 
 use std::path::Path;
 
+use yang_schema::__private::methods::*;
 use yang_codegen::__private::builder;
 use yang_parser::__private::Settings;
 use yang_parser::{Compiler, Level, Schema};

@@ -1,6 +1,7 @@
 //! The attributes of NETCONF that act as annotations, though no `md:annotation` defines them.
 
-use yang_schema::lexical::{ModuleNames, Notation, Prefixes};
+use yang_schema::__private::lexical::{ModuleNames, Notation, Prefixes};
+use yang_schema::__private::methods::*;
 use yang_schema::{InstanceIdentifier, Node, NodeKind, Predicate, QName, Step, Value};
 
 use crate::{Annotation, Annotations, Error, ErrorTag, Result, Scalar};

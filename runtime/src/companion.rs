@@ -2,6 +2,7 @@
 
 use std::sync::OnceLock;
 
+use yang_schema::__private::methods::*;
 use yang_schema::Schema;
 
 use crate::codec::Outlines;

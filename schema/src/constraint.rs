@@ -2,8 +2,9 @@
 
 use std::fmt;
 
-use crate::lexical::{Prefixes, Qualifier};
+use crate::__private::methods::*;
 use crate::raw::{MustRow, Scope, WhenRow};
+use crate::value::{Prefixes, Qualifier};
 use crate::{Module, Schema, handle};
 
 handle! {
@@ -26,9 +27,16 @@ impl<'s> XPath<'s> {
     pub fn resolve_prefix(self, prefix: &str) -> Option<Module<'s>> {
         Some(self.scope().resolve(prefix)?.of(self.schema))
     }
+}
 
-    #[doc(hidden)]
-    pub fn scope(self) -> &'s Scope {
+/// The prefixes that an expression can use.
+#[allow(missing_docs)]
+pub trait XPathScope<'s> {
+    fn scope(self) -> &'s Scope;
+}
+
+impl<'s> XPathScope<'s> for XPath<'s> {
+    fn scope(self) -> &'s Scope {
         &self.schema.tables.scopes[self.raw().scope.index()]
     }
 }
@@ -40,7 +48,7 @@ impl fmt::Display for XPath<'_> {
 }
 
 impl Scope {
-    #[doc(hidden)]
+    /// The module that a prefix stands for.
     pub fn resolve(&self, prefix: &str) -> Option<crate::raw::ModuleId> {
         self.prefixes.iter().find(|(known, _)| known == prefix).map(|&(_, module)| module)
     }

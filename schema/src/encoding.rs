@@ -2,6 +2,7 @@
 //!
 //! It is not a storage format: only the version that wrote it reads it.
 
+use crate::__private::methods::*;
 use crate::Schema;
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
@@ -19,18 +20,24 @@ fn checksum(bytes: &[u8]) -> [u8; 8] {
     words.chain(rest.iter().map(|&byte| byte.into())).fold(0xcbf2_9ce4_8422_2325, mix).to_le_bytes()
 }
 
-impl Schema {
+/// The form in which a schema travels with generated code.
+#[allow(missing_docs)]
+pub trait Encoding: Sized {
     /// The schema without its descriptions and references.
-    #[doc(hidden)]
-    pub fn encode(&self) -> Vec<u8> {
+    fn encode(&self) -> Vec<u8>;
+
+    fn decode(bytes: &[u8]) -> Result<Self, DecodeError>;
+}
+
+impl Encoding for Schema {
+    fn encode(&self) -> Vec<u8> {
         let mut bytes = postcard::to_stdvec(&(VERSION, &self.tables))
             .expect("postcard writes plain data to a Vec without fail");
         bytes.extend(checksum(&bytes));
         bytes
     }
 
-    #[doc(hidden)]
-    pub fn decode(bytes: &[u8]) -> Result<Self, DecodeError> {
+    fn decode(bytes: &[u8]) -> Result<Self, DecodeError> {
         let (bytes, sum) = bytes.split_last_chunk().ok_or(DecodeError)?;
         let (version, rest) = postcard::take_from_bytes::<&str>(bytes).map_err(|_| DecodeError)?;
         if version != VERSION || checksum(bytes) != *sum {

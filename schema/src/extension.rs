@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::__private::methods::*;
 use crate::raw::ExtensionRow;
 use crate::{Module, QName, Schema, Status, Type, handle};
 

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::__private::methods::*;
 use crate::{Extension, Module, QName, Status, handle};
 
 handle! {

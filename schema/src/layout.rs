@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::__private::methods::*;
 use crate::raw::{DefinitionId, ModuleId, NodeId, NodeRow, Role, Tables};
 use crate::{Node, NodeKind, Schema};
 
@@ -104,10 +105,15 @@ fn flatten(nodes: &[NodeRow], at: usize, data: &mut Vec<NodeId>, messages: &mut 
     }
 }
 
-impl Schema {
+/// Cuts a schema down.
+#[allow(missing_docs)]
+pub trait Prune {
     /// Removes the nodes that `keep` refuses, with their descendants. The root stays.
-    #[doc(hidden)]
-    pub fn retain(&mut self, keep: impl Fn(Node<'_>) -> bool) {
+    fn retain(&mut self, keep: impl Fn(Node<'_>) -> bool);
+}
+
+impl Prune for Schema {
+    fn retain(&mut self, keep: impl Fn(Node<'_>) -> bool) {
         let (mut moved, mut count) = (Vec::<Option<NodeId>>::with_capacity(self.nodes().len()), 0);
         for node in self.nodes() {
             let is_kept = node

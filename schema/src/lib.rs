@@ -11,34 +11,58 @@ mod layout;
 mod module;
 mod node;
 mod pattern;
+mod raw;
 mod schema;
 mod types;
 mod value;
-
-#[doc(hidden)]
-pub mod raw;
-#[doc(hidden)]
-pub mod xpath;
+#[allow(missing_docs)]
+mod xpath;
 
 pub use constraint::{Must, When, XPath};
 pub use extension::{Annotation, Extension};
 pub use identity::Identity;
 pub use module::{Module, YangVersion};
 pub use node::{Node, NodeKind, Status};
-#[doc(hidden)]
-pub use raw::NodeId;
 pub use schema::Schema;
 pub use types::{Builtin, Item, Leafref, Pattern, Range, Type, Typedef};
 pub use value::{Decimal64, InstanceIdentifier, Predicate, QName, Step, Text, Value, ValueError};
 
-/// What the compiler and the codecs need to read values in their own notations.
+/// What the other crates of `cargo yang` need. It changes from version to version.
 #[doc(hidden)]
-pub mod lexical {
-    pub use crate::pattern::{Metered, PatternError, Regex};
-    pub use crate::value::{
-        JsonKind, ModuleNames, Notation, Prefixes, Qualifier, is_identifier, is_yang_char,
-        is_yang_space,
-    };
+pub mod __private {
+    /// The tables behind a schema.
+    pub mod raw {
+        pub use crate::raw::*;
+    }
+
+    /// The syntax trees of XPath.
+    pub mod xpath {
+        pub use crate::xpath::*;
+    }
+
+    /// What the compiler and the codecs need to read values in their own notations.
+    pub mod lexical {
+        pub use crate::pattern::{Metered, PatternError, Regex};
+        pub use crate::value::{
+            JsonKind, ModuleNames, Notation, Prefixes, Qualifier, is_identifier, is_yang_char,
+            is_yang_space,
+        };
+    }
+
+    /// The methods that the public types have for those crates alone.
+    pub mod methods {
+        pub use crate::constraint::XPathScope;
+        pub use crate::encoding::Encoding;
+        pub use crate::layout::Prune;
+        pub use crate::module::ModuleFeatures;
+        pub use crate::node::NodeTables;
+        pub use crate::raw::Handle;
+        pub use crate::schema::SchemaTables;
+        pub use crate::types::AllItems;
+        pub use crate::value::{
+            ConventionalNamespace, KeyNotations, PathNotations, QuickCheck, ValueNotations,
+        };
+    }
 }
 
 /// Defines a copyable view of one row of a [`Schema`] table.
@@ -57,22 +81,25 @@ macro_rules! handle {
             pub fn schema(self) -> &'s $crate::Schema {
                 self.schema
             }
+        }
 
-            #[doc(hidden)]
+        impl<'s> $crate::raw::Handle<'s> for $name<'s> {
+            type Id = $crate::raw::$id;
+            type Row = $crate::raw::$row;
+
             #[inline]
-            pub fn raw_id(self) -> $crate::raw::$id {
+            fn raw_id(self) -> $crate::raw::$id {
                 self.id
             }
 
-            #[doc(hidden)]
             #[inline]
-            pub fn raw(self) -> &'s $crate::raw::$row {
+            fn raw(self) -> &'s $crate::raw::$row {
                 &self.schema.tables.$table[self.id.index()]
             }
         }
 
         impl $crate::raw::$id {
-            #[doc(hidden)]
+            /// Its handle in a schema.
             #[inline]
             pub fn of(self, schema: &$crate::Schema) -> $name<'_> {
                 $name { schema, id: self }

@@ -4,6 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use crate::__private::methods::*;
 use crate::{Annotation, Extension, Identity, Node, Typedef, handle};
 
 /// The version of the language that a module is written in.
@@ -53,12 +54,6 @@ impl<'s> Module<'s> {
     /// Whether its nodes, augments and deviations are in the schema (RFC 7950 section 5.6.5).
     pub fn is_implemented(self) -> bool {
         self.raw().implemented
-    }
-
-    /// Whether the nodes of another module may depend on one of its enabled features.
-    #[doc(hidden)]
-    pub fn has_feature_in_use(self) -> bool {
-        self.raw().feature_in_use
     }
 
     /// Its `description`. The schema of generated code keeps no descriptions.
@@ -120,6 +115,19 @@ impl<'s> Module<'s> {
     /// The extension statements at its top level.
     pub fn extensions(self) -> impl Iterator<Item = Extension<'s>> {
         Extension::each(self.schema, &self.raw().extensions)
+    }
+}
+
+/// How a module's features are used.
+#[allow(missing_docs)]
+pub trait ModuleFeatures {
+    /// Whether the nodes of another module may depend on one of its enabled features.
+    fn has_feature_in_use(self) -> bool;
+}
+
+impl ModuleFeatures for Module<'_> {
+    fn has_feature_in_use(self) -> bool {
+        self.raw().feature_in_use
     }
 }
 

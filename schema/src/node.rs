@@ -4,6 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use crate::__private::methods::*;
 use crate::raw::{Definition, Details, NodeId, Role, Tables};
 use crate::{Extension, Module, Must, QName, Type, Value, When, handle};
 
@@ -54,7 +55,6 @@ impl NodeKind {
     }
 
     /// Whether instances of this kind have child instances.
-    #[doc(hidden)]
     #[inline]
     pub fn holds_data(self) -> bool {
         use NodeKind::*;
@@ -62,7 +62,6 @@ impl NodeKind {
     }
 
     /// Whether nothing below a node of this kind belongs to a datastore.
-    #[doc(hidden)]
     pub fn starts_message(self) -> bool {
         use NodeKind::*;
         matches!(self, Rpc | Action | Notification | YangData | Structure)
@@ -124,13 +123,6 @@ handle! {
 
 /// The place of a node in the tree.
 impl<'s> Node<'s> {
-    /// A name for this node that does not borrow the schema.
-    #[inline]
-    #[doc(hidden)]
-    pub fn id(self) -> NodeId {
-        self.id
-    }
-
     /// The statement that defines it.
     #[inline]
     pub fn kind(self) -> NodeKind {
@@ -190,16 +182,6 @@ impl<'s> Node<'s> {
         self.data_children().find(|child| child.raw().module == module.id && child.name() == name)
     }
 
-    /// Its data children, followed by its inputs, outputs, notifications and templates.
-    #[doc(hidden)]
-    #[inline]
-    pub fn members(self) -> &'s [NodeId] {
-        let Tables { nodes, members, .. } = &self.schema.tables;
-        let end =
-            nodes.get(self.id.index() + 1).map_or(members.len(), |next| next.members as usize);
-        &members[self.raw().members as usize..end]
-    }
-
     /// Whether an instance is an XPath document of its own: a structure, or the container of a
     /// `yang-data` (RFC 8791 section 4, RFC 8040 section 8).
     pub fn is_document(self) -> bool {
@@ -209,10 +191,62 @@ impl<'s> Node<'s> {
             && std::iter::once(self).chain(self.ancestors()).any(is_template)
     }
 
+    /// The name of its instances: an input or output goes by the name of its operation.
+    #[inline]
+    pub fn instance_name(self) -> &'s str {
+        match (self.kind(), self.parent()) {
+            (NodeKind::Input | NodeKind::Output, Some(operation)) => operation.name(),
+            _ => self.name(),
+        }
+    }
+
+    /// The module and the name of its instances.
+    pub fn qname(self) -> QName {
+        QName::new(self.module().name(), self.instance_name())
+    }
+
+    /// The cases that it lies in below its data parent, innermost first.
+    #[inline]
+    pub fn cases(self) -> impl Iterator<Item = Node<'s>> {
+        let between = self.ancestors().take_while(|node| !node.kind().holds_data());
+        between.filter(|node| node.kind() == NodeKind::Case)
+    }
+}
+
+/// What the tables say of a node.
+#[allow(missing_docs)]
+pub trait NodeTables<'s>: Sized {
+    /// A name for this node that does not borrow the schema.
+    fn id(self) -> NodeId;
+
+    /// Its data children, followed by its inputs, outputs, notifications and templates.
+    fn members(self) -> &'s [NodeId];
+
     /// Its child in the accessible tree of an XPath expression on `user` (RFC 7950 section 6.4.1):
     /// a data node, or the operation, notification or template that `user` lies in.
-    #[doc(hidden)]
-    pub fn accessible_child(self, module: Module<'_>, name: &str, user: Node<'s>) -> Option<Self> {
+    fn accessible_child(self, module: Module<'_>, name: &str, user: Node<'s>) -> Option<Self>;
+
+    /// Its index in the [`members`](NodeTables::members) of its data parent.
+    fn position(self) -> usize;
+
+    fn definition(self) -> &'s Definition;
+}
+
+impl<'s> NodeTables<'s> for Node<'s> {
+    #[inline]
+    fn id(self) -> NodeId {
+        self.id
+    }
+
+    #[inline]
+    fn members(self) -> &'s [NodeId] {
+        let Tables { nodes, members, .. } = &self.schema.tables;
+        let end =
+            nodes.get(self.id.index() + 1).map_or(members.len(), |next| next.members as usize);
+        &members[self.raw().members as usize..end]
+    }
+
+    fn accessible_child(self, module: Module<'_>, name: &str, user: Node<'s>) -> Option<Self> {
         let in_message = || {
             let mut around = std::iter::once(user).chain(user.ancestors());
             let message =
@@ -230,45 +264,19 @@ impl<'s> Node<'s> {
         self.data_child(module, name).or_else(in_message)
     }
 
-    /// Its index in the [`members`](Self::members) of its data parent.
-    #[doc(hidden)]
     #[inline]
-    pub fn position(self) -> usize {
+    fn position(self) -> usize {
         self.raw().position as usize
     }
 
-    /// The name of its instances: an input or output goes by the name of its operation.
-    #[doc(hidden)]
     #[inline]
-    pub fn instance_name(self) -> &'s str {
-        match (self.kind(), self.parent()) {
-            (NodeKind::Input | NodeKind::Output, Some(operation)) => operation.name(),
-            _ => self.name(),
-        }
-    }
-
-    #[doc(hidden)]
-    pub fn qname(self) -> QName {
-        QName::new(self.module().name(), self.instance_name())
-    }
-
-    /// The cases that it lies in below its data parent, innermost first.
-    #[doc(hidden)]
-    #[inline]
-    pub fn cases(self) -> impl Iterator<Item = Node<'s>> {
-        let between = self.ancestors().take_while(|node| !node.kind().holds_data());
-        between.filter(|node| node.kind() == NodeKind::Case)
+    fn definition(self) -> &'s Definition {
+        &self.schema.tables.definitions[self.raw().definition.index()]
     }
 }
 
 /// The properties of a node.
 impl<'s> Node<'s> {
-    #[doc(hidden)]
-    #[inline]
-    pub fn definition(self) -> &'s Definition {
-        &self.schema.tables.definitions[self.raw().definition.index()]
-    }
-
     #[inline]
     fn details(self) -> &'s Details {
         self.definition().details()

@@ -18,7 +18,6 @@ macro_rules! ids {
         pub struct $name(std::num::NonZeroU32);
 
         impl $name {
-            #[doc(hidden)]
             #[inline]
             pub const fn new(index: usize) -> Self {
                 Self(std::num::NonZeroU32::MIN.saturating_add(index as u32))
@@ -45,8 +44,16 @@ ids! {
     Origin
 }
 
+/// A view of one row of a table.
+pub trait Handle<'s> {
+    type Id;
+    type Row;
+
+    fn raw_id(self) -> Self::Id;
+    fn raw(self) -> &'s Self::Row;
+}
+
 impl NodeId {
-    #[doc(hidden)]
     pub const ROOT: Self = Self::new(0);
 }
 

@@ -7,6 +7,7 @@ use std::sync::{Arc, OnceLock};
 use foldhash::HashMap;
 use smol_str::SmolStr;
 
+use crate::__private::methods::*;
 use crate::raw::{AnnotationId, IdentityId, ModuleId, Name, NodeId, Prose, Tables};
 use crate::{Annotation, Identity, Module, Node, QName};
 
@@ -23,47 +24,6 @@ pub struct Schema {
 }
 
 impl Schema {
-    #[doc(hidden)]
-    pub fn new(tables: Tables) -> Self {
-        let current = || tables.modules.iter().enumerate().skip(1).filter(|(_, m)| !m.superseded);
-        let mut identities = vec![HashMap::default(); tables.modules.len()];
-        for (at, identity) in tables.identities.iter().enumerate() {
-            identities[identity.module.index()]
-                .insert(identity.name.name().into(), IdentityId::new(at));
-        }
-        Self {
-            by_name: current().map(|(at, m)| (m.name.clone(), ModuleId::new(at))).collect(),
-            by_namespace: (current().map(|(at, m)| (m.namespace.clone(), ModuleId::new(at))))
-                .collect(),
-            identities,
-            tables,
-            companion: OnceLock::new(),
-        }
-    }
-
-    #[doc(hidden)]
-    pub fn tables(&self) -> &Tables {
-        &self.tables
-    }
-
-    /// What the runtime works out about the schema, made once. `None` if it is of another type.
-    #[doc(hidden)]
-    pub fn companion<T: Any + Send + Sync>(&self, make: impl FnOnce() -> T) -> Option<&T> {
-        self.companion.get_or_init(|| Arc::new(make())).downcast_ref()
-    }
-
-    /// Modules and identities must stay as they are: they are indexed.
-    #[doc(hidden)]
-    pub fn tables_mut(&mut self) -> &mut Tables {
-        &mut self.tables
-    }
-
-    #[doc(hidden)]
-    #[inline]
-    pub fn text(&self, name: Name) -> &str {
-        self.tables.names.get(name.index()).unwrap_or_default()
-    }
-
     pub(crate) fn prose(&self, prose: Option<Prose>) -> Option<&str> {
         self.tables.prose.get(prose?.index())
     }
@@ -71,12 +31,6 @@ impl Schema {
     /// The node above the top-level nodes of all modules.
     pub fn root(&self) -> Node<'_> {
         NodeId::ROOT.of(self)
-    }
-
-    /// The node with this id, if the schema is large enough to have one.
-    #[doc(hidden)]
-    pub fn node(&self, id: NodeId) -> Option<Node<'_>> {
-        (id.index() < self.tables.nodes.len()).then(|| id.of(self))
     }
 
     /// Every node, the root included, parents before their children.
@@ -136,6 +90,65 @@ impl Schema {
     /// Every annotation (RFC 7952).
     pub fn annotations(&self) -> impl Iterator<Item = Annotation<'_>> {
         (0..self.tables.annotations.len()).map(|at| AnnotationId::new(at).of(self))
+    }
+}
+
+/// The tables of a schema, and what is kept beside them.
+#[allow(missing_docs)]
+pub trait SchemaTables {
+    fn new(tables: Tables) -> Self;
+
+    fn tables(&self) -> &Tables;
+
+    /// What the runtime works out about the schema, made once. `None` if it is of another type.
+    fn companion<T: Any + Send + Sync>(&self, make: impl FnOnce() -> T) -> Option<&T>;
+
+    /// Modules and identities must stay as they are: they are indexed.
+    fn tables_mut(&mut self) -> &mut Tables;
+
+    fn text(&self, name: Name) -> &str;
+
+    /// The node with this id, if the schema is large enough to have one.
+    fn node(&self, id: NodeId) -> Option<Node<'_>>;
+}
+
+impl SchemaTables for Schema {
+    fn new(tables: Tables) -> Self {
+        let current = || tables.modules.iter().enumerate().skip(1).filter(|(_, m)| !m.superseded);
+        let mut identities = vec![HashMap::default(); tables.modules.len()];
+        for (at, identity) in tables.identities.iter().enumerate() {
+            identities[identity.module.index()]
+                .insert(identity.name.name().into(), IdentityId::new(at));
+        }
+        Self {
+            by_name: current().map(|(at, m)| (m.name.clone(), ModuleId::new(at))).collect(),
+            by_namespace: (current().map(|(at, m)| (m.namespace.clone(), ModuleId::new(at))))
+                .collect(),
+            identities,
+            tables,
+            companion: OnceLock::new(),
+        }
+    }
+
+    fn tables(&self) -> &Tables {
+        &self.tables
+    }
+
+    fn companion<T: Any + Send + Sync>(&self, make: impl FnOnce() -> T) -> Option<&T> {
+        self.companion.get_or_init(|| Arc::new(make())).downcast_ref()
+    }
+
+    fn tables_mut(&mut self) -> &mut Tables {
+        &mut self.tables
+    }
+
+    #[inline]
+    fn text(&self, name: Name) -> &str {
+        self.tables.names.get(name.index()).unwrap_or_default()
+    }
+
+    fn node(&self, id: NodeId) -> Option<Node<'_>> {
+        (id.index() < self.tables.nodes.len()).then(|| id.of(self))
     }
 }
 

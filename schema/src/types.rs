@@ -4,6 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use crate::__private::methods::*;
 use crate::raw::{ItemRow, LeafrefRow, RangeRow, TypedefRow};
 use crate::{Decimal64, Extension, Identity, Module, Node, Schema, Status, XPath, handle};
 
@@ -17,7 +18,7 @@ macro_rules! builtins {
         }
 
         impl Builtin {
-            #[doc(hidden)]
+            /// Every built-in type.
             pub const ALL: &[Self] = &[$(Self::$variant),*];
 
             /// Its name in YANG.
@@ -25,7 +26,7 @@ macro_rules! builtins {
                 match self { $(Self::$variant => $name),* }
             }
 
-            #[doc(hidden)]
+            /// The built-in type of this name, such as `uint8`.
             pub fn named(name: &str) -> Option<Self> {
                 match name { $($name => Some(Self::$variant),)* _ => None }
             }
@@ -43,7 +44,6 @@ builtins! {
 
 impl Builtin {
     /// The bounds of an unrestricted number, or of the length of a string or binary.
-    #[doc(hidden)]
     pub fn bounds(self) -> Option<(i128, i128)> {
         Some(match self {
             Self::Int8 => (i8::MIN.into(), i8::MAX.into()),
@@ -119,12 +119,6 @@ impl<'s> Type<'s> {
         self.all_items().filter(|(_, is_enabled)| *is_enabled).map(|(item, _)| item)
     }
 
-    /// Each enum or bit, and whether its features are enabled.
-    #[doc(hidden)]
-    pub fn all_items(self) -> impl Iterator<Item = (Item<'s>, bool)> {
-        self.raw().items.iter().map(move |row| (Item { schema: self.schema, row }, row.enabled))
-    }
-
     /// The bases of an identityref.
     pub fn bases(self) -> impl Iterator<Item = Identity<'s>> {
         self.raw().bases.iter().map(|id| id.of(self.schema))
@@ -154,6 +148,19 @@ impl<'s> Type<'s> {
             ty = target.of(self.schema);
         }
         ty
+    }
+}
+
+/// The enums and bits of a type, whatever the features.
+#[allow(missing_docs)]
+pub trait AllItems<'s> {
+    /// Each enum or bit, and whether its features are enabled.
+    fn all_items(self) -> impl Iterator<Item = (Item<'s>, bool)>;
+}
+
+impl<'s> AllItems<'s> for Type<'s> {
+    fn all_items(self) -> impl Iterator<Item = (Item<'s>, bool)> {
+        self.raw().items.iter().map(move |row| (Item { schema: self.schema, row }, row.enabled))
     }
 }
 

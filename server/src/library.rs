@@ -4,6 +4,7 @@
 #![allow(deprecated)]
 
 use yang_runtime::datastore::{Datastore, Datastores};
+use yang_runtime::schema::__private::methods::*;
 use yang_runtime::schema::Module;
 use yang_runtime::{Data, Result, Schema};
 

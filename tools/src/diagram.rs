@@ -8,7 +8,8 @@ use yang_parser::__private::{
     examine, fail_if_fatal, plain,
 };
 use yang_parser::{Compiler, Diagnostic, Error};
-use yang_schema::raw::ModuleId;
+use yang_schema::__private::methods::*;
+use yang_schema::__private::raw::ModuleId;
 use yang_schema::{Node, NodeKind, Status};
 
 /// Says what a tree diagram (RFC 8340) shows.

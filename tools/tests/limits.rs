@@ -4,6 +4,7 @@ mod support;
 
 use support::{lint_text, module};
 use yang_parser::{Code, Compiler, Level};
+use yang_schema::__private::methods::*;
 use yang_tools::{Diagram, compare, extract};
 
 #[track_caller]

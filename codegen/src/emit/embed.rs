@@ -1,6 +1,7 @@
 //! The schema and the modules as string literals, so that the generated files are all text.
 
 use yang_parser::ModuleText;
+use yang_schema::__private::methods::*;
 use yang_schema::Schema;
 
 const LINE_LENGTH: usize = 120;

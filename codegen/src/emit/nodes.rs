@@ -2,6 +2,7 @@
 
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{ToTokens, quote};
+use yang_schema::__private::methods::*;
 use yang_schema::{Node, NodeKind, Value};
 
 use super::{Emitter, docs, ident, number, quoted, spelt};

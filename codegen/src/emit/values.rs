@@ -2,6 +2,7 @@
 
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
+use yang_schema::__private::methods::*;
 use yang_schema::{Identity, Item, Type};
 
 use super::{Emitter, docs, ident, number, quoted, spelt};

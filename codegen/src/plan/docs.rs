@@ -1,5 +1,6 @@
 //! What the documentation of each item says.
 
+use yang_schema::__private::methods::*;
 use yang_schema::{Annotation, Builtin, Identity, Item, Module, Node, NodeKind, Type};
 
 use super::Docs;

@@ -140,7 +140,7 @@ pub(crate) enum Holds {
     List(Named),
     Keyless(Named),
     /// The enum, with its default variant and that variant's node.
-    Choice(Named, Option<(String, yang_schema::NodeId)>),
+    Choice(Named, Option<(String, yang_schema::__private::raw::NodeId)>),
     Case(Named),
 }
 

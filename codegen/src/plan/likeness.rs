@@ -1,8 +1,10 @@
 //! Which nodes can share a Rust type: those made from one statement that have ended up alike.
 
 use foldhash::HashMap;
-use yang_schema::raw::{ModuleId, Origin, TypeId, XPathId};
-use yang_schema::{Node, NodeId, NodeKind, Schema, Status, Type, Value};
+use yang_schema::__private::methods::*;
+use yang_schema::__private::raw::NodeId;
+use yang_schema::__private::raw::{ModuleId, Origin, TypeId, XPathId};
+use yang_schema::{Node, NodeKind, Schema, Status, Type, Value};
 
 /// Equal for nodes that are alike.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

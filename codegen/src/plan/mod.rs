@@ -11,8 +11,10 @@ use foldhash::HashMap;
 pub(crate) use items::*;
 use likeness::{Likeness, Likenesses};
 pub(crate) use options::Options;
-use yang_schema::raw::{IdentityId, ModuleId, TypeId};
-use yang_schema::{Module, Node, NodeId, NodeKind, Schema};
+use yang_schema::__private::methods::*;
+use yang_schema::__private::raw::NodeId;
+use yang_schema::__private::raw::{IdentityId, ModuleId, TypeId};
+use yang_schema::{Module, Node, NodeKind, Schema};
 
 use crate::Error;
 use crate::names::{Claim, Name, Namespace, Words};

@@ -1,5 +1,6 @@
 //! Structs for containers and list entries, and enums for choices.
 
+use yang_schema::__private::methods::*;
 use yang_schema::{Builtin, Module, Node, NodeKind};
 
 use super::likeness::is_required;
@@ -33,7 +34,7 @@ pub(super) struct Names {
 /// What a node with children has become.
 #[derive(Clone)]
 pub(super) struct Declared {
-    node: yang_schema::NodeId,
+    node: yang_schema::__private::raw::NodeId,
     holds: Holds,
     ty: Named,
     path: Option<Named>,

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use yang_schema::raw::ModuleId;
+use yang_schema::__private::methods::*;
+use yang_schema::__private::raw::ModuleId;
 use yang_schema::{Node, Schema, Type};
 
 use crate::Error;

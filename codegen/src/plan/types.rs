@@ -1,7 +1,8 @@
 //! The Rust types of leaves.
 
 use foldhash::{HashMap, HashSet};
-use yang_schema::raw::{IdentityId, TypeId};
+use yang_schema::__private::methods::*;
+use yang_schema::__private::raw::{IdentityId, TypeId};
 use yang_schema::{Builtin, Identity, Item, Type};
 
 use super::likeness::TypeLikeness;

@@ -7,7 +7,7 @@ mod render;
 use std::path::Path;
 use std::sync::Arc;
 
-use yang_schema::raw::ModuleId;
+use yang_schema::__private::raw::ModuleId;
 
 pub use code::{Class, Code, is_always_fatal};
 pub use plain::{plain, plain_snippet};

@@ -137,7 +137,7 @@ impl<'a> Writer<'a> {
         let source = self.out.original;
         let (name, place) = (node.name(), source.range_of(node.element.name));
         let refuse_at = |part, message: String| Err(refuse(source, source.range_of(part), message));
-        if !yang_schema::lexical::is_identifier(name) {
+        if !yang_schema::__private::lexical::is_identifier(name) {
             return refuse_at(node.element.name, format!("`{name}` is not a keyword"));
         }
         let keyword = match node.namespace {

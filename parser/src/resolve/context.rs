@@ -1,12 +1,12 @@
 //! The tables under construction, and the small pieces that every kind of definition has.
 
 use foldhash::HashMap;
-use yang_schema::YangVersion;
-use yang_schema::raw::{
+use yang_schema::__private::raw::{
     Docs, ErrorInfo, ExtensionRow, IdentityId, ModuleId, Name, Origin, Prose, ScopeId, Tables,
     XPathId, XPathRow,
 };
-use yang_schema::xpath::{self, ErrorKind, Expr, Function};
+use yang_schema::__private::xpath::{self, ErrorKind, Expr, Function};
+use yang_schema::YangVersion;
 
 use super::Stmt;
 use super::link::Linked;

@@ -1,8 +1,10 @@
 //! What a module defines besides nodes: identities, typedefs, features and annotations.
 
 use foldhash::HashMap;
+use yang_schema::__private::raw::{
+    AnnotationRow, IdentityId, IdentityRow, ModuleId, ModuleRow, Scope,
+};
 use yang_schema::QName;
-use yang_schema::raw::{AnnotationRow, IdentityId, IdentityRow, ModuleId, ModuleRow, Scope};
 
 use super::Stmt;
 use super::context::Context;

@@ -7,7 +7,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
-use yang_schema::raw::ModuleId;
+use yang_schema::__private::raw::ModuleId;
 
 use super::link::{self, Linked};
 use super::{Request, build};

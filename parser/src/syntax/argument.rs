@@ -7,7 +7,7 @@ use nom::combinator::{all_consuming, opt, recognize, verify};
 use nom::multi::{many0, many1, separated_list1};
 use nom::sequence::{delimited, preceded, terminated};
 use nom::{IResult, Parser};
-use yang_schema::lexical::is_identifier;
+use yang_schema::__private::lexical::is_identifier;
 
 /// What an argument has to look like. Those that need names resolved count as `Text`.
 #[derive(Clone, Copy)]

@@ -1,7 +1,7 @@
 //! Checks statements against the table of keywords. No name is resolved here.
 
+use yang_schema::__private::lexical::is_identifier;
 use yang_schema::YangVersion;
-use yang_schema::lexical::is_identifier;
 
 use super::argument::{self, Form, Reference};
 use super::{File, Keyword, Statement};

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::fmt;
 use std::sync::Arc;
 
-use yang_schema::lexical::{is_identifier, is_yang_space};
+use yang_schema::__private::lexical::{is_identifier, is_yang_space};
 use yang_schema::{Node, QName};
 
 use super::json::Json;
@@ -208,7 +208,7 @@ fn json_to_xml(
         Json::Null | Json::Array(_) => {
             return Err(unconvertible("XML has no null, and no array without a name"));
         }
-        Json::String(text) if text.chars().all(yang_schema::lexical::is_yang_char) => {
+        Json::String(text) if text.chars().all(yang_schema::__private::lexical::is_yang_char) => {
             escape(out, text, false);
             return Ok(());
         }

@@ -1,7 +1,8 @@
 //! The rules for the children of one instance (RFC 7950 section 8.3.1), whatever the encoding.
 
 use foldhash::HashSet;
-use yang_schema::raw::ModuleId;
+use yang_schema::__private::methods::*;
+use yang_schema::__private::raw::ModuleId;
 use yang_schema::{Node, NodeKind, Predicate, Step, Value};
 
 use super::outline::{Member, Outline};

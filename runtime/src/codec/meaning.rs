@@ -4,9 +4,9 @@
 
 use std::cell::RefCell;
 
-use yang_schema::lexical::{Prefixes, is_identifier};
-use yang_schema::raw::ModuleId;
-use yang_schema::xpath::{self, ErrorKind};
+use yang_schema::__private::lexical::{Prefixes, is_identifier};
+use yang_schema::__private::raw::ModuleId;
+use yang_schema::__private::xpath::{self, ErrorKind};
 use yang_schema::{Builtin, Schema, Type, Value};
 
 use super::missing;

@@ -1,6 +1,6 @@
 //! Says which module a fault may be for want of.
 
-use yang_schema::lexical::{Prefixes, is_identifier};
+use yang_schema::__private::lexical::{Prefixes, is_identifier};
 use yang_schema::{Module, Schema};
 
 use crate::{Error, ErrorInfo};

@@ -3,7 +3,7 @@
 //! The text stands in one node of our own, named for the format that it is in. Reading that node
 //! gives the content again, so a client that writes back what it has read loses nothing.
 
-use yang_schema::lexical::is_yang_char;
+use yang_schema::__private::lexical::is_yang_char;
 use yang_schema::{Node, NodeKind};
 
 use super::json::Json;

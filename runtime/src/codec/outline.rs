@@ -5,8 +5,10 @@
 
 use std::sync::OnceLock;
 
-use yang_schema::raw::TypeId;
-use yang_schema::{Node, NodeId, NodeKind, Schema, Type};
+use yang_schema::__private::methods::*;
+use yang_schema::__private::raw::NodeId;
+use yang_schema::__private::raw::TypeId;
+use yang_schema::{Node, NodeKind, Schema, Type};
 
 use super::xml;
 use crate::companion::Companion;

@@ -2,6 +2,7 @@
 //! when validation has found something to point at.
 
 use foldhash::HashMap;
+use yang_schema::__private::methods::*;
 use yang_schema::{InstanceIdentifier, Node, NodeKind, Predicate, Schema, Step, Value};
 
 use super::start::Start;

@@ -4,8 +4,12 @@
 //! the faults, and lenient reading returns them.
 
 use foldhash::HashMap;
-use yang_schema::lexical::{JsonKind, ModuleNames, Notation, Prefixes, Qualifier, is_yang_space};
-use yang_schema::{Builtin, Module, Node, NodeId, NodeKind, QName, Schema, Step, Type, Value};
+use yang_schema::__private::lexical::{
+    JsonKind, ModuleNames, Notation, Prefixes, Qualifier, is_yang_space,
+};
+use yang_schema::__private::methods::*;
+use yang_schema::__private::raw::NodeId;
+use yang_schema::{Builtin, Module, Node, NodeKind, QName, Schema, Step, Type, Value};
 
 use super::meaning::{self, Doubt, Meaning};
 use super::missing;

@@ -4,8 +4,10 @@
 //! Where one is missing, the document is read again, as a later member needs the text as written.
 
 use foldhash::HashMap;
-use yang_schema::lexical::{Notation, Prefixes};
-use yang_schema::{Builtin, Node, NodeId, Type, Value};
+use yang_schema::__private::lexical::{Notation, Prefixes};
+use yang_schema::__private::methods::*;
+use yang_schema::__private::raw::NodeId;
+use yang_schema::{Builtin, Node, Type, Value};
 
 #[derive(Default)]
 pub(crate) struct Unions {

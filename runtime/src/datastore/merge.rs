@@ -1,5 +1,6 @@
 //! Lays trees over each other, at a cost that follows what has changed in them.
 
+use yang_schema::__private::methods::*;
 use yang_schema::{Node, NodeKind, Value};
 
 use crate::Annotations;

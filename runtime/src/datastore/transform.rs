@@ -1,7 +1,9 @@
 //! Configuration transformations (RFC 8342 section 5.1.4).
 
 use foldhash::HashMap;
-use yang_schema::{Node, NodeId, QName, Value};
+use yang_schema::__private::methods::*;
+use yang_schema::__private::raw::NodeId;
+use yang_schema::{Node, QName, Value};
 
 use super::merge::fill_in;
 use crate::codec::{Top, write_children};

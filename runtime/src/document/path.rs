@@ -1,5 +1,6 @@
 //! The path that a user gives for a document.
 
+use yang_schema::__private::methods::*;
 use yang_schema::{InstanceIdentifier, Node, NodeKind, Predicate, Schema, Value};
 
 use crate::codec::Content;

@@ -1,7 +1,8 @@
 //! The kinds of filter.
 
-use yang_schema::raw::{ModuleId, Scope};
-use yang_schema::xpath::{self, Expr, Sort};
+use yang_schema::__private::methods::*;
+use yang_schema::__private::raw::{ModuleId, Scope};
+use yang_schema::__private::xpath::{self, Expr, Sort};
 use yang_schema::{InstanceIdentifier, Predicate, Schema};
 
 use super::subtree::{self, Element};

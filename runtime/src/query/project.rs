@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use yang_schema::__private::methods::*;
 use yang_schema::{Node, Value};
 
 use super::{Query, Setting, WithDefaults};

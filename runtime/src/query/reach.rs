@@ -1,7 +1,8 @@
 //! Which parts of the schema a request can read, known before there is any data.
 
 use foldhash::HashSet;
-use yang_schema::xpath::{Axis, Event, Expr, Function, NodeTest, Site, Start};
+use yang_schema::__private::methods::*;
+use yang_schema::__private::xpath::{Axis, Event, Expr, Function, NodeTest, Site, Start};
 use yang_schema::{Builtin, Node, NodeKind, Predicate, Schema, Type};
 
 use super::{Query, Resolved, subtree};

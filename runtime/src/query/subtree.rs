@@ -1,7 +1,8 @@
 //! Subtree filters (RFC 6241 section 6).
 
-use yang_schema::lexical::Notation;
-use yang_schema::raw::{ModuleId, Scope};
+use yang_schema::__private::lexical::Notation;
+use yang_schema::__private::methods::*;
+use yang_schema::__private::raw::{ModuleId, Scope};
 use yang_schema::{Node, NodeKind, Predicate, Schema, Value};
 
 use crate::codec::Malformed;

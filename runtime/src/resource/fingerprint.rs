@@ -6,6 +6,7 @@ use std::fmt::{Display, Write};
 use std::num::Wrapping;
 
 use twox_hash::XxHash64;
+use yang_schema::__private::methods::*;
 use yang_schema::{Node, Predicate};
 
 use super::Resource;

@@ -10,7 +10,9 @@ use std::sync::Arc;
 
 pub use fingerprint::Fingerprint;
 pub use write::{json_string, xml_path, xml_text};
-use yang_schema::{InstanceIdentifier, Node, NodeId, NodeKind, Predicate, Schema};
+use yang_schema::__private::methods::*;
+use yang_schema::__private::raw::NodeId;
+use yang_schema::{InstanceIdentifier, Node, NodeKind, Predicate, Schema};
 
 use crate::tree::{Child, Hop, locate, path_of};
 pub use crate::url::decode as percent_decode;

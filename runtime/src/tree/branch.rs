@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, LazyLock};
 
+use yang_schema::__private::methods::*;
 use yang_schema::{Node, NodeKind, Predicate, Value};
 
 use super::Entries;

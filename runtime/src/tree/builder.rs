@@ -2,6 +2,7 @@
 
 use std::mem::{replace, take};
 
+use yang_schema::__private::methods::*;
 use yang_schema::{Node, Step, Value};
 
 use super::{Branch, Child};

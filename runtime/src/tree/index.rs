@@ -5,7 +5,8 @@
 use std::sync::{Arc, OnceLock};
 
 use imbl::OrdSet;
-use yang_schema::{NodeId, Schema, Value};
+use yang_schema::__private::raw::NodeId;
+use yang_schema::{Schema, Value};
 
 use super::{Branch, Hop};
 use crate::flow::keys_predicate;

@@ -1,5 +1,6 @@
 //! Paths whose names have been looked up in a schema, and getting and setting at them.
 
+use yang_schema::__private::methods::*;
 use yang_schema::{InstanceIdentifier, Node, NodeKind, Predicate, Schema, Step, Type, Value};
 
 use super::{Branch, Child, Entries, Rank};

@@ -4,8 +4,10 @@
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use yang_schema::raw::TypeId;
-use yang_schema::{Builtin, Node, NodeId, Schema, Type};
+use yang_schema::__private::methods::*;
+use yang_schema::__private::raw::NodeId;
+use yang_schema::__private::raw::TypeId;
+use yang_schema::{Builtin, Node, Schema, Type};
 
 use super::fields::{Field, Member, shape};
 use super::scalar::Spelling;

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use yang_schema::__private::methods::*;
 use yang_schema::{InstanceIdentifier, Node, NodeKind, Schema};
 
 use super::fields::{Field, FieldMut};

@@ -3,7 +3,8 @@
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
 
-use yang_schema::raw::{NodeId, TypeId};
+use yang_schema::__private::methods::*;
+use yang_schema::__private::raw::{NodeId, TypeId};
 use yang_schema::{Node, QName, Schema, Type, Value, ValueError};
 
 use super::binding::Bindings;

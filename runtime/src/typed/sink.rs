@@ -1,5 +1,6 @@
 //! Reads straight into generated structs.
 
+use yang_schema::__private::methods::*;
 use yang_schema::{Node, Step, Value};
 
 use super::binding::{Binding, Bindings, TextCheck};

@@ -1,6 +1,7 @@
 //! Writes straight from generated structs, checking each value against its type.
 
 use foldhash::HashSet;
+use yang_schema::__private::methods::*;
 use yang_schema::{Builtin, Node, NodeKind, Predicate, QName, Step, Text, Value};
 
 use super::binding::{self, Bindings, Link, TextCheck};

@@ -1,9 +1,10 @@
 //! The constraints of RFC 7950 section 8.1, with the errors of its section 15.
 
 use foldhash::HashMap;
-use yang_schema::lexical::JsonKind;
-use yang_schema::raw::XPathId;
-use yang_schema::xpath::Site;
+use yang_schema::__private::lexical::JsonKind;
+use yang_schema::__private::methods::*;
+use yang_schema::__private::raw::XPathId;
+use yang_schema::__private::xpath::Site;
 use yang_schema::{Builtin, Node, NodeKind, Type, Value};
 
 use super::unions::as_member;

@@ -1,5 +1,6 @@
 //! Keeps the index of a tree in step with its changes.
 
+use yang_schema::__private::methods::*;
 use yang_schema::{Node, Value};
 
 use super::check::Checker;

@@ -12,7 +12,9 @@ use std::sync::{Arc, OnceLock};
 use check::{Checker, Scope};
 pub(crate) use unions::later_members;
 use update::Update;
-use yang_schema::{InstanceIdentifier, Node, NodeId, NodeKind, Schema};
+use yang_schema::__private::methods::*;
+use yang_schema::__private::raw::NodeId;
+use yang_schema::{InstanceIdentifier, Node, NodeKind, Schema};
 
 use crate::flow::step;
 use crate::tree::{Branch, Child, Index, Indexed, path_of};

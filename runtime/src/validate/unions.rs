@@ -1,6 +1,7 @@
 //! Which member of a union a value is of, where that depends on a target (RFC 7950 section 9.12).
 
-use yang_schema::lexical::{ModuleNames, Notation};
+use yang_schema::__private::lexical::{ModuleNames, Notation};
+use yang_schema::__private::methods::*;
 use yang_schema::{Builtin, InstanceIdentifier, Node, Type, Value};
 
 use super::check::{Checker, Scope};

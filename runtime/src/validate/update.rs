@@ -5,7 +5,8 @@
 
 use std::collections::BTreeSet;
 
-use yang_schema::raw::XPathId;
+use yang_schema::__private::methods::*;
+use yang_schema::__private::raw::XPathId;
 use yang_schema::{Node, NodeKind};
 
 use super::check::{Checker, Scope};

@@ -6,10 +6,12 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use foldhash::{HashMap, HashSet};
-use yang_schema::lexical::Metered;
-use yang_schema::raw::XPathId;
-use yang_schema::xpath::Site;
-use yang_schema::{Node, NodeId, NodeKind, Predicate, Schema, Value, When};
+use yang_schema::__private::lexical::Metered;
+use yang_schema::__private::methods::*;
+use yang_schema::__private::raw::NodeId;
+use yang_schema::__private::raw::XPathId;
+use yang_schema::__private::xpath::Site;
+use yang_schema::{Node, NodeKind, Predicate, Schema, Value, When};
 
 use super::lookup::{Grouped, Lookup};
 use super::{Evaluation, Holds, Instance, Meter, Object, Veil};

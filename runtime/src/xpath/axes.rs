@@ -1,8 +1,9 @@
 //! Axes and node tests (XPath 1.0 sections 2.2 and 2.3).
 
+use yang_schema::__private::methods::*;
+use yang_schema::__private::raw::ModuleId;
+use yang_schema::__private::xpath::{Axis, NodeTest, Step};
 use yang_schema::Node;
-use yang_schema::raw::ModuleId;
-use yang_schema::xpath::{Axis, NodeTest, Step};
 
 use super::{Evaluation, Holds, Instance};
 

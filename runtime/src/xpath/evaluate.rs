@@ -2,8 +2,9 @@
 
 use std::borrow::Cow;
 
-use yang_schema::raw::Scope;
-use yang_schema::xpath::{Arithmetic, Comparison, Expr, Site};
+use yang_schema::__private::methods::*;
+use yang_schema::__private::raw::Scope;
+use yang_schema::__private::xpath::{Arithmetic, Comparison, Expr, Site};
 use yang_schema::{Identity, QName, Schema, Value};
 
 use super::analysis::Expression;

@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 use std::cell::RefCell;
 
-use yang_schema::lexical::{Metered, Regex, is_yang_space};
-use yang_schema::xpath::{Expr, Function};
+use yang_schema::__private::lexical::{Metered, Regex, is_yang_space};
+use yang_schema::__private::xpath::{Expr, Function};
 use yang_schema::{Type, Value};
 
 use super::evaluate::Focus;

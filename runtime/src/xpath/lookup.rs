@@ -6,8 +6,9 @@ use std::borrow::Cow;
 use std::rc::Rc;
 
 use foldhash::HashMap;
-use yang_schema::lexical::is_identifier;
-use yang_schema::xpath::{
+use yang_schema::__private::lexical::is_identifier;
+use yang_schema::__private::methods::*;
+use yang_schema::__private::xpath::{
     Axis, Comparison, Expr, Function, NodeTest, Path, Site, Sort, Start, Step,
 };
 use yang_schema::{Builtin, Node, NodeKind, Value};

@@ -1,7 +1,8 @@
 //! Location paths, key look-ups, and the targets of references.
 
-use yang_schema::lexical::Notation;
-use yang_schema::xpath::{Axis, Comparison, Expr, NodeTest, Path, Site, Start, Step};
+use yang_schema::__private::lexical::Notation;
+use yang_schema::__private::methods::*;
+use yang_schema::__private::xpath::{Axis, Comparison, Expr, NodeTest, Path, Site, Start, Step};
 use yang_schema::{Builtin, Leafref, Node, Type, Value};
 
 use super::evaluate::Focus;

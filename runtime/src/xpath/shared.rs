@@ -1,6 +1,7 @@
 //! Works out once what is the same for many instances of a constraint.
 
-use yang_schema::xpath::{Axis, Expr, Function, NodeTest, Path, Start, Step};
+use yang_schema::__private::methods::*;
+use yang_schema::__private::xpath::{Axis, Expr, Function, NodeTest, Path, Start, Step};
 
 use super::evaluate::Focus;
 use super::{Evaluation, Object};

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use yang_schema::lexical::is_yang_space;
+use yang_schema::__private::lexical::is_yang_space;
 
 use super::Instance;
 

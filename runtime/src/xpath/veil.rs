@@ -7,7 +7,9 @@ use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use yang_schema::{Node, NodeId};
+use yang_schema::__private::methods::*;
+use yang_schema::__private::raw::NodeId;
+use yang_schema::Node;
 
 use super::{Accessible, Instance};
 use crate::tree::{Hop, Retain, Trail};

@@ -4,6 +4,7 @@ use smol_str::SmolStrBuilder;
 
 use super::canonical::{canonical, is_canonical};
 use super::{Text, Value, ValueError, is_yang_char, quoted};
+use crate::__private::methods::*;
 use crate::raw::ErrorInfo;
 use crate::{Builtin, Decimal64, Identity, Type};
 
@@ -38,19 +39,6 @@ impl<'s> Type<'s> {
     /// passes.
     pub fn check(self, value: &Value) -> Result<Value> {
         self.check_with(value, Wording::Full)
-    }
-
-    /// Whether it is plain to see that [`check`](Self::check) would return the value as it is.
-    #[doc(hidden)]
-    #[inline]
-    pub fn plainly_holds(self, value: &Value) -> bool {
-        match value {
-            _ if self.builtin() != value.builtin() => false,
-            Value::Boolean(_) => true,
-            Value::String(text) => self.plainly_holds_text(text),
-            _ => (value.as_integer())
-                .is_some_and(|number| self.within(number, Wording::None, String::new).is_ok()),
-        }
     }
 
     /// The same for a string.
@@ -296,6 +284,26 @@ impl<'s> Type<'s> {
             },
         };
         Err(ValueError::new("RFC 7950 9.10.2", message))
+    }
+}
+
+/// Saves a full check of most values.
+#[allow(missing_docs)]
+pub trait QuickCheck {
+    /// Whether it is plain to see that [`check`](Type::check) would return the value as it is.
+    fn plainly_holds(self, value: &Value) -> bool;
+}
+
+impl QuickCheck for Type<'_> {
+    #[inline]
+    fn plainly_holds(self, value: &Value) -> bool {
+        match value {
+            _ if self.builtin() != value.builtin() => false,
+            Value::Boolean(_) => true,
+            Value::String(text) => self.plainly_holds_text(text),
+            _ => (value.as_integer())
+                .is_some_and(|number| self.within(number, Wording::None, String::new).is_ok()),
+        }
     }
 }
 

@@ -17,6 +17,7 @@ use super::{
     ModuleNames, Notation, Prefixes, QName, Qualifier, Text, Value, ValueError, is_identifier,
     quoted,
 };
+use crate::__private::methods::*;
 use crate::{Node, NodeKind, Schema};
 
 /// The path from the root to an instance. It prints as in JSON:
@@ -90,16 +91,6 @@ impl InstanceIdentifier {
         Some(Self(self.0.split_last()?.1.into()))
     }
 
-    #[doc(hidden)]
-    pub fn parse_in(
-        schema: &Schema,
-        text: &str,
-        notation: Notation,
-        prefixes: &dyn Prefixes,
-    ) -> Result<Self, ValueError> {
-        Resolver { schema: Some(schema), notation, prefixes: Some(prefixes) }.resolve(text)
-    }
-
     /// The path with its key values checked, and given the types of their leaves.
     pub(super) fn checked(&self, schema: &Schema) -> Result<Self, ValueError> {
         let known = |step: &Step| step.name.module().is_some();
@@ -119,11 +110,39 @@ impl InstanceIdentifier {
         let names = ModuleNames { default: None, allow_foreign: true };
         Self::parse_in(schema, &text, Notation::Text, &names)
     }
+}
+
+/// Reads and writes paths with the prefixes of a document.
+#[allow(missing_docs)]
+pub trait PathNotations: Sized {
+    fn parse_in(
+        schema: &Schema,
+        text: &str,
+        notation: Notation,
+        prefixes: &dyn Prefixes,
+    ) -> Result<Self, ValueError>;
 
     /// Writes the path, with `name` writing each node's name and `value` each key's text.
     /// The second argument of `name` says whether the module is that of the step before.
-    #[doc(hidden)]
-    pub fn write<E>(
+    fn write<E>(
+        &self,
+        out: &mut String,
+        name: &mut dyn FnMut(&QName, bool) -> Result<String, E>,
+        value: &mut dyn FnMut(&Value) -> Result<String, E>,
+    ) -> Result<(), E>;
+}
+
+impl PathNotations for InstanceIdentifier {
+    fn parse_in(
+        schema: &Schema,
+        text: &str,
+        notation: Notation,
+        prefixes: &dyn Prefixes,
+    ) -> Result<Self, ValueError> {
+        Resolver { schema: Some(schema), notation, prefixes: Some(prefixes) }.resolve(text)
+    }
+
+    fn write<E>(
         &self,
         out: &mut String,
         name: &mut dyn FnMut(&QName, bool) -> Result<String, E>,
@@ -153,14 +172,15 @@ impl InstanceIdentifier {
     }
 }
 
-impl Predicate {
+/// Reads keys with the prefixes of a document.
+#[allow(missing_docs)]
+pub trait KeyNotations: Sized {
     /// Reads the key predicates of an entry of `list`, as in the attribute `yang:key`.
-    #[doc(hidden)]
-    pub fn parse_keys(
-        list: Node<'_>,
-        text: &str,
-        prefixes: &dyn Prefixes,
-    ) -> Result<Self, ValueError> {
+    fn parse_keys(list: Node<'_>, text: &str, prefixes: &dyn Prefixes) -> Result<Self, ValueError>;
+}
+
+impl KeyNotations for Predicate {
+    fn parse_keys(list: Node<'_>, text: &str, prefixes: &dyn Prefixes) -> Result<Self, ValueError> {
         let resolver = Resolver {
             schema: Some(list.schema()),
             notation: Notation::Text,

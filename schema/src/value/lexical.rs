@@ -6,6 +6,7 @@ use base64::engine::{GeneralPurpose, GeneralPurposeConfig};
 
 use super::check::Wording;
 use super::{InstanceIdentifier, QName, Value, ValueError, is_identifier, is_yang_space, quoted};
+use crate::__private::methods::*;
 use crate::raw::ModuleId;
 use crate::{Builtin, Decimal64, Schema, Type};
 
@@ -114,41 +115,6 @@ impl Type<'_> {
         self.parse_in(text, Notation::Text, &ModuleNames { default: None, allow_foreign: true })
     }
 
-    #[doc(hidden)]
-    pub fn parse_in(
-        self,
-        text: &str,
-        notation: Notation,
-        prefixes: &dyn Prefixes,
-    ) -> Result<Value> {
-        self.parse_with(text, notation, prefixes, Wording::Full)
-    }
-
-    /// [`parse_in`](Self::parse_in) for the inner loops of readers. It is inlined because copying a
-    /// value that has just been built stalls the processor.
-    #[doc(hidden)]
-    #[inline(always)]
-    pub fn try_parse(
-        self,
-        text: &str,
-        notation: Notation,
-        prefixes: &dyn Prefixes,
-    ) -> Option<Value> {
-        use Builtin::*;
-        let builtin = self.builtin();
-        if notation == Notation::Xml || notation == Notation::Json(JsonKind::of(builtin)) {
-            if builtin == String {
-                return self.string(text, Wording::None).ok();
-            }
-            if matches!(builtin, Int8 | Int16 | Int32 | Int64 | Uint8 | Uint16 | Uint32 | Uint64)
-                && let Some(number) = natural(text)
-            {
-                return self.integer(number.into(), Wording::None).ok();
-            }
-        }
-        self.parse_with(text, notation, prefixes, Wording::None).ok()
-    }
-
     fn parse_with(
         self,
         text: &str,
@@ -237,6 +203,39 @@ impl Type<'_> {
                 Err(ValueError::new("RFC 7950 9.10.3", message))
             }
         }
+    }
+}
+
+/// Reads values with the prefixes of a document.
+#[allow(missing_docs)]
+pub trait ValueNotations {
+    fn parse_in(self, text: &str, notation: Notation, prefixes: &dyn Prefixes) -> Result<Value>;
+
+    /// [`parse_in`](Self::parse_in) for the inner loops of readers. It is inlined because copying a
+    /// value that has just been built stalls the processor.
+    fn try_parse(self, text: &str, notation: Notation, prefixes: &dyn Prefixes) -> Option<Value>;
+}
+
+impl ValueNotations for Type<'_> {
+    fn parse_in(self, text: &str, notation: Notation, prefixes: &dyn Prefixes) -> Result<Value> {
+        self.parse_with(text, notation, prefixes, Wording::Full)
+    }
+
+    #[inline(always)]
+    fn try_parse(self, text: &str, notation: Notation, prefixes: &dyn Prefixes) -> Option<Value> {
+        use Builtin::*;
+        let builtin = self.builtin();
+        if notation == Notation::Xml || notation == Notation::Json(JsonKind::of(builtin)) {
+            if builtin == String {
+                return self.string(text, Wording::None).ok();
+            }
+            if matches!(builtin, Int8 | Int16 | Int32 | Int64 | Uint8 | Uint16 | Uint32 | Uint64)
+                && let Some(number) = natural(text)
+            {
+                return self.integer(number.into(), Wording::None).ok();
+            }
+        }
+        self.parse_with(text, notation, prefixes, Wording::None).ok()
     }
 }
 

@@ -14,9 +14,13 @@ use base64::display::Base64Display;
 use base64::engine::general_purpose::STANDARD;
 use serde::{Deserialize, Serialize};
 
+pub use check::QuickCheck;
 pub use decimal::Decimal64;
 pub use instance::{InstanceIdentifier, Predicate, Step};
+pub use instance::{KeyNotations, PathNotations};
+pub use lexical::ValueNotations;
 pub use lexical::{JsonKind, ModuleNames, Notation, Prefixes, Qualifier};
+pub use name::ConventionalNamespace;
 pub use name::{QName, Text, is_identifier};
 
 /// A value of any type. A union's is that of its member, a leafref's that of its target.
@@ -118,7 +122,7 @@ struct Refusal {
 }
 
 impl ValueError {
-    #[doc(hidden)]
+    /// A refusal, with where its rule stands, such as `RFC 7950 9.4`.
     #[cold]
     pub fn new(section: &'static str, message: impl Into<String>) -> Self {
         Self(Box::new(Refusal { message: message.into(), app_tag: None, section }))

@@ -26,7 +26,7 @@ impl Text {
         &self.0
     }
 
-    #[doc(hidden)]
+    /// The text that a value displays.
     pub fn format(value: impl fmt::Display) -> Self {
         Self(smol_str::format_smolstr!("{value}"))
     }
@@ -93,8 +93,7 @@ impl QName {
         }
     }
 
-    /// `text` is `module:name`.
-    #[doc(hidden)]
+    /// The name that is written `module:name`, without allocating.
     pub const fn from_static(text: &'static str) -> Self {
         Self(SmolStr::new_static(text))
     }
@@ -122,22 +121,12 @@ impl QName {
         self.split().0.strip_prefix('{')
     }
 
-    /// The namespace, as far as it can be told without a schema.
-    #[doc(hidden)]
-    pub fn conventional_namespace(&self) -> Option<String> {
-        match self.module() {
-            Some(module) => is_standard(module).then(|| format!("{STANDARD_NAMESPACE}{module}")),
-            None => self.namespace().map(String::from),
-        }
-    }
-
-    #[doc(hidden)]
+    /// Whether the two are of one module.
     pub fn same_module(&self, other: &Self) -> bool {
         self.split().0 == other.split().0
     }
 
     /// The name `name` of the same module.
-    #[doc(hidden)]
     pub fn sibling(&self, name: &str) -> Self {
         let qualifier = &self.0[..self.0.len() - self.name().len()];
         Self(smol_str::format_smolstr!("{qualifier}{name}"))
@@ -147,6 +136,22 @@ impl QName {
     #[inline]
     pub fn as_str(&self) -> &str {
         &self.0
+    }
+}
+
+/// Names outside a schema.
+#[allow(missing_docs)]
+pub trait ConventionalNamespace {
+    /// The namespace, as far as it can be told without a schema.
+    fn conventional_namespace(&self) -> Option<String>;
+}
+
+impl ConventionalNamespace for QName {
+    fn conventional_namespace(&self) -> Option<String> {
+        match self.module() {
+            Some(module) => is_standard(module).then(|| format!("{STANDARD_NAMESPACE}{module}")),
+            None => self.namespace().map(String::from),
+        }
     }
 }
 

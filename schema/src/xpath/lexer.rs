@@ -1,7 +1,7 @@
 //! The tokens of XPath 1.0, section 3.7.
 
 use super::{Error, ErrorKind};
-use crate::lexical::is_yang_space;
+use crate::value::is_yang_space;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Token<'a> {

@@ -1,6 +1,7 @@
 //! Evaluates an expression on the schema tree, to find the nodes whose instances it can read.
 
 use super::{Axis, Expr, Function, NodeTest, Path, Start, Step};
+use crate::__private::methods::*;
 use crate::raw::ModuleId;
 use crate::{Builtin, Must, Node, NodeKind, Type, When, XPath};
 

@@ -4,7 +4,9 @@ use std::collections::HashSet;
 use std::iter::successors;
 
 use yang_runtime::Schema;
-use yang_runtime::schema::{Node, NodeId};
+use yang_runtime::schema::__private::methods::*;
+use yang_runtime::schema::__private::raw::NodeId;
+use yang_runtime::schema::Node;
 
 #[derive(Default)]
 pub(super) struct Marks {

@@ -2,7 +2,9 @@
 
 use std::fmt;
 
-use yang_runtime::schema::{Node, NodeId, NodeKind, Predicate};
+use yang_runtime::schema::__private::methods::*;
+use yang_runtime::schema::__private::raw::NodeId;
+use yang_runtime::schema::{Node, NodeKind, Predicate};
 use yang_runtime::{Schema, Trail, Value};
 
 /// Some instances of one schema node. With no steps it is `/`, which stands for all data.

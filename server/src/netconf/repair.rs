@@ -5,7 +5,8 @@
 use std::cell::OnceCell;
 use std::collections::{BTreeMap, HashMap};
 
-use yang_runtime::schema::lexical::is_identifier;
+use yang_runtime::schema::__private::lexical::is_identifier;
+use yang_runtime::schema::__private::methods::*;
 use yang_runtime::schema::{Module, Node, NodeKind};
 use yang_runtime::{Error, ErrorInfo, ErrorTag, QName, Result, Schema};
 

@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
+use yang_runtime::schema::__private::methods::*;
 use yang_runtime::{Error, ErrorInfo, ErrorTag, InstanceIdentifier, QName, Schema, Value};
 
 use super::framing::Framing;

@@ -6,7 +6,7 @@ use std::fmt::Display;
 use quick_xml::events::Event;
 use quick_xml::events::attributes::Attributes;
 use quick_xml::{Reader, XmlVersion};
-use yang_runtime::schema::lexical::is_yang_char;
+use yang_runtime::schema::__private::lexical::is_yang_char;
 use yang_runtime::{Error, ErrorTag, Result};
 
 pub(super) const BASE: &str = "urn:ietf:params:xml:ns:netconf:base:1.0";

@@ -2,7 +2,7 @@
 
 use yang_parser::__private::{Keyword, Report};
 use yang_parser::Code;
-use yang_schema::xpath::Site;
+use yang_schema::__private::xpath::Site;
 use yang_schema::{Node, NodeKind};
 
 use super::nodes::{children, describe, is_config, is_news};

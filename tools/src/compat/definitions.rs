@@ -2,7 +2,8 @@
 
 use yang_parser::__private::{Keyword, Model, Reference, Report, Stmt, Understood};
 use yang_parser::Code;
-use yang_schema::raw::ModuleId;
+use yang_schema::__private::methods::*;
+use yang_schema::__private::raw::ModuleId;
 
 use super::{Both, Comparison, Subject};
 

@@ -2,8 +2,9 @@
 //! spacing and prefixes make no difference.
 
 use yang_parser::Code;
-use yang_schema::raw::ModuleId;
-use yang_schema::xpath::{Expr, NodeTest, Start};
+use yang_schema::__private::methods::*;
+use yang_schema::__private::raw::ModuleId;
+use yang_schema::__private::xpath::{Expr, NodeTest, Start};
 use yang_schema::{Node, XPath};
 
 use super::{Both, Comparison, Subject};

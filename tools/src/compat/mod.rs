@@ -16,7 +16,7 @@ use yang_parser::__private::{
     examine, fail_if_fatal, is_always_fatal, tidy,
 };
 use yang_parser::{Code, Compiler, Diagnostic, Error};
-use yang_schema::raw::{ModuleId, Origin, PatternId};
+use yang_schema::__private::raw::{ModuleId, Origin, PatternId};
 
 /// Compares two modules, or each module of a folder with the one of its name in another.
 ///

@@ -4,8 +4,10 @@ use std::collections::BTreeSet;
 
 use yang_parser::__private::{Absence, Keyword, Model, Report, Stmt};
 use yang_parser::Code;
-use yang_schema::raw::{ModuleId, Origin};
-use yang_schema::{Node, NodeId, NodeKind, Status};
+use yang_schema::__private::methods::*;
+use yang_schema::__private::raw::NodeId;
+use yang_schema::__private::raw::{ModuleId, Origin};
+use yang_schema::{Node, NodeKind, Status};
 
 use super::{Both, Comparison, Subject};
 

@@ -3,8 +3,12 @@
 //! Such data has none of the new nodes, so they are absent or have their defaults. Of all other
 //! nodes nothing is known, and `None` stands for a result that depends on them.
 
-use yang_schema::xpath::{Axis, Comparison, Expr, Function, NodeTest, Path, Site, Sort, Start};
-use yang_schema::{Builtin, Node, NodeId, NodeKind};
+use yang_schema::__private::methods::*;
+use yang_schema::__private::raw::NodeId;
+use yang_schema::__private::xpath::{
+    Axis, Comparison, Expr, Function, NodeTest, Path, Site, Sort, Start,
+};
+use yang_schema::{Builtin, Node, NodeKind};
 
 use super::additions::is_default_case;
 

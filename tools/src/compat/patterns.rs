@@ -10,6 +10,7 @@ use regex_automata::Anchored;
 use regex_automata::hybrid::LazyStateID;
 use regex_automata::hybrid::dfa::{Cache, DFA};
 use regex_automata::util::start;
+use yang_schema::__private::methods::*;
 use yang_schema::{Pattern, Type};
 
 /// How many combinations of states are visited before giving up.

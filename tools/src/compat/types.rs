@@ -2,8 +2,9 @@
 
 use yang_parser::__private::{Keyword, Model, Stmt};
 use yang_parser::Code;
-use yang_schema::lexical::Notation;
-use yang_schema::raw::Origin;
+use yang_schema::__private::lexical::Notation;
+use yang_schema::__private::methods::*;
+use yang_schema::__private::raw::Origin;
 use yang_schema::{Builtin, Identity, Type};
 
 use super::expressions::Shape;

@@ -3,9 +3,10 @@
 use foldhash::HashSet;
 use yang_parser::__private::{Absence, Effort, Keyword, Model, Reference, Report, Stmt, Unit};
 use yang_parser::{Code, Diagnostic, Span};
-use yang_schema::lexical::{Notation, Regex};
-use yang_schema::raw::{ModuleId, Origin};
-use yang_schema::xpath::{Axis, Event, Expr, Function, NodeTest, Reached, Site, Step};
+use yang_schema::__private::lexical::{Notation, Regex};
+use yang_schema::__private::methods::*;
+use yang_schema::__private::raw::{ModuleId, Origin};
+use yang_schema::__private::xpath::{Axis, Event, Expr, Function, NodeTest, Reached, Site, Step};
 use yang_schema::{Builtin, Identity, Node, NodeKind, Type};
 
 /// Every `must` and `when` that is written in these files, on each node that it applies to.

@@ -6,7 +6,7 @@ mod pages;
 
 use std::sync::Arc;
 
-use yang_schema::lexical::is_identifier;
+use yang_schema::__private::lexical::is_identifier;
 
 use self::extent::extent;
 use crate::diagnostic::{Code, Diagnostic, Report};

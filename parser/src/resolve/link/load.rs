@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
+use yang_schema::__private::lexical::is_identifier;
 use yang_schema::YangVersion;
-use yang_schema::lexical::is_identifier;
 
 use crate::diagnostic::{Code, Diagnostic, Report};
 use crate::library::Library;

@@ -8,8 +8,8 @@ use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 use smol_str::SmolStr;
+use yang_schema::__private::raw::{ModuleId, Origin};
 use yang_schema::YangVersion;
-use yang_schema::raw::{ModuleId, Origin};
 
 use self::load::{Loader, Part};
 use super::graph::Dependencies;

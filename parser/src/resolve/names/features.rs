@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use foldhash::HashSet;
 
-use yang_schema::raw::{ModuleId, Origin};
+use yang_schema::__private::raw::{ModuleId, Origin};
 
 use super::{Names, Stmt};
 use crate::diagnostic::{Code, Diagnostic, Report};

@@ -5,7 +5,7 @@ mod extensions;
 mod features;
 
 use foldhash::HashMap;
-use yang_schema::raw::{ModuleId, Origin};
+use yang_schema::__private::raw::{ModuleId, Origin};
 use yang_schema::{Builtin, Status, YangVersion};
 
 pub use extensions::Understood;

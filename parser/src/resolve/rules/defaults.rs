@@ -1,7 +1,8 @@
 //! Default values and default cases (RFC 7950 sections 7.3.4, 7.6.1, 7.7.2 and 7.9.3).
 
-use yang_schema::lexical::Notation;
-use yang_schema::raw::TypeId;
+use yang_schema::__private::lexical::Notation;
+use yang_schema::__private::methods::*;
+use yang_schema::__private::raw::TypeId;
 use yang_schema::{Builtin, InstanceIdentifier, Node, NodeKind, Type, Value, YangVersion};
 
 use super::{Absence, Resolved, Stmt};
@@ -190,7 +191,7 @@ impl<'a> Resolved<'a> {
         &self,
         choice: Node<'_>,
         faults: &mut Vec<Diagnostic>,
-    ) -> Option<yang_schema::NodeId> {
+    ) -> Option<yang_schema::__private::raw::NodeId> {
         let default = self.sources.property(choice, Keyword::Default)?;
         let Reference { prefix, name, .. } = Reference::new(default.argument());
         let module = self.sources.linked.module(default.module_for(prefix, faults)?).principal;

@@ -1,6 +1,6 @@
 //! A bound on following XPath expressions through the schema.
 
-use yang_schema::xpath::Event;
+use yang_schema::__private::xpath::Event;
 
 use super::Stmt;
 use crate::diagnostic::{Code, Diagnostic, Report};

@@ -1,8 +1,9 @@
 //! Finds the target of each leafref, for each leaf that has one (RFC 7950 section 9.9).
 
 use foldhash::HashMap;
+use yang_schema::__private::methods::*;
+use yang_schema::__private::raw::{NodeId, TypeId, XPathId, XPathRow};
 use yang_schema::Type;
-use yang_schema::raw::{NodeId, TypeId, XPathId, XPathRow};
 
 use super::paths::{self, Qualifiers};
 use super::{Absence, Resolved};

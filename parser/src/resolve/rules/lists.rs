@@ -1,6 +1,7 @@
 //! `key` and `unique` (RFC 7950 sections 7.8.2 and 7.8.3).
 
-use yang_schema::raw::NodeId;
+use yang_schema::__private::methods::*;
+use yang_schema::__private::raw::NodeId;
 use yang_schema::{Builtin, Node, NodeKind, Type, YangVersion};
 
 use super::{Absence, Resolved, Sources, Stmt};

@@ -15,7 +15,10 @@ mod unused;
 mod whens;
 
 use foldhash::HashMap;
-use yang_schema::raw::{self, Definition, DefinitionId, DraftNode, NodeId, Origin, Strings};
+use yang_schema::__private::methods::*;
+use yang_schema::__private::raw::{
+    self, Definition, DefinitionId, DraftNode, NodeId, Origin, Strings,
+};
 use yang_schema::{Node, Schema};
 
 pub use effort::Effort;

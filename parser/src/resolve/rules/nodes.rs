@@ -1,6 +1,7 @@
 //! The rules on where a node may stand and what it may be called.
 
-use yang_schema::raw::{ModuleId, Name};
+use yang_schema::__private::methods::*;
+use yang_schema::__private::raw::{ModuleId, Name};
 use yang_schema::{Node, NodeKind, Schema, YangVersion};
 
 use super::{Absence, Sources, is_choice_or_case};

@@ -1,7 +1,8 @@
 //! Follows the path of a leafref from one leaf (RFC 7950 section 9.9.2).
 
-use yang_schema::raw::ModuleId;
-use yang_schema::xpath::{Axis, Expr, Function, NodeTest, Start, Step};
+use yang_schema::__private::methods::*;
+use yang_schema::__private::raw::ModuleId;
+use yang_schema::__private::xpath::{Axis, Expr, Function, NodeTest, Start, Step};
 use yang_schema::{Node, NodeKind, Type};
 
 use super::{Sources, Stmt};

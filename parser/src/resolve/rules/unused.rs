@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
-use yang_schema::raw::{Origin, TypeId};
+use yang_schema::__private::methods::*;
+use yang_schema::__private::raw::{Origin, TypeId};
 
 use super::{Resolved, Stmt};
 use crate::diagnostic::{Class, Diagnostic, is_always_fatal};

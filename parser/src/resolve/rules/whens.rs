@@ -1,8 +1,10 @@
 //! `when` conditions cannot depend on each other in a cycle (RFC 7950 section 7.21.5).
 
-use yang_schema::raw::Origin;
-use yang_schema::xpath::{Axis, Event, NodeTest, Site};
-use yang_schema::{Node, NodeId, Schema};
+use yang_schema::__private::methods::*;
+use yang_schema::__private::raw::NodeId;
+use yang_schema::__private::raw::Origin;
+use yang_schema::__private::xpath::{Axis, Event, NodeTest, Site};
+use yang_schema::{Node, Schema};
 
 use super::{Effort, Sources, is_choice_or_case};
 use crate::diagnostic::{Code, Diagnostic};

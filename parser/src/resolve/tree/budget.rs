@@ -1,7 +1,7 @@
 //! Refuses a schema that would grow too large, before any of it is expanded.
 
 use foldhash::HashMap;
-use yang_schema::raw::Origin;
+use yang_schema::__private::raw::Origin;
 
 use super::{Context, Stmt};
 use crate::diagnostic::{Code, Report};

@@ -1,6 +1,6 @@
 //! Compiles the properties of drafts. Drafts of one unamended statement share the result.
 
-use yang_schema::raw::{Definition, DefinitionId, Docs, MustRow, WhenRow};
+use yang_schema::__private::raw::{Definition, DefinitionId, Docs, MustRow, WhenRow};
 use yang_schema::{NodeKind, Status};
 
 use super::{Absence, Context, DraftId, Stmt, Tree};

@@ -1,6 +1,6 @@
 //! Makes drafts from data definitions, groupings and refines (RFC 7950 sections 7.5 to 7.16).
 
-use yang_schema::raw::ModuleId;
+use yang_schema::__private::raw::ModuleId;
 use yang_schema::{NodeKind, YangVersion};
 
 use super::{Absence, Context, DraftId, ROOT, Stmt, Tree, Understood, Via, ViaId};

@@ -10,9 +10,9 @@ mod deviate;
 mod expand;
 
 use foldhash::{HashMap, HashSet};
+use yang_schema::__private::raw::{ModuleId, NodeId, Origin, TypeId, XPathRow};
+use yang_schema::__private::xpath::{Expr, NodeTest, Path, Start};
 use yang_schema::NodeKind;
-use yang_schema::raw::{ModuleId, NodeId, Origin, TypeId, XPathRow};
-use yang_schema::xpath::{Expr, NodeTest, Path, Start};
 
 pub(super) use augment::Augment;
 

@@ -1,8 +1,8 @@
 //! `enum` and `bit` (RFC 7950 sections 9.6 and 9.7).
 
 use foldhash::HashMap;
+use yang_schema::__private::raw::ItemRow;
 use yang_schema::YangVersion;
-use yang_schema::raw::ItemRow;
 
 use super::{Context, Draft, Stmt};
 use crate::diagnostic::{Code, Report};

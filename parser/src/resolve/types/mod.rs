@@ -4,8 +4,10 @@ mod items;
 mod restrictions;
 
 use foldhash::HashMap;
-use yang_schema::raw::{Form, LeafrefRow, Origin, PatternId, TypeId, TypeRow, TypedefRow};
-use yang_schema::xpath::{Expr, Function};
+use yang_schema::__private::raw::{
+    Form, LeafrefRow, Origin, PatternId, TypeId, TypeRow, TypedefRow,
+};
+use yang_schema::__private::xpath::{Expr, Function};
 use yang_schema::{Builtin, YangVersion};
 
 use super::Stmt;

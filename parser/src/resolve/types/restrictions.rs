@@ -1,7 +1,7 @@
 //! `range`, `length` and `pattern` (RFC 7950 sections 9.2.4, 9.4.4 and 9.4.5).
 
-use yang_schema::lexical::Regex;
-use yang_schema::raw::{ErrorInfo, PatternId, PatternRow, RangeRow};
+use yang_schema::__private::lexical::Regex;
+use yang_schema::__private::raw::{ErrorInfo, PatternId, PatternRow, RangeRow};
 use yang_schema::{Builtin, Decimal64};
 
 use super::{Context, Draft, Stmt};

@@ -3,8 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use yang_schema::__private::lexical::is_yang_char;
 use yang_schema::YangVersion;
-use yang_schema::lexical::is_yang_char;
 
 use super::argument::Form;
 use super::braces::{Layout, Repair};

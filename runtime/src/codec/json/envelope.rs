@@ -1,5 +1,7 @@
 //! The top of a JSON document, and the members that protocols wrap data in.
 
+use yang_schema::__private::methods::*;
+
 use super::Json;
 use super::lexer::Lexer;
 use super::read::{JsonReader, Level, Pending};

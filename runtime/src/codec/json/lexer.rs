@@ -4,7 +4,7 @@
 
 use std::borrow::Cow;
 
-use yang_schema::lexical::JsonKind;
+use yang_schema::__private::lexical::JsonKind;
 
 use crate::codec::reading::Malformed;
 use crate::codec::scan::plain_length;

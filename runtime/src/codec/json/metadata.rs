@@ -1,6 +1,7 @@
 //! Reads annotations from JSON (RFC 7952 section 5.2).
 
-use yang_schema::lexical::Notation;
+use yang_schema::__private::lexical::Notation;
+use yang_schema::__private::methods::*;
 use yang_schema::{Node, NodeKind, QName};
 
 use super::read::{JsonReader, Pending};

@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-use yang_schema::lexical::{JsonKind, ModuleNames, Notation};
+use yang_schema::__private::lexical::{JsonKind, ModuleNames, Notation};
+use yang_schema::__private::methods::*;
 use yang_schema::{Node, NodeKind, Value};
 
 use super::Json;

@@ -1,7 +1,7 @@
 //! JSON without a schema. Numbers keep their digits, and members their order.
 
 use foldhash::HashSet;
-use yang_schema::lexical::{JsonKind, is_yang_char};
+use yang_schema::__private::lexical::{JsonKind, is_yang_char};
 
 use super::lexer::Lexer;
 use super::write::Output;
@@ -164,7 +164,8 @@ impl Json {
                 .iter()
                 .filter(|(name, _)| !name.starts_with('@'))
                 .find_map(|(name, value)| {
-                    let is_name = name.splitn(2, ':').all(yang_schema::lexical::is_identifier);
+                    let is_name =
+                        name.splitn(2, ':').all(yang_schema::__private::lexical::is_identifier);
                     if is_name {
                         value.anydata_fault()
                     } else {

@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use yang_schema::__private::methods::*;
 use yang_schema::{Node, NodeKind, Predicate, QName, Value};
 
 use super::Json;

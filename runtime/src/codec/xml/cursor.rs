@@ -10,8 +10,9 @@ use quick_xml::events::attributes::Attributes;
 use quick_xml::events::{BytesRef, BytesText, Event};
 use quick_xml::parser::{ElementParser, Parser};
 use quick_xml::{Reader, XmlVersion};
-use yang_schema::lexical::{Prefixes, Qualifier, is_yang_space};
-use yang_schema::raw::{ModuleId, Scope};
+use yang_schema::__private::lexical::{Prefixes, Qualifier, is_yang_space};
+use yang_schema::__private::methods::*;
+use yang_schema::__private::raw::{ModuleId, Scope};
 use yang_schema::{Module, Schema};
 
 use super::lexical::{XML_NAMESPACE, can_bind, check_characters, check_instruction, check_name};

@@ -1,5 +1,6 @@
 //! The top of an XML document, and the elements that protocols wrap data in.
 
+use yang_schema::__private::methods::*;
 use yang_schema::{Node, NodeKind, Schema};
 
 use super::read::XmlReader;

@@ -1,7 +1,7 @@
 //! XML without a schema, made to stand on its own.
 
+use yang_schema::__private::lexical::is_yang_space;
 use yang_schema::Schema;
-use yang_schema::lexical::is_yang_space;
 
 use super::lexical::{check_characters, is_plain_uri};
 use super::{Cursor, Element, Item, attribute, escape};

@@ -1,6 +1,6 @@
 //! Names, characters and namespaces, as XML 1.0 and Namespaces in XML 1.0 have them.
 
-use yang_schema::lexical::is_yang_space;
+use yang_schema::__private::lexical::is_yang_space;
 
 use super::cursor::malformed;
 use crate::codec::reading::Malformed;

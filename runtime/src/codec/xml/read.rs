@@ -1,6 +1,7 @@
 //! Reads data nodes from XML.
 
-use yang_schema::lexical::{Notation, is_yang_space};
+use yang_schema::__private::lexical::{Notation, is_yang_space};
+use yang_schema::__private::methods::*;
 use yang_schema::{Node, NodeKind};
 
 use super::{Cursor, Element, Fragment, cursor};

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use yang_schema::__private::methods::*;
 use yang_schema::{InstanceIdentifier, Node, NodeKind, Predicate, QName, Schema, Step, Value};
 
 use crate::attributes::{self, Attribute};

@@ -3,8 +3,10 @@
 use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
+use yang_schema::__private::methods::*;
+use yang_schema::__private::raw::NodeId;
 use yang_schema::{
-    InstanceIdentifier, Node, NodeId, NodeKind, Predicate, QName, Schema, Step, Type, Value,
+    InstanceIdentifier, Node, NodeKind, Predicate, QName, Schema, Step, Type, Value,
 };
 
 use super::encoding::Note;

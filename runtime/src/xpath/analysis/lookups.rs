@@ -1,8 +1,10 @@
 //! Which parts of a constraint go through an index, and which are the same for many instances.
 
 use foldhash::HashMap;
-use yang_schema::xpath::{Axis, Comparison, Event, Expr, Path, Site, Start, Step};
-use yang_schema::{Node, NodeId, NodeKind, Schema};
+use yang_schema::__private::methods::*;
+use yang_schema::__private::raw::NodeId;
+use yang_schema::__private::xpath::{Axis, Comparison, Event, Expr, Path, Site, Start, Step};
+use yang_schema::{Node, NodeKind, Schema};
 
 use super::{Analysis, Constraint, Kind, has_stable_paths, is_many};
 use crate::tree::ColumnId;

@@ -4,9 +4,11 @@ mod lookups;
 
 use foldhash::HashMap;
 pub(crate) use lookups::{Column, Join};
-use yang_schema::raw::XPathId;
-use yang_schema::xpath::{Axis, Event, Expr, Function, Site, Start};
-use yang_schema::{Builtin, Node, NodeId, NodeKind, Schema, Type};
+use yang_schema::__private::methods::*;
+use yang_schema::__private::raw::NodeId;
+use yang_schema::__private::raw::XPathId;
+use yang_schema::__private::xpath::{Axis, Event, Expr, Function, Site, Start};
+use yang_schema::{Builtin, Node, NodeKind, Schema, Type};
 
 use crate::companion::Companion;
 use crate::tree::ColumnId;
@@ -424,7 +426,7 @@ enum Reads {
     Operands,
 }
 
-fn operand_steps(expr: &Expr) -> Vec<&yang_schema::xpath::Step> {
+fn operand_steps(expr: &Expr) -> Vec<&yang_schema::__private::xpath::Step> {
     let mut steps = Vec::new();
     expr.walk(&mut |inner| match inner {
         Expr::Path(path) if matches!(path.start, Start::Filter(..)) => steps.extend(&path.steps),
@@ -435,7 +437,7 @@ fn operand_steps(expr: &Expr) -> Vec<&yang_schema::xpath::Step> {
 
 /// Whether a predicate is `key = current()/...`, as the grammar of `path` has it.
 fn tests_a_key<'s>(site: Site<'s>, list: Node<'s>, predicate: &Expr) -> bool {
-    use yang_schema::xpath::{Comparison, NodeTest};
+    use yang_schema::__private::xpath::{Comparison, NodeTest};
     let Expr::Compare(Comparison::Equal, both) = predicate else { return false };
     let [Expr::Path(key), Expr::Path(operand)] = &**both else { return false };
     let is_key = |test: &NodeTest| matches!(test, NodeTest::Name(module, name) if site.child(list, *module, name).is_some_and(Node::is_key));

@@ -2,7 +2,7 @@
 
 use yang_parser::__private::{Keyword, Model, Report, Unit};
 use yang_parser::{Code, Diagnostic};
-use yang_schema::xpath::{Axis, Event, Expr, Function, Reached};
+use yang_schema::__private::xpath::{Axis, Event, Expr, Function, Reached};
 use yang_schema::{Builtin, YangVersion};
 
 use crate::lint::xpath::{member_types, own_steps, sites};
