@@ -5,8 +5,6 @@
 #[path = "../../server/src/netconf/framing.rs"]
 mod framing;
 
-use yang_schema::__private::methods::*;
-
 use framing::{Decoder, Framing, FramingError};
 
 fn decode(input: &[u8], piece: usize, limit: usize) -> (Vec<Vec<u8>>, Option<FramingError>) {

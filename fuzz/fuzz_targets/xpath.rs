@@ -5,6 +5,8 @@ use std::sync::{Arc, LazyLock};
 
 use yang_parser::Compiler;
 use yang_runtime::{Content, ErrorTag, Filter, Query, Result, Schema, Tree, WithDefaults};
+use yang_schema::__private::raw::ModuleId;
+use yang_schema::__private::xpath;
 
 const BODY: &str = r#"
     identity i; identity j { base i; }
@@ -45,7 +47,7 @@ fn select(expression: &str) -> Result<String> {
 }
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    if yang_schema::__private::xpath::parse(text, &|_| Some(yang_schema::__private::raw::ModuleId::NONE)).is_err() {
+    if xpath::parse(text, &|_| Some(ModuleId::NONE)).is_err() {
         return;
     }
     if let (Ok(once), Ok(twice)) = (select(text), select(&format!("({text})[true()] | ({text})"))) {

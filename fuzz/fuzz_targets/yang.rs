@@ -3,10 +3,10 @@
 
 use std::path::Path;
 
-use yang_schema::__private::methods::*;
 use yang_codegen::__private::builder;
 use yang_parser::__private::Settings;
 use yang_parser::{Compiler, Level, Schema};
+use yang_schema::__private::methods::*;
 use yang_tools::{Diagram, Linter, compare, extract};
 
 fn assert_plain(text: &str) {

@@ -7,8 +7,6 @@ use std::process::Command;
 use anyhow::{Context, Result};
 use nix::sys::resource::{UsageWho, getrusage};
 
-use yang_parser::schema::__private::methods::*;
-
 use crate::inputs::{module_files, output_of, repository, scratch, shared};
 use crate::job::{self, Cores, Figure, Outcome, Work};
 use crate::measure::{median, repeated, timed};
