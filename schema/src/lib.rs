@@ -15,7 +15,6 @@ mod raw;
 mod schema;
 mod types;
 mod value;
-#[allow(missing_docs)]
 mod xpath;
 
 pub use constraint::{Must, When, XPath};

@@ -74,7 +74,7 @@ impl File {
         extent
     }
 
-    pub fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.rows.packed.len()
     }
 
