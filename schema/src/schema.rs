@@ -20,8 +20,12 @@ pub struct Schema {
     by_namespace: HashMap<SmolStr, ModuleId>,
     /// For each module, its identities by name.
     pub(crate) identities: Vec<HashMap<SmolStr, IdentityId>>,
-    companion: OnceLock<Arc<dyn Any + Send + Sync>>,
+    companions: Companions,
 }
+
+/// A list that only grows, with at most one value of each type.
+#[derive(Clone, Default)]
+struct Companions(OnceLock<Arc<(Box<dyn Any + Send + Sync>, Companions)>>);
 
 impl Schema {
     pub(crate) fn prose(&self, prose: Option<Prose>) -> Option<&str> {
@@ -100,8 +104,8 @@ pub trait SchemaTables {
 
     fn tables(&self) -> &Tables;
 
-    /// What the runtime works out about the schema, made once. `None` if it is of another type.
-    fn companion<T: Any + Send + Sync>(&self, make: impl FnOnce() -> T) -> Option<&T>;
+    /// What the runtime works out about the schema: one value of each type, made when it is first needed.
+    fn companion<T: Any + Send + Sync>(&self, make: impl Fn() -> T) -> &T;
 
     /// Modules and identities must stay as they are: they are indexed.
     fn tables_mut(&mut self) -> &mut Tables;
@@ -126,7 +130,7 @@ impl SchemaTables for Schema {
                 .collect(),
             identities,
             tables,
-            companion: OnceLock::new(),
+            companions: Companions::default(),
         }
     }
 
@@ -134,8 +138,16 @@ impl SchemaTables for Schema {
         &self.tables
     }
 
-    fn companion<T: Any + Send + Sync>(&self, make: impl FnOnce() -> T) -> Option<&T> {
-        self.companion.get_or_init(|| Arc::new(make())).downcast_ref()
+    fn companion<T: Any + Send + Sync>(&self, make: impl Fn() -> T) -> &T {
+        let mut list = &self.companions;
+        loop {
+            let (value, rest) =
+                &**list.0.get_or_init(|| Arc::new((Box::new(make()), Companions::default())));
+            match value.downcast_ref() {
+                Some(value) => return value,
+                None => list = rest,
+            }
+        }
     }
 
     fn tables_mut(&mut self) -> &mut Tables {

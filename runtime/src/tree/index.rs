@@ -9,7 +9,7 @@ use yang_schema::__private::raw::NodeId;
 use yang_schema::{Schema, Value};
 
 use super::{Branch, Hop};
-use crate::flow::keys_predicate;
+use crate::base::stream::keys_predicate;
 
 /// The nodes from the root down to an instance, each list with the keys of its entry.
 pub(crate) type Address = Arc<[(NodeId, Box<[Value]>)]>;
