@@ -10,6 +10,7 @@ use yang_protocol::standard::ietf_yang_library::yang_library::module_set;
 use yang_protocol::standard::ietf_yang_library::{ModulesState, YangLibrary};
 use yang_protocol::standard::ietf_yang_types::YangIdentifier;
 use yang_runtime::datastore::{Datastore, Datastores};
+use yang_runtime::schema::__private::methods::*;
 use yang_runtime::schema::Module;
 use yang_runtime::{Data, Result, Schema};
 
@@ -47,7 +48,7 @@ pub(crate) fn features<'s>(
         (has_with_defaults(datastores.schema()), is_implemented(module));
     let works = move |name: &str| match module.name() {
         "ietf-netconf" if name == "startup" => has_startup,
-        "ietf-netconf" => yang_modules::SERVER_FEATURES.contains(&name),
+        "ietf-netconf" => yang_modules::__private::SERVER_FEATURES.contains(&name),
         "ietf-netconf-nmda" if name == "with-defaults" => has_with_defaults,
         _ => is_implemented,
     };

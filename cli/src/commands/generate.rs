@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use yang_codegen::Builder;
+use yang_codegen::__private::builder;
 
 use crate::modules::{self, ModuleOptions};
 use crate::outcome::{self, Failure, Outcome};
@@ -91,7 +91,7 @@ impl Generate {
         settings.map_types.extend(self.map_types);
         settings.extern_modules.extend(self.extern_modules);
         settings.embed_texts |= self.embed_texts;
-        let builder = Builder::from_settings(modules::compiler(settings.clone())?, &settings);
+        let builder = builder(modules::compiler(settings.clone())?, &settings);
         let (None, Some(folder)) = (&self.why, &self.output) else {
             return outcome::print(
                 &(builder.why(&self.why.unwrap_or_default())?.join("\n") + "\n"),

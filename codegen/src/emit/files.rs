@@ -7,7 +7,8 @@ use std::collections::BTreeMap;
 
 use proc_macro2::TokenStream;
 use quote::quote;
-use yang_parser::{ModuleText, parallel_map};
+use yang_parser::__private::parallel_map;
+use yang_parser::ModuleText;
 
 use super::{Derives, Emitter, docs, embed, ident};
 use crate::Error;

@@ -1,5 +1,6 @@
 //! Paths as gNMI's conventions write them: `/interfaces/interface[name=eth0]/config/mtu`.
 
+use yang_schema::__private::methods::*;
 use yang_schema::{InstanceIdentifier, Node, NodeKind, Predicate};
 
 use super::Path;

@@ -13,7 +13,9 @@ use std::sync::{Arc, OnceLock};
 use check::{Checker, Scope};
 pub(crate) use unions::later_members;
 use update::Update;
-use yang_schema::{InstanceIdentifier, Node, NodeId, NodeKind, Schema};
+use yang_schema::__private::methods::*;
+use yang_schema::__private::raw::NodeId;
+use yang_schema::{InstanceIdentifier, Node, NodeKind, Schema};
 
 use crate::base::error::{Error, ErrorTag, Result};
 use crate::base::kinds::Content;

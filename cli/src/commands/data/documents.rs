@@ -4,13 +4,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use yang_parser::__private::locate;
 use yang_parser::Compiler;
 use yang_runtime::{Content, Error, Parsed, Reader, ReaderAt, Schema, Tree, Valid};
 
 use super::Reading;
-use super::report::{Report, missing_modules};
+use super::findings::{Report, missing_modules};
+use crate::formats::Format;
 use crate::outcome::Failure;
-use crate::report::Format;
 use crate::{modules, progress};
 
 /// The modules of protocols and annotations. They have no data nodes, so implementing one changes
@@ -180,7 +181,7 @@ impl Documents {
         if new.is_empty() {
             return false;
         }
-        let found = progress::during("Looking for modules", || self.compiler.locate(new.clone()));
+        let found = progress::during("Looking for modules", || locate(&self.compiler, new.clone()));
         self.located
             .extend(new.into_iter().map(|module| (module.into(), found.get(module).cloned())));
         let implied: BTreeSet<_> =

@@ -3,7 +3,7 @@
 mod convert;
 mod diff;
 mod documents;
-mod report;
+mod findings;
 mod validate;
 
 use std::path::PathBuf;

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use super::Reading;
 use super::documents::Documents;
-use super::report::Report;
+use super::findings::Report;
+use crate::formats::Format;
 use crate::outcome::Outcome;
-use crate::report::Format;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:

@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
+use yang_schema::__private::lexical::is_identifier;
 use yang_schema::YangVersion;
-use yang_schema::lexical::is_identifier;
 
 use crate::diagnostic::{Code, Diagnostic, Report};
-use crate::source::{Library, Source};
+use crate::library::Library;
+use crate::source::Source;
 use crate::syntax::{File, Keyword, Statement};
 
 /// A file with what its `import` and `include` statements were found to mean.

@@ -10,9 +10,9 @@ mod deviate;
 mod expand;
 
 use foldhash::{HashMap, HashSet};
+use yang_schema::__private::raw::{ModuleId, NodeId, Origin, TypeId, XPathRow};
+use yang_schema::__private::xpath::{Expr, NodeTest, Path, Start};
 use yang_schema::NodeKind;
-use yang_schema::raw::{ModuleId, NodeId, Origin, TypeId, XPathRow};
-use yang_schema::xpath::{Expr, NodeTest, Path, Start};
 
 pub(super) use augment::Augment;
 
@@ -31,7 +31,7 @@ pub(super) const ROOT: DraftId = 0;
 
 /// Why a node is left out of the finished schema. It is checked all the same.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Absence {
+pub enum Absence {
     Feature,
     Deviation,
     /// It holds a grouping that is expanded only to be checked.

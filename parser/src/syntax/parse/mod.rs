@@ -3,15 +3,15 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use yang_schema::__private::lexical::is_yang_char;
 use yang_schema::YangVersion;
-use yang_schema::lexical::is_yang_char;
 
 use super::argument::Form;
 use super::braces::{Layout, Repair};
 use super::token::{self, Quoted};
 use super::{File, Keyword, MAX_DEPTH, Places, Row, Rows, typography};
-use crate::diagnostic::{Code, Diagnostic, Report, Span};
-use crate::source::Source;
+use crate::diagnostic::{Code, Diagnostic, Report};
+use crate::source::{Source, Span};
 
 mod recover;
 

@@ -1,5 +1,7 @@
 //! The top of a JSON document, and the members that protocols wrap data in.
 
+use yang_schema::__private::methods::*;
+
 use super::decode::{JsonReader, Level, Pending};
 use super::lexer::Lexer;
 use crate::base::error::{Error, ErrorTag};

@@ -1,7 +1,7 @@
 //! Reads, writes and checks JSON without a schema.
 
 use foldhash::HashSet;
-use yang_schema::lexical::{JsonKind, is_yang_char};
+use yang_schema::__private::lexical::{JsonKind, is_yang_char};
 
 use super::encode::Output;
 use super::lexer::Lexer;
@@ -151,7 +151,8 @@ impl Json {
                 .iter()
                 .filter(|(name, _)| !name.starts_with('@'))
                 .find_map(|(name, value)| {
-                    let is_name = name.splitn(2, ':').all(yang_schema::lexical::is_identifier);
+                    let is_name =
+                        name.splitn(2, ':').all(yang_schema::__private::lexical::is_identifier);
                     if is_name {
                         value.anydata_fault()
                     } else {
