@@ -44,16 +44,11 @@ pub use codec::write::Writer;
 pub use diff::{Change, ChangeKind, Diff, Placement};
 pub use document::ReaderAt;
 pub use edit::{DefaultOperation, Patch};
-#[doc(hidden)]
-pub use edit::{Named, Proposal};
 pub use query::{Filter, Query, WithDefaults, XPathValue};
-#[doc(hidden)]
-pub use tree::Retain;
-pub use tree::{Trail, Tree};
+pub use tree::{Retain, Trail, Tree};
 pub use typed::dispatch::{Call, Dispatcher};
 pub use typed::{Data, Entry, Input, IntoKey, List, Path, list};
 pub use validate::Valid;
-#[doc(hidden)]
 pub use xpath::Stop;
 pub use yang_schema::{
     self as schema, Decimal64, InstanceIdentifier, QName, Schema, Value, ValueError,
@@ -70,26 +65,7 @@ macro_rules! include_model {
     };
 }
 
-/// Everything that generated code needs and users do not. It changes from version to version.
+/// What generated code and the other crates of `cargo yang` need. It changes from version to version.
 #[doc(hidden)]
-pub mod __private {
-    pub use yang_schema::Text;
-
-    pub use crate::base::macros::parse_enum;
-    pub use crate::by_path::*;
-    pub use crate::codec::text::decode;
-    pub use crate::datastore::guards::{GuardedDatastores, GuardedRead};
-    pub use crate::typed::dispatch::route;
-    pub use crate::typed::private::*;
-    pub use crate::{
-        __annotation as annotation, __bits as bits, __case as case, __choice as choice,
-        __data as data, __entry as entry, __enumeration as enumeration,
-        __identityref as identityref, __input as input, __newtype as newtype, __path as path,
-        __root as root, __union as union,
-    };
-
-    /// Whether code from this version of the generator works with this runtime.
-    pub const fn is_version(generator: &str) -> bool {
-        generator.as_bytes().eq_ignore_ascii_case(env!("CARGO_PKG_VERSION").as_bytes())
-    }
-}
+#[path = "private.rs"]
+pub mod __private;

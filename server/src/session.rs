@@ -4,10 +4,9 @@ use std::fmt;
 use std::sync::Arc;
 
 use tokio::sync::watch;
+use yang_runtime::__private::Proposal;
 use yang_runtime::datastore::{self, Datastore, Read, SessionId};
-use yang_runtime::{
-    Content, DefaultOperation, Error, ErrorTag, Format, Proposal, Result, Stop, Tree,
-};
+use yang_runtime::{Content, DefaultOperation, Error, ErrorTag, Format, Result, Stop, Tree};
 
 use crate::access::{Equivalent, Policy};
 use crate::{Server, User, lock};

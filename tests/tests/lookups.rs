@@ -182,7 +182,7 @@ fn one_change_costs_the_same_in_any_list() {
             (0..size).for_each(|n| set(&mut tree, n));
             let valid = tree.validate(Content::Config).unwrap();
             set(&mut tree, 999);
-            let (result, count) = valid.update_counted(&tree);
+            let (result, count) = yang_runtime::__private::update_counted(&valid, &tree);
             result.map(|_| count).unwrap()
         });
         assert_eq!(counts[0], counts[1], "{shape}");

@@ -132,7 +132,7 @@ fn count(tree: &Tree, edits: &[&str]) -> Vec<(bool, u64)> {
             DefaultOperation::Merge,
         )
         .unwrap();
-        let (result, evaluated) = valid.update_counted(&new);
+        let (result, evaluated) = yang_runtime::__private::update_counted(&valid, &new);
         (result.is_ok(), evaluated)
     };
     edits.iter().map(each).collect()

@@ -193,8 +193,7 @@ impl<'s> Emitter<'_, 's> {
                 (docs::summary(&Docs::of_step(*node)), quoted(&member_name(*node)));
             format!("/// {summary}\n{}: {step} {yang} -> {result}", ident(method))
         });
-        let doc =
-            format!(" The path to a `{name}`, with a method for each child.");
+        let doc = format!(" The path to a `{name}`, with a method for each child.");
         let methods = self.table("path", &format!("{path}, {name}"), steps);
         quote! {
             #[doc = #doc]

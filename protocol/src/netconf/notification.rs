@@ -12,7 +12,9 @@ const NAMESPACE: &str = "urn:ietf:params:xml:ns:netconf:notification:1.0";
 ///
 /// If the tree cannot be written as XML.
 pub fn write_notification(event_time: &str, notification: &Tree) -> Result<String> {
-    let (time, body) =
-        (leaf("eventTime", event_time), notification.for_reply(Format::Xml).to_xml()?);
+    let (time, body) = (
+        leaf("eventTime", event_time),
+        yang_runtime::__private::for_reply(notification, Format::Xml).to_xml()?,
+    );
     Ok(format!("<notification xmlns=\"{NAMESPACE}\">{time}{body}</notification>"))
 }

@@ -4,7 +4,9 @@ use std::fmt;
 use std::sync::Arc;
 
 use yang_runtime::__private as runtime;
-use yang_runtime::schema::{Node, NodeId, NodeKind, Predicate, Step};
+use yang_runtime::schema::__private::methods::*;
+use yang_runtime::schema::__private::raw::NodeId;
+use yang_runtime::schema::{Node, NodeKind, Predicate, Step};
 use yang_runtime::{
     Content, Error, ErrorInfo, ErrorTag, Format, Insert, InsertKey, InsertValue,
     InstanceIdentifier, Reader, Result, Schema, Tree,

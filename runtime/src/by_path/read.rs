@@ -8,12 +8,15 @@ use yang_schema::{InstanceIdentifier, Node, NodeKind, Predicate, Schema, Value};
 use crate::base::annotations::Annotations;
 use crate::base::attributes::{Operation, key_text};
 use crate::base::error::{Error, ErrorTag, Result};
+use crate::base::json::Json;
+use crate::base::kinds::Layout;
 use crate::base::kinds::{Content, Format};
 use crate::base::stream::Source;
-use crate::codec::json::Json;
+use crate::codec::context::Top;
 use crate::codec::reader::Reader;
+use crate::codec::text::placed;
+use crate::codec::write::write_children;
 use crate::codec::xml::Cursor;
-use crate::codec::{self, Layout, Top, placed};
 use crate::tree::{Branch, Builder, Child, Hop, Tree, locate, path_of};
 
 fn invalid(message: impl Into<String>) -> Error {
@@ -134,11 +137,10 @@ fn completed<'b>(entry: &Hop<'_>, body: &'b str, format: Format) -> Cow<'b, str>
         Predicate::Keys(keys) => Branch::with_keys(keys.iter().map(|(_, value)| value.clone())),
         _ => Branch::default(),
     };
-    let completed =
-        codec::write_children(&keys, entry.node, format).ok().and_then(|keys| match format {
-            Format::Json => completed_json(entry.node, body, &keys),
-            Format::Xml => completed_xml(entry.node, body, &keys),
-        });
+    let completed = write_children(&keys, entry.node, format).ok().and_then(|keys| match format {
+        Format::Json => completed_json(entry.node, body, &keys),
+        Format::Xml => completed_xml(entry.node, body, &keys),
+    });
     completed.map_or(body.into(), Cow::Owned)
 }
 

@@ -3,16 +3,19 @@
 use yang_schema::{InstanceIdentifier, Node, NodeKind, Predicate, Schema, Step, Value};
 
 use crate::base::error::Result;
+use crate::base::json::Json;
 use crate::base::kinds::Format;
+use crate::base::kinds::Layout;
 use crate::base::stream::Source;
-use crate::codec::json::Json;
-use crate::codec::xml::{Namespaces, escape, is_character};
-use crate::codec::{self, Layout};
+use crate::codec::escape::escape;
+use crate::codec::write::{write, write_children};
+use crate::codec::xml::{Namespaces, is_character};
+use crate::query::reply::for_reply;
 use crate::tree::{Branch, Child, Tree, locate};
 
 /// All of a tree, as a reply has it.
 fn write_root(tree: &Tree, format: Format) -> Result<String> {
-    codec::write(&tree.for_reply(format).root, tree.schema.root(), format, Layout::Compact)
+    write(&for_reply(tree, format).root, tree.schema.root(), format, Layout::Compact)
 }
 
 /// The last node of a path with all its instances there, as the top of a document.
@@ -20,10 +23,10 @@ pub fn write_instance(tree: &Tree, path: &InstanceIdentifier, format: Format) ->
     let hops = locate(&tree.schema, path)?;
     let Some((last, above)) = hops.split_last() else { return write_root(tree, format) };
     let parent = above.last().map_or(tree.schema.root(), |hop| hop.node);
-    let mut alone = tree.for_reply(format).root.descend(above).unwrap_or(Branch::empty()).clone();
+    let mut alone = for_reply(tree, format).root.descend(above).unwrap_or(Branch::empty()).clone();
     let others: Vec<_> = alone.iter(parent).map(|(node, _)| node).collect();
     others.into_iter().filter(|&node| node != last.node).for_each(|n| drop(alone.remove(n)));
-    codec::write_children(&alone, parent, format)
+    write_children(&alone, parent, format)
 }
 
 /// The path of each instance at a path, but for the entries of a list without keys.
@@ -55,9 +58,7 @@ pub fn write_output(reply: &Tree, format: Format) -> Result<Option<String>> {
     let hops = reply.message_hops().unwrap_or_default();
     let node = hops.last().map(|hop| hop.node).filter(|node| node.kind() == NodeKind::Output);
     let branch = reply.root.descend(&hops).filter(|branch| !branch.is_empty());
-    node.zip(branch)
-        .map(|(node, branch)| codec::write(branch, node, format, Layout::Compact))
-        .transpose()
+    node.zip(branch).map(|(node, branch)| write(branch, node, format, Layout::Compact)).transpose()
 }
 
 /// A JSON string, with its quotes.

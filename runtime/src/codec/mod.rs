@@ -27,11 +27,3 @@ pub(crate) mod text;
 pub(crate) mod unions;
 pub(crate) mod write;
 pub(crate) mod xml;
-
-#[allow(unused_imports)]
-pub(crate) use {
-    crate::base::kinds::Layout,
-    context::{Reading, Top},
-    text::{Malformed, placed},
-    write::{write, write_children},
-};

@@ -9,7 +9,6 @@ use crate::tree::{Branch, Child, Entries, Hop, locate, path_of};
 
 impl Change {
     /// Its path as the `target` of an edit of a YANG Patch.
-    #[doc(hidden)]
     pub fn target(&self) -> String {
         restconf_url("", &self.path)
     }
@@ -17,7 +16,6 @@ impl Change {
 
 impl Placement {
     /// The `point` of an edit of a YANG Patch, if it has one.
-    #[doc(hidden)]
     pub fn point(&self) -> Option<String> {
         if let Self::After(previous) = self { Some(restconf_url("", previous)) } else { None }
     }
@@ -25,20 +23,11 @@ impl Placement {
 
 impl Diff {
     /// The instances that both trees have, with other annotations.
-    #[doc(hidden)]
     pub fn reannotated(&self) -> Vec<InstanceIdentifier> {
         let mut found = Vec::new();
         let both = (&self.before.root, &self.after.root);
         reannotated(self.after.schema.root(), both, &mut Vec::new(), &mut found);
         found
-    }
-
-    /// Whether a deleted instance had to go: because the second tree has another case of its
-    /// choice, or makes its `when` false (RFC 7950 section 8.2). The same goes for its ancestors.
-    #[doc(hidden)]
-    pub fn is_displaced(&self, path: &InstanceIdentifier) -> bool {
-        let Ok(hops) = locate(&self.after.schema, path) else { return false };
-        (1..=hops.len()).any(|depth| self.has_no_room(&hops[..depth]).unwrap_or(false))
     }
 
     fn has_no_room(&self, hops: &[Hop<'_>]) -> Option<bool> {
@@ -65,6 +54,13 @@ impl Diff {
         let path = path_of(&[above, &[whole]].concat());
         Some(crate::validate::unwanted(&self.after, &restored).iter().any(|node| node.path == path))
     }
+}
+
+/// Whether a deleted instance had to go: because the second tree has another case of its choice, or
+/// makes its `when` false (RFC 7950 section 8.2). The same goes for its ancestors.
+pub fn is_displaced(diff: &Diff, path: &InstanceIdentifier) -> bool {
+    let Ok(hops) = locate(&diff.after.schema, path) else { return false };
+    (1..=hops.len()).any(|depth| diff.has_no_room(&hops[..depth]).unwrap_or(false))
 }
 
 fn reannotated<'s>(

@@ -1,6 +1,6 @@
 //! The differences between two trees.
 
-mod audit;
+pub(crate) mod audit;
 mod compare;
 mod render;
 

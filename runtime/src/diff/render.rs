@@ -21,7 +21,6 @@ impl Diff {
     /// # Errors
     ///
     /// If it cannot be written in this format.
-    #[doc(hidden)]
     pub fn old_instance(&self, change: &Change, format: Format) -> Result<Option<AnyData>> {
         change
             .before
@@ -35,7 +34,6 @@ impl Diff {
     /// # Errors
     ///
     /// As [`old_instance`](Self::old_instance).
-    #[doc(hidden)]
     pub fn new_instance(&self, change: &Change, format: Format) -> Result<Option<AnyData>> {
         change
             .after

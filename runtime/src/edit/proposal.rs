@@ -12,7 +12,6 @@ use crate::tree::{Branch, Child, Hop, Retain, Trail, Tree};
 use crate::validate::cases::check_cases;
 
 /// A change to a tree, in any of the forms that protocols have for one.
-#[doc(hidden)]
 pub enum Proposal {
     /// As in `<edit-config>`.
     Edit(Tree, DefaultOperation),
@@ -23,8 +22,8 @@ pub enum Proposal {
 }
 
 /// An instance that a proposal names.
-#[doc(hidden)]
 pub struct Named<'n, 's> {
+    /// The way to it.
     pub trail: &'n Trail<'s>,
     /// The operation that it has, not one that it inherits.
     pub operation: Option<Operation>,

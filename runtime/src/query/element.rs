@@ -10,7 +10,6 @@ impl Filter {
     /// # Errors
     ///
     /// If its type is unknown, or is `xpath` without a `select`.
-    #[doc(hidden)]
     pub fn of_element(filter: AnyData) -> Result<Self> {
         let refuse = |tag, attribute: &str, message: &str| {
             Err(Error::new(tag, message)

@@ -71,7 +71,6 @@ impl Filter {
     /// The filter for notifications, which takes an XPath expression as a boolean (RFC 5277
     /// section 3.6): it selects everything if that is true.
     #[must_use]
-    #[doc(hidden)]
     pub fn into_condition(mut self) -> Self {
         if let Kind::XPath(text, _) = &mut self.0 {
             *text = format!("/self::node()[boolean({text})]/*");

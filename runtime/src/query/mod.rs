@@ -5,7 +5,7 @@ mod evaluate;
 mod filter;
 mod project;
 mod reach;
-mod reply;
+pub(crate) mod reply;
 mod subtree;
 
 pub use evaluate::XPathValue;
@@ -70,7 +70,6 @@ impl Query {
 
     /// Only so many levels of each node that the filter selects (RFC 8040 section 4.8.2).
     #[must_use]
-    #[doc(hidden)]
     pub fn max_levels(self, levels: u32) -> Self {
         Self { is_depth_fixed: true, ..self.max_depth(levels) }
     }
@@ -96,7 +95,6 @@ impl Query {
 
     /// Gives up once this is raised.
     #[must_use]
-    #[doc(hidden)]
     pub fn stop_on(self, stop: Stop) -> Self {
         Self { stop: Some(stop), ..self }
     }

@@ -7,20 +7,15 @@ use crate::base::kinds::Format;
 use crate::tree::{Branch, Child, Tree};
 use crate::xpath::analysis::Analysis;
 
-impl Tree {
-    /// The tree with all anydata and anyxml in this format: converted, or else as text.
-    #[must_use]
-    #[doc(hidden)]
-    pub fn for_reply(&self, format: Format) -> Tree {
-        let root = converted(&self.root, self.schema.root(), Analysis::of(&self.schema), format);
-        Tree::from_branch(self.schema.clone(), root.unwrap_or_else(|| self.root.clone()))
-    }
+/// The tree with all anydata and anyxml in this format: converted, or else as text.
+pub fn for_reply(tree: &Tree, format: Format) -> Tree {
+    let root = converted(&tree.root, tree.schema.root(), Analysis::of(&tree.schema), format);
+    Tree::from_branch(tree.schema.clone(), root.unwrap_or_else(|| tree.root.clone()))
+}
 
-    /// The tree as the content of an output parameter.
-    #[doc(hidden)]
-    pub fn to_reply_content(&self, format: Format) -> AnyData {
-        AnyData::of_tree(self.for_reply(format), format)
-    }
+/// The tree as the content of an output parameter.
+pub fn reply_content(tree: &Tree, format: Format) -> AnyData {
+    AnyData::of_tree(for_reply(tree, format), format)
 }
 
 /// `None` if nothing in the branch changes.

@@ -20,13 +20,11 @@ impl<'s> Trail<'s> {
     /// # Errors
     ///
     /// If it does not fit the schema.
-    #[doc(hidden)]
     pub fn new(schema: &'s Schema, path: &InstanceIdentifier) -> Result<Self> {
         locate_pattern(schema, path).map(Self)
     }
 
     /// The way to the input, output or notification that a tree consists of.
-    #[doc(hidden)]
     pub fn of_message(tree: &'s Tree) -> Option<Self> {
         tree.message_hops().map(Self)
     }
@@ -42,14 +40,12 @@ impl<'s> Trail<'s> {
     }
 
     /// The way to the parent; `None` for the root.
-    #[doc(hidden)]
     pub fn parent(&self) -> Option<Self> {
         self.0.split_last().map(|(_, above)| Self(above.to_vec()))
     }
 
     /// The way on to a child that is no entry.
     #[must_use]
-    #[doc(hidden)]
     pub fn child(&self, node: Node<'s>) -> Self {
         Self(self.0.iter().cloned().chain([Hop { node, predicate: Predicate::None }]).collect())
     }
@@ -69,7 +65,6 @@ impl fmt::Debug for Trail<'_> {
 /// What [`Tree::retain`] keeps of an instance.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-#[doc(hidden)]
 pub enum Retain {
     /// The instance and all below it.
     All,
@@ -83,7 +78,6 @@ impl Tree {
     /// The instances that `judge` keeps. An entry goes with any of its keys, and a non-presence
     /// container with its last child. The result shares what it can with this tree.
     #[must_use]
-    #[doc(hidden)]
     pub fn retain<'t>(&'t self, mut judge: impl FnMut(&Trail<'t>) -> Retain) -> Tree {
         let mut walk = Walk { trail: Trail::default(), judge: &mut judge };
         let root = walk.children(self.schema.root(), &self.root);

@@ -46,7 +46,6 @@ impl Call {
     }
 
     /// The error for an operation that has no handler.
-    #[doc(hidden)]
     pub fn not_supported(&self) -> Error {
         Error::new(ErrorTag::OperationNotSupported, "this operation is not supported")
             .with_path(&self.path)

@@ -173,7 +173,10 @@ impl<T: Scalar> LeafSlot for Option<T> {
         }
     }
 
-    #[allow(clippy::redundant_pattern_matching, reason = "`is_some` would be compiled for each type")]
+    #[allow(
+        clippy::redundant_pattern_matching,
+        reason = "`is_some` would be compiled for each type"
+    )]
     fn set(&mut self, given: Given<'_>) -> bool {
         *self = match (given, T::FROM_TEXT) {
             (Given::Value(value), _) => T::from_value(value),

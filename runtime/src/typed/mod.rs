@@ -4,17 +4,17 @@ pub mod access;
 mod binding;
 mod convert;
 pub(crate) mod dispatch;
-mod fields;
+pub(crate) mod fields;
 mod gnmi;
 pub mod list;
-mod macros;
-mod model;
-mod path;
+pub(crate) mod macros;
+pub(crate) mod model;
+pub(crate) mod path;
 #[cfg(feature = "serde")]
-mod serde;
+pub(crate) mod serde;
 mod sink;
 mod source;
-mod table;
+pub(crate) mod table;
 
 pub use list::{Entry, IntoKey, List};
 pub use path::Path;
@@ -29,20 +29,6 @@ use crate::codec::write::Writer;
 use crate::diff::Diff;
 use fields::FieldMut;
 use table::{Record, RecordMut, Shaped};
-
-pub(crate) mod private {
-    pub use super::access::{self, Access};
-    pub use super::fields::{
-        Cases, Field, FieldMut, Member, debug, debug_choice, equal, equal_choices,
-    };
-    pub use super::macros::{bit_names, identity, lend_identity, parse_bits};
-    pub use super::model::{Model, Place};
-    pub use super::path::{key_at, steps};
-    #[cfg(feature = "serde")]
-    pub use super::serde::{deserialize, serde, serialize};
-    pub use super::table::{Column, NoDrop, Probe, Shape, Shaped, blank, clone};
-    pub use crate::base::scalar::{Buffer, Lent, Spelling};
-}
 
 /// A generated struct that is a document of its own: the root, a container, a list entry, the
 /// input or output of an operation, a notification or a template.

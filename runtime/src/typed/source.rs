@@ -224,9 +224,10 @@ impl<'a> Source<'a> for View<'a> {
                     })?
                 }
                 Some(Field::Container(fields)) if child.kind() == NodeKind::Container => {
-                    if !(child.is_non_presence_container() && fields.is_blank()) {
-                        visit(child, Instances::Container(View { fields, bindings }))?;
+                    if child.is_non_presence_container() && fields.is_blank() {
+                        continue;
                     }
+                    visit(child, Instances::Container(View { fields, bindings }))?;
                 }
                 Some(field) => {
                     visit_field(field, child, bindings, |instances| visit(child, instances))?

@@ -239,7 +239,9 @@ impl Shape {
                     Kind::Annotations => drop_at::<Annotations>(field),
                     Kind::Known(Known::String, _) => drop_at::<Option<String>>(field),
                     Kind::Flag | Kind::Known(..) => {}
-                    Kind::Byte(_, kind) | Kind::Leaf(kind) => ptr::drop_in_place((kind.open)(field, None)),
+                    Kind::Byte(_, kind) | Kind::Leaf(kind) => {
+                        ptr::drop_in_place((kind.open)(field, None))
+                    }
                     Kind::Other(erased, _) => (erased.drop)(field),
                 }
             }
@@ -256,8 +258,10 @@ impl Shape {
                     Kind::List(_) => clone_to::<RawList>(from, to),
                     Kind::Annotations => clone_to::<Annotations>(from, to),
                     Kind::Flag => clone_to::<bool>(from, to),
-Kind::Known(_, kind) | Kind::Byte(_, kind) | Kind::Leaf(kind) => _ = (kind.open)(to, NonNull::new(from.cast_mut())),
-Kind::Other(erased, _) => (erased.clone)(from, to),
+                    Kind::Known(_, kind) | Kind::Byte(_, kind) | Kind::Leaf(kind) => {
+                        _ = (kind.open)(to, NonNull::new(from.cast_mut()))
+                    }
+                    Kind::Other(erased, _) => (erased.clone)(from, to),
                 }
             }
         }
@@ -324,8 +328,10 @@ impl<'a> Record<'a> {
                 Kind::List(_) => Field::List(&*field.cast::<RawList>()),
                 Kind::Annotations => Field::Annotations(&*field.cast()),
                 Kind::Flag => Field::Flag(&*field.cast()),
-Kind::Known(_, kind) | Kind::Byte(_, kind) | Kind::Leaf(kind) => Field::Leaf(&*(kind.open)(field.cast_mut(), None)),
-Kind::Other(erased, _) => (erased.field)(field),
+                Kind::Known(_, kind) | Kind::Byte(_, kind) | Kind::Leaf(kind) => {
+                    Field::Leaf(&*(kind.open)(field.cast_mut(), None))
+                }
+                Kind::Other(erased, _) => (erased.field)(field),
             }
         }
     }
@@ -348,8 +354,10 @@ Kind::Other(erased, _) => (erased.field)(field),
                 Kind::Known(known, _) => known.get(field).map(Field::Required),
                 Kind::Byte(none, _) if *field == none => None,
                 Kind::Flag => (*field.cast::<bool>()).then_some(Field::Unit),
-Kind::Byte(_, kind) | Kind::Leaf(kind) => (*(kind.open)(field.cast_mut(), None)).get().map(Field::Required),
-Kind::Other(erased, _) => (erased.field)(field).present(),
+                Kind::Byte(_, kind) | Kind::Leaf(kind) => {
+                    (*(kind.open)(field.cast_mut(), None)).get().map(Field::Required)
+                }
+                Kind::Other(erased, _) => (erased.field)(field).present(),
             }
         }
     }
@@ -394,8 +402,10 @@ impl<'a> RecordMut<'a> {
                 Kind::List(_) => FieldMut::List(&mut *field.cast::<RawList>()),
                 Kind::Annotations => FieldMut::Annotations(&mut *field.cast()),
                 Kind::Flag => FieldMut::Flag(&mut *field.cast()),
-Kind::Known(_, kind) | Kind::Byte(_, kind) | Kind::Leaf(kind) => FieldMut::Leaf(&mut *(kind.open)(field, None)),
-Kind::Other(erased, _) => (erased.field_mut)(field),
+                Kind::Known(_, kind) | Kind::Byte(_, kind) | Kind::Leaf(kind) => {
+                    FieldMut::Leaf(&mut *(kind.open)(field, None))
+                }
+                Kind::Other(erased, _) => (erased.field_mut)(field),
             }
         }
     }
@@ -566,7 +576,7 @@ impl RawList {
                     .is_some()
             {
                 (kind.drop_key)(key);
-return kind.shape.drop_at(entry);
+                return kind.shape.drop_at(entry);
             }
             self.len += 1;
             let mut index = std::mem::take(&mut self.index);
@@ -601,9 +611,9 @@ impl Drop for RawList {
         // SAFETY: invariant 3.
         unsafe {
             for (key, entry) in (0..self.len).map(|at| self.place(at)) {
-(self.kind.drop_key)(key);
-self.kind.shape.drop_at(entry);
-}
+                (self.kind.drop_key)(key);
+                self.kind.shape.drop_at(entry);
+            }
             if self.capacity > 0 {
                 alloc::dealloc(self.start.as_ptr(), self.kind.array(self.capacity));
             }

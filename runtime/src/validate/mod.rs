@@ -155,6 +155,11 @@ impl Indexed {
     }
 }
 
+/// [`Valid::update`], with the number of constraints that it evaluated.
+pub fn update_counted(old: &Valid, new: &Tree) -> (Result<Valid>, u64) {
+    old.update_counted(new)
+}
+
 impl Valid {
     fn new(tree: &Tree, content: Content, index: OnceLock<Index>, evaluated: u64) -> Self {
         let indexed = Arc::new(Indexed { root: tree.root.clone(), index });
@@ -174,9 +179,7 @@ impl Valid {
         self.update_counted(new).0
     }
 
-    /// [`update`](Self::update), with the number of constraints that it evaluated.
-    #[doc(hidden)]
-    pub fn update_counted(&self, new: &Tree) -> (Result<Valid>, u64) {
+    fn update_counted(&self, new: &Tree) -> (Result<Valid>, u64) {
         let is_incremental = matches!(self.content, Content::Config | Content::Data)
             && self.tree.same_schema(new).is_ok();
         if !is_incremental || [&self.tree, new].iter().any(|tree| tree.message_hops().is_some()) {

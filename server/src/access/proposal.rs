@@ -3,8 +3,9 @@
 //! Setting a hidden leaf to the value that it has makes no difference, nor does removing an entry
 //! that is absent. If only differences took a right, success would confirm a guess.
 
+use yang_runtime::__private::{Named, Proposal};
 use yang_runtime::schema::Node;
-use yang_runtime::{InstanceIdentifier, Named, Operation, Proposal, Result, Retain, Trail, Tree};
+use yang_runtime::{InstanceIdentifier, Operation, Result, Retain, Trail, Tree};
 
 use super::Policy;
 use super::rules::Access;

@@ -105,7 +105,9 @@ impl Policy {
             audit.diff(&diff)?;
             audit.denials.sort();
             let is_side_effect = |denial: &&Denial| {
-                denial.is_deletion && audit.has_permitted_change && diff.is_displaced(&denial.path)
+                denial.is_deletion
+                    && audit.has_permitted_change
+                    && yang_runtime::__private::is_displaced(&diff, &denial.path)
             };
             if let Some(Denial { verb, path, .. }) =
                 audit.denials.iter().find(|d| !is_side_effect(d))

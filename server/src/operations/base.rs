@@ -7,8 +7,9 @@ use yang_protocol::standard::ietf_netconf::{
     edit_config, get, get_config, kill_session, lock, unlock, validate,
 };
 use yang_protocol::standard::ietf_netconf_with_defaults::WithDefaultsMode;
+use yang_runtime::__private::Proposal;
 use yang_runtime::datastore::{Commit, Datastore, Read, SessionId};
-use yang_runtime::{Call, Content, Error, ErrorTag, Filter, Proposal, Result, Tree};
+use yang_runtime::{Call, Content, Error, ErrorTag, Filter, Result, Tree};
 
 use super::edit::{Edit, Test};
 use super::parameters::{datastore, default_operation, missing, query, with_status};

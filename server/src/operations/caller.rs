@@ -6,6 +6,7 @@
 use std::sync::{Arc, Mutex};
 
 use yang_runtime::__private::GuardedRead;
+use yang_runtime::__private::{for_reply, reply_content};
 use yang_runtime::datastore::{Datastore, Datastores, Read, Snapshot};
 use yang_runtime::{
     AnyData, Call, Content, Error, ErrorInfo, ErrorTag, Format, Result, Retain, Trail, Tree,
@@ -73,10 +74,8 @@ impl Caller {
         self.policy.check_operation(&request)?;
         let input = Trail::of_message(&request).and_then(|trail| trail.node());
         if !input.is_some_and(|input| STANDARD_MODULES.contains(&input.module().name())) {
-            return Ok(self
-                .policy
-                .readable_output(handlers::run(self, request).await?)
-                .for_reply(self.format));
+            let output = self.policy.readable_output(handlers::run(self, request).await?);
+            return Ok(for_reply(&output, self.format));
         }
         // No constraint of a standard operation reads <operational>.
         request.validate(Content::Rpc).map_err(in_protocol_terms)?;
@@ -119,7 +118,7 @@ impl Caller {
 
     /// A tree as the content of an output parameter.
     pub(super) fn data(&self, tree: &Tree) -> Result<Option<AnyData>> {
-        Ok(Some(tree.to_reply_content(self.format)))
+        Ok(Some(reply_content(tree, self.format)))
     }
 }
 

@@ -2,10 +2,11 @@
 
 use std::iter::successors;
 
+use yang_runtime::__private::Proposal;
 use yang_runtime::datastore::Datastore;
 use yang_runtime::{
-    AnyData, Content, DefaultOperation, Error, ErrorTag, InstanceIdentifier, Operation, Proposal,
-    Reader, Result, Trail, Tree,
+    AnyData, Content, DefaultOperation, Error, ErrorTag, InstanceIdentifier, Operation, Reader,
+    Result, Trail, Tree,
 };
 
 use super::Caller;

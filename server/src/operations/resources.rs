@@ -5,9 +5,10 @@ use std::sync::{Arc, Mutex};
 use std::time::SystemTime;
 
 use yang_protocol::restconf::Resource;
+use yang_runtime::__private::Proposal;
 use yang_runtime::__private::{Fingerprint, fingerprint, is_shown};
 use yang_runtime::datastore::{Datastore, Read, Snapshot};
-use yang_runtime::{Error, ErrorTag, InstanceIdentifier, Proposal, Result, Tree};
+use yang_runtime::{Error, ErrorTag, InstanceIdentifier, Result, Tree};
 
 use super::Caller;
 use crate::access::Policy;

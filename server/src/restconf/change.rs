@@ -3,8 +3,9 @@
 use axum::http::Method as Http;
 use yang_protocol::restconf::Media;
 use yang_protocol::restconf::Resource;
+use yang_runtime::__private::Proposal;
 use yang_runtime::schema::NodeKind;
-use yang_runtime::{DefaultOperation, Operation, Patch, Proposal, Result, Tree};
+use yang_runtime::{DefaultOperation, Operation, Patch, Result, Tree};
 
 use super::exchange::Exchange;
 use super::failure::{Failure, Outcome};

@@ -5,7 +5,7 @@ use axum::http::header::LOCATION;
 use axum::response::Response;
 use yang_protocol::restconf::Media;
 use yang_protocol::restconf::write_patch_status;
-use yang_runtime::Proposal;
+use yang_runtime::__private::Proposal;
 
 use super::change::{Change, Method};
 use super::conditions::{Conditions, Version};

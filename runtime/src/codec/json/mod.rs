@@ -7,6 +7,5 @@ mod lexer;
 mod metadata;
 mod value;
 
-pub(crate) use crate::base::json::Json;
 pub(crate) use encode::{write, write_children};
 pub(crate) use envelope::{head, read};

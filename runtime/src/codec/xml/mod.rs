@@ -7,8 +7,6 @@ mod envelope;
 mod fragment;
 mod lexical;
 
-pub(crate) use super::escape::escape;
-pub(crate) use crate::base::anydata::Fragment;
 pub(crate) use cursor::{Cursor, Element, Item};
 pub(crate) use encode::{Namespaces, write, write_children};
 pub(crate) use envelope::{head, read};

@@ -10,8 +10,9 @@ use crate::base::annotations::Annotations;
 use crate::base::error::{Error, ErrorTag, Result};
 use crate::base::kinds::{Content, Format};
 use crate::base::stream::{Source, out_of};
+use crate::codec::context::Top;
 use crate::codec::reader::Reader;
-use crate::codec::{Top, write_children};
+use crate::codec::write::write_children;
 use crate::datastore::merge::fill_in;
 use crate::tree::{Branch, Builder, Child, Entries, Tree};
 

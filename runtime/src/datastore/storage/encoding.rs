@@ -3,7 +3,7 @@
 use yang_schema::{Builtin, InstanceIdentifier, Predicate, QName, Schema, Step, Value};
 
 use crate::base::annotations::Annotations;
-use crate::codec::xml::Fragment;
+use crate::base::anydata::Fragment;
 
 /// A value's type is stored as its index here.
 const TYPES: [Builtin; 17] = [

@@ -80,7 +80,6 @@ impl Tree {
     /// # Errors
     ///
     /// As [`patch`](Self::patch).
-    #[doc(hidden)]
     pub fn patch_at(&mut self, base: impl AsRef<InstanceIdentifier>, patch: &Patch) -> Result<()> {
         self.settle(self.patched(base.as_ref(), patch)?)
     }

@@ -6,6 +6,7 @@ mod handlers;
 use std::iter::successors;
 use std::time::Duration;
 
+use yang_runtime::__private::for_reply;
 use yang_runtime::datastore::{Datastore, Origin, Read, Snapshot};
 use yang_runtime::{
     Change, Diff, Filter, InstanceIdentifier, Query, Result, Trail, Tree, WithDefaults,
@@ -67,7 +68,7 @@ impl Comparison {
             true => snapshot.read(&source).await.map(|tree| (tree.clone(), tree))?,
             false => snapshot.read_both(&source, &target).await?,
         };
-        (source, target) = (source.for_reply(caller.format), target.for_reply(caller.format));
+        [source, target] = [source, target].map(|tree| for_reply(&tree, caller.format));
         let diff = source.diff(&target)?;
         if !self.report_origin {
             return Ok(diff);
