@@ -6,7 +6,9 @@ use std::sync::Arc;
 use tokio::sync::watch;
 use yang_runtime::__private::Proposal;
 use yang_runtime::datastore::{self, Datastore, Read, SessionId};
-use yang_runtime::{Content, DefaultOperation, Error, ErrorTag, Format, Result, Stop, Tree};
+use yang_runtime::{
+    Content, Data, DefaultOperation, Error, ErrorTag, Format, Input, Path, Result, Stop, Tree,
+};
 
 use crate::access::{Equivalent, Policy};
 use crate::{Server, User, lock};
@@ -97,6 +99,30 @@ impl Session {
     /// As [`call`](Self::call).
     pub async fn call_as(&self, request: Tree, format: Format) -> Result<Tree> {
         self.run(self.server().rebound(request, Content::Rpc)?, format).await
+    }
+
+    /// Runs an RPC, or an action that belongs to no list entry, with generated types.
+    ///
+    /// # Errors
+    ///
+    /// As [`call`](Self::call).
+    pub async fn invoke<I: Input>(&self, input: &I) -> Result<I::Output> {
+        self.output_of(Tree::from_message(self.server().schema(), input)?).await
+    }
+
+    /// Runs the action at a path, which has the keys of the entries that it belongs to.
+    ///
+    /// # Errors
+    ///
+    /// As [`call`](Self::call).
+    pub async fn invoke_at<I: Input>(&self, action: &Path<I>, input: &I) -> Result<I::Output> {
+        let mut request = Tree::new(self.server().schema());
+        request.set(action, input)?;
+        self.output_of(request).await
+    }
+
+    async fn output_of<O: Data>(&self, request: Tree) -> Result<O> {
+        Ok(self.call(request).await?.message()?.map(|(_, output)| output).unwrap_or_default())
     }
 
     /// Reads what the user may read of a datastore. It takes the right to run `get-config`, or for

@@ -127,7 +127,7 @@ fn both_parsers_accept_the_same_documents_and_find_the_same_in_them() {
                 outline(theirs.root_element()),
                 "seed {seed}: {document:?}"
             );
-            let json = ours.for_reply(Format::Json).to_json().unwrap();
+            let json = yang_runtime::__private::for_reply(&ours, Format::Json).to_json().unwrap();
             Tree::from_json(&schema, &json)
                 .unwrap_or_else(|error| panic!("seed {seed}: {json}: {error}"));
             accepted += 1;

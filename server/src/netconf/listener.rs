@@ -39,6 +39,14 @@ impl ListenerBuilder {
         self
     }
 
+    /// [`module_text`](Self::module_text) for each name, revision and text, as in the `MODULE_TEXTS`
+    /// that a model has with the generator's `embed_texts`.
+    pub fn module_texts(self, texts: &[(&str, Option<&str>, &str)]) -> Self {
+        texts
+            .iter()
+            .fold(self, |all, &(name, revision, text)| all.module_text(name, revision, text))
+    }
+
     /// Whether to let in signatures with SHA-1 (`ssh-rsa`) and RSA keys of fewer than 2,048 bits,
     /// as old clients have them. By default they are refused.
     pub fn allow_weak_keys(self, allows_weak_keys: bool) -> Self {
