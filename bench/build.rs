@@ -14,8 +14,12 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     };
     let file = |line| shared.join("corpus").join(line);
     let (router, openconfig) = (set("router")?, set("openconfig")?);
-    router.lines().map(file).fold(Builder::new().module("ietf-origin"), Builder::module).generate()?;
+    router
+        .lines()
+        .map(file)
+        .fold(Builder::new().module("ietf-origin"), Builder::module)
+        .generate()?;
     let builder = Builder::new().name("openconfig").named_only(true).paths(false).openconfig(true);
-    let files = openconfig.lines().filter(|line| is_interface_module(line)).map(file);
+    let files = interface_modules(&openconfig).map(file);
     Ok(files.fold(builder, Builder::module).generate()?)
 }

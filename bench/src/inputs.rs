@@ -28,13 +28,14 @@ pub fn scratch(name: &str) -> Result<PathBuf> {
 include!("interface_modules.rs");
 
 pub fn module_files(set: &str) -> Result<Vec<PathBuf>> {
-    if set == DataSet::OpenConfig.modules() {
-        let all = module_files("openconfig")?.into_iter();
-        return Ok(all.filter(|file| is_interface_module(&file.to_string_lossy())).collect());
-    }
-    let list = shared(&format!("bench/sets/{set}.txt"));
+    let is_part = set == DataSet::OpenConfig.modules();
+    let list = shared(&format!("bench/sets/{}.txt", if is_part { "openconfig" } else { set }));
     let lines = fs::read_to_string(&list).with_context(|| list.display().to_string())?;
-    Ok(lines.lines().map(|line| shared("corpus").join(line)).collect())
+    let file = |line| shared("corpus").join(line);
+    Ok(match is_part {
+        true => interface_modules(&lines).map(file).collect(),
+        false => lines.lines().map(file).collect(),
+    })
 }
 
 pub fn name_and_revision(file: &Path) -> (&str, Option<&str>) {
@@ -66,7 +67,8 @@ impl DataSet {
 }
 
 fn openconfig_interface(n: usize) -> serde_json::Value {
-    let (name, ip) = (format!("eth{n}"), format!("{}.{}.{}.1", 10 + (n >> 16), n >> 8 & 255, n & 255));
+    let (name, ip) =
+        (format!("eth{n}"), format!("{}.{}.{}.1", 10 + (n >> 16), n >> 8 & 255, n & 255));
     serde_json::json!({
         "name": name,
         "config": {"name": name, "type": "iana-if-type:ethernetCsmacd", "mtu": 1500 + n % 7000,
@@ -92,13 +94,17 @@ impl Router {
     }
 
     pub fn of(set: DataSet, interfaces: usize) -> Result<Self> {
-        let router = Self { set, interfaces, folder: scratch(&format!("{}-{interfaces}", set.modules()))? };
+        let router =
+            Self { set, interfaces, folder: scratch(&format!("{}-{interfaces}", set.modules()))? };
         let context = libyang::compile(set.modules())?;
         let mut json = match set {
-            DataSet::Router => output_of(Command::new("python3").arg(shared("bench/router.py")).arg(interfaces.to_string()))?,
+            DataSet::Router => output_of(
+                Command::new("python3").arg(shared("bench/router.py")).arg(interfaces.to_string()),
+            )?,
             DataSet::OpenConfig => {
                 let all: Vec<_> = (0..interfaces).map(openconfig_interface).collect();
-                serde_json::json!({"openconfig-interfaces:interfaces": {"interface": all}}).to_string()
+                serde_json::json!({"openconfig-interfaces:interfaces": {"interface": all}})
+                    .to_string()
             }
         };
         let tree = libyang::read(&context, &json, DataFormat::JSON)?;

@@ -61,4 +61,3 @@ impl std::ops::Index<Figure> for Outcome {
         &self.figures[&figure]
     }
 }
-

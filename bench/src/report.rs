@@ -5,8 +5,8 @@ use anyhow::{Result, ensure};
 use crate::answer::Answer;
 use crate::inputs::{DataSet, Router, repository};
 use crate::job::{Cores, Side, Work};
-use crate::outcome::{Figure, Outcome};
 use crate::measure::median;
+use crate::outcome::{Figure, Outcome};
 use crate::rounds::Rounds;
 use crate::work::builds::{self, Crate};
 use crate::work::constraints::{SHAPES, Table};
@@ -98,11 +98,27 @@ impl Report {
     }
 
     pub fn documents(&self, set: DataSet) -> Result<()> {
-        heading(&[&format!("{set:?}"), "Structs", "libyang", "Ratio", "Tree", "Ratio", "`serde_json`", "Structs take"]);
+        heading(&[
+            &format!("{set:?}"),
+            "Structs",
+            "libyang",
+            "Ratio",
+            "Tree",
+            "Ratio",
+            "`serde_json`",
+            "Structs take",
+        ]);
         let data = Router::of(set, self.size)?;
-        let jobs = [Work::Structs(data.clone()), Work::Documents(Side::Libyang, data.clone()), Work::Documents(Side::Ours, data.clone()), Work::Serde(data)];
+        let jobs = [
+            Work::Structs(data.clone()),
+            Work::Documents(Side::Libyang, data.clone()),
+            Work::Documents(Side::Ours, data.clone()),
+            Work::Serde(data),
+        ];
         let [structs, libyang, tree, serde] = self.in_turns(jobs.map(|work| (work, Cores::One)))?;
-        [&structs, &tree, &serde].iter().try_for_each(|side| side.first.agrees_with(&libyang.first))?;
+        [&structs, &tree, &serde]
+            .iter()
+            .try_for_each(|side| side.first.agrees_with(&libyang.first))?;
         for (name, figure) in [
             ("Read JSON", Figure::ReadJson),
             ("Read XML", Figure::ReadXml),
@@ -112,10 +128,27 @@ impl Report {
             ("Validate in full", Figure::Validate),
         ] {
             let has = |side: &Rounds| side.first.figures.contains_key(&figure);
-            let time = |side: &Rounds| if has(side) { show(figure, side.median(figure)) } else { String::new() };
-            let ratio = |a: &Rounds, b: &Rounds| if has(a) && has(b) { format!("{}×", rounded(a.ratio(b, figure))) } else { String::new() };
+            let time = |side: &Rounds| {
+                if has(side) { show(figure, side.median(figure)) } else { String::new() }
+            };
+            let ratio = |a: &Rounds, b: &Rounds| {
+                if has(a) && has(b) {
+                    format!("{}×", rounded(a.ratio(b, figure)))
+                } else {
+                    String::new()
+                }
+            };
             if has(&libyang) {
-                row(&[name, &time(&structs), &time(&libyang), &ratio(&structs, &libyang), &time(&tree), &ratio(&tree, &libyang), &time(&serde), &ratio(&serde, &structs)]);
+                row(&[
+                    name,
+                    &time(&structs),
+                    &time(&libyang),
+                    &ratio(&structs, &libyang),
+                    &time(&tree),
+                    &ratio(&tree, &libyang),
+                    &time(&serde),
+                    &ratio(&serde, &structs),
+                ]);
             }
         }
         Ok(())
@@ -125,15 +158,35 @@ impl Report {
     pub fn growth(&self) -> Result<()> {
         heading(&["At ten times the size", "Structs", "Tree"]);
         let [small, large] = self.routers()?;
-        let wanted = [Answer::of_json(&large.json()?)?, Answer::Verdicts { accepts_valid: true, refuses_dangling: true }];
-        let jobs = [Work::Structs(small.clone()), Work::Structs(large.clone()), Work::Documents(Side::Ours, small), Work::Documents(Side::Ours, large)];
-        let [structs, more_structs, tree, larger_tree] = self.in_turns(jobs.map(|work| (work, Cores::One)))?;
-        for (figure, answer) in more_structs.first.answers.iter().chain(&larger_tree.first.answers) {
+        let wanted = [
+            Answer::of_json(&large.json()?)?,
+            Answer::Verdicts { accepts_valid: true, refuses_dangling: true },
+        ];
+        let jobs = [
+            Work::Structs(small.clone()),
+            Work::Structs(large.clone()),
+            Work::Documents(Side::Ours, small),
+            Work::Documents(Side::Ours, large),
+        ];
+        let [structs, more_structs, tree, larger_tree] =
+            self.in_turns(jobs.map(|work| (work, Cores::One)))?;
+        for (figure, answer) in more_structs.first.answers.iter().chain(&larger_tree.first.answers)
+        {
             ensure!(wanted.contains(answer), "{figure:?} gives {answer:?}");
         }
         for &figure in tree.first.figures.keys() {
-            let growth = |small: &Rounds, large| small.first.figures.contains_key(&figure).then(|| format!("{}×", rounded(small.ratio(large, figure))));
-            row(&[&format!("{figure:?}"), &growth(&structs, &more_structs).unwrap_or_default(), &growth(&tree, &larger_tree).unwrap_or_default()]);
+            let growth = |small: &Rounds, large| {
+                small
+                    .first
+                    .figures
+                    .contains_key(&figure)
+                    .then(|| format!("{}×", rounded(small.ratio(large, figure))))
+            };
+            row(&[
+                &format!("{figure:?}"),
+                &growth(&structs, &more_structs).unwrap_or_default(),
+                &growth(&tree, &larger_tree).unwrap_or_default(),
+            ]);
         }
         Ok(())
     }
@@ -159,15 +212,32 @@ impl Report {
     pub fn constraints(&self) -> Result<()> {
         // libyang is quadratic here.
         let size = self.size / 5;
-        heading(&[&format!("{size} entries"), "Validate", "libyang", "Ratio", "At ten times the size", "Commit one entry", "At ten times the size"]);
+        heading(&[
+            &format!("{size} entries"),
+            "Validate",
+            "libyang",
+            "Ratio",
+            "At ten times the size",
+            "Commit one entry",
+            "At ten times the size",
+        ]);
         for (shape, (name, _)) in SHAPES.iter().enumerate() {
             let jobs = [(Side::Libyang, size), (Side::Ours, size), (Side::Ours, 10 * size)];
-            let [libyang, small, large] = self.in_turns(jobs.map(|(side, size)| (Work::Constraints(side, Table(shape, size)), Cores::One)))?;
+            let [libyang, small, large] =
+                self.in_turns(jobs.map(|(side, size)| {
+                    (Work::Constraints(side, Table(shape, size)), Cores::One)
+                }))?;
             small.first.agrees_with(&libyang.first)?;
             large.first.agrees_with(&libyang.first)?;
             let growth = |figure| format!("{}×", rounded(small.ratio(&large, figure)));
             let (full, commit) = (Figure::Validate, Figure::AddEntry);
-            row(&[name, &beside_rounds(full, &small, &libyang), &growth(full), &show(commit, small.median(commit)), &growth(commit)]);
+            row(&[
+                name,
+                &beside_rounds(full, &small, &libyang),
+                &growth(full),
+                &show(commit, small.median(commit)),
+                &growth(commit),
+            ]);
         }
         Ok(())
     }
@@ -180,18 +250,41 @@ impl Report {
             let it = Crate::generated(name, sources, options)?;
             anyhow::Ok([it.cost(&["build"])?, it.cost_of_an_edit()?, it.cost(&["check"])?])
         };
-        let all = [costs("released", &released, "")?, costs("ours", &now, "")?, costs("lean", &now, ".paths(false)")?];
+        let all = [
+            costs("released", &released, "")?,
+            costs("ours", &now, "")?,
+            costs("lean", &now, ".paths(false)")?,
+        ];
         let rows = |name: &str, old: &Outcome, new: &[&Outcome]| {
-            for (what, figure) in [("CPU time", Figure::CpuTime), ("peak memory", Figure::PeakMemory)] {
-                let cell = |new: &&Outcome| format!("{} | {}×", show(figure, new[figure]), rounded(old[figure] / new[figure]));
-                row(&[&format!("{name}, {what}"), &show(figure, old[figure]), &new.iter().map(cell).collect::<Vec<_>>().join(" | ")]);
+            for (what, figure) in
+                [("CPU time", Figure::CpuTime), ("peak memory", Figure::PeakMemory)]
+            {
+                let cell = |new: &&Outcome| {
+                    format!(
+                        "{} | {}×",
+                        show(figure, new[figure]),
+                        rounded(old[figure] / new[figure])
+                    )
+                };
+                row(&[
+                    &format!("{name}, {what}"),
+                    &show(figure, old[figure]),
+                    &new.iter().map(cell).collect::<Vec<_>>().join(" | "),
+                ]);
             }
         };
-        for (at, name) in ["Debug build", "Rebuild after an edit of `main`", "`cargo check`"].into_iter().enumerate() {
+        for (at, name) in ["Debug build", "Rebuild after an edit of `main`", "`cargo check`"]
+            .into_iter()
+            .enumerate()
+        {
             rows(name, &all[0][at], &[&all[1][at], &all[2][at]]);
         }
         heading(&["The README's first crate", "First release", "Now", "Ratio"]);
-        rows("Clean debug build", &builds::clean_first_crate(&released)?, &[&builds::clean_first_crate(&now)?]);
+        rows(
+            "Clean debug build",
+            &builds::clean_first_crate(&released)?,
+            &[&builds::clean_first_crate(&now)?],
+        );
         Ok(())
     }
 
@@ -204,11 +297,19 @@ impl Report {
         alone("Generate in an unoptimised build script", Figure::Compile, ours.script_seconds()?);
         let release = ours.cost(&["build", "--release"])?;
         for (name, figure) in [("CPU time", Figure::CpuTime), ("peak memory", Figure::PeakMemory)] {
-            row(&[&format!("Debug build, {name}, beside serde derives"), &beside(figure, debug[figure], serde[figure])]);
+            row(&[
+                &format!("Debug build, {name}, beside serde derives"),
+                &beside(figure, debug[figure], serde[figure]),
+            ]);
             alone(&format!("Release build, {name}"), figure, release[figure]);
         }
-        let [libyang] = self.in_turns([(Work::Compile(Side::Libyang, "openconfig".into()), Cores::All)])?;
-        let ratio = beside(Figure::Compile, ours.first_use(self.rounds * self.runs)?, libyang.median(Figure::Compile));
+        let [libyang] =
+            self.in_turns([(Work::Compile(Side::Libyang, "openconfig".into()), Cores::All)])?;
+        let ratio = beside(
+            Figure::Compile,
+            ours.first_use(self.rounds * self.runs)?,
+            libyang.median(Figure::Compile),
+        );
         row(&["First use at run time, beside libyang's compile", &ratio]);
         Ok(())
     }
@@ -218,10 +319,18 @@ impl Report {
         let router = Router::make(self.size)?;
         let server = Server::start(&router)?;
         for heavy in Heavy::all(&router)? {
-            let rounds = (0..self.rounds).map(|_| server.latencies(&heavy)).collect::<Result<Vec<_>>>()?;
-            let typical = |figure: fn(&(f64, f64)) -> f64| median(rounds.iter().map(figure).collect());
-            let [idle, loaded] = [typical(|round| round.0), typical(|round| round.1)].map(|time| show(Figure::GetEntry, time));
-            row(&[heavy.name, &idle, &loaded, &format!("{}×", rounded(typical(|(idle, loaded)| loaded / idle)))]);
+            let rounds =
+                (0..self.rounds).map(|_| server.latencies(&heavy)).collect::<Result<Vec<_>>>()?;
+            let typical =
+                |figure: fn(&(f64, f64)) -> f64| median(rounds.iter().map(figure).collect());
+            let [idle, loaded] = [typical(|round| round.0), typical(|round| round.1)]
+                .map(|time| show(Figure::GetEntry, time));
+            row(&[
+                heavy.name,
+                &idle,
+                &loaded,
+                &format!("{}×", rounded(typical(|(idle, loaded)| loaded / idle))),
+            ]);
         }
         Ok(())
     }

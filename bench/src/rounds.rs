@@ -39,7 +39,12 @@ impl Rounds {
 
     /// The median, over the rounds, of how many times this job's figure goes into the other's.
     pub fn ratio(&self, other: &Self, figure: Figure) -> f64 {
-        median(self.amounts(figure).zip(other.amounts(figure)).map(|(own, others)| others / own).collect())
+        median(
+            self.amounts(figure)
+                .zip(other.amounts(figure))
+                .map(|(own, others)| others / own)
+                .collect(),
+        )
     }
 
     pub fn median(&self, figure: Figure) -> f64 {

@@ -3,5 +3,6 @@ fn main() -> Result<(), yang_codegen::Error> {
         .search_path("yang")
         .module("example-device")
         .server_modules()
+        .embed_texts(true)
         .generate()
 }

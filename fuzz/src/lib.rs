@@ -7,7 +7,7 @@ use yang_runtime::{Format, Reader, Tree};
 
 use model::Root;
 
-mod model {
+pub mod model {
     yang_runtime::include_model!();
 }
 

@@ -15,7 +15,15 @@ pub(crate) fn all() -> Vec<(String, Builder)> {
     let model = |folder: &Path| {
         let name = folder.file_name().unwrap().to_str().unwrap();
         let builder = list(folder).iter().fold(Builder::new().name(name), Builder::module);
+        let open = (Builder::new().name(name).search_path("yang/open").module("open-ports"))
+            .named_only(true)
+            .openconfig(true)
+            .map_type("open-ports:label", "crate::own::Label")
+            .map_type("open-ports:weight", "crate::own::Weight");
         let builder = match name {
+            "open" => open.embed_texts(true),
+            "borrowing" => (open.module(folder.join("borrower.yang")).paths(false))
+                .extern_module("open-ports", "crate::open"),
             "nmda" => [
                 "ietf-origin",
                 "ietf-yang-opstate-metadata",

@@ -8,7 +8,9 @@ macro_rules! models {
     )*};
 }
 
-models!(bundled "bundled" constructs "constructs" hostile "hostile" network "network" nmda "nmda" operations "operations" options "options");
+pub mod own;
+
+models!(borrowing "borrowing" open "open" bundled "bundled" constructs "constructs" hostile "hostile" network "network" nmda "nmda" operations "operations" options "options");
 
 macro_rules! documents {
     ($($module:ident $path:literal)*) => {$(

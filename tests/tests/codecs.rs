@@ -5,22 +5,7 @@ use yang_tests::constructs::Root;
 use yang_tests::constructs::shop::annotations::{Grade, GradeValue, Note};
 use yang_tests::constructs::shop::shop::{Item, ShelfKey};
 
-const EVERYTHING: &str = r#"{"shop:shop": {
-    "@": {"shop:note": "a \"b\" <c>\n"},
-    "name": "A & <B>\r", "@name": {"shop:grade": "good"},
-    "open": false, "closed-today": [null], "takings": "-9223372036854775808", "logo": "AQID", "discount": 7,
-    "queue": "unlimited", "days": "weekday weekend", "size": "small", "size-again": "small",
-    "network": "2001:db8::/32", "gateway": "192.0.2.1", "favourite": "/shop:shop/shelf[aisle='a'][level='1']/holds",
-    "homegrown": "shop:russet", "tag": ["z", "a", "m"], "@tag": [null, {"shop:note": "second"}],
-    "extra": {"@": {"shop:note": "any"}, "shop": {"cash": 3}},
-    "delivery": {},
-    "item": [{"@": {"shop:grade": "bad"}, "sku": "B-2", "kind": "shop-extras:lemon", "price": "0.5"}, {"sku": "A-1"}],
-    "shelf": [{"aisle": "a", "level": 1, "holds": "B-2"}],
-    "sale": [{"amount": 1, "coin": [5, 5], "@coin": [null, {"shop:grade": "bad"}]}, {}],
-    "terminal": "t", "wired": {"socket": 4},
-    "backup": {"endpoint": {"address": "fe80::1%eth0"}},
-    "shop-extras:name": "other", "shop-extras:garden": {"trees": 2}
-}}"#;
+const EVERYTHING: &str = include_str!("everything.json");
 
 fn parsed(json: &str) -> serde_json::Value {
     serde_json::from_str(json).unwrap()

@@ -234,6 +234,12 @@ fn round_trips_change_nothing() {
             assert_eq!(Tree::from_xml(Root::schema(), &xml).unwrap().to_json().unwrap(), json);
             assert_eq!(Tree::from_json(Root::schema(), &json).unwrap().to_xml().unwrap(), xml);
             assert_eq!(Root::from_xml(&xml).unwrap().to_tree().unwrap().to_json().unwrap(), json);
+            let root = Root::from_json(&json).unwrap();
+            assert_eq!((root.to_xml().unwrap(), root.to_json().unwrap()), {
+                let tree = root.to_tree().unwrap();
+                (tree.to_xml().unwrap(), tree.to_json().unwrap())
+            });
+            assert_eq!(Root::from_tree(tree).unwrap(), root.clone());
             // Writing out the defaults that are in use keeps a tree valid.
             tree.query(&Query::new().with_defaults(WithDefaults::ReportAll))
                 .unwrap()

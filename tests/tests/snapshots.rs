@@ -11,7 +11,9 @@ fn generated_code() {
     {
         let output = builder.render().unwrap();
         assert!(output.warnings().is_empty(), "{:?}", output.warnings());
-        for (file, text) in output.files().filter(|(file, _)| *file != "__schema.rs") {
+        for (file, text) in
+            output.files().filter(|(file, _)| !["__schema.rs", "__texts.rs"].contains(file))
+        {
             insta::assert_snapshot!(format!("{model}-{file}"), text);
         }
     }

@@ -35,11 +35,19 @@ print(used.ru_utime + used.ru_stime, used.ru_maxrss * 1024)";
 
 fn cargo_in(folder: &Path, target: &Path, words: &[&str]) -> Result<Outcome> {
     let mut command = Command::new("python3");
-    command.args(["-c", GAUGE, env!("CARGO")]).args(words).current_dir(folder).env("CARGO_TARGET_DIR", target);
+    command
+        .args(["-c", GAUGE, env!("CARGO")])
+        .args(words)
+        .current_dir(folder)
+        .env("CARGO_TARGET_DIR", target);
     // Users' builds have Cargo's defaults.
-    let output = output_of(command.env_remove("CARGO_PROFILE_DEV_DEBUG").env_remove("CARGO_INCREMENTAL"))?;
+    let output =
+        output_of(command.env_remove("CARGO_PROFILE_DEV_DEBUG").env_remove("CARGO_INCREMENTAL"))?;
     let amounts = output.split_whitespace().map(str::parse).collect::<Result<Vec<_>, _>>()?;
-    Ok(Outcome { figures: [Figure::CpuTime, Figure::PeakMemory].into_iter().zip(amounts).collect(), ..Outcome::default() })
+    Ok(Outcome {
+        figures: [Figure::CpuTime, Figure::PeakMemory].into_iter().zip(amounts).collect(),
+        ..Outcome::default()
+    })
 }
 
 /// A copy of the released sources.
@@ -47,7 +55,12 @@ pub fn released() -> Result<PathBuf> {
     let folder = scratch("released-sources")?;
     if !folder.join("Cargo.toml").exists() {
         let archive = folder.join("all.tar");
-        output_of(Command::new("git").current_dir(repository()).args(["archive", RELEASED, "-o"]).arg(&archive))?;
+        output_of(
+            Command::new("git")
+                .current_dir(repository())
+                .args(["archive", RELEASED, "-o"])
+                .arg(&archive),
+        )?;
         output_of(Command::new("tar").arg("xf").arg(archive).current_dir(&folder))?;
     }
     Ok(folder)
@@ -148,12 +161,15 @@ pub fn generate(runs: usize) -> Result<f64> {
 pub fn clean_first_crate(sources: &Path) -> Result<Outcome> {
     let readme = fs::read_to_string(sources.join("README.md"))?;
     let block = |start: &str, part: &str| {
-        let mut blocks = readme.split("```").filter_map(|block| Some(block.strip_prefix(start)?.split_once('\n')?.1));
-        blocks.find(|block| block.contains(part)).with_context(|| format!("the README has no {part}"))
+        let mut blocks = readme
+            .split("```")
+            .filter_map(|block| Some(block.strip_prefix(start)?.split_once('\n')?.1));
+        blocks
+            .find(|block| block.contains(part))
+            .with_context(|| format!("the README has no {part}"))
     };
     let first = Crate::generated("first", sources, "")?;
-    fs::create_dir_all(first.folder.join("yang"))?;
-    fs::write(first.folder.join("yang/lab.yang"), block("yang", "module lab")?)?;
+    fs::write(first.folder.join("lab.yang"), block("yang", "module lab")?)?;
     fs::write(first.folder.join("build.rs"), block("rust", "Builder")?)?;
     fs::write(first.folder.join("src/main.rs"), block("rust", "include_model")?)?;
     cargo_in(&first.folder, tempfile::tempdir_in(scratch("clean")?)?.path(), &["build"])

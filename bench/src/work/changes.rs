@@ -10,8 +10,8 @@ use super::libyang;
 use super::model::Root;
 use crate::answer::Answer;
 use crate::inputs::{Router, interface_path, scratch};
-use crate::outcome::{Figure, Outcome};
 use crate::measure::{median, timed};
+use crate::outcome::{Figure, Outcome};
 
 /// Our commits are too short to time in a few runs.
 const MORE_RUNS: usize = 40;

@@ -8,8 +8,8 @@ use yang5::schema::{SchemaNode, SchemaNodeKind};
 use super::libyang;
 use crate::answer::Answer;
 use crate::inputs::{module_files, name_and_revision, scratch};
-use crate::outcome::{Figure, Outcome};
 use crate::measure::{peak_memory, repeated};
+use crate::outcome::{Figure, Outcome};
 
 fn measure<S>(
     name: &str,

@@ -4,12 +4,12 @@ use anyhow::Result;
 use yang_runtime::{Content, Data, InstanceIdentifier, Tree};
 use yang5::data::DataFormat;
 
-use super::{libyang, openconfig, plain};
 use super::model::Root;
+use super::{libyang, openconfig, plain};
 use crate::answer::Answer;
 use crate::inputs::{DataSet, Router, interface_path};
-use crate::outcome::{Figure, Outcome};
 use crate::measure::{growth, median, repeated, timed};
+use crate::outcome::{Figure, Outcome};
 
 /// One of the things that can hold a document.
 struct Codec<'c, T> {
@@ -33,14 +33,19 @@ impl<T> Codec<'_, T> {
         outcome.add(Figure::ReadJson, read_json, round_trip.clone());
         outcome.add(Figure::WriteJson, write_json, round_trip);
         outcome.add(Figure::ReadXml, read_xml, Answer::of_json(&(self.write_json)(&data)?)?);
-        outcome.add(Figure::WriteXml, write_xml, libyang::answer_of_xml(router.set.modules(), &own_xml)?);
+        outcome.add(
+            Figure::WriteXml,
+            write_xml,
+            libyang::answer_of_xml(router.set.modules(), &own_xml)?,
+        );
         Ok(outcome)
     }
 }
 
 pub fn tree(router: &Router, runs: usize) -> Result<Outcome> {
     let is_router = router.set == DataSet::Router;
-    let (schema, json) = (if is_router { Root::schema() } else { openconfig::Root::schema() }, router.json()?);
+    let (schema, json) =
+        (if is_router { Root::schema() } else { openconfig::Root::schema() }, router.json()?);
     let codec = Codec {
         read_json: &|text| Ok(Tree::from_json(schema, text)?),
         read_xml: &|text| Ok(Tree::from_xml(schema, text)?),
@@ -75,7 +80,10 @@ pub fn structs(router: &Router, runs: usize) -> Result<Outcome> {
 }
 
 pub fn serde(router: &Router, runs: usize) -> Result<Outcome> {
-    fn of<T: serde::Serialize + serde::de::DeserializeOwned>(json: &str, runs: usize) -> Result<Outcome> {
+    fn of<T: serde::Serialize + serde::de::DeserializeOwned>(
+        json: &str,
+        runs: usize,
+    ) -> Result<Outcome> {
         let (read, data) = repeated(runs, || Ok(serde_json::from_str::<T>(json)?))?;
         let (write, own) = repeated(runs, || Ok(serde_json::to_string(&data)?))?;
         let mut outcome = Outcome::default();

@@ -64,14 +64,25 @@ pub struct Heavy {
 impl Heavy {
     pub fn all(router: &Router) -> Result<[Self; 4]> {
         let heavy = |name, request, answer| Self { name, request, answer };
-        let config = format!("<target><running/></target><source><config>{}</config></source>", router.xml()?);
+        let config = format!(
+            "<target><running/></target><source><config>{}</config></source>",
+            router.xml()?
+        );
         let wide = format!("<filter>{}</filter>", "<interfaces/>".repeat((250 << 20) / 13));
         let nested = "<filter type='xpath' select='//*[//*[//*[//*]]]'/>";
         Ok([
-            heavy("An XPath filter that uses up the work limit", get_config(nested), "resource-denied"),
+            heavy(
+                "An XPath filter that uses up the work limit",
+                get_config(nested),
+                "resource-denied",
+            ),
             heavy("A subtree filter of 250 MiB", get_config(&wide), "resource-denied"),
             heavy("All of the configuration", get_config(""), "</data>"),
-            heavy("A replacement of all of it", rpc(&format!("<copy-config>{config}</copy-config>")), "<ok/>"),
+            heavy(
+                "A replacement of all of it",
+                rpc(&format!("<copy-config>{config}</copy-config>")),
+                "<ok/>",
+            ),
         ])
     }
 }

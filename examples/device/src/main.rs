@@ -66,11 +66,7 @@ async fn run(
 
     let netconf = netconf::Listener::builder(server.clone(), admin.clone())
         .host_key(HostKey::load_or_create(state.join("host-key"))?)
-        .module_text(
-            "example-device",
-            Some("2026-12-20"),
-            include_str!("../yang/example-device.yang"),
-        )
+        .module_texts(model::MODULE_TEXTS)
         .bind(addresses[0])
         .await?;
     let restconf =

@@ -137,3 +137,23 @@ async fn a_transaction_names_the_user_of_the_request() {
     let author = authors.try_recv().unwrap().unwrap();
     assert_eq!((author.session(), author.user()), (root.session.id(), Some("root")));
 }
+
+#[tokio::test]
+async fn operations_take_and_give_generated_types() {
+    let (server, root, _) = start(Limits::new());
+    root.edit("running", &vault("<box><name>a</name></box><box><name>aa</name></box>"))
+        .await
+        .unwrap();
+    let session = server.session(User::new("root"));
+    let find = |name: &str| find::Input { r#box: name.into(), ..Default::default() };
+    assert_eq!(session.invoke(&find("a")).await.unwrap().neighbour.as_deref(), Some("aa"));
+    assert_eq!(session.invoke(&find("c")).await.unwrap_err().tag(), ErrorTag::DataMissing);
+    assert_eq!(session.invoke(&wipe::Input::default()).await.unwrap(), wipe::Output::default());
+    let denied = server.session(User::new("guest")).invoke(&wipe::Input::default()).await;
+    assert_eq!(denied.unwrap_err().tag(), ErrorTag::AccessDenied);
+
+    let (action, input) =
+        (crate::model::Root::path().vault().r#box().entry("a").shake(), shake::Input::default());
+    assert_eq!(session.invoke_at(&action, &input).await.unwrap().sound, "root rattles a");
+    assert!(session.invoke(&input).await.unwrap_err().message().contains("key"));
+}

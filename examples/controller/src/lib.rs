@@ -1,0 +1,3 @@
+//! The generated types of the example device.
+
+yang_runtime::include_model!();
