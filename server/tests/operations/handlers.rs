@@ -155,5 +155,5 @@ async fn operations_take_and_give_generated_types() {
     let (action, input) =
         (crate::model::Root::path().vault().r#box().entry("a").shake(), shake::Input::default());
     assert_eq!(session.invoke_at(&action, &input).await.unwrap().sound, "root rattles a");
-    assert!(session.invoke(&input).await.unwrap_err().message().contains("key"));
+    assert!(session.invoke(&input).await.unwrap_err().message().contains("no entry of `box`"));
 }
