@@ -24,6 +24,23 @@ pub(crate) fn all() -> Vec<(String, Builder)> {
             "open" => open.embed_texts(true),
             "borrowing" => (open.module(folder.join("borrower.yang")).paths(false))
                 .extern_module("open-ports", "crate::open"),
+            "values" => [
+                ("own-number", "Written"),
+                ("own-limit", "Written"),
+                ("own-decimal", "Written"),
+                ("own-metal", "Written"),
+                ("nothing", "Nothing"),
+                ("aligned", "Aligned"),
+                ("byte", "Byte"),
+                ("brittle", "Brittle"),
+            ]
+            .iter()
+            .fold(
+                builder.search_path("yang/open").openconfig(true),
+                |builder, (typedef, own)| {
+                    builder.map_type(format!("values:{typedef}"), format!("crate::own::{own}"))
+                },
+            ),
             "nmda" => [
                 "ietf-origin",
                 "ietf-yang-opstate-metadata",

@@ -1,4 +1,5 @@
 //! The generated models that the tests and the examples in the docs use.
+#![forbid(unsafe_code)]
 
 macro_rules! models {
     ($($module:ident $name:literal)*) => {$(
@@ -10,7 +11,7 @@ macro_rules! models {
 
 pub mod own;
 
-models!(borrowing "borrowing" open "open" bundled "bundled" constructs "constructs" hostile "hostile" network "network" nmda "nmda" operations "operations" options "options");
+models!(borrowing "borrowing" open "open" bundled "bundled" constructs "constructs" hostile "hostile" network "network" nmda "nmda" operations "operations" options "options" values "values");
 
 macro_rules! documents {
     ($($module:ident $path:literal)*) => {$(

@@ -100,6 +100,30 @@ fn two_models_share_the_types_of_a_module() {
 }
 
 #[test]
+fn only_modules_with_types_have_to_come_from_the_model_that_they_augment() {
+    let folder = tempfile::tempdir().unwrap();
+    let write = |name: &str, body: &str| {
+        let text = format!("module {name} {{ namespace urn:{name}; prefix {name}; {body} }}");
+        std::fs::write(folder.path().join(format!("{name}.yang")), text).unwrap();
+    };
+    write("base", "container top;");
+    for name in ["a", "b"] {
+        let leaf = "leaf id { type string; }";
+        write(name, &format!("import base {{ prefix base; }} augment /base:top {{ {leaf} }}"));
+    }
+    let refer = |to| format!("leaf {to} {{ type leafref {{ path /base:top/{to}:id; }} }}");
+    let imports = ["base", "a", "b"].map(|name| format!("import {name} {{ prefix {name}; }}"));
+    write("user", &(imports.concat() + &refer("a") + &refer("b")));
+
+    let builder = Builder::new().search_path(folder.path()).module("base").module("user");
+    let builder = builder.extern_module("base", "crate::common");
+    let error = builder.render().unwrap_err().to_string();
+    assert!(error.contains("`a` adds") && error.contains("and `b`"), "{error}");
+    builder.clone().named_only(true).render().unwrap();
+    assert!(builder.named_only(true).module("b").render().is_err());
+}
+
+#[test]
 fn texts_are_embedded_for_every_module() {
     let mut names: Vec<_> = MODULE_TEXTS.iter().map(|(name, ..)| *name).collect();
     names.sort();

@@ -7,7 +7,7 @@ mod builders;
 fn generated_code() {
     for (model, builder) in builders::all()
         .into_iter()
-        .filter(|(model, _)| !["network", "nmda"].contains(&model.as_str()))
+        .filter(|(model, _)| !["network", "nmda", "values"].contains(&model.as_str()))
     {
         let output = builder.render().unwrap();
         assert!(output.warnings().is_empty(), "{:?}", output.warnings());

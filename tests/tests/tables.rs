@@ -7,7 +7,9 @@ use fastrand::Rng;
 use yang_runtime::{Data, Format, List, Reader, Tree, Writer};
 use yang_tests::open::open_ports::Ports;
 use yang_tests::open::open_ports::ports::Port;
-use yang_tests::own::Label;
+use yang_tests::own::{Aligned, Brittle, Byte, DROPS, FUSE, Label, Nothing};
+use yang_tests::values::values::Odd;
+use yang_tests::values::values::odd::EntryKey;
 
 fn port(name: &str, label: &Label) -> Port {
     let mut port = Port::new(name);
@@ -128,4 +130,63 @@ fn a_large_document_is_streamed_as_it_is_written_to_a_string() {
         assert!(writer.write(&root, &mut [0; 40_000][..]).is_err());
         assert!(writer.write(&root, &mut both[1][..text.len() - 1]).is_err());
     }
+}
+
+/// Nothing in it is on the heap, as what a panic leaves half made leaks.
+fn odd(count: u8) -> Odd {
+    let mut odd = Odd::default();
+    for n in 0..count {
+        let key = EntryKey { aligned: Aligned::default(), nothing: Nothing, brittle: Brittle(n) };
+        let inner = &mut odd.entry.get_or_insert(key).inner;
+        inner.byte = (n % 2 == 0).then(|| Byte(n % 4 == 0));
+        (inner.nothing, inner.brittle) = (Some(Nothing), Some(Brittle(n)));
+        inner.aligned = (n % 3 == 0).then(Aligned::default);
+    }
+    odd
+}
+
+#[test]
+fn types_of_any_layout_are_aligned_and_dropped_once() {
+    let built = odd(20);
+    for other in [built.clone(), Odd::from_xml(built.to_xml().unwrap()).unwrap()] {
+        assert_eq!(other, built);
+        assert!(other.entry.iter().all(|entry| (&raw const entry.aligned).addr() % 256 == 0));
+        DROPS.set([0; 2]);
+        drop(other);
+        assert_eq!(DROPS.get(), [10, 20]);
+    }
+}
+
+#[test]
+fn a_panic_in_a_users_type_leaves_all_else_whole() {
+    let (whole, mut panics) = (odd(12), 0);
+    let json = whole.to_json().unwrap();
+    for length in 0..60 {
+        let mut grown = odd(7);
+        let mut actions: [&mut dyn FnMut(); 3] =
+            [&mut || drop(whole.clone()), &mut || drop(Odd::from_json(&json)), &mut || {
+                grown.entry.extend(whole.entry.iter().skip(7).cloned())
+            }];
+        for action in &mut actions {
+            FUSE.set(Some(length));
+            panics += usize::from(catch_unwind(AssertUnwindSafe(action)).is_err());
+            FUSE.set(None);
+        }
+        grown.entry.extend(whole.entry.iter().cloned());
+        // A panic in `Hash` may have kept the last entry out of the index, as in a `HashMap`.
+        assert!(whole.entry.iter().all(|entry| grown.entry.iter().any(|other| other == entry)));
+    }
+    assert!(panics > 100, "{panics}");
+    assert_eq!(whole.to_json().unwrap(), json);
+}
+
+#[test]
+fn generated_types_have_the_auto_traits() {
+    fn has<T: Send + Sync + Unpin + std::panic::UnwindSafe + std::panic::RefUnwindSafe>(_: &T) {}
+    let mut ports = Ports::default();
+    ports.port.get_or_insert("a");
+    has(&ports);
+    // No struct has a `Drop` of its own, so fields can be moved out.
+    let Ports { port, .. } = ports;
+    assert_eq!(port.into_iter().map(|port| port.name).collect::<Vec<_>>(), ["a"]);
 }

@@ -55,7 +55,7 @@ pub(crate) fn plan<'s>(
     named: &[ModuleId],
     options: &'s Options,
 ) -> Result<Plan<'s>, Error> {
-    options.check(schema)?;
+    options.check(schema, named)?;
     let is_typed = options.typed_nodes(schema, named);
     let model = Scope {
         name: String::new(),
@@ -216,7 +216,7 @@ impl<'s> Planner<'s> {
         );
         for (annotation, name) in all.into_iter().zip(names) {
             let value_name = namespace.numbered(&name.words.then(&Words::of("value")));
-            let value = self.rust_type(annotation.ty(), scope, &value_name);
+            let value = self.unmapped(annotation.ty(), scope, &value_name);
             self.add(
                 scope,
                 &name.pascal,

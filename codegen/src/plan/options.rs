@@ -1,6 +1,6 @@
 //! What the user wants of the types, beyond the schema.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use yang_schema::__private::methods::*;
 use yang_schema::__private::raw::ModuleId;
@@ -20,7 +20,7 @@ pub(crate) struct Options {
 }
 
 impl Options {
-    pub(crate) fn check(&self, schema: &Schema) -> Result<(), Error> {
+    pub(crate) fn check(&self, schema: &Schema, named: &[ModuleId]) -> Result<(), Error> {
         let refuse = |message: String| Err(Error::request(message));
         for path in self.mapped.values().chain(self.externs.values()) {
             if syn::parse_str::<syn::Path>(path).is_err()
@@ -62,16 +62,21 @@ impl Options {
                 .filter(|at| at.parent().is_some())
                 .last()
         };
-        match schema.nodes().find_map(|node| {
-            Some((node, top(node).filter(|&top| is_extern(top) && !is_extern(node))?))
-        }) {
-            Some((node, top)) => refuse(format!(
-                "`{}` adds {node} to `{}`, whose types come from another model: generate it there, and take it from there too",
-                node.module().name(),
-                top.module().name()
-            )),
-            None => Ok(()),
-        }
+        let is_wanted =
+            |node: Node<'_>| !self.is_named_only || named.contains(&node.module().raw_id());
+        let mut added = schema
+            .nodes()
+            .filter(|&node| is_wanted(node) && !is_extern(node))
+            .filter_map(|node| Some((node, top(node).filter(|&top| is_extern(top))?)));
+        let Some((node, top)) = added.next() else { return Ok(()) };
+        let mut others: BTreeSet<_> = added.map(|(node, _)| node.module().name()).collect();
+        others.remove(node.module().name());
+        let others: String = others.iter().map(|name| format!(", and `{name}`")).collect();
+        refuse(format!(
+            "`{}` adds {node} to `{}`, whose types come from another model: generate it there, and take it from there too{others}",
+            node.module().name(),
+            top.module().name()
+        ))
     }
 
     pub(super) fn mapping(&self, ty: Type<'_>) -> Option<&str> {

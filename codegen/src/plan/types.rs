@@ -166,8 +166,13 @@ impl<'s> Planner<'s> {
         })
     }
 
-    /// The type that a typedef would have if it were not mapped.
-    fn unmapped(&mut self, ty: Type<'s>, scope: ScopeId, name: &Name) -> RustType {
+    /// The same, but never a type of the user's own. That goes by its text, which only the type of
+    /// a leaf gives a meaning: a union would take it for another member's.
+    pub(super) fn unmapped(&mut self, written: Type<'s>, scope: ScopeId, name: &Name) -> RustType {
+        let ty = written.resolved();
+        if ty.typedefs().all(|typedef| self.options.mapping(typedef.ty()).is_none()) {
+            return self.rust_type(written, scope, name);
+        }
         match ty.builtin() {
             Builtin::Enumeration | Builtin::Bits | Builtin::Union => {
                 let own = std::iter::successors(Some(ty), |ty| ty.base()).last().unwrap_or(ty);
@@ -246,18 +251,8 @@ impl<'s> Planner<'s> {
                         member.typedefs().next().map_or(member.builtin().name(), |t| t.name()),
                     ));
                     let is_empty = member.resolved().builtin() == Builtin::Empty;
-                    // A union would take the text of a user's own type for that of another member.
-                    let is_mapped = member
-                        .resolved()
-                        .typedefs()
-                        .any(|typedef| self.options.mapping(typedef.ty()).is_some());
-                    let held = if is_empty {
-                        RustType::Unit
-                    } else if is_mapped {
-                        self.unmapped(member.resolved(), inner, &name)
-                    } else {
-                        self.rust_type(member, inner, &name)
-                    };
+                    let held =
+                        if is_empty { RustType::Unit } else { self.unmapped(member, inner, &name) };
                     (name.pascal, member, held)
                 };
                 ItemKind::Union(ty, ty.members().map(variant).collect())

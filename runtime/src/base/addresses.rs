@@ -12,10 +12,17 @@ use super::scalar::{Buffer, Lent, Scalar, Spelling};
 
 /// Reads and writes the canonical text of a value without a zone, faster than `std` does.
 trait Canonical: Sized {
-    /// Returns false if it has a zone.
+    /// Returns false if it has a zone, or an IPv4 address in an IPv6 one.
     fn write(&self, out: &mut String) -> bool;
     /// `None` for text that is not canonical.
     fn read(text: &str) -> Option<Self>;
+}
+
+/// An IPv4-mapped address in hexadecimal, with the zone or the length that follows it.
+pub(super) fn without_dots(text: &str) -> Option<String> {
+    let (address, rest) = text.split_at(text.find(['%', '/']).unwrap_or(text.len()));
+    let bits = address.parse::<Ipv6Addr>().ok()?.to_ipv4_mapped()?.to_bits();
+    Some(format!("::ffff:{:x}:{:x}{rest}", bits >> 16, bits & 0xffff))
 }
 
 fn write_number(number: u8, out: &mut String) {
@@ -59,9 +66,8 @@ impl Canonical for Ipv4Addr {
 impl Canonical for Ipv6Addr {
     /// RFC 5952 section 4.
     fn write(&self, out: &mut String) -> bool {
-        if let Some(mapped) = self.to_ipv4_mapped() {
-            out.push_str("::ffff:");
-            return mapped.write(out);
+        if self.to_ipv4_mapped().is_some() {
+            return false;
         }
         let (groups, mut gap, mut start) = (self.segments(), 8..8, 0);
         for (at, &group) in groups.iter().enumerate() {
@@ -141,10 +147,10 @@ macro_rules! networks {
     ($($net:ty: $address:ty;)*) => {$(
         impl Canonical for $net {
             fn write(&self, out: &mut String) -> bool {
-                self.addr().write(out);
+                let is_plain = self.addr().write(out);
                 out.push('/');
                 write_number(self.prefix_len(), out);
-                true
+                is_plain
             }
 
             fn read(text: &str) -> Option<Self> {
@@ -189,7 +195,11 @@ macro_rules! scalars {
 
             fn lend<'a>(&'a self, buffer: &'a mut Buffer) -> Lent<'a> {
                 buffer.clear();
-                if self.write(buffer) { Lent::Inet(buffer) } else { Lent::Value(self.to_value()) }
+                if self.write(buffer) {
+                    return Lent::Inet(buffer);
+                }
+                *buffer = self.to_string();
+                Lent::Address(buffer)
             }
         }
     )*};
@@ -226,6 +236,10 @@ mod tests {
             let address = Ipv6Addr::from(std::array::from_fn::<_, 8, _>(|at| {
                 [0u16, 0xffff, 0x1, 0xa0b][(number >> (2 * at) & 3) as usize]
             }));
+            if address.to_ipv4_mapped().is_some() {
+                assert!(!address.write(&mut String::new()));
+                continue;
+            }
             assert_eq!(text(&address), address.to_string());
             assert!(Ipv6Addr::read(&text(&address)).is_none_or(|read| read == address));
         }

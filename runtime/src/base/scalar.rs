@@ -2,11 +2,12 @@
 
 use std::fmt::{Debug, Display};
 use std::hash::Hash;
+use std::marker::PhantomData;
 use std::str::FromStr;
 
-use yang_schema::{Decimal64, InstanceIdentifier, QName, Value};
+use yang_schema::{Decimal64, InstanceIdentifier, QName, Text, Type, Value, ValueError};
 
-use std::marker::PhantomData;
+use super::addresses::without_dots;
 
 /// The Rust type of a leaf, a leaf-list entry or an annotation.
 ///
@@ -53,6 +54,11 @@ pub trait CustomScalar:
 impl<T: CustomScalar> Scalar for T {
     fn to_value(&self) -> Value {
         Value::String(self.to_string().into())
+    }
+
+    fn lend<'a>(&'a self, buffer: &'a mut Buffer) -> Lent<'a> {
+        *buffer = self.to_string();
+        Lent::Custom(buffer)
     }
 
     fn from_value(value: Value) -> Option<Self> {
@@ -113,6 +119,37 @@ pub enum Lent<'a> {
     Enumeration(&'static str),
     /// `module:identity`.
     Identity(&'static str),
+    /// An address or a prefix with a zone, or with an IPv4 address in an IPv6 one.
+    Address(&'a str),
+    /// The text of a [`CustomScalar`], which may spell a value of any type.
+    Custom(&'a str),
+}
+
+impl Lent<'_> {
+    pub(crate) fn into_value(self) -> Value {
+        match self {
+            Self::Value(value) => value,
+            Self::Text(text) | Self::Inet(text) | Self::Address(text) | Self::Custom(text) => {
+                Value::String(text.into())
+            }
+            Self::Enumeration(name) => Value::Enumeration(Text::from_static(name)),
+            Self::Identity(name) => Value::Identity(QName::from_static(name)),
+        }
+    }
+
+    /// What it stands for in a type. It has yet to be checked.
+    pub(crate) fn value_in(self, ty: Type<'_>) -> Result<Value, ValueError> {
+        let holds = |text: &str| ty.check(&Value::String(text.into())).is_ok();
+        match self {
+            Self::Custom(text) => ty.parse(text),
+            // OpenConfig's patterns have no place for the dots of `::ffff:192.0.2.1`.
+            Self::Address(text) if !holds(text) => {
+                let other = without_dots(text).filter(|other| holds(other));
+                Ok(Value::String(other.as_deref().unwrap_or(text).into()))
+            }
+            _ => Ok(self.into_value()),
+        }
+    }
 }
 
 /// Room for the text of an address. One serves all the leaves of a document.

@@ -4,7 +4,7 @@
 
 use std::fmt::{self, Debug};
 
-use yang_schema::{QName, Text, Value};
+use yang_schema::Value;
 
 use super::Data;
 use super::table::{RawList, Record, RecordMut, Shaped};
@@ -105,12 +105,7 @@ pub enum Given<'a> {
 
 impl dyn RequiredSlot {
     pub(super) fn value(&self) -> Value {
-        match self.lend(&mut Buffer::new()) {
-            Lent::Value(value) => value,
-            Lent::Text(text) | Lent::Inet(text) => Value::String(text.into()),
-            Lent::Enumeration(name) => Value::Enumeration(Text::from_static(name)),
-            Lent::Identity(name) => Value::Identity(QName::from_static(name)),
-        }
+        self.lend(&mut Buffer::new()).into_value()
     }
 }
 

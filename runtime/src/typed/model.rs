@@ -8,7 +8,7 @@ use yang_schema::__private::raw::{NodeId, TypeId};
 use yang_schema::{Node, QName, Schema, Type, Value, ValueError};
 
 use super::binding::Bindings;
-use crate::base::scalar::Scalar;
+use crate::base::scalar::{Lent, Scalar};
 
 pub struct Model {
     encoded: &'static [u8],
@@ -78,8 +78,9 @@ impl Model {
         TypeId::new(ty).of(self.schema())
     }
 
-    pub fn check<T: Scalar>(&self, ty: usize, value: Value) -> Result<T, ValueError> {
-        convert(self.ty(ty).check(&value)?)
+    pub fn check<T: Scalar>(&self, ty: usize, value: Lent<'_>) -> Result<T, ValueError> {
+        let ty = self.ty(ty);
+        convert(ty.check(&value.value_in(ty)?)?)
     }
 
     pub fn parse<T: Scalar>(&self, ty: usize, text: &str) -> Result<T, ValueError> {

@@ -3,11 +3,11 @@
 use std::fmt;
 use std::ops::Deref;
 
-use yang_schema::{InstanceIdentifier, Predicate, Step, Value};
+use yang_schema::{InstanceIdentifier, Node, Predicate, Step, Value};
 
 use super::fields::{Field, FieldMut, Given};
 use super::model::Model;
-use super::source::key_values;
+use super::source::{key_values, predicate_value};
 use super::table::Record;
 use super::{Data, Entry, IntoKey, List, access};
 use crate::base::anydata::AnyData;
@@ -17,7 +17,7 @@ use crate::codec::escape::escape;
 use crate::codec::xml::Namespaces;
 use crate::diff::Diff;
 use crate::tree::url::restconf_url;
-use crate::tree::{Hop, Tree, locate, locate_pattern, path_of};
+use crate::tree::{Tree, locate, locate_pattern, path_of};
 
 /// The path to instances whose Rust type is `T`. It prints as an instance-identifier.
 ///
@@ -117,16 +117,8 @@ impl<T> Path<T> {
     pub fn key<E: Entry>(&self) -> Option<E::Key> {
         let (list, hops) =
             (E::SHAPE.place.node(), locate_pattern(self.model.schema(), &self.steps).ok()?);
-        let is_it =
-            |hop: &Hop<'_>| hop.node.kind() == list.kind() && hop.node.qname() == list.qname();
-        // Lists of one name can lie inside each other, and a shared type stands at several depths.
-        let depth =
-            std::iter::successors(list.data_parent(), |node| node.data_parent()).count() - 1;
-        let at = hops
-            .get(depth)
-            .filter(|hop| is_it(hop))
-            .map(|_| depth)
-            .or_else(|| hops.iter().rposition(is_it))?;
+        let at =
+            hops.iter().rposition(|hop| is_instance(hop.node, list, E::SHAPE.place.is_shared))?;
         key_at::<E>(&path_of(&hops), at).ok()
     }
 
@@ -179,7 +171,7 @@ impl<E: Entry> Path<List<E>> {
         let (entry, list) = (E::with_key(key.into_key()), E::SHAPE.place.node());
         self.select::<E>(crate::base::stream::keys_predicate(
             list,
-            key_values(Record::of(&entry), list.keys().len()),
+            key_values(Record::of(&entry), list),
         ))
     }
 
@@ -204,15 +196,27 @@ impl<E: Data> Path<Vec<E>> {
 impl<T: Scalar> Path<Vec<T>> {
     /// The path to the entry of a leaf-list that has this value.
     pub fn value(&self, value: impl IntoKey<T>) -> Path<T> {
-        let (above, predicate) = (
-            self.steps.parent().unwrap_or_default(),
-            Predicate::Value(value.into_key().to_value()),
-        );
+        let (above, value) = (self.steps.parent().unwrap_or_default(), value.into_key());
+        let hops = locate_pattern(self.model.schema(), &self.steps).unwrap_or_default();
+        let value =
+            hops.last().map_or_else(|| value.to_value(), |hop| predicate_value(&value, hop.node));
+        let predicate = Predicate::Value(value);
         let steps = self.steps.steps().last().map_or_else(Default::default, |last| {
             above.join(Step::new(last.name().clone(), predicate))
         });
         Path { steps, model: self.model, access: Access::of::<access::Required<T>>() }
     }
+}
+
+/// Whether `node` has the type that was generated from `list`. The two may be of two models.
+fn is_instance(node: Node<'_>, list: Node<'_>, is_shared: bool) -> bool {
+    if !is_shared {
+        return node.to_string() == list.to_string();
+    }
+    // A type is shared by nodes that one statement has made alike.
+    node.qname() == list.qname()
+        && node.kind() == list.kind()
+        && node.data_children().map(Node::qname).eq(list.data_children().map(Node::qname))
 }
 
 fn subtree_filter(model: &Model, path: &InstanceIdentifier) -> Result<String> {

@@ -1,8 +1,10 @@
 //! Writes straight from generated structs, checking each value against its type.
 
+use std::cell::Cell;
+
 use foldhash::HashSet;
 use yang_schema::__private::methods::*;
-use yang_schema::{Builtin, Node, NodeKind, Predicate, QName, Step, Text, Value};
+use yang_schema::{Node, NodeKind, Predicate, QName, Step, Text, Value};
 
 use super::binding;
 use super::binding::{Bindings, Link, TextCheck};
@@ -20,7 +22,7 @@ pub(super) struct View<'a> {
     pub(super) bindings: &'a Bindings,
 }
 
-thread_local!(static BUFFER: std::cell::Cell<Buffer> = const { std::cell::Cell::new(Buffer::new()) });
+thread_local!(static BUFFER: Cell<Buffer> = const { Cell::new(Buffer::new()) });
 
 /// The field at the end of a route from a choice, if the cases on the way are selected.
 fn follow_cases<'a>(choice: Field<'a>, route: &[usize]) -> Option<Field<'a>> {
@@ -45,14 +47,12 @@ fn checked(node: Node<'_>, value: &Value) -> Result<Value> {
         return Err(error.below(step(node)));
     }
     let ty = node.ty().ok_or_else(|| mismatch(node));
-    let check = |ty: yang_schema::Type<'_>| match (value, ty.resolved().builtin()) {
-        // A type of the user's own goes by its text.
-        (Value::String(text), builtin) if !matches!(builtin, Builtin::String | Builtin::Union) => {
-            ty.parse(text)
-        }
-        _ => ty.check(value),
-    };
-    ty.and_then(|ty| Ok(check(ty)?)).map_err(|error| error.below(step(node)))
+    ty.and_then(|ty| Ok(ty.check(value)?)).map_err(|error| error.below(step(node)))
+}
+
+fn checked_lent(node: Node<'_>, lent: Lent<'_>) -> Result<Value> {
+    let value = node.ty().ok_or_else(|| mismatch(node)).and_then(|ty| Ok(lent.value_in(ty)?));
+    checked(node, &value.map_err(|error| error.below(step(node)))?)
 }
 
 /// Gives `visit` the value of a leaf. What is plainly valid is neither copied nor checked again.
@@ -77,12 +77,11 @@ fn visit_leaf<'a>(
         lent => {
             value = match lent {
                 Lent::Value(value) if ty.plainly_holds(&value) => value,
-                Lent::Value(value) => checked(node, &value)?,
-                Lent::Text(text) | Lent::Inet(text) => checked(node, &Value::String(text.into()))?,
                 Lent::Enumeration(name) => {
                     constant(name, Value::Enumeration(Text::from_static(name)))?
                 }
                 Lent::Identity(name) => constant(name, Value::Identity(QName::from_static(name)))?,
+                lent => checked_lent(node, lent)?,
             };
             Instances::Leaf(&value)
         }
@@ -100,7 +99,7 @@ pub(super) fn visit_field<'a>(
     let Some(field) = field.present() else { return Ok(()) };
     match (field, node.kind()) {
         (Field::Required(slot), NodeKind::Leaf | NodeKind::LeafList) => {
-            visit(Instances::Leaf(&checked(node, &slot.value())?))
+            visit(Instances::Leaf(&checked_lent(node, slot.lend(&mut Buffer::new()))?))
         }
         (Field::Unit, NodeKind::Leaf) => visit(Instances::Leaf(&checked(node, &Value::Empty)?)),
         (Field::RequiredAny(content), NodeKind::Anydata | NodeKind::Anyxml) => {
@@ -112,7 +111,7 @@ pub(super) fn visit_field<'a>(
         (Field::LeafList(slot), NodeKind::LeafList) => {
             let values = slot
                 .entries()
-                .map(|entry| checked(node, &entry.value()))
+                .map(|entry| checked_lent(node, entry.lend(&mut Buffer::new())))
                 .collect::<Result<Vec<_>>>()?;
             let mut seen = HashSet::default();
             if let Some(again) = values
@@ -166,8 +165,10 @@ impl View<'_> {
                 crate::base::annotations::Child::of(found, None).name == child.name
             });
             match (found.map(Node::kind), &child.entry) {
-                (Some(NodeKind::Leaf | NodeKind::Anydata | NodeKind::Anyxml), None)
-                | (Some(NodeKind::LeafList), Some(_)) => {}
+                (Some(NodeKind::Leaf | NodeKind::Anydata | NodeKind::Anyxml), None) => {}
+                (Some(NodeKind::LeafList), Some((value, _))) => {
+                    found.map_or(Ok(()), |leaf_list| check_spelling(leaf_list, value))?
+                }
                 (_, entry) => {
                     let kind = if entry.is_some() { "leaf-list" } else { "leaf" };
                     return Err(Error::new(
@@ -212,11 +213,12 @@ impl<'a> Source<'a> for View<'a> {
             let child = link.node.of(schema);
             match field {
                 Some(Field::Required(slot)) if link.text == TextCheck::None => {
-                    let mut buffer = BUFFER.take();
+                    // It is gone if the destructor of another thread-local writes.
+                    let mut buffer = BUFFER.try_with(Cell::take).unwrap_or_default();
                     visit_leaf(slot, (child, link), &mut buffer, |instances| {
                         visit(child, instances)
                     })?;
-                    BUFFER.set(buffer);
+                    _ = BUFFER.try_with(|kept| kept.set(buffer));
                 }
                 Some(Field::Required(slot)) => {
                     visit_leaf(slot, (child, link), &mut Buffer::new(), |instances| {
@@ -247,13 +249,32 @@ impl<'a> Source<'a> for View<'a> {
     }
 
     fn predicate(self, node: Node<'_>) -> Predicate {
-        keys_predicate(node, key_values(self.fields, node.keys().len()))
+        keys_predicate(node, key_values(self.fields, node))
     }
 }
 
-/// The first `count` fields of a list entry.
-pub(super) fn key_values(entry: Record<'_>, count: usize) -> impl Iterator<Item = Value> {
-    (0..count).map_while(move |at| {
-        if let Field::Required(slot) = entry.field(at) { Some(slot.value()) } else { None }
+/// The keys of an entry of `list`, which are its first fields.
+pub(super) fn key_values(entry: Record<'_>, list: Node<'_>) -> impl Iterator<Item = Value> {
+    list.keys().enumerate().map_while(move |(at, key)| {
+        let Field::Required(slot) = entry.field(at) else { return None };
+        Some(predicate_value(slot, key))
     })
+}
+
+/// A value as a path has it. One that is not of the leaf's type is refused when the path is used.
+pub(super) fn predicate_value(slot: &dyn RequiredSlot, leaf: Node<'_>) -> Value {
+    let value = leaf.ty().and_then(|ty| slot.lend(&mut Buffer::new()).value_in(ty).ok());
+    value.unwrap_or_else(|| slot.value())
+}
+
+/// An entry is found by its value, so the annotations of one that is spelt otherwise would be lost.
+fn check_spelling(leaf_list: Node<'_>, value: &Value) -> Result<()> {
+    let (Some(ty), Value::String(text)) = (leaf_list.ty(), value) else { return Ok(()) };
+    let Ok(meant) = ty.check(value).or_else(|_| ty.parse(text)) else { return Ok(()) };
+    if meant == *value {
+        return Ok(());
+    }
+    let (name, ty) = (leaf_list.name(), meant.builtin());
+    let message = format!("to annotate this entry of `{name}`, name it by the {ty} `{meant}`");
+    Err(Error::new(ErrorTag::BadElement, message))
 }

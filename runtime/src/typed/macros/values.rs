@@ -209,12 +209,19 @@ macro_rules! __union {
     (@pattern $variant:ident Value $inner:ident) => { Self::$variant($inner) };
     (@value Unit $inner:ident) => { $crate::Value::Empty };
     (@value Value $inner:ident) => { $crate::Scalar::to_value($inner) };
+    (@lend Unit $inner:ident $buffer:ident) => {{ let _ = $buffer; $crate::__private::Lent::Value($crate::Value::Empty) }};
+    (@lend Value $inner:ident $buffer:ident) => { $crate::Scalar::lend($inner, $buffer) };
     (@new $variant:ident Unit $inner:expr) => { Self::$variant };
     (@new $variant:ident Value $inner:expr) => { Self::$variant($inner) };
     ($name:ident, model: $model:path, ty: $ty:literal; $($index:literal $variant:ident: $kind:ident,)*) => {
         impl $crate::Scalar for $name {
             fn to_value(&self) -> $crate::Value {
                 match self { $($crate::__union!(@pattern $variant $kind inner) => $crate::__union!(@value $kind inner)),* }
+            }
+
+            #[inline]
+            fn lend<'a>(&'a self, buffer: &'a mut $crate::__private::Buffer) -> $crate::__private::Lent<'a> {
+                match self { $($crate::__union!(@pattern $variant $kind inner) => $crate::__union!(@lend $kind inner buffer)),* }
             }
 
             fn from_value(value: $crate::Value) -> ::core::option::Option<Self> {
@@ -279,7 +286,7 @@ macro_rules! __newtype {
 
             #[inline]
             fn try_from(value: $inner) -> ::core::result::Result<Self, $crate::ValueError> {
-                $model().check($ty, $crate::Scalar::to_value(&value))
+                $model().check($ty, $crate::Scalar::lend(&value, &mut $crate::__private::Buffer::new()))
             }
         }
 
