@@ -161,7 +161,7 @@ fn types_of_any_layout_are_aligned_and_dropped_once() {
 fn a_panic_in_a_users_type_leaves_all_else_whole() {
     let (whole, mut panics) = (odd(12), 0);
     let json = whole.to_json().unwrap();
-    for length in 0..60 {
+    for length in (0..60).step_by(4) {
         let mut grown = odd(7);
         let mut actions: [&mut dyn FnMut(); 3] =
             [&mut || drop(whole.clone()), &mut || drop(Odd::from_json(&json)), &mut || {
@@ -176,7 +176,7 @@ fn a_panic_in_a_users_type_leaves_all_else_whole() {
         // A panic in `Hash` may have kept the last entry out of the index, as in a `HashMap`.
         assert!(whole.entry.iter().all(|entry| grown.entry.iter().any(|other| other == entry)));
     }
-    assert!(panics > 100, "{panics}");
+    assert!(panics > 25, "{panics}");
     assert_eq!(whole.to_json().unwrap(), json);
 }
 

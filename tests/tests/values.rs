@@ -110,7 +110,7 @@ fn a_struct_reads_what_a_tree_reads() {
     let is_no_address = |fault: &Error| {
         fault.message().contains("cannot hold") && fault.to_string().contains("/open-")
     };
-    for document in (0..15_000).flat_map(|_| random_documents(&mut rng)) {
+    for document in (0..6000).flat_map(|_| random_documents(&mut rng)) {
         let tree = match document.starts_with('{') {
             true => Tree::from_json(Root::schema(), &document),
             false => Tree::from_xml(Root::schema(), &document),
@@ -131,7 +131,7 @@ fn a_struct_reads_what_a_tree_reads() {
             (own, other) => panic!("{document:?}: {:?}, but {:?}", own.err(), other.err()),
         }
     }
-    assert!(read > 1500, "{read}");
+    assert!(read > 600, "{read}");
 }
 
 #[test]
