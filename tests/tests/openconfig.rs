@@ -203,6 +203,7 @@ fn gnmi_paths_print_and_parse() {
     let text = "/ports/port[name=1/2]/route[hop=2001:db8::1][prefix=10.0.0.0/8]/config/hop";
     assert_eq!(one.to_gnmi().unwrap(), text);
     assert_eq!(any.parse_gnmi(text).unwrap(), one);
+    assert_eq!(any.parse_gnmi(&format!("openconfig:{text}")).unwrap(), one);
     assert_eq!(any.parse_gnmi(text).unwrap().key::<Route>(), Some(key));
     assert_eq!(any.parse_gnmi("open-ports:ports/port[name=*]/route/config/hop").unwrap(), any);
     for (text, words) in [

@@ -71,7 +71,7 @@ impl<T: CustomScalar> Scalar for T {
 }
 
 /// The types of leaves that the runtime reaches without a call.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Known {
     Boolean,
     Int8,

@@ -62,6 +62,11 @@ fn key(text: &str) -> Option<(&str, Option<String>, &str)> {
 
 /// `like` are the steps of a path of the same node, which tell namesakes apart.
 fn read<'s>(text: &str, like: &[Hop<'s>]) -> Result<Vec<Hop<'s>>, String> {
+    // An origin, as in `openconfig:/interfaces`, says which models are meant.
+    let text = text
+        .split_once(":/")
+        .filter(|(origin, _)| !origin.contains(['/', '[']))
+        .map_or(text, |(_, path)| path);
     let (mut hops, mut rest) = (Vec::<Hop<'s>>::new(), text.strip_prefix('/').unwrap_or(text));
     while !rest.is_empty() {
         let (name, mut after) = rest.split_at(rest.find(['/', '[']).unwrap_or(rest.len()));
@@ -122,7 +127,7 @@ impl<T> Path<T> {
     }
 
     /// Reads a gNMI path to an instance of the same node as this path's, whatever its keys. Keys
-    /// that are left out, or `*`, stand for each entry.
+    /// that are left out, or `*`, stand for each entry. An origin before it is passed over.
     ///
     /// # Errors
     ///

@@ -24,6 +24,12 @@ pub(super) struct View<'a> {
 
 thread_local!(static BUFFER: Cell<Buffer> = const { Cell::new(Buffer::new()) });
 
+fn selected(choice: Field<'_>) -> Option<(usize, Field<'_>)> {
+    let Field::RequiredChoice(choice) = choice else { return None };
+    let (case, _, field) = choice.selected();
+    Some((case, field))
+}
+
 /// The field at the end of a route from a choice, if the cases on the way are selected.
 fn follow_cases<'a>(choice: Field<'a>, route: &[usize]) -> Option<Field<'a>> {
     route.iter().try_fold(choice, |field, &index| match field.present()? {
@@ -130,6 +136,9 @@ pub(super) fn visit_field<'a>(
             // Each key is looked at as its entry is written, while that is in the cache.
             let (keyed, mut moved) = (slot.keyed(), None);
             let stays = |&at: &usize| {
+                keyed.inspect(|list| {
+                    (if at == 0 { 0 } else { at + 1 }..at + 2).for_each(|at| list.prefetch(at))
+                });
                 keyed.is_none_or(|list| list.has_its_key(at)) || moved.replace(at).is_some()
             };
             visit(Instances::List(&mut (0..slot.count()).take_while(stays).map(entry)))?;
@@ -201,11 +210,18 @@ impl<'a> Source<'a> for View<'a> {
             self.check_strays(node)?;
         }
         let (schema, bindings) = (node.schema(), self.bindings);
+        // The nodes of a choice follow each other, so its case is looked up once.
+        let mut choice = (usize::MAX, None);
         for link in &binding.links {
-            let field = self.fields.present(link.field);
-            let field = match link.cases.is_empty() {
-                true => field,
-                false => field.and_then(|choice| follow_cases(choice, &link.cases)?.present()),
+            let field = match link.cases.split_first() {
+                None => self.fields.present(link.field),
+                Some((&case, inner)) => {
+                    if choice.0 != link.field {
+                        choice = (link.field, self.fields.present(link.field).and_then(selected));
+                    }
+                    let own = choice.1.filter(|&(selected, _)| selected == case);
+                    own.and_then(|(_, field)| follow_cases(field, inner)?.present())
+                }
             };
             if field.is_none() && !annotations.has_children() {
                 continue;

@@ -11,6 +11,7 @@ macro_rules! __shape {
             const SHAPE: &'static $crate::__private::Shape = &$crate::__private::Shape {
                 names: ::core::stringify!($name $($field $yang)*),
                 place: $crate::__private::Place { model: $model, node: $node, is_shared: $is_shared },
+                layout: ::core::alloc::Layout::new::<$name>(),
                 drop: {
                     use $crate::__private::NoDrop as _;
                     $crate::__private::Probe::<$name>::DROP
