@@ -13,6 +13,7 @@ const SITE: &str = r#"module site { yang-version 1.1; namespace urn:site; prefix
     leaf watch { type yang:xpath1.0; }
     leaf medium { type identityref { base medium; } }
     leaf quiet { type empty; }
+    leaf visits { type uint8; config false; }
     container guard { presence on; }
     leaf-list slot { type uint8; }
     leaf code { type union { type leafref { path ../slot; } type string; } }
@@ -351,4 +352,75 @@ fn members_of_an_anydata_inherit_its_module() {
         &["<site xmlns='urn:site'><notes><site><slot>1</slot></site></notes></site>"],
         json,
     );
+}
+
+#[test]
+fn a_path_may_be_gnmis() {
+    let label = r#"{"label":"x"}"#;
+    for path in ["/site/rack[id=a/b]", "site:site/rack[id=a/b]", "site:site/rack[id='a/b']"] {
+        converts(&format!("--at {path}"), &[label], r#"{"site:id":"a/b","site:label":"x"}"#);
+    }
+    says("--at /site/door", &[label], 1, "/site:site/door/label");
+    says("--at /site/floor -m extra", &["300"], 1, "/site:site/extra:floor");
+    says("--at /site/rack[id=*]/height", &["4"], 0, "");
+    says("--at /site/rack[name=a]", &[label], 2, "no further key `name`");
+}
+
+#[test]
+fn a_reply_that_names_its_operation_is_told_by_its_names() {
+    says("", &[r#"{"site:weigh":{"result":7}}"#], 0, "was read as its output");
+    says("", &[r#"{"site:sweep":{"dust":3}}"#], 0, "was read as its output");
+    says("", &[r#"{"site:weigh":{"result":7,"slot":[1]}}"#], 1, "has no child `result`");
+    says("--type rpc", &[r#"{"site:weigh":{"result":7}}"#], 1, "has no child `result`");
+    says("", &[&rpc("<weigh xmlns='urn:site'><result>7</result></weigh>")], 1, "has no child");
+}
+
+#[test]
+fn a_diff_of_replies_has_the_names_of_the_output() {
+    let replies = ["{}", r#"{"site:output":{"result":7}}"#];
+    let (status, out, faults) = run("diff 0 1", &replies);
+    assert_eq!((status, &*out), (1, r#"+/site:weigh{"site:weigh":{"result":7}}"#), "{faults}");
+    assert!(run("diff 0 1 --to edit-config", &replies).2.contains("not configuration"));
+}
+
+#[test]
+fn the_reply_to_a_filter_need_not_be_whole() {
+    let data = |xml: &str| reply(&format!("<data><site xmlns='urn:site'>{xml}</site></data>"));
+    let get = |more| rpc(&format!("<get-config><source><running/></source>{more}</get-config>"));
+    let (part, filtered) = (data("<door/>"), get("<filter><site xmlns='urn:site'/></filter>"));
+    says("--request 1", &[&part, &get("")], 1, "`owner` is missing");
+    says("--request 1", &[&part, &filtered], 0, "warning[data-missing]");
+    says("--request 1", &[&data("<visits>1</visits>"), &filtered], 1, "state data");
+    let get_data = |name: &str| {
+        format!(r#"{{"ietf-netconf-nmda:get-data":{{"datastore":"ietf-datastores:{name}"}}}}"#)
+    };
+    says("--request 1", &[&part, &get_data("operational")], 0, "warning[data-missing]");
+    says("--request 1", &[&part, &get_data("running")], 1, "`owner` is missing");
+}
+
+#[test]
+fn a_patch_is_read_leniently_and_changes_only_what_it_can() {
+    let patch = |operation: &str, target: &str, more: &str| {
+        let edit = format!(r#""edit-id":"e","operation":"{operation}","target":"{target}"{more}"#);
+        format!(r#"{{"ietf-yang-patch:yang-patch":{{"patch-id":"p","edit":[{{{edit}}}]}}}}"#)
+    };
+    let value = r#","value":{"rack":[{"id":"a","height":"4","typo":1}]}"#;
+    let loose = patch("merge", "/site:site/rack=a", value);
+    says("", &[&loose], 1, "has no child `typo`");
+    says("--lenient", &[&loose], 0, "skipped");
+    let json = run("convert --to json --lenient 0", &[&loose]).1;
+    assert!(json.contains(r#"{"site:rack":[{"id":"a","height":4}]}"#), "{json}");
+    says("--lenient", &[&patch("merge", "/site:site/rack=b", value)], 1, "not the instance");
+    says("", &[&patch("delete", "/site:site/visits", "")], 1, "not configuration");
+    says("", &[&patch("move", "/site:site/rack=a", "")], 1, "does not order `rack`");
+}
+
+#[test]
+fn a_vendors_json_wrapper_is_read_where_it_can_be_no_node() {
+    let json = site_json(r#""quiet":[null]"#);
+    for name in ["data", "acme-restconf:data"] {
+        converts("", &[&format!(r#"{{"{name}":{json}}}"#)], &json);
+    }
+    converts("", &[r#"{"config":{"watts":5}}"#], r#"{"site:config":{"watts":5}}"#);
+    says("", &[&format!(r#"{{"acme:data":{json}}}"#)], 1, "acme:data");
 }

@@ -164,3 +164,20 @@ fn the_nodes_of_a_template_have_no_flags() {
     let text = drawing.text();
     assert!(text.contains("+-- c\n") && text.contains("+-- e\n"), "{text}");
 }
+
+#[test]
+fn a_revision_that_fails_at_another_step_would_not_do() {
+    let folder = tempfile::tempdir().unwrap();
+    for (date, body) in [("2019-01-01", "container c { container d; }"), ("2022-01-01", "")] {
+        let text = module("b", &format!("revision {date}; {body}"));
+        std::fs::write(folder.path().join(format!("b@{date}.yang")), text).unwrap();
+    }
+    let would_do = |body: &str| {
+        let a = module("a", &format!("import b {{ prefix b; }} {body}"));
+        let compiler = Compiler::new().search_path(folder.path()).source("a.yang", a);
+        compiler.compile().unwrap_err().diagnostics()[0].message().contains("would do")
+    };
+    assert!(would_do("augment /b:c/b:d { anydata x; }"));
+    assert!(!would_do("augment /b:c/b:gone { anydata x; }"));
+    assert!(!would_do("leaf x { type leafref { path /b:c/b:gone; } }"));
+}

@@ -3,7 +3,7 @@
 //! That another would do is found by compiling with it, so it holds for any kind of fault.
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
@@ -61,7 +61,7 @@ pub(super) fn advise(
             }
             trials -= 1;
             let Some(left) = faults_with(library, request, &other) else { continue };
-            let cured = open.iter().filter(|&&at| !left.contains(faults[at].message()));
+            let cured = open.iter().filter(|&&at| !left.has(&faults[at]));
             cures.extend(cured.map(|&at| (at, (used, other.clone()))));
         }
     }
@@ -75,12 +75,34 @@ pub(super) fn advise(
     }
 }
 
-/// The messages that are left if `other` and its folder are preferred; `None` if it is unfit.
-fn faults_with(
-    library: &mut Library,
-    request: &Request<'_>,
-    other: &Arc<File>,
-) -> Option<HashSet<String>> {
+/// What a trial still finds. A path that fails at another step has another message, but is no cure.
+struct Left {
+    messages: HashSet<String>,
+    statements: HashSet<(Code, PathBuf, usize)>,
+}
+
+impl Left {
+    fn of(faults: &[Diagnostic]) -> Self {
+        Self {
+            messages: faults.iter().map(|fault| fault.message().into()).collect(),
+            statements: faults.iter().filter_map(Self::statement).collect(),
+        }
+    }
+
+    fn statement(fault: &Diagnostic) -> Option<(Code, PathBuf, usize)> {
+        let Span { source, range, .. } = fault.span()?;
+        let before = source.text.get(..range.start)?.rfind([';', '{', '}', '<']);
+        Some((fault.code(), source.path.clone(), before?))
+    }
+
+    fn has(&self, fault: &Diagnostic) -> bool {
+        self.messages.contains(fault.message())
+            || Self::statement(fault).is_some_and(|place| self.statements.contains(&place))
+    }
+}
+
+/// The faults that are left if `other` and its folder are preferred; `None` if it is unfit.
+fn faults_with(library: &mut Library, request: &Request<'_>, other: &Arc<File>) -> Option<Left> {
     let swap = |file: &Arc<File>| if file.name() == other.name() { other } else { file }.clone();
     let named: Vec<_> = request.named.iter().map(swap).collect();
     let (request, mut faults) = (Request { named: &named, ..*request }, Vec::new());
@@ -93,8 +115,7 @@ fn faults_with(
         fault.class() == Class::Fatal
             && fault.span().is_some_and(|span| span.source.path == other.source.path)
     };
-    (!faults.iter().any(is_its_own))
-        .then(|| faults.iter().map(|fault| fault.message().into()).collect())
+    (!faults.iter().any(is_its_own)).then(|| Left::of(&faults))
 }
 
 fn recommend(fault: &mut Diagnostic, used: &File, other: &File) {

@@ -1,12 +1,13 @@
 //! XML (RFC 7950) and JSON (RFC 7951), with annotations (RFC 7952).
 //!
 //! [`reader`] has the options of reading, [`context`] the state of one reading, and [`frame`] that
-//! of one instance in it. The folder of each format decodes and encodes. [`read`] and [`write`]
+//! of one instance in it. The folder of each format decodes and encodes. [`decode`] and [`write`]
 //! choose between them.
 
 mod any;
 mod chunks;
 pub(crate) mod context;
+mod decode;
 mod definition;
 pub(crate) mod escape;
 mod expression;
@@ -18,7 +19,6 @@ pub(crate) mod missing;
 mod opaque;
 mod outline;
 pub(crate) mod places;
-mod read;
 pub(crate) mod reader;
 mod scan;
 pub(crate) mod spool;

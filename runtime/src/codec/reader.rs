@@ -22,6 +22,8 @@ pub struct Reader {
     pub(crate) infers: bool,
     /// Whether values are held to the descriptions of the standard types.
     pub(crate) doubts: bool,
+    /// Whether a document may lack what constraints ask for, as the reply to a filter does.
+    pub(crate) is_selection: bool,
 }
 
 /// What a [`Reader`] has read.

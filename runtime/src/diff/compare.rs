@@ -1,10 +1,11 @@
 //! Finds the changes.
 
 use foldhash::{HashMap, HashSet};
+use yang_schema::__private::methods::*;
 use yang_schema::{InstanceIdentifier, Node, NodeKind, Predicate, Step, Value};
 
 use super::{Change, ChangeKind, Placement};
-use crate::base::stream::{Source, step};
+use crate::base::stream::Source;
 use crate::tree::{Branch, Child, Entries, Rank};
 
 #[derive(Default)]
@@ -29,14 +30,21 @@ impl<'t> Comparison<'t> {
             .collect()
     }
 
-    fn add(&mut self, last: Step, before: Option<Child>, after: Option<Child>) -> &mut Change {
+    fn add(
+        &mut self,
+        node: Node<'t>,
+        predicate: Predicate,
+        before: Option<Child>,
+        after: Option<Child>,
+    ) -> &mut Change {
         let kind = match (&before, &after) {
             (None, _) => ChangeKind::Create,
             (_, None) => ChangeKind::Delete,
             _ => ChangeKind::Replace,
         };
         let at = self.changes.len();
-        self.changes.push(Change { kind, path: self.path(last), placement: None, before, after });
+        let path = self.path(Step::new(node.qname(), predicate));
+        self.changes.push(Change { kind, node: node.id(), path, placement: None, before, after });
         &mut self.changes[at]
     }
 
@@ -51,7 +59,7 @@ impl<'t> Comparison<'t> {
         let placement = previous.map_or(Placement::First, |previous| {
             Placement::After(self.path(Step::new(node.qname(), previous)))
         });
-        let change = self.add(Step::new(node.qname(), predicate), before, Some(after));
+        let change = self.add(node, predicate, before, Some(after));
         change.placement = is_ordered(node).then_some(placement);
         if change.kind == ChangeKind::Replace {
             change.kind = ChangeKind::Move;
@@ -83,7 +91,7 @@ impl<'t> Comparison<'t> {
         match node.kind() {
             // An edit that only passed through it would name two cases of its choice.
             NodeKind::Container if exists(was) && !exists(is) && node.cases().next().is_some() => {
-                self.add(step(node), was.cloned(), None);
+                self.add(node, Predicate::None, was.cloned(), None);
             }
             _ if node.is_non_presence_container() || (old.is_some() && new.is_some()) => {
                 self.inside(node, old.unwrap_or(Branch::empty()), new.unwrap_or(Branch::empty()));
@@ -95,7 +103,7 @@ impl<'t> Comparison<'t> {
                 self.values(node, values(was), values(is))
             }
             _ if was.zip(is).is_some_and(|(was, is)| are_equal(node, was, is)) => {}
-            _ => _ = self.add(step(node), was.cloned(), is.cloned()),
+            _ => _ = self.add(node, Predicate::None, was.cloned(), is.cloned()),
         }
     }
 
@@ -117,7 +125,7 @@ impl<'t> Comparison<'t> {
             let before = was.map(|(_, entry)| Child::Container(entry.clone()));
             let Some(((rank, entry), new)) = is.zip(new) else {
                 if let Some((_, entry)) = was {
-                    self.add(Step::new(list.qname(), entry.predicate(list)), before, None);
+                    self.add(list, entry.predicate(list), before, None);
                 }
                 continue;
             };
@@ -145,7 +153,7 @@ impl<'t> Comparison<'t> {
             |value: &Value| Child::Leaf(value.clone()),
         );
         for gone in old.iter().filter(|value| !kept.contains(value)) {
-            self.add(Step::new(node.qname(), predicate(gone)), Some(leaf(gone)), None);
+            self.add(node, predicate(gone), Some(leaf(gone)), None);
         }
         let moved = out_of_order(
             new.iter()

@@ -4,6 +4,8 @@ pub(crate) mod audit;
 mod compare;
 mod render;
 
+use yang_schema::__private::methods::*;
+use yang_schema::__private::raw::NodeId;
 use yang_schema::{InstanceIdentifier, Value};
 
 use crate::base::error::Result;
@@ -26,6 +28,8 @@ pub struct Diff {
 #[derive(Clone)]
 pub struct Change {
     kind: ChangeKind,
+    /// The path does not tell an output from the input of its operation.
+    node: NodeId,
     path: InstanceIdentifier,
     placement: Option<Placement>,
     /// What the path selects in each tree.
@@ -122,10 +126,11 @@ fn value(child: &Option<Child>) -> Option<&Value> {
 impl Change {
     /// What a creation or deletion does to a descendant, which `tree` has.
     pub(crate) fn part(&self, tree: &Tree, path: InstanceIdentifier) -> Self {
-        let child = tree.select(&path).ok().flatten().map(|(_, child)| child);
+        let (node, child) = tree.select(&path).ok().flatten().unzip();
+        let node = node.map_or(self.node, |node| node.id());
         let (before, after) =
             if self.kind == ChangeKind::Delete { (child, None) } else { (None, child) };
-        Self { kind: self.kind, path, placement: None, before, after }
+        Self { kind: self.kind, node, path, placement: None, before, after }
     }
 
     /// What happens.

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use yang_schema::{InstanceIdentifier, NodeKind, Predicate, Value};
+use yang_schema::{InstanceIdentifier, NodeKind, Predicate, Schema, Value};
 
 use super::{Change, ChangeKind, Diff, Placement};
 use crate::base::annotations::Annotations;
@@ -13,7 +13,7 @@ use crate::base::kinds::Format;
 use crate::codec::write::write_children;
 use crate::edit::{Patch, PatchEdit, PatchOperation};
 use crate::tree::url::restconf_url;
-use crate::tree::{Branch, Child, Hop, Tree, locate_pattern};
+use crate::tree::{Branch, Child, Hop, Tree};
 
 impl Diff {
     /// The instance of a change as it was, as a document of its own; `None` if it is new.
@@ -93,7 +93,7 @@ impl Diff {
         self.require_place()?;
         let mut edit = Tree::new(&self.after.schema);
         for change in &self.changes {
-            let hops = locate_pattern(&self.after.schema, &change.path)?;
+            let hops = change.hops(&self.after.schema, &change.path);
             let Some((last, above)) = hops.split_last().filter(|(last, _)| last.node.is_config())
             else {
                 return Err(Error::new(
@@ -137,7 +137,7 @@ impl Diff {
     ) -> Result<AnyData> {
         let above = self.unplaced.iter().flat_map(InstanceIdentifier::steps);
         let path: InstanceIdentifier = above.chain(change.path.steps()).cloned().collect();
-        let (hops, mut holder) = (locate_pattern(&tree.schema, &path)?, Branch::default());
+        let (hops, mut holder) = (change.hops(&tree.schema, &path), Branch::default());
         let Some((last, parent)) =
             hops.last().and_then(|last| Some((last, last.node.data_parent()?)))
         else {
@@ -153,6 +153,17 @@ impl Diff {
 }
 
 impl Change {
+    /// The steps of its whole `path`, with their nodes.
+    fn hops<'s>(&self, schema: &'s Schema, path: &InstanceIdentifier) -> Vec<Hop<'s>> {
+        let up = std::iter::successors(Some(self.node.of(schema)), |node| node.data_parent());
+        let mut hops: Vec<_> = up
+            .zip(path.steps().iter().rev())
+            .map(|(node, step)| Hop { node, predicate: step.predicate().clone() })
+            .collect();
+        hops.reverse();
+        hops
+    }
+
     fn annotations(&self, last: &Hop<'_>) -> Annotations {
         let mut annotations = Annotations::default();
         match self.kind {

@@ -74,7 +74,8 @@ impl Reader {
     }
 
     /// A reader of documents that hold the children of a node, or that node itself. The path is an
-    /// instance-identifier as JSON has it, or a RESTCONF URL or its path. It may name an operation.
+    /// instance-identifier as JSON has it, a RESTCONF URL or its path, or a gNMI path. It may name an
+    /// operation.
     ///
     /// # Errors
     ///
@@ -85,7 +86,8 @@ impl Reader {
         Ok(ReaderAt { reader, schema: schema.clone(), at: path_of(&hops) })
     }
 
-    /// A reader of the replies to a request.
+    /// A reader of the replies to a request. If that has a filter, or reads the operational
+    /// datastore, a broken constraint is only a warning.
     ///
     /// # Errors
     ///
@@ -104,6 +106,9 @@ impl Reader {
         let is_data = |content: &Content| *content != Content::Rpc && payload::is_retrieval(input);
         let reader =
             self.infer(true).content(self.content.filter(is_data).unwrap_or(Content::Reply));
+        let is_selection =
+            request.root.descend(&hops).is_some_and(|it| payload::selects(input, it));
+        let reader = Reader { is_selection, ..reader };
         Ok(ReaderAt { reader, schema: request.schema().clone(), at: path_of(&hops) })
     }
 }
@@ -175,7 +180,8 @@ impl Parsed<Tree> {
     pub fn to_text(&self, format: Format) -> Result<String> {
         let (tree, hops) = (&self.value, locate(self.value.schema(), &self.at)?);
         if let Some(patch) = payload::patch_of(tree)? {
-            return patch.convert(tree.schema(), &hops, format)?.to_text(format);
+            let was_lenient = self.findings.iter().any(|finding| !finding.is_warning());
+            return patch.convert(tree.schema(), &hops, format, was_lenient)?.to_text(format);
         }
         let Some(Hop { node, .. }) = hops.last() else {
             return if format == Format::Xml {

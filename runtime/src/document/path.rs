@@ -5,11 +5,11 @@ use yang_schema::{InstanceIdentifier, Node, NodeKind, Predicate, Schema, Value};
 
 use crate::base::error::{Error, ErrorTag, Result};
 use crate::base::kinds::Content;
-use crate::tree::{Child, Hop, locate_pattern, url};
+use crate::tree::{Child, Hop, gnmi, locate_pattern, url};
 
 /// The steps of a path, and the content if it ends in the `input` or `output` of an operation.
 pub(super) fn parse<'s>(schema: &'s Schema, text: &str) -> Result<(Vec<Hop<'s>>, Option<Content>)> {
-    let path = without_root(text.trim());
+    let path = without_root(schema, text.trim());
     for (suffix, content) in [("/input", Content::Rpc), ("/output", Content::Reply)] {
         if let Some(Ok(hops)) = path.strip_suffix(suffix).map(|path| steps(schema, path))
             && hops.last().is_some_and(|hop| hop.node.kind() == NodeKind::Input)
@@ -21,7 +21,7 @@ pub(super) fn parse<'s>(schema: &'s Schema, text: &str) -> Result<(Vec<Hop<'s>>,
 }
 
 /// Drops what a URL has round the path to data (RFC 8040 section 3.3, RFC 8527 section 3.1).
-fn without_root(text: &str) -> &str {
+fn without_root<'t>(schema: &Schema, text: &'t str) -> &'t str {
     let address = text.strip_prefix("https://").or_else(|| text.strip_prefix("http://"));
     let path = address.map_or(text, |rest| rest.find('/').map_or("", |at| &rest[at..]));
     if has_predicates(path) {
@@ -32,6 +32,12 @@ fn without_root(text: &str) -> &str {
     loop {
         let (segment, after) = rest.split_once('/').unwrap_or((rest, ""));
         match segment {
+            // A gNMI path has begun, in which `data` is a node.
+            _ if !rest.contains([':', '%'])
+                && members(schema.root()).any(|top| top.name() == segment) =>
+            {
+                return path;
+            }
             "data" | "operations" => return after,
             "ds" => return after.split_once('/').map_or("", |(_, after)| after),
             _ if after.is_empty() || segment.contains([':', '%']) => return path,
@@ -44,9 +50,41 @@ fn has_predicates(path: &str) -> bool {
     path.split('=').next().is_some_and(|before| before.contains('['))
 }
 
+/// gNMI puts no quotes round a key, and needs no module.
+fn is_gnmi(path: &str) -> bool {
+    match path.split_once('=') {
+        Some((_, value)) => has_predicates(path) && !value.trim_start().starts_with(['\'', '"']),
+        None => !path.contains([':', '%', '[']),
+    }
+}
+
+fn only_child<'s>(parent: Node<'s>, module: Option<&str>, name: &str) -> Result<Node<'s>, String> {
+    let is_meant = |node: &Node<'s>| {
+        node.instance_name() == name
+            && node.kind() != NodeKind::Output
+            && module.is_none_or(|module| module == node.module().name())
+    };
+    match members(parent).filter(is_meant).collect::<Vec<_>>()[..] {
+        [] => Err(format!("{parent} has no child `{name}`")),
+        [only] => Ok(only),
+        ref all => {
+            let names: Vec<_> = all.iter().map(|node| node.qname().to_string()).collect();
+            Err(format!("`{name}` may be any of {}", names.join(", ")))
+        }
+    }
+}
+
 fn steps<'s>(schema: &'s Schema, path: &str) -> Result<Vec<Hop<'s>>> {
     let mut hops = Vec::new();
-    if has_predicates(path) {
+    if is_gnmi(path) {
+        hops = gnmi::read(path, |above, module, name| {
+            only_child(above.last().map_or(schema.root(), |hop| hop.node), module, name)
+        })
+        .map_err(|why| {
+            Error::new(ErrorTag::InvalidValue, format!("{path:?} is no path to data: {why}"))
+        })?;
+    } else if has_predicates(path) {
+        let path = format!("/{}", path.trim_start_matches('/'));
         hops = locate_pattern(schema, &path.parse::<InstanceIdentifier>()?)?;
     } else {
         for segment in path.split('/').filter(|segment| !segment.is_empty()) {

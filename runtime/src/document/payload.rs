@@ -16,7 +16,7 @@ use crate::codec::reader::{Finding, Reader};
 use crate::codec::start::Start;
 use crate::codec::text::Positions;
 use crate::edit::Patch;
-use crate::tree::{Child, Hop, Tree, path_of};
+use crate::tree::{Branch, Child, Hop, Tree, path_of};
 
 const NETCONF: [&str; 3] = ["ietf-netconf", "ietf-netconf-nmda", "ietf-netconf-datastores"];
 const PATCH: &str = "ietf-yang-patch";
@@ -43,6 +43,16 @@ fn config_of(module: &str, operation: &str) -> Option<Content> {
 pub(super) fn is_retrieval(node: Node<'_>) -> bool {
     NETCONF.contains(&node.module().name())
         && matches!(node.instance_name(), "get" | "get-config" | "get-data")
+}
+
+/// Whether the data that a request retrieves need not be a valid datastore.
+pub(super) fn selects(input: Node<'_>, parameters: &Branch) -> bool {
+    is_retrieval(input)
+        && parameters.iter(input).any(|(node, child)| match (node.name(), child) {
+            ("datastore", Child::Leaf(Value::Identity(name))) => name.name() == "operational",
+            ("max-depth", Child::Leaf(depth)) => depth.to_string() != "unbounded",
+            (name, _) => name.ends_with("filter"),
+        })
 }
 
 fn is_data(content: &Content) -> bool {
@@ -164,8 +174,8 @@ impl<'s> Document<'s, '_> {
                             && patch.starts_at(root, base)
                     })
                     .collect();
-                if bases.iter().any(|base| patch.check(root, base).is_ok()) {
-                    bases.retain(|base| patch.check(root, base).is_ok());
+                if bases.iter().any(|base| patch.check(root, base, false).is_ok()) {
+                    bases.retain(|base| patch.check(root, base, false).is_ok());
                 }
                 if bases.len() > 1 {
                     let names =
@@ -181,7 +191,7 @@ impl<'s> Document<'s, '_> {
         let mut positions = Positions::new(self.text);
         let mut place =
             |error: &mut Error| error.set_position(positions.of(places.offset(&edit_of(error))));
-        let mut warnings = patch.check(root, &base).map_err(|mut error| {
+        let mut warnings = patch.check(root, &base, reader.is_lenient).map_err(|mut error| {
             error.for_each_mut(&mut place);
             error
         })?;

@@ -92,7 +92,9 @@ impl<'s> Document<'s, '_> {
         let in_context = operational
             .filter(|_| tree.whole_message(&start.above).is_some())
             .map_or(Ok(()), |state| tree.validate_message(state));
-        match in_context.and_then(|()| tree.validate_part(&start.above, parsed.content, is_json)) {
+        let is_partial = start.reader.is_selection && start.above.is_empty();
+        let content = if is_partial { Content::Operational } else { parsed.content };
+        match in_context.and_then(|()| tree.validate_part(&start.above, content, is_json)) {
             Ok(valid) => {
                 let warnings = located(valid.warnings().to_vec());
                 Ok(valid.with_warnings(warnings))

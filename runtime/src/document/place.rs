@@ -8,9 +8,9 @@ use crate::base::error::{Error, ErrorTag, Result};
 use crate::base::kinds::Content;
 use crate::codec::context::Shape;
 use crate::codec::head::{Head, Wrapper};
-use crate::codec::reader::Reader;
+use crate::codec::reader::{Finding, Reader};
 use crate::codec::start::Start;
-use crate::tree::{Hop, path_of};
+use crate::tree::{Hop, locate_pattern, path_of};
 
 /// How many places a message lists. No more are tried once they all fit.
 const MAX_LISTED: usize = 12;
@@ -49,7 +49,10 @@ impl<'s> Document<'s, '_> {
                     (0, Some(Wrapper::Ok), None) if reader.infers => {
                         self.read(Start::root(reader.content(Content::Reply)))?
                     }
-                    _ => self.read(starts.pop().unwrap_or(Start::root(reader)))?,
+                    _ => match self.read(starts.pop().unwrap_or(Start::root(reader))) {
+                        Err(error) => self.as_reply(reader, head, &error).ok_or(error)?,
+                        Ok(piece) => piece,
+                    },
                 }
             }
         };
@@ -61,6 +64,23 @@ impl<'s> Document<'s, '_> {
             parsed.at = path_of(&above[..outside]);
         }
         Ok(piece)
+    }
+
+    /// A bare `module:operation` is a request, unless it has names that only the output has.
+    fn as_reply(&self, reader: Reader, head: &Head, error: &Error) -> Option<Piece<'s>> {
+        let is_open = reader.infers && reader.content.is_none() && head.wrapper.is_none();
+        let unknown =
+            error.all().find(|fault| is_open && fault.tag() == ErrorTag::UnknownElement)?;
+        let hops = locate_pattern(self.schema, unknown.path()?).ok()?;
+        let input = hops.iter().find(|hop| hop.node.kind() == NodeKind::Input)?.node;
+        let mut piece = self.place(reader.content(Content::Reply), head, None).ok()?;
+        let message = format!(
+            "the document does not fit the input of `{}`, and was read as its output",
+            input.instance_name()
+        );
+        let warning = Finding::warning(Error::new(ErrorTag::UnknownElement, message));
+        piece.parsed.findings.insert(0, warning);
+        Some(piece)
     }
 
     fn at(&self, reader: Reader, head: &Head, path: &[Hop<'s>]) -> Result<Piece<'s>> {

@@ -4,6 +4,7 @@ mod branch;
 mod builder;
 mod children;
 mod entries;
+pub(crate) mod gnmi;
 mod index;
 mod keys;
 mod location;

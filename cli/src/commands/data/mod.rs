@@ -44,8 +44,8 @@ struct Reading {
     /// What the document holds; without it, its content decides
     #[arg(long = "type", value_enum)]
     content: Option<Type>,
-    /// The node whose children the document holds, as an instance-identifier or a RESTCONF URL;
-    /// needed only where more than one fits
+    /// The node whose children the document holds, as an instance-identifier, a RESTCONF URL or a
+    /// gNMI path; needed only where more than one fits
     #[arg(long, value_name = "PATH")]
     at: Option<String>,
     /// The request that a reply answers

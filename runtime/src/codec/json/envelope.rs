@@ -1,6 +1,7 @@
 //! The top of a JSON document, and the members that protocols wrap data in.
 
 use yang_schema::__private::methods::*;
+use yang_schema::Schema;
 
 use super::decode::{JsonReader, Level, Pending};
 use super::lexer::Lexer;
@@ -26,7 +27,7 @@ pub(crate) fn read<'s>(
 }
 
 /// RFC 8040 sections 3.3.1 and 6.4, and what tools make of NETCONF's wrappers.
-fn wrapper(name: &str, options: Reader) -> Option<Wrapper> {
+fn wrapper(name: &str, options: Reader, schema: &Schema) -> Option<Wrapper> {
     match name {
         _ if options.is_bare => None,
         "ietf-restconf:data" => Some(Wrapper::Data),
@@ -36,17 +37,26 @@ fn wrapper(name: &str, options: Reader) -> Option<Wrapper> {
         {
             Some(Wrapper::Data)
         }
-        _ => None,
+        _ => (options.infers && is_vendors_wrapper(name, schema)).then_some(Wrapper::Data),
     }
 }
 
-pub(crate) fn head(options: Reader, text: &str) -> Head {
+/// Such as `data` or `acme-restconf:data`, where that can mean no node.
+fn is_vendors_wrapper(name: &str, schema: &Schema) -> bool {
+    let is_protocol = |module: &str| module.contains("netconf") || module.contains("restconf");
+    let (module, local) = name.split_once(':').unwrap_or(("", name));
+    matches!(local, "data" | "config")
+        && (module.is_empty() || is_protocol(module) && schema.module(module).is_none())
+        && !schema.nodes().any(|node| node.name() == local && !is_protocol(node.module().name()))
+}
+
+pub(crate) fn head(options: Reader, schema: &Schema, text: &str) -> Head {
     let (mut lexer, mut head, mut is_first) = (Lexer::new(text), Head::default(), true);
     if !lexer.eat(b'{') {
         return head;
     }
     while let Ok(Some((name, _))) = lexer.member(&mut is_first) {
-        if let Some(wrapper) = wrapper(&name, options).filter(|_| head.wrapper.is_none()) {
+        if let Some(wrapper) = wrapper(&name, options, schema).filter(|_| head.wrapper.is_none()) {
             (head.wrapper, is_first) = (Some(wrapper), lexer.eat(b'{'));
         } else if !name.starts_with('@') && (name != "eventTime" || head.wrapper.is_none()) {
             let (qualifier, local) = name.split_once(':').unwrap_or(("", &name));
@@ -106,9 +116,9 @@ impl<'s> JsonReader<'_, '_, 's> {
         (name, offset): (&str, usize),
         level: Level,
     ) -> Progress<bool> {
-        let is_wrapper = wrapper(name, self.reading.options).is_some();
+        let (options, schema) = (self.reading.options, self.reading.schema);
         match level {
-            Level::Document if is_wrapper && self.lexer.eat(b'{') => {
+            Level::Document if wrapper(name, options, schema).is_some() && self.lexer.eat(b'{') => {
                 self.members(frame, Level::Envelope)?
             }
             Level::Envelope if name == "eventTime" => {

@@ -68,7 +68,7 @@ impl Head {
     pub(crate) fn of(reader: Reader, schema: &Schema, text: &str) -> Self {
         match reader.format_of(text) {
             Format::Xml => xml::head(reader, schema, text),
-            Format::Json => json::head(reader, text),
+            Format::Json => json::head(reader, schema, text),
         }
     }
 }
