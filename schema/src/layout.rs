@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::__private::methods::*;
-use crate::raw::{DefinitionId, ModuleId, NodeId, NodeRow, Role, Tables};
+use crate::raw::{DefinitionId, ModuleId, MountId, NodeId, NodeRow, Role, Tables};
 use crate::{Node, NodeKind, Schema};
 
 /// A node of the tree to lay out.
@@ -36,6 +36,7 @@ pub fn lay_out(tables: &mut Tables, drafts: impl ExactSizeIterator<Item = DraftN
             position: 0,
             kind: defined.kind,
             role,
+            mount: MountId::TOP,
         });
     }
     tables.nodes = nodes;
@@ -135,16 +136,9 @@ impl Prune for Schema {
             find_children(&mut tables.nodes);
             list_members(tables);
         }
-        for leafref in tables.types.iter_mut().filter_map(|ty| ty.leafref.as_mut()) {
-            leafref.target = leafref.target.and_then(|target| moved[target.index()]);
-        }
         drop_unused_definitions(tables);
-        for details in tables.definitions.iter_mut().filter_map(|d| d.details.as_mut()) {
-            // A `unique` compares only entries that have all of its leaves (RFC 7950 7.8.3).
-            details.uniques = (details.uniques.iter())
-                .filter_map(|leaves| leaves.iter().map(|leaf| moved[leaf.index()]).collect())
-                .collect();
-        }
+        crate::graft::renumber(&mut tables.types, &mut tables.definitions, |id| moved[id.index()]);
+        tables.mounts.iter_mut().for_each(|mount| mount.renumber(&moved));
     }
 }
 

@@ -6,9 +6,11 @@
 mod constraint;
 mod encoding;
 mod extension;
+mod graft;
 mod identity;
 mod layout;
 mod module;
+mod mount;
 mod node;
 mod pattern;
 mod raw;
@@ -21,6 +23,7 @@ pub use constraint::{Must, When, XPath};
 pub use extension::{Annotation, Extension};
 pub use identity::Identity;
 pub use module::{Module, YangVersion};
+pub use mount::Mount;
 pub use node::{Node, NodeKind, Status};
 pub use schema::Schema;
 pub use types::{Builtin, Item, Leafref, Pattern, Range, Type, Typedef};
@@ -54,6 +57,7 @@ pub mod __private {
         pub use crate::encoding::Encoding;
         pub use crate::layout::Prune;
         pub use crate::module::ModuleFeatures;
+        pub use crate::mount::{AllModules, InstanceCondition};
         pub use crate::node::NodeTables;
         pub use crate::raw::Handle;
         pub use crate::schema::SchemaTables;

@@ -88,7 +88,9 @@ impl<'s> Module<'s> {
 
     /// Its top-level nodes.
     pub fn nodes(self) -> impl Iterator<Item = Node<'s>> {
-        self.schema.root().children().filter(move |node| node.module() == self)
+        let mount = self.raw().mount;
+        let all = mount.root(self.schema).children().filter(move |node| node.raw().mount == mount);
+        all.filter(move |node| mount.module(node.module()) == Some(self))
     }
 
     /// Its top-level typedefs.

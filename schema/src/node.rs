@@ -135,7 +135,8 @@ impl<'s> Node<'s> {
         self.schema.text(self.definition().name)
     }
 
-    /// The module whose namespace it is in. The root's has an empty name.
+    /// The module whose namespace it is in. The root's has an empty name. The revision of a mounted
+    /// node's module is that of [`Mount::module`](crate::Mount::module).
     #[inline]
     pub fn module(self) -> Module<'s> {
         self.raw().module.of(self.schema)

@@ -1,11 +1,14 @@
 //! The tables behind a [`Schema`](crate::Schema). Only this workspace's crates may use them.
 #![allow(missing_docs)]
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 use smol_str::SmolStr;
 use thin_vec::ThinVec;
 
 pub use crate::encoding::DecodeError;
+pub use crate::graft::{Graft, graft, restrict};
 pub use crate::layout::{DraftNode, lay_out};
 use crate::pattern::Regex;
 use crate::xpath::Expr;
@@ -44,6 +47,14 @@ ids! {
     Origin
 }
 
+/// The top-level schema, or a mounted one: row `n - 1` of [`Tables::mounts`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct MountId(pub u16);
+
+impl MountId {
+    pub const TOP: Self = Self(0);
+}
+
 /// A view of one row of a table.
 pub trait Handle<'s> {
     type Id;
@@ -79,6 +90,20 @@ pub struct Tables {
     pub annotations: Vec<AnnotationRow>,
     pub xpaths: Vec<XPathRow>,
     pub scopes: Vec<Scope>,
+    pub mounts: Vec<MountRow>,
+    /// See [`InstanceCondition`](crate::mount::InstanceCondition).
+    pub lacking: BTreeMap<XPathId, Vec<Vec<Value>>>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct MountRow {
+    /// The root, if the mount point has been removed.
+    pub point: NodeId,
+    pub config: bool,
+    pub shared: bool,
+    pub references: Vec<XPathId>,
+    /// The top-level nodes that those can lead into.
+    pub referenced: Vec<NodeId>,
 }
 
 /// Many strings in one allocation.
@@ -93,6 +118,14 @@ impl Strings {
         self.text.push_str(text);
         self.ends.push(self.text.len() as u32);
         self.ends.len() - 1
+    }
+
+    /// Returns the index that the first of them gets.
+    pub(crate) fn append(&mut self, other: &Self) -> usize {
+        let (first, offset) = (self.ends.len(), self.text.len() as u32);
+        self.text.push_str(&other.text);
+        self.ends.extend(other.ends.iter().map(|end| offset + end));
+        first
     }
 
     #[inline]
@@ -129,6 +162,7 @@ pub struct ModuleRow {
     pub implemented: bool,
     /// Another revision of this module owns the nodes and identities of its namespace.
     pub superseded: bool,
+    pub mount: MountId,
     pub docs: Docs,
     pub imports: Vec<ModuleId>,
     pub submodules: Vec<(SmolStr, Option<SmolStr>)>,
@@ -172,6 +206,7 @@ pub struct NodeRow {
     pub position: u32,
     pub kind: NodeKind,
     pub role: Role,
+    pub mount: MountId,
 }
 
 /// What the nodes made from one statement share, until a refine or a deviation sets one apart.
@@ -291,6 +326,8 @@ pub struct TypeRow {
     pub members: Vec<TypeId>,
     pub leafref: Option<LeafrefRow>,
     pub require_instance: bool,
+    /// The schema whose identities and nodes its values name.
+    pub mount: MountId,
     pub units: Option<Name>,
     #[serde(skip)]
     pub origin: Option<Origin>,
@@ -312,6 +349,7 @@ impl TypeRow {
             members: Vec::new(),
             leafref: None,
             require_instance: true,
+            mount: MountId::TOP,
             units: None,
             origin: None,
         }

@@ -8,7 +8,7 @@ use foldhash::HashMap;
 use smol_str::SmolStr;
 
 use crate::__private::methods::*;
-use crate::raw::{AnnotationId, IdentityId, ModuleId, Name, NodeId, Prose, Tables};
+use crate::raw::{AnnotationId, IdentityId, ModuleId, MountId, Name, NodeId, Prose, Tables};
 use crate::{Annotation, Identity, Module, Node, QName};
 
 /// A set of modules compiled together, with groupings expanded and augments, deviations and
@@ -18,6 +18,8 @@ pub struct Schema {
     pub(crate) tables: Tables,
     by_name: HashMap<SmolStr, ModuleId>,
     by_namespace: HashMap<SmolStr, ModuleId>,
+    /// A mounted schema's own revision of the module that a name stands for.
+    pub(crate) mounted: HashMap<(MountId, ModuleId), ModuleId>,
     /// For each module, its identities by name.
     pub(crate) identities: Vec<HashMap<SmolStr, IdentityId>>,
     companions: Companions,
@@ -57,12 +59,14 @@ impl Schema {
         })
     }
 
-    /// Every module, implemented or only imported, by name and then newest first.
+    /// Every module, implemented or only imported, by name and then newest first. Those of a mounted
+    /// schema are in [`Mount::modules`](crate::Mount::modules).
     pub fn modules(&self) -> impl Iterator<Item = Module<'_>> {
-        (1..self.tables.modules.len()).map(|at| ModuleId::new(at).of(self))
+        self.all_modules().take_while(|module| module.raw().mount == MountId::TOP)
     }
 
     /// The module of this name. Of several revisions, the implemented one, or else the newest.
+    /// If only mounted schemas have such a module, it is that of the first.
     pub fn module(&self, name: &str) -> Option<Module<'_>> {
         Some(self.by_name.get(name)?.of(self))
     }
@@ -80,15 +84,17 @@ impl Schema {
         }
     }
 
-    /// Every identity whose features are enabled.
+    /// Every identity whose features are enabled. Each mounted schema has its own.
     pub fn identities(&self) -> impl Iterator<Item = Identity<'_>> {
         let all = (0..self.tables.identities.len()).map(|at| IdentityId::new(at).of(self));
         all.filter(|identity| identity.raw().enabled)
     }
 
-    /// The identity of this name.
+    /// The identity of this name, in the top-level schema or else in the first mounted one that has it.
     pub fn identity(&self, name: &QName) -> Option<Identity<'_>> {
-        self.module_of(name)?.identity(name.name())
+        let (module, name) = (self.module_of(name)?, name.name());
+        let mounted = || self.mounts().find_map(|mount| mount.raw_id().identity(module, name));
+        module.identity(name).or_else(mounted)
     }
 
     /// Every annotation (RFC 7952).
@@ -124,9 +130,16 @@ impl SchemaTables for Schema {
             identities[identity.module.index()]
                 .insert(identity.name.name().into(), IdentityId::new(at));
         }
+        // The first of a name wins.
+        let by_name: HashMap<_, _> =
+            current().rev().map(|(at, m)| (m.name.clone(), ModuleId::new(at))).collect();
+        let mounted = current().filter(|(_, m)| m.mount != MountId::TOP);
         Self {
-            by_name: current().map(|(at, m)| (m.name.clone(), ModuleId::new(at))).collect(),
-            by_namespace: (current().map(|(at, m)| (m.namespace.clone(), ModuleId::new(at))))
+            mounted: mounted
+                .map(|(at, m)| ((m.mount, by_name[&m.name]), ModuleId::new(at)))
+                .collect(),
+            by_name,
+            by_namespace: (current().rev().map(|(at, m)| (m.namespace.clone(), ModuleId::new(at))))
                 .collect(),
             identities,
             tables,

@@ -158,6 +158,15 @@ impl Error {
         self
     }
 
+    /// Adds to the message, unless that says so already.
+    pub(crate) fn with_remark(mut self, remark: impl fmt::Display) -> Self {
+        let (message, remark) = (&mut self.first_mut().message, format!("; {remark}"));
+        if !message.contains(&remark) {
+            message.push_str(&remark);
+        }
+        self
+    }
+
     pub(crate) fn with_tag(mut self, tag: ErrorTag) -> Self {
         self.first_mut().tag = tag;
         self

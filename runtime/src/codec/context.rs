@@ -235,7 +235,7 @@ impl<'s> Reading<'s> {
     ) -> Progress<Result<Value>> {
         let error = match ty.parse_in(text, notation, prefixes) {
             Ok(value) => return Ok(Ok(value)),
-            Err(error) => missing::blame_value(error.into(), self.schema, text, prefixes),
+            Err(error) => missing::blame_value(error.into(), ty, text, prefixes),
         };
         let error = error.below(step(node));
         match self.options.is_lenient.then(|| repair(ty, (text, notation), prefixes)).flatten() {
@@ -352,8 +352,7 @@ fn blame_attribute(error: Error, node: Node<'_>, name: &QName) -> Error {
 }
 
 fn guess_module<'s>(schema: &'s Schema, word: &str) -> Option<Module<'s>> {
-    let mut by_prefix =
-        schema.modules().filter(|module| module.prefix() == word && !module.raw().superseded);
+    let mut by_prefix = schema.named_modules().filter(|module| module.prefix() == word);
     schema.module(word).or_else(|| by_prefix.next().filter(|_| by_prefix.next().is_none()))
 }
 

@@ -1,7 +1,8 @@
 //! Says which module a fault may be for want of.
 
 use yang_schema::__private::lexical::{Prefixes, is_identifier};
-use yang_schema::{Module, QName, Schema};
+use yang_schema::__private::methods::*;
+use yang_schema::{Module, Mount, Node, QName, Schema, Type};
 
 use crate::base::error::{Error, ErrorInfo, ErrorTag};
 
@@ -13,7 +14,8 @@ pub(crate) fn module<'s>(schema: &'s Schema, spelling: &str) -> Option<Module<'s
 /// Adds the module with this name or namespace, unless the schema implements it.
 pub(crate) fn blame(error: Error, schema: &Schema, spelling: &str) -> Error {
     let info = ErrorInfo::MissingModule(spelling.into());
-    let is_there = module(schema, spelling).is_some_and(Module::is_implemented);
+    let is_there = module(schema, spelling)
+        .is_some_and(|own| own.is_implemented() && own.mounted_in().is_none());
     if is_there || spelling.is_empty() || error.info().contains(&info) {
         return error;
     }
@@ -24,7 +26,7 @@ pub(crate) fn blame(error: Error, schema: &Schema, spelling: &str) -> Error {
 #[cold]
 pub(super) fn blame_value(
     error: Error,
-    schema: &Schema,
+    ty: Type<'_>,
     text: &str,
     prefixes: &dyn Prefixes,
 ) -> Error {
@@ -40,7 +42,37 @@ pub(super) fn blame_value(
     // In XML, an identity without a prefix is of the default namespace.
     let own = is_identifier(text.trim()).then_some("");
     let used = named.map(|(prefix, _)| prefix).take(MAX_PREFIXES).chain(own);
-    used.fold(error, |error, prefix| blame(error, schema, prefixes.spell(prefix)))
+    let (schema, mount) = (ty.schema(), ty.raw().mount.of(ty.schema()));
+    used.fold(error, |error, prefix| match mount {
+        Some(mount) => blame_mount(error, mount, prefixes.spell(prefix)),
+        None => blame(error, schema, prefixes.spell(prefix)),
+    })
+}
+
+/// As [`blame`], for a child of `parent`. Below a mount point, the top-level schema is no help.
+pub(crate) fn blame_child(error: Error, parent: Node<'_>, spelling: &str) -> Error {
+    let schema = parent.schema();
+    let is_own = module(schema, spelling) == Some(parent.module());
+    match (parent.mounted(), parent.mount_label(), parent.mounted_in()) {
+        (None, Some(label), _) if !is_own && !spelling.is_empty() => {
+            let point = format!("{}:{label}", parent.module().name());
+            error.with_remark(format_args!(
+                "nothing is mounted at `{point}`: mount modules there with `--mount {point}=MODULE`, or `mount` in a program"
+            ))
+        }
+        (Some(mount), ..) | (None, _, Some(mount)) if !is_own => {
+            blame_mount(error, mount, spelling)
+        }
+        _ => blame(error, schema, spelling),
+    }
+}
+
+fn blame_mount(error: Error, mount: Mount<'_>, spelling: &str) -> Error {
+    let own = module(mount.point().schema(), spelling).and_then(|any| mount.module(any.name()));
+    if spelling.is_empty() || own.is_some_and(Module::is_implemented) {
+        return error;
+    }
+    error.with_remark(format_args!("`{spelling}` is not among the modules mounted at `{mount}`"))
 }
 
 /// The error for a name of a module that the schema lacks, where the other format has too little.

@@ -115,7 +115,7 @@ pub(super) fn compile(
         schema.module_by_namespace(namespace).map_or(ModuleId::NONE, |module| module.raw_id())
     };
     let declared = declared.iter().map(|(prefix, namespace)| (prefix.into(), module(namespace)));
-    let current = || schema.modules().filter(|module| !module.raw().superseded);
+    let current = || schema.named_modules();
     let own = current()
         .map(|m| (m.name().into(), m.raw_id()))
         .chain(current().map(|m| (m.prefix().into(), m.raw_id())));

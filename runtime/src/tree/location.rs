@@ -18,7 +18,12 @@ pub(crate) struct Hop<'s> {
 
 /// Only the last step may stand for all entries of a list or leaf-list.
 pub(crate) fn locate<'s>(schema: &'s Schema, path: &InstanceIdentifier) -> Result<Vec<Hop<'s>>> {
-    let hops = locate_pattern(schema, path)?;
+    locate_below(schema.root(), path)
+}
+
+/// As [`locate`], for a path that starts at a mount point.
+pub(crate) fn locate_below<'s>(root: Node<'s>, path: &InstanceIdentifier) -> Result<Vec<Hop<'s>>> {
+    let hops = pattern_below(root, path)?;
     let is_open =
         |hop: &&Hop<'_>| hop.node.kind() == NodeKind::List && hop.predicate == Predicate::None;
     match hops.iter().rev().skip(1).find(is_open) {
@@ -36,7 +41,11 @@ pub(crate) fn locate_pattern<'s>(
     schema: &'s Schema,
     path: &InstanceIdentifier,
 ) -> Result<Vec<Hop<'s>>> {
-    let mut parent = schema.root();
+    pattern_below(schema.root(), path)
+}
+
+fn pattern_below<'s>(mut parent: Node<'s>, path: &InstanceIdentifier) -> Result<Vec<Hop<'s>>> {
+    let schema = parent.schema();
     let hop = |step: &Step| {
         let (module, name) = (schema.module_of(step.name()), step.name().name());
         let mut members = parent.members().iter().map(|id| id.of(schema));

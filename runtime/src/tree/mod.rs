@@ -18,7 +18,9 @@ pub(crate) use builder::{Builder, duplicate_entry};
 pub(crate) use entries::Entries;
 pub(crate) use index::{Address, ColumnId, Index, Indexed, Slot};
 pub(crate) use keys::{hash, hash_of};
-pub(crate) use location::{Hop, locate, locate_pattern, parse_value, path_of, typed_value};
+pub(crate) use location::{
+    Hop, locate, locate_below, locate_pattern, parse_value, path_of, typed_value,
+};
 pub(crate) use ranked::Rank;
 pub use walk::{Retain, Trail};
 use yang_schema::{InstanceIdentifier, Node, NodeKind, Predicate, Schema, Value};

@@ -402,7 +402,7 @@ impl<'t> Checker<'t> {
                 self.alone.is_some_and(|alone| !names_its_document(alone))
                     || self
                         .tree
-                        .identified(value)
+                        .identified(from, value)
                         .is_some_and(|target| !(from.node.is_config() && target.node.is_state()))
             }
         }

@@ -12,8 +12,8 @@ use crate::xpath::Instance;
 pub(super) struct Changes {
     removed: Vec<(Slot, Address)>,
     added: Vec<(Slot, Address)>,
-    /// The values that targets have lost.
-    pub(super) lost: Vec<Slot>,
+    /// The values that targets have lost, each with the root of its schema.
+    pub(super) lost: Vec<(Slot, Address)>,
     /// The slots that entries have come to, where they may meet others.
     pub(super) contested: Vec<Slot>,
     /// The keys of the entries that have come, gone or moved, each with its entry.
@@ -73,7 +73,8 @@ impl Changes {
             facts.indexed_target.map(|target| (Slot::Reference(target, own()), instance.address())),
         );
         self.lost.extend(
-            (facts.is_indexed_target && !has_come).then(|| Slot::Reference(node.id(), own())),
+            (facts.is_indexed_target && !has_come)
+                .then(|| (Slot::Reference(node.id(), own()), instance.root_for(node).address())),
         );
         for &id in &facts.links().columns {
             for key in checker.tree.keys_in(checker.tree.analysis.column(id), instance) {

@@ -305,12 +305,12 @@ impl<'t> Update<'t> {
     fn follow_index(&mut self) {
         let Some(index) = self.checker.tree.index.clone() else { return };
         let schema = self.checker.tree.root.node.schema();
-        for slots in [&mut self.changes.lost, &mut self.changes.contested] {
-            slots.sort_unstable();
-            slots.dedup();
-        }
+        self.changes.lost.sort_unstable();
+        self.changes.lost.dedup();
+        self.changes.contested.sort_unstable();
+        self.changes.contested.dedup();
         for path in
-            self.changes.lost.iter().flat_map(|&slot| index.paths(schema, slot, Address::default()))
+            self.changes.lost.iter().flat_map(|(slot, top)| index.paths(schema, *slot, top.clone()))
         {
             let Some((last, above)) = path.split_last() else { continue };
             let Some(parent) = self.checker.tree.descend(above) else { continue };

@@ -30,6 +30,8 @@ pub(crate) const MEMBERS_PER_UNIT: usize = 8;
 
 type KnownLookup<'t> = Rc<(ColumnId, Lookup<'t>)>;
 
+type Selections<'t> = BTreeMap<(Instance<'t>, bool), Rc<[Instance<'t>]>>;
+
 pub(crate) struct Accessible<'t> {
     pub(crate) root: Instance<'t>,
     pub(crate) analysis: &'t Analysis,
@@ -52,6 +54,8 @@ pub(crate) struct Accessible<'t> {
     pub(super) lookups: RefCell<HashMap<(NodeId, usize, NodeId), Option<KnownLookup<'t>>>>,
     /// By the constraint's node, the address of an expression, and the instance that it starts at.
     pub(super) shared: RefCell<BTreeMap<(NodeId, usize, Instance<'t>), Object<'t>>>,
+    /// What parent references select, by the instance of the mount point and whether state counts.
+    pub(super) selections: RefCell<Selections<'t>>,
     pub(crate) meter: Meter,
     /// The latest patterns of a filter's `re-match()`.
     pub(super) patterns: RefCell<Vec<Metered>>,
@@ -107,6 +111,7 @@ impl<'t> Accessible<'t> {
             groups: RefCell::default(),
             lookups: RefCell::default(),
             shared: RefCell::default(),
+            selections: RefCell::default(),
             meter: Meter::default(),
             patterns: RefCell::default(),
             altered: RefCell::default(),
@@ -182,10 +187,20 @@ impl<'t> Accessible<'t> {
         sees_state: bool,
         visit: &mut dyn FnMut(Instance<'t>),
     ) {
+        self.children_if(parent, sees_state, |_| true, visit);
+    }
+
+    pub(super) fn children_if(
+        &self,
+        parent: &Instance<'t>,
+        sees_state: bool,
+        is_wanted: impl Fn(Node<'t>) -> bool,
+        visit: &mut dyn FnMut(Instance<'t>),
+    ) {
         let members = parent.node.members().iter().map(|id| id.of(parent.node.schema()));
         self.meter.charge(members.len() / MEMBERS_PER_UNIT);
         members
-            .filter(|node| sees_state || !node.is_state())
+            .filter(|&node| (sees_state || !node.is_state()) && is_wanted(node))
             .for_each(|node| self.each(parent, node, &mut *visit));
     }
 
@@ -290,6 +305,9 @@ impl<'t> Accessible<'t> {
 
     /// Evaluates a `when` of `owner`, a child of `parent` (RFC 7950 section 7.21.5).
     pub(crate) fn when(&self, parent: &Instance<'t>, owner: Node<'t>, when: When<'t>) -> bool {
+        if let Some(lacking) = when.lacking() {
+            return lacking.binary_search(&parent.root_for(owner).all_keys()).is_err();
+        }
         if self.nesting.get() == 0 {
             let holds = self.evaluate_when(parent, owner, when);
             self.nested.borrow_mut().clear();

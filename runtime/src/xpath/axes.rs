@@ -40,6 +40,11 @@ impl<'t> Evaluation<'_, 't> {
                 None if self.site.is_some() => self.past_structure(from, step, &mut all),
                 None => self.children(from, &mut all),
             }
+            if self.borrower().is_some() {
+                all.retain(|child| self.sees(child));
+                self.each_borrowed(from, |top| top.name() == name, &mut |top| all.push(top));
+                all.sort();
+            }
         } else {
             self.axis(from, step.axis, &mut all);
             if matches!(step.axis, Axis::Ancestor | Axis::AncestorOrSelf | Axis::Attribute) {
@@ -68,9 +73,15 @@ impl<'t> Evaluation<'_, 't> {
             Holds::Value(value) if !self.string_value(parent).is_empty() => {
                 all.push(parent.child(parent.node, 0, Holds::Text(value), false))
             }
-            _ if self.tree.spend() => self.tree.children(parent, self.sees_state, &mut |child| {
-                all.extend(self.tree.spend().then_some(child))
-            }),
+            _ if self.tree.spend() => {
+                let start = all.len();
+                self.each_child(parent, &mut |child| {
+                    all.extend(self.tree.spend().then_some(child))
+                });
+                if self.borrower().is_some() {
+                    all[start..].sort();
+                }
+            }
             _ => {}
         }
     }
@@ -86,19 +97,17 @@ impl<'t> Evaluation<'_, 't> {
     /// The siblings after a node, or those before it; in document order.
     fn siblings(&self, node: &Instance<'t>, are_following: bool) -> Vec<Instance<'t>> {
         let mut all = Vec::new();
-        node.parent.iter().for_each(|parent| self.children(parent, &mut all));
-        all.retain(|other| {
-            if are_following { other.place() > node.place() } else { other.place() < node.place() }
-        });
+        self.parent(node).iter().for_each(|parent| self.children(parent, &mut all));
+        all.retain(|other| if are_following { other > node } else { other < node });
         all
     }
 
     fn axis(&self, from: &Instance<'t>, axis: Axis, all: &mut Vec<Instance<'t>>) {
         match axis {
             Axis::Itself => all.push(from.clone()),
-            Axis::Parent => all.extend(from.parent.clone()),
-            Axis::Ancestor => all.extend(from.lineage().skip(1).cloned()),
-            Axis::AncestorOrSelf => all.extend(from.lineage().cloned()),
+            Axis::Parent => all.extend(self.parent(from).cloned()),
+            Axis::Ancestor => all.extend(self.lineage(from).skip(1).cloned()),
+            Axis::AncestorOrSelf => all.extend(self.lineage(from).cloned()),
             Axis::Child => self.children(from, all),
             Axis::DescendantOrSelf => self.subtree(from.clone(), all),
             Axis::Descendant => {
@@ -108,12 +117,12 @@ impl<'t> Evaluation<'_, 't> {
             Axis::FollowingSibling | Axis::PrecedingSibling if !from.is_element() => {}
             Axis::FollowingSibling => all.extend(self.siblings(from, true)),
             Axis::PrecedingSibling => all.extend(self.siblings(from, false).into_iter().rev()),
-            Axis::Following => from
-                .lineage()
+            Axis::Following => self
+                .lineage(from)
                 .flat_map(|at| self.siblings(at, true))
                 .for_each(|top| self.subtree(top, all)),
             Axis::Preceding => {
-                for at in from.lineage() {
+                for at in self.lineage(from) {
                     let start = all.len();
                     self.siblings(at, false).into_iter().for_each(|top| self.subtree(top, all));
                     all[start..].reverse();
@@ -143,7 +152,7 @@ impl<'t> Evaluation<'_, 't> {
                     _ => false,
                 }
             }
-            _ if !node.is_element() || node.parent.is_none() => false,
+            _ if !node.is_element() || self.is_root(node) => false,
             (_, test, Some(site)) => site.passes(node.node, test),
             (_, NodeTest::Any(module), None) => is_in(module, Some(node.node.raw().module)),
             (_, NodeTest::Name(module, name), None) => {

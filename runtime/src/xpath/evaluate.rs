@@ -157,7 +157,8 @@ impl<'e, 't> Evaluation<'e, 't> {
             Some((prefix, name)) => (self.scope.resolve(prefix)?, name),
             None => (self.scope.module, text),
         };
-        module.of(self.schema()).identity(name)
+        let module = module.of(self.schema());
+        module.identity(name).or_else(|| self.schema().identity(&QName::new(module.name(), name)))
     }
 
     pub(super) fn string_value(&self, node: &Instance<'t>) -> Cow<'t, str> {
@@ -170,9 +171,7 @@ impl<'e, 't> Evaluation<'e, 't> {
             (None, _) => {
                 let mut text = String::new();
                 if self.tree.spend() {
-                    self.tree.children(node, self.sees_state, &mut |child| {
-                        text.push_str(&self.string_value(&child))
-                    });
+                    self.each_child(node, &mut |child| text.push_str(&self.string_value(&child)));
                 }
                 text.into()
             }

@@ -4,8 +4,10 @@ use std::borrow::Cow;
 use std::cell::RefCell;
 
 use yang_schema::__private::lexical::{Metered, Regex, is_yang_space};
+use yang_schema::__private::methods::*;
+use yang_schema::__private::raw::MountId;
 use yang_schema::__private::xpath::{Expr, Function};
-use yang_schema::{Type, Value};
+use yang_schema::{QName, Type, Value};
 
 use super::evaluate::Focus;
 use super::value::round;
@@ -101,21 +103,31 @@ impl<'t> Evaluation<'_, 't> {
                         .into_iter()
                         .flatten()
                         .filter(|target| self.sees_state || !target.node.is_state())
+                        .filter(|target| self.sees(target))
                         .collect(),
                 )
             }
             F::DerivedFrom | F::DerivedFromOrSelf => {
                 let Some(base) = self.identity(&string(1)) else { return Object::Boolean(false) };
-                let identity = |node: &Instance<'t>| {
-                    if let Value::Identity(name) = node.value()? {
-                        self.schema().identity(name)
+                // Each schema has its own identities. Annotations are of the top-level one.
+                let is_derived = |node: &Instance<'t>| {
+                    let Value::Identity(name) = node.value()? else { return None };
+                    let mount = if !matches!(node.holds, Holds::Attribute(..)) {
+                        node.node.raw().mount
                     } else {
-                        None
-                    }
+                        MountId::TOP
+                    };
+                    let own =
+                        |name: &QName| mount.identity(self.schema().module_of(name)?, name.name());
+                    let base =
+                        if base.module().raw().mount == mount { base } else { own(base.qname())? };
+                    let found = own(name)?;
+                    Some(
+                        found.derived_from(base)
+                            || function == F::DerivedFromOrSelf && found == base,
+                    )
                 };
-                Object::Boolean(nodes().iter().filter_map(identity).any(|found| {
-                    found.derived_from(base) || (function == F::DerivedFromOrSelf && found == base)
-                }))
+                Object::Boolean(nodes().iter().any(|node| is_derived(node) == Some(true)))
             }
             F::EnumValue => {
                 let value =
@@ -156,7 +168,7 @@ impl<'t> Evaluation<'_, 't> {
     fn name(&self, function: Function, node: &Instance<'t>) -> String {
         let name = match node.holds {
             Holds::Attribute(name, _) => name.clone(),
-            _ if node.is_element() && node.parent.is_some() => node.node.qname(),
+            _ if node.is_element() && !self.is_root(node) => node.node.qname(),
             _ => return String::new(),
         };
         match function {

@@ -54,7 +54,7 @@ fn follow<'t>(site: Site<'t>, from: Node<'t>, steps: &[Step]) -> Option<(Node<'t
     steps.iter().try_fold((from, from), |(at, top), step| match (step.axis, &step.test) {
         _ if !step.predicates.is_empty() => None,
         (Axis::Itself, NodeTest::Node) => Some((at, top)),
-        (Axis::Parent, NodeTest::Node) if at == top => at.data_parent().map(|above| (above, above)),
+        (Axis::Parent, NodeTest::Node) if at == top => site.parent(at).map(|above| (above, above)),
         _ => Some((named_child(site, at, step)?, top)),
     })
 }

@@ -6,6 +6,7 @@ mod axes;
 mod evaluate;
 mod functions;
 mod instance;
+mod jail;
 mod lookup;
 mod meter;
 mod paths;

@@ -8,7 +8,6 @@ use yang_schema::{Builtin, Leafref, Node, Type, Value};
 use super::evaluate::Focus;
 use super::value::sorted;
 use super::{Accessible, Evaluation, Instance, Object};
-use crate::tree::locate;
 
 /// More combinations of key values than this are not looked up one by one.
 const MAX_LOOKUPS: usize = 4096;
@@ -35,7 +34,10 @@ impl<'t> Evaluation<'_, 't> {
 
     /// The number of nodes in a node-set. Entries of a list are not visited for that.
     pub(super) fn count(&self, expr: &'t Expr, focus: Focus<'_, 't>) -> usize {
-        let is_plain = self.tree.veil.is_none() && self.tree.is_unaltered() && !self.has_lookups;
+        let is_plain = self.tree.veil.is_none()
+            && self.tree.is_unaltered()
+            && !self.has_lookups
+            && self.borrower().is_none();
         if let Expr::Path(Path { start, steps }) = expr
             && let Some((last, above)) = steps.split_last().filter(|_| is_plain)
             && let (Axis::Child, NodeTest::Name(module, name), []) =
@@ -65,7 +67,7 @@ impl<'t> Evaluation<'_, 't> {
             Wanted::Equal(operand) => (None, Some(operand)),
         };
         let mut nodes = match start {
-            Start::Root => vec![self.tree.root.clone()],
+            Start::Root => vec![self.root().clone()],
             Start::Context => vec![focus.node.clone()],
             Start::Filter(primary, predicates) => {
                 self.filter(self.evaluate(primary, focus).into_nodes(), predicates)
@@ -144,6 +146,9 @@ impl<'t> Evaluation<'_, 't> {
         if (step.predicates.is_empty() && last.is_none()) || !self.tree.is_unaltered() {
             return None;
         }
+        if self.site.is_some_and(|site| site.borrowed(from.node).any(|top| top.name() == name)) {
+            return None;
+        }
         let list = self.named_child(from.node, *module, name)?;
         let entries = from.branch()?.get(list)?.as_entries()?;
         let mut choices: Vec<Option<Vec<Value>>> = vec![None; list.keys().len()];
@@ -178,6 +183,7 @@ impl<'t> Evaluation<'_, 't> {
             (0..count)
                 .filter_map(|number| entries.find(combination(number)))
                 .filter_map(|entry| self.tree.shown(from.entry(list, entry)))
+                .filter(|entry| self.sees(entry))
                 .collect(),
         ))
     }
@@ -299,12 +305,6 @@ impl<'t> Accessible<'t> {
         }
     }
 
-    /// The node that an instance-identifier names.
-    pub(crate) fn identified(&self, value: &Value) -> Option<Instance<'t>> {
-        let Value::InstanceIdentifier(path) = value else { return None };
-        self.descend(&locate(self.root.node.schema(), path).ok()?)
-    }
-
     /// RFC 7950 section 10.3.1. In a union, the first member that leads anywhere counts.
     pub(crate) fn deref(
         &self,
@@ -314,7 +314,9 @@ impl<'t> Accessible<'t> {
     ) -> Vec<Instance<'t>> {
         match (ty.leafref(), ty.builtin()) {
             (Some(leafref), _) => self.leafref_targets(from, leafref, Some(value)),
-            (None, Builtin::InstanceIdentifier) => self.identified(value).into_iter().collect(),
+            (None, Builtin::InstanceIdentifier) => {
+                self.identified(from, value).into_iter().collect()
+            }
             (None, _) => ty
                 .members()
                 .map(|member| self.deref(from, member, value))

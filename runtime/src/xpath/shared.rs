@@ -50,7 +50,7 @@ impl<'t> Evaluation<'_, 't> {
         let key = (
             site.node.id(),
             address,
-            focus.node.lineage().take(height.saturating_add(1)).last()?.clone(),
+            self.lineage(focus.node).take(height.saturating_add(1)).last()?.clone(),
         );
         if let Some(known) = self.tree.shared.borrow().get(&key) {
             return Some(take(known));

@@ -64,12 +64,14 @@ impl<'s> Type<'s> {
             (Builtin::Bits, Value::Bits(names)) => ty.bits(names, wording),
             (Builtin::Decimal64, Value::Decimal64(decimal)) => ty.decimal(*decimal, wording),
             (Builtin::Binary, Value::Binary(bytes)) => ty.binary(bytes.clone(), wording),
-            (Builtin::Identityref, Value::Identity(name)) => match ty.schema.module_of(name) {
-                Some(module) => ty.identity(module.identity(name.name()), name.as_str()),
-                None => Ok(value.clone()),
-            },
+            (Builtin::Identityref, Value::Identity(name)) => {
+                match ty.schema.module_of(name).and_then(|module| ty.raw().mount.module(module)) {
+                    Some(module) => ty.identity(module.identity(name.name()), name.as_str()),
+                    None => Ok(value.clone()),
+                }
+            }
             (Builtin::InstanceIdentifier, Value::InstanceIdentifier(path)) => {
-                path.checked(ty.schema).map(Value::InstanceIdentifier)
+                path.checked(ty).map(Value::InstanceIdentifier)
             }
             (Builtin::Empty, Value::Empty) | (Builtin::Boolean, Value::Boolean(_)) => {
                 Ok(value.clone())

@@ -18,7 +18,8 @@ use super::{
     quoted,
 };
 use crate::__private::methods::*;
-use crate::{Node, NodeKind, Schema};
+use crate::raw::MountId;
+use crate::{Module, Node, NodeKind, Schema, Type};
 
 /// The path from the root to an instance. It prints as in JSON:
 /// `/ietf-interfaces:interfaces/interface[name='eth0']`.
@@ -92,7 +93,7 @@ impl InstanceIdentifier {
     }
 
     /// The path with its key values checked, and given the types of their leaves.
-    pub(super) fn checked(&self, schema: &Schema) -> Result<Self, ValueError> {
+    pub(super) fn checked(&self, ty: Type<'_>) -> Result<Self, ValueError> {
         let known = |step: &Step| step.name.module().is_some();
         let quotable = |value: &Value| !['"', '\''].iter().all(|&q| value.to_string().contains(q));
         let can_print = self.0.iter().all(|step| match &step.predicate {
@@ -108,7 +109,18 @@ impl InstanceIdentifier {
             return Ok(self.clone());
         }
         let names = ModuleNames { default: None, allow_foreign: true };
-        Self::parse_in(schema, &text, Notation::Text, &names)
+        Self::parse_for(ty, &text, Notation::Text, &names)
+    }
+
+    /// Reads a value of a type. In a mounted schema, it starts at the mount point (RFC 8528 section 4).
+    pub(super) fn parse_for(
+        ty: Type<'_>,
+        text: &str,
+        notation: Notation,
+        prefixes: &dyn Prefixes,
+    ) -> Result<Self, ValueError> {
+        let resolver = Resolver { schema: Some(ty.schema), notation, prefixes: Some(prefixes) };
+        resolver.resolve(ty.raw().mount, text)
     }
 }
 
@@ -139,7 +151,8 @@ impl PathNotations for InstanceIdentifier {
         notation: Notation,
         prefixes: &dyn Prefixes,
     ) -> Result<Self, ValueError> {
-        Resolver { schema: Some(schema), notation, prefixes: Some(prefixes) }.resolve(text)
+        Resolver { schema: Some(schema), notation, prefixes: Some(prefixes) }
+            .resolve(MountId::TOP, text)
     }
 
     fn write<E>(
@@ -229,7 +242,8 @@ impl FromStr for InstanceIdentifier {
         if text == "/" {
             return Ok(Self::default());
         }
-        Resolver { schema: None, notation: Notation::Text, prefixes: None }.resolve(text)
+        Resolver { schema: None, notation: Notation::Text, prefixes: None }
+            .resolve(MountId::TOP, text)
     }
 }
 
@@ -266,7 +280,7 @@ fn refuse(text: &str, reason: &str) -> ValueError {
 }
 
 /// A path inside a structure starts with that structure (RFC 8791 section 4).
-fn document<'s>(parent: Node<'s>, module: crate::Module<'_>, name: &str) -> Option<Node<'s>> {
+fn document<'s>(parent: Node<'s>, module: Module<'_>, name: &str) -> Option<Node<'s>> {
     let mut members = parent.members().iter().map(|id| id.of(parent.schema()));
     members.find(|node| node.is_document() && node.module() == module && node.name() == name)
 }
@@ -278,27 +292,22 @@ struct Resolver<'a> {
 }
 
 impl Resolver<'_> {
-    fn resolve(&self, text: &str) -> Result<InstanceIdentifier, ValueError> {
+    fn resolve(&self, mount: MountId, text: &str) -> Result<InstanceIdentifier, ValueError> {
         let step = preceded(char('/'), (node_identifier, many0(predicate)));
         let Ok((_, written)) = all_consuming(many1(step)).parse(text) else {
             return Err(refuse(text, "it is not a path from the root with key predicates"));
         };
         let mut steps: Vec<Step> = Vec::new();
         // `None` from the first step that lies in a module outside the schema.
-        let mut node = self.schema.map(Schema::root);
+        let mut node = self.schema.map(|schema| mount.root(schema));
         for (identifier, predicates) in written {
             let mut step = || {
                 let name = self.name(identifier, steps.last().map(Step::name))?;
                 node = match node.zip(self.schema.and_then(|schema| schema.module_of(&name))) {
-                    Some((parent, module)) => match parent
-                        .data_child(module, name.name())
-                        .or_else(|| document(parent, module, name.name()))
-                    {
-                        None if module.is_implemented() => {
-                            return Err(format!("{parent} has no child {name}"));
-                        }
-                        child => child,
-                    },
+                    Some((parent, module)) => {
+                        let start = steps.is_empty().then_some(mount);
+                        self.child(start, parent, module, &name)?
+                    }
                     None => None,
                 };
                 Ok(Step { predicate: self.predicate(node, &name, &predicates)?, name })
@@ -307,6 +316,32 @@ impl Resolver<'_> {
             steps.push(step);
         }
         Ok(steps.into_iter().collect())
+    }
+
+    /// `start` is the schema, if this is the first step. A module that is not there has any child.
+    fn child<'s>(
+        &self,
+        start: Option<MountId>,
+        parent: Node<'s>,
+        module: Module<'s>,
+        name: &QName,
+    ) -> Result<Option<Node<'s>>, String> {
+        let child = parent.data_child(module, name.name());
+        let child = child.filter(|child| start.is_none_or(|mount| child.raw().mount == mount));
+        let borrowed =
+            || start?.of(parent.schema())?.referenced_nodes().find(|top| top.qname() == *name);
+        let child = child.or_else(borrowed).or_else(|| document(parent, module, name.name()));
+        if child.is_some() {
+            return Ok(child);
+        }
+        let inner = || parent.mounted().map_or(parent.raw().mount, |mount| mount.raw_id());
+        match start.unwrap_or_else(inner).module(module) {
+            Some(own) if own.is_implemented() => Err(format!("{parent} has no child {name}")),
+            None if !self.prefixes.is_some_and(Prefixes::allows_foreign) => {
+                Err(format!("the schema of {parent} has no module `{}`", module.name()))
+            }
+            _ => Ok(None),
+        }
     }
 
     fn name(&self, written: NodeIdentifier<'_>, before: Option<&QName>) -> Result<QName, String> {

@@ -72,6 +72,11 @@ pub enum Qualifier<'a> {
 pub trait Prefixes {
     fn resolve<'a>(&'a self, schema: &Schema, prefix: Option<&'a str>) -> Qualifier<'a>;
 
+    /// Whether a prefix may stand for a module that the schema lacks.
+    fn allows_foreign(&self) -> bool {
+        false
+    }
+
     /// The name or the namespace by which a prefix names its module. Empty if it is not declared.
     fn spell<'a>(&'a self, prefix: &'a str) -> &'a str {
         prefix
@@ -87,6 +92,10 @@ pub struct ModuleNames {
 }
 
 impl Prefixes for ModuleNames {
+    fn allows_foreign(&self) -> bool {
+        self.allow_foreign
+    }
+
     fn resolve<'a>(&'a self, schema: &Schema, prefix: Option<&'a str>) -> Qualifier<'a> {
         let Some(name) = prefix else {
             return self.default.map_or(Qualifier::Guess, Qualifier::Module);
@@ -159,7 +168,7 @@ impl Type<'_> {
             },
             Builtin::Identityref => ty.identityref(text, prefixes),
             Builtin::InstanceIdentifier => {
-                InstanceIdentifier::parse_in(ty.schema, text, notation, prefixes)
+                InstanceIdentifier::parse_for(ty, text, notation, prefixes)
                     .map(Value::InstanceIdentifier)
             }
             _ => match integer(text, notation) {
@@ -177,8 +186,14 @@ impl Type<'_> {
             _ => (None, text),
         };
         let well_formed = || is_identifier(name) && prefix.is_none_or(is_identifier);
+        let mount = self.raw().mount;
         match prefixes.resolve(self.schema, prefix) {
-            Qualifier::Module(module) => self.identity(module.of(self.schema).identity(name), text),
+            Qualifier::Module(module) => match mount.module(module.of(self.schema)) {
+                None if prefixes.allows_foreign() && well_formed() && prefix.is_some() => {
+                    Ok(Value::Identity(QName::new(module.of(self.schema).name(), name)))
+                }
+                own => self.identity(own.and_then(|own| own.identity(name)), text),
+            },
             Qualifier::ForeignModule(module) if well_formed() => {
                 Ok(Value::Identity(QName::new(module, name)))
             }
@@ -186,7 +201,7 @@ impl Type<'_> {
                 Ok(Value::Identity(QName::with_namespace(namespace, name)))
             }
             Qualifier::Guess => {
-                let named = self.schema.modules().filter_map(|module| module.identity(name));
+                let named = mount.modules(self.schema).filter_map(|module| module.identity(name));
                 let mut fitting = named.filter_map(|found| self.identity(Some(found), text).ok());
                 match (fitting.next(), fitting.next()) {
                     (Some(only), None) => Ok(only),

@@ -1,6 +1,7 @@
 //! Syntax trees of XPath 1.0 expressions, with the functions of RFC 7950 section 10.
 #![allow(missing_docs)]
 
+mod jail;
 mod lexer;
 mod parser;
 mod reach;

@@ -3,7 +3,7 @@
 use super::{Axis, Expr, Function, NodeTest, Path, Start, Step};
 use crate::__private::methods::*;
 use crate::raw::ModuleId;
-use crate::{Builtin, Must, Node, NodeKind, Type, When, XPath};
+use crate::{Builtin, Must, Node, Type, When, XPath};
 
 /// How many `deref()` calls are followed inside one another.
 const MAX_DEREFS: usize = 8;
@@ -39,6 +39,8 @@ pub enum Event<'e, 's> {
     Called { function: Function, nodes: &'e [Reached<'s>], arguments: &'e [Expr] },
     /// Something is read that only the data can tell, such as an instance-identifier's target.
     Unknown,
+    /// Data of the parent schema is read. The reads of the parent references follow.
+    Borrowed,
 }
 
 impl<'s> Site<'s> {
@@ -57,8 +59,10 @@ impl<'s> Site<'s> {
     /// augmenting module or the augmented one, and modules of both kinds are published.
     #[inline]
     pub fn child(self, parent: Node<'s>, module: Option<ModuleId>, name: &str) -> Option<Node<'s>> {
-        let named =
-            |module: ModuleId| parent.accessible_child(module.of(parent.schema()), name, self.node);
+        let named = |module: ModuleId| {
+            let child = parent.accessible_child(module.of(parent.schema()), name, self.node);
+            child.filter(|&child| self.sees(parent, child))
+        };
         let (own, contexts) = (self.node.raw().module, self.context.raw().module);
         match module {
             Some(module) => named(module),
@@ -71,7 +75,7 @@ impl<'s> Site<'s> {
         let own = node.raw().module;
         match test {
             NodeTest::Node => true,
-            _ if node.kind() == NodeKind::Root => false,
+            _ if node == self.root() => false,
             NodeTest::Any(module) => module.is_none_or(|module| module == own),
             NodeTest::Name(Some(module), name) => *module == own && name == node.instance_name(),
             NodeTest::Name(None, name) => {
@@ -180,7 +184,7 @@ impl<'s> Walk<'_, 's> {
     }
 
     fn path(&mut self, path: &Path, context: &[Reached<'s>]) -> Vec<Reached<'s>> {
-        let root = self.site.node.schema().root();
+        let root = self.site.root();
         let mut at = match &path.start {
             Start::Root => vec![Reached { node: root, top: root }],
             Start::Context => context.to_vec(),
@@ -209,6 +213,9 @@ impl<'s> Walk<'_, 's> {
             };
             at.chunk_by(is_alike).for_each(|alike| self.step(alike[0], step, &mut to));
             let to = distinct(to);
+            if to.iter().any(|at| self.site.borrowed(root).any(|top| top == at.node)) {
+                self.parent_references();
+            }
             (self.report)(Event::Step { step, from: &at, to: &to });
             step.predicates.iter().for_each(|predicate| drop(self.nodes(predicate, &to)));
             at = to;
@@ -216,20 +223,40 @@ impl<'s> Walk<'_, 's> {
         at
     }
 
+    fn parent_references(&mut self) {
+        let Some(mount) = self.site.borrower() else { return };
+        (self.report)(Event::Borrowed);
+        for xpath in mount.parent_references() {
+            self.all_derefs += 1;
+            if self.all_derefs > MAX_ALL_DEREFS {
+                return (self.report)(Event::Unknown);
+            }
+            let (point, report) = (mount.point(), &mut *self.report);
+            let site = Site::of_parent_reference(point, xpath);
+            let current = Reached { node: point, top: point };
+            let mut walk = Walk { site, current, derefs: 0, all_derefs: self.all_derefs, report };
+            walk.nodes(&xpath.raw().expr, &[current]);
+            self.all_derefs = walk.all_derefs;
+        }
+    }
+
     fn step(&mut self, from: Reached<'s>, step: &Step, to: &mut Vec<Reached<'s>>) {
         let (site, start) = (self.site, to.len());
         let above = |at: &Reached<'s>| {
-            let node = at.node.data_parent()?;
+            let node = site.parent(at.node)?;
             Some(Reached { node, top: if at.top == at.node { node } else { at.top } })
         };
         let ancestors = std::iter::successors(above(&from), above);
-        let children =
-            |at: Reached<'s>| at.node.data_children().map(move |node| Reached { node, ..at });
+        let below = |at: Reached<'s>, node: Node<'s>| {
+            let is_own = node.raw().mount == site.node.raw().mount;
+            Reached { node, top: if is_own { at.top } else { node.schema().root() } }
+        };
+        let children = |at: Reached<'s>| site.children(at.node).map(move |node| below(at, node));
         match (step.axis, &step.test) {
             (Axis::Child, NodeTest::Name(module, name)) => {
-                return to.extend(
-                    site.child(from.node, *module, name).map(|node| Reached { node, ..from }),
-                );
+                let borrowed = site.borrowed(from.node).filter(|&top| site.passes(top, &step.test));
+                let all = site.child(from.node, *module, name).into_iter().chain(borrowed);
+                return to.extend(all.map(|node| below(from, node)));
             }
             // A leaf stands in for its text.
             (Axis::Child, NodeTest::Text) => return to.extend(from.node.ty().map(|_| from)),
@@ -243,6 +270,9 @@ impl<'s> Walk<'_, 's> {
             }
             (Axis::Attribute | Axis::Namespace, _) => (self.report)(Event::Unknown),
             (Axis::Descendant | Axis::DescendantOrSelf | Axis::Following | Axis::Preceding, _) => {
+                if site.borrower().is_some() {
+                    (self.report)(Event::Unknown);
+                }
                 let is_below = matches!(step.axis, Axis::Descendant | Axis::DescendantOrSelf);
                 to.extend(children(if is_below { from } else { ancestors.last().unwrap_or(from) }));
                 let mut next = start;

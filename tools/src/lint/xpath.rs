@@ -80,7 +80,7 @@ pub(super) fn check(model: Model<'_, '_>, units: &[&Unit], faults: &mut Vec<Diag
                 Event::Called { function, nodes, arguments } => {
                     checker.check_call(function, nodes, arguments)
                 }
-                Event::Values(_) | Event::Unknown => {}
+                Event::Values(_) | Event::Unknown | Event::Borrowed => {}
             }
         });
         if effort.is_spent(statement, faults) {

@@ -195,6 +195,8 @@ impl<'i, 's> JsonReader<'_, 'i, 's> {
             .or(frame.only.filter(is_restconf))
         {
             Some(node) if module != inherited => return Ok(Some(node)),
+            // A mounted top-level node may be named as at the top.
+            Some(node) if node.mounted_in() != frame.node.mounted_in() => return Ok(Some(node)),
             Some(node) => (Some(node), "repeats the module of its parent"),
             None if module.is_some() => (None, ""),
             None => match qualifier {
@@ -210,7 +212,7 @@ impl<'i, 's> JsonReader<'_, 'i, 's> {
         };
         if node.is_none() {
             let error = frame.unknown(name, "");
-            let error = missing::blame(error, self.reading.schema, qualifier.unwrap_or_default());
+            let error = missing::blame_child(error, frame.node, qualifier.unwrap_or_default());
             let comes = |node| Self::comes(self.lexer.clone(), node);
             let is_lenient = self.reading.options.is_lenient;
             return match is_lenient.then(|| frame.guess_again(self.reading, local, comes)).flatten()

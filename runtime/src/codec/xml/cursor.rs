@@ -502,6 +502,10 @@ fn resolve(reference: &BytesRef<'_>, offset: usize) -> Result<Cow<'static, str>>
 }
 
 impl Prefixes for Cursor<'_> {
+    fn allows_foreign(&self) -> bool {
+        self.allows_foreign
+    }
+
     fn spell<'a>(&'a self, prefix: &'a str) -> &'a str {
         self.namespace(prefix)
     }

@@ -159,7 +159,7 @@ impl<'i, 's> XmlReader<'_, 'i, 's> {
             "" => frame.unknown(element.name, " without a namespace"),
             _ => frame.unknown(element.name, &format!(" in the namespace {namespace}")),
         };
-        let error = missing::blame(error, self.reading.schema, namespace);
+        let error = missing::blame_child(error, frame.node, namespace);
         // Clients send the `<config>` of a request in no namespace, or in their vendor's.
         if self.reading.options.infers
             && element.name == "config"

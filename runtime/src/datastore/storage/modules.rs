@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use yang_schema::__private::methods::*;
 use yang_schema::{Predicate, QName, Schema, Step, Value};
 
 use super::encoding::{Decoder, Encoder};
@@ -14,7 +15,7 @@ pub(super) struct Modules(BTreeMap<String, String>);
 impl Modules {
     pub(super) fn of(schema: &Schema) -> Self {
         // Of several revisions of a module, the one that its name stands for.
-        let modules = schema.modules().filter_map(|module| schema.module(module.name()));
+        let modules = schema.named_modules();
         let revision = |revision: Option<_>| revision.map(String::from).unwrap_or_default();
         Self(modules.map(|module| (module.name().into(), revision(module.revision()))).collect())
     }

@@ -215,6 +215,15 @@ impl Analysis {
             .nodes()
             .filter(|node| node.kind() != NodeKind::Case)
             .for_each(|node| analysis.study(node));
+        for mount in schema.mounts() {
+            // Their readers are those that borrow. This only gives them their lookups.
+            let (point, kind) = (mount.point(), Kind::Must);
+            for site in
+                mount.parent_references().map(|xpath| Site::of_parent_reference(point, xpath))
+            {
+                analysis.add(Constraint { node: point.id(), kind }, site, Reads::None);
+            }
+        }
         for node in schema.nodes().rev() {
             let Some(parent) = node.data_parent().filter(|_| node.kind() != NodeKind::Case) else {
                 continue;
@@ -310,7 +319,7 @@ impl Analysis {
             }
             _ => {}
         });
-        let is_plain = is_regular && target.defaults().is_empty();
+        let is_plain = is_regular && target.defaults().is_empty() && !borrows(site);
         let is_shared = below(node, top).any(is_many);
         let is_indexed = is_plain
             && node.ty().map(Type::builtin) == Some(Builtin::Leafref)
@@ -340,9 +349,13 @@ impl Analysis {
         let (expr, node) = (&site.xpath.raw().expr, constraint.node.of(site.node.schema()));
         let operands = operand_steps(expr);
         let is_path = constraint.kind == Kind::Reference;
-        let (has_lookups, joins) =
-            if is_path { Default::default() } else { self.add_lookups(constraint, site) };
-        let shared = if is_path { Vec::new() } else { lookups::shared_parts(site) };
+        let borrows = borrows(site);
+        let (has_lookups, joins) = if is_path || borrows {
+            Default::default()
+        } else {
+            self.add_lookups(constraint, site)
+        };
+        let shared = if is_path || borrows { Vec::new() } else { lookups::shared_parts(site) };
         let (mut found, mut top, mut is_unbounded) = (Vec::new(), site.context.id(), false);
         let template = lineage(site.node).find(|at| at.is_document());
         let mut stays_inside = true;
@@ -367,11 +380,14 @@ impl Analysis {
                     _ => is_unbounded = true,
                 }
             }
+            Event::Values(nodes) if borrows && nodes.iter().any(|at| at.node == site.root()) => {
+                is_unbounded = true
+            }
             Event::Values(nodes) => found.extend(
                 nodes.iter().filter(|at| at.node.kind().holds_data()).map(|&at| (at, true, None)),
             ),
             Event::Unknown => is_unbounded = true,
-            Event::Compared { .. } | Event::Called { .. } => {}
+            Event::Compared { .. } | Event::Called { .. } | Event::Borrowed => {}
         });
         let mut has_current = false;
         expr.walk(&mut |inner| has_current |= matches!(inner, Expr::Call(Function::Current, _)));
@@ -385,15 +401,20 @@ impl Analysis {
         };
         let top = template.filter(|_| stays_inside).map_or(top, |template| top.max(template.id()));
         let is_altering = reads_itself && constraint.kind == Kind::When;
-        let is_constant = !(has_current || expr.uses_context() || is_altering);
+        let is_mounted = site.node.mounted_in().is_some();
+        let is_constant = !(has_current || expr.uses_context() || is_altering || is_mounted);
         self.expressions.insert(
             (site.node.id(), site.xpath.raw_id()),
             Expression { top, is_constant, has_lookups, shared, reads_itself, scans_a_list: false },
         );
+        if reads == Reads::None {
+            return;
+        }
         if is_unbounded {
             self.add_unbounded(constraint, node);
         }
-        let start = lineage(node).take(height(expr).saturating_add(1)).last().unwrap_or(node);
+        let above = std::iter::successors(Some(node), |&at| site.parent(at));
+        let start = above.take(height(expr).saturating_add(1)).last().unwrap_or(node);
         for (at, is_deep, join) in found.into_iter().filter(|_| node.is_config() || node.is_state())
         {
             // A `when` is checked for its node's parent, which is as low as a recheck can start.
@@ -402,7 +423,8 @@ impl Analysis {
             } else {
                 at.top
             };
-            let is_alike = constraint.kind == Kind::Must && !below(start, top.id()).any(is_many);
+            let is_alike =
+                constraint.kind == Kind::Must && !borrows && !below(start, top.id()).any(is_many);
             let concerns = match join {
                 Some(join) => Concerns::Joined(join),
                 None if is_alike && start != node => Concerns::AllAlike(site.xpath.raw_id()),
@@ -423,6 +445,21 @@ enum Reads {
     All,
     /// Only the paths from `current()` in a leafref's predicates.
     Operands,
+    None,
+}
+
+/// Whether an expression can read data of a parent schema. What it gives then depends on the
+/// instance of the mount point, which no index and no shared result knows.
+fn borrows(site: Site<'_>) -> bool {
+    let mut found = false;
+    if site.borrower().is_some() {
+        site.reach(&mut |event| match event {
+            Event::Borrowed | Event::Unknown => found = true,
+            Event::Values(nodes) => found |= nodes.iter().any(|at| at.node == site.root()),
+            _ => {}
+        });
+    }
+    found
 }
 
 fn operand_steps(expr: &Expr) -> Vec<&yang_schema::__private::xpath::Step> {
