@@ -17,6 +17,12 @@ pub(crate) struct ModuleOptions {
     /// A search path whose modules win over newer revisions elsewhere
     #[arg(long, value_name = "DIR")]
     prefer: Vec<PathBuf>,
+    /// Take the modules, revisions, features and deviations from a YANG library or a saved hello
+    #[arg(long, value_name = "FILE")]
+    library: Option<PathBuf>,
+    /// The datastore whose schema is taken from the library [default: operational]
+    #[arg(long, value_name = "NAME")]
+    library_datastore: Option<String>,
     /// Enable only these features of a module; `MODULE:` enables none
     #[arg(short = 'F', long, value_name = "MODULE:A,B", value_parser = parse_features)]
     features: Vec<(String, Vec<String>)>,
@@ -33,21 +39,23 @@ impl ModuleOptions {
     /// describe the package's own modules do not apply.
     pub(crate) fn settings(&self, modules: &[PathBuf]) -> Result<Settings, Failure> {
         let mut settings = Settings::of_current_package()?;
-        if !modules.is_empty() {
+        if !modules.is_empty() || self.library.is_some() {
             let Settings { search_paths, prefer, lints, .. } = settings;
             settings = Settings {
                 search_paths,
                 prefer,
                 lints,
                 modules: modules.to_vec(),
+                library: self.library.clone(),
                 ..Settings::default()
             };
         }
-        if settings.modules.is_empty() {
+        if settings.modules.is_empty() && settings.library.is_none() {
             return Err(Failure::could_not_run(
-                "name a module, or list `modules` in [package.metadata.yang]",
+                "name a module or a `--library`, or list `modules` in [package.metadata.yang]",
             ));
         }
+        settings.library_datastore = self.library_datastore.clone().or(settings.library_datastore);
         settings.search_paths.extend_from_slice(&self.search_paths);
         settings.prefer.extend_from_slice(&self.prefer);
         for (module, _) in &self.features {

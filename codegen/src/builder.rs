@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use yang_parser::__private::Settings;
-use yang_parser::Compiler;
+use yang_parser::{Compiler, LibrarySource};
 use yang_schema::__private::methods::*;
 
 use crate::select::Selection;
@@ -89,6 +89,19 @@ impl Builder {
     #[must_use]
     pub fn module(self, module: impl AsRef<Path>) -> Self {
         Self { compiler: self.compiler.module(module), ..self }
+    }
+
+    /// Takes the modules, revisions, features and deviations of a YANG library document, as
+    /// [`Compiler::library`] does.
+    #[must_use]
+    pub fn library(self, library: impl Into<LibrarySource>) -> Self {
+        Self { compiler: self.compiler.library(library), ..self }
+    }
+
+    /// Chooses the datastore whose schema is taken from the library, such as `running`.
+    #[must_use]
+    pub fn library_datastore(self, name: impl Into<String>) -> Self {
+        Self { compiler: self.compiler.library_datastore(name), ..self }
     }
 
     /// Adds the modules that `yang-server` serves, with the features that it has.

@@ -12,6 +12,7 @@ use crate::library::{Library, Tier, Wanted};
 use crate::module_text::ModuleText;
 use crate::resolve::{self, Purpose, Request};
 use crate::syntax::File;
+use crate::yang_library::{self, LibrarySource};
 
 /// Says which modules to compile, and where to find those that they need.
 ///
@@ -24,6 +25,8 @@ pub struct Compiler {
     search_paths: Vec<(PathBuf, Tier)>,
     modules: Vec<Wanted>,
     features: BTreeMap<String, BTreeSet<String>>,
+    library: Option<LibrarySource>,
+    datastore: Option<String>,
     is_for_server: bool,
     lacks_drafts: bool,
 }
@@ -57,6 +60,21 @@ impl Compiler {
     pub fn source(mut self, file_name: impl Into<PathBuf>, content: impl Into<Vec<u8>>) -> Self {
         self.modules.push(Wanted::Content(file_name.into(), content.into()));
         self
+    }
+
+    /// Takes the modules, revisions, features and deviations of a YANG library: the path of a
+    /// document, beside which modules are looked for too, or a [`YangLibrary`](crate::YangLibrary).
+    ///
+    /// A [`module`](Self::module) is added to those, or takes the place of the one of its name, and
+    /// [`features`](Self::features) overrule the library's. There is one library: the last.
+    pub fn library(self, library: impl Into<LibrarySource>) -> Self {
+        Self { library: Some(library.into()), ..self }
+    }
+
+    /// Chooses the datastore whose schema is taken from the library, as
+    /// [`YangLibrary::datastore`](crate::YangLibrary::datastore) does.
+    pub fn library_datastore(self, name: impl Into<String>) -> Self {
+        Self { datastore: Some(name.into()), ..self }
     }
 
     /// Enables only these features of a module. The features of other modules stay enabled.
@@ -98,12 +116,39 @@ impl Compiler {
     pub fn compile(&self) -> Result<Compilation, Error> {
         let mut diagnostics = Vec::new();
         let (mut library, named) = self.open(&self.modules, &mut diagnostics);
+        if self.library.is_some() && named.is_empty() {
+            diagnostics = fail_if_fatal(diagnostics, &library)?;
+        }
         let request = Request { named: &named, features: &self.features, purpose: Purpose::Build };
         let schema = resolve::compile(&mut library, &request, &mut diagnostics);
         let (inputs, diagnostics) = (library.inputs(), fail_if_fatal(diagnostics, &library)?);
         let texts = library.linked.iter().map(|file| ModuleText::of(file)).collect();
         let named = named.iter().map(|file| file.module_name().into()).collect();
         Ok(Compilation { schema: Arc::new(schema), warnings: diagnostics, inputs, named, texts })
+    }
+
+    /// Returns whether the YANG library, if there is one, and its modules could be had.
+    fn open_library(
+        &self,
+        library: &mut Library,
+        named: &[Arc<File>],
+        faults: &mut Vec<Diagnostic>,
+    ) -> bool {
+        let Some(source) = &self.library else {
+            let lacking =
+                |name| format!("the datastore `{name}` is chosen, but there is no library");
+            let fault = |name| Diagnostic::unplaced(Code::BadRequest, lacking(name));
+            faults.extend(self.datastore.iter().map(fault));
+            return true;
+        };
+        source.path().into_iter().for_each(|path| library.index_beside_document(path));
+        match source.load(self.datastore.as_deref()) {
+            Ok(listed) => yang_library::open::open(&listed, library, named, faults),
+            Err(error) => {
+                faults.extend(error.diagnostics);
+                false
+            }
+        }
     }
 }
 
@@ -131,6 +176,11 @@ impl CompilerSteps for Compiler {
     fn open(&self, wanted: &[Wanted], faults: &mut Vec<Diagnostic>) -> (Library, Vec<Arc<File>>) {
         let mut library = Library::new(&self.search_paths, wanted, faults);
         let mut named = library.open_all(wanted, faults);
+        if !self.open_library(&mut library, &named, faults) {
+            // Each import of what is missing would be a fault of its own.
+            return (library, Vec::new());
+        }
+        named.extend(library.pinned.implemented.iter().cloned());
         if self.is_for_server {
             let is_named = |name: &str| named.iter().any(|file| file.module_name() == name);
             let drafts =
@@ -142,6 +192,7 @@ impl CompilerSteps for Compiler {
             let missing: Vec<_> = missing.map(|&name| Wanted::Name(name.into(), None)).collect();
             named.extend(library.open_all(&missing, faults));
         }
+        library.pinned.add(&named);
         (library, named)
     }
 

@@ -22,6 +22,7 @@ mod source;
 mod statements;
 #[allow(missing_docs)]
 mod syntax;
+mod yang_library;
 
 pub use compiler::{Compilation, Compiler, Error};
 pub use diagnostic::{Class, Code, Diagnostic, Label, Level};
@@ -29,6 +30,7 @@ pub use module_text::ModuleText;
 pub use settings::LintLevel;
 pub use source::Span;
 pub use statements::{ParsedFile, Statement};
+pub use yang_library::{LibrarySource, ListedModule, YangLibrary};
 pub use yang_schema::{self as schema, Schema};
 
 /// What the generator, the tools and the command need. It changes from version to version.

@@ -28,6 +28,8 @@ pub struct Settings {
     pub search_paths: Vec<PathBuf>,
     pub prefer: Vec<PathBuf>,
     pub modules: Vec<PathBuf>,
+    pub library: Option<PathBuf>,
+    pub library_datastore: Option<String>,
     pub features: BTreeMap<String, Vec<String>>,
     pub deviations: Vec<PathBuf>,
     pub keep: Vec<String>,
@@ -85,7 +87,10 @@ impl Settings {
         let files =
             modules.filter(|module| matches!(Wanted::from_argument(module), Wanted::File(_)));
         let folders = settings.search_paths.iter_mut().chain(&mut settings.prefer);
-        files.chain(folders).for_each(|path| *path = folder.join(&path));
+        files
+            .chain(folders)
+            .chain(&mut settings.library)
+            .for_each(|path| *path = folder.join(&path));
         Ok(settings)
     }
 
@@ -94,6 +99,8 @@ impl Settings {
         let compiler = self.search_paths.iter().fold(Compiler::new(), Compiler::search_path);
         let compiler = self.prefer.iter().fold(compiler, Compiler::prefer);
         let compiler = self.modules.iter().chain(&self.deviations).fold(compiler, Compiler::module);
+        let compiler = self.library.iter().fold(compiler, Compiler::library);
+        let compiler = self.library_datastore.iter().fold(compiler, Compiler::library_datastore);
         self.features
             .iter()
             .fold(compiler, |compiler, (module, features)| compiler.features(module, features))

@@ -8,6 +8,8 @@ mod encoding;
 mod extension;
 mod identity;
 mod layout;
+#[allow(missing_docs)]
+mod listing;
 mod module;
 mod node;
 mod pattern;
@@ -32,6 +34,11 @@ pub mod __private {
     /// The tables behind a schema.
     pub mod raw {
         pub use crate::raw::*;
+    }
+
+    /// What a YANG library says, and its text.
+    pub mod listing {
+        pub use crate::listing::{FOR_FEATURES, Item, Listed, Listing, Revised};
     }
 
     /// The syntax trees of XPath.

@@ -13,6 +13,7 @@ use crate::diagnostic::{Code, Diagnostic, Report};
 use crate::parallel::parallel_map;
 use crate::source::{Source, has_module_extension, is_yin};
 use crate::syntax::{self, File, Keyword};
+use crate::yang_library::open::Pinned;
 
 /// The size of the largest file that is read.
 pub const MAX_FILE_SIZE: u64 = 64 << 20;
@@ -51,6 +52,8 @@ pub struct Library {
     pub(crate) on_trial: Option<PathBuf>,
     /// The files that the last schema was made of.
     pub linked: Vec<Arc<File>>,
+    /// What a YANG library document has decided.
+    pub pinned: Pinned,
 }
 
 impl Library {
@@ -84,6 +87,12 @@ impl Library {
         for folder in beside.collect::<BTreeSet<_>>() {
             self.index(if folder == Path::new("") { Path::new(".") } else { folder }, tier, 1);
         }
+    }
+
+    /// Makes candidates of the files beside a YANG library document, which is an input too.
+    pub(crate) fn index_beside_document(&mut self, path: &Path) {
+        self.inputs.insert(path.into());
+        self.index_beside(&[Wanted::File(path.into())], Tier::Beside);
     }
 
     fn index(&mut self, folder: &Path, tier: Tier, depth: usize) {
@@ -162,7 +171,7 @@ impl Library {
 
     /// Parses on all cores the files that are wanted, then those that they name, and so on.
     /// What is not foreseen here, or fails, is left to [`open`](Self::open).
-    fn parse_ahead(&mut self, wanted: &[Wanted]) {
+    pub(crate) fn parse_ahead(&mut self, wanted: &[Wanted]) {
         let (mut paths, mut names, mut met) = (Vec::new(), Vec::new(), HashSet::default());
         for wanted in wanted {
             match wanted {
@@ -240,6 +249,21 @@ impl Library {
         let wanted = revision.map_or(name.into(), |revision| format!("{name}@{revision}"));
         let others: String = others.iter().map(|other| format!("; {other}")).collect();
         Err(format!("cannot find `{wanted}`{others}"))
+    }
+
+    /// As [`find`](Self::find), but the lack of a revision asks for a file without one, if there is any.
+    pub(crate) fn find_listed(
+        &mut self,
+        name: &str,
+        revision: Option<&str>,
+        near: Option<&Path>,
+    ) -> Result<Arc<File>, String> {
+        let best = self.find(name, revision, near)?;
+        if best.revision() == revision {
+            return Ok(best);
+        }
+        let mut others = self.alternatives(&best).into_iter();
+        Ok(others.find(|other| other.revision() == revision).unwrap_or(best))
     }
 
     /// The other texts that can be had of a module, newest first.
@@ -336,7 +360,7 @@ fn modules_in(path: &Path, bytes: Vec<u8>, faults: &mut Vec<Diagnostic>) -> Vec<
     document::modules(&source, faults).into_iter().map(parse).collect()
 }
 
-fn read(path: &Path) -> Result<Vec<u8>, String> {
+pub(crate) fn read(path: &Path) -> Result<Vec<u8>, String> {
     let read = || {
         let file = std::fs::File::open(path)?;
         let mut bytes = Vec::with_capacity(file.metadata()?.len().min(MAX_FILE_SIZE) as usize + 1);

@@ -41,7 +41,7 @@ impl Wanted {
     }
 }
 
-pub(super) fn split_revision(stem: &str) -> (&str, Option<&str>) {
+pub(crate) fn split_revision(stem: &str) -> (&str, Option<&str>) {
     stem.split_once('@').map_or((stem, None), |(name, revision)| (name, Some(revision)))
 }
 

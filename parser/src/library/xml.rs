@@ -1,4 +1,4 @@
-//! XML as a sequence of tokens that know their places, for YIN and for RFC sources.
+//! XML as a sequence of tokens that know their places, for YIN, RFC sources and YANG libraries.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -11,7 +11,7 @@ use quick_xml::events::{BytesStart, Event};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{Source, Span};
 
-pub(super) enum Token<'a> {
+pub(crate) enum Token<'a> {
     Start(Element<'a>),
     End,
     Text(Cow<'a, str>),
@@ -19,34 +19,34 @@ pub(super) enum Token<'a> {
     Entity,
 }
 
-pub(super) struct Element<'a> {
+pub(crate) struct Element<'a> {
     /// With its prefix. A slice of the source, like the names and values of attributes.
-    pub(super) name: &'a str,
+    pub(crate) name: &'a str,
     /// The values still have their escapes.
-    pub(super) attributes: Vec<(&'a str, &'a str)>,
+    pub(crate) attributes: Vec<(&'a str, &'a str)>,
 }
 
 impl<'a> Element<'a> {
-    pub(super) fn attribute(&self, name: &str) -> Option<&'a str> {
+    pub(crate) fn attribute(&self, name: &str) -> Option<&'a str> {
         self.attributes.iter().find(|(key, _)| *key == name).map(|&(_, value)| value)
     }
 }
 
-pub(super) struct Tokens<'a> {
+pub(crate) struct Tokens<'a> {
     source: &'a Arc<Source>,
     reader: Reader<&'a [u8]>,
     depth: usize,
 }
 
 impl<'a> Tokens<'a> {
-    pub(super) fn of(source: &'a Arc<Source>) -> Self {
+    pub(crate) fn of(source: &'a Arc<Source>) -> Self {
         let mut reader = Reader::from_str(&source.text);
         reader.config_mut().expand_empty_elements = true;
         Self { source, reader, depth: 0 }
     }
 
     /// The next token and its place; `None` at the end.
-    pub(super) fn next(&mut self) -> Result<Option<(Token<'a>, Range<usize>)>, Diagnostic> {
+    pub(crate) fn next(&mut self) -> Result<Option<(Token<'a>, Range<usize>)>, Diagnostic> {
         let text = self.source.text.as_str();
         loop {
             let start = self.reader.buffer_position() as usize;

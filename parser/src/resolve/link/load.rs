@@ -116,10 +116,11 @@ impl<'l> Loader<'l> {
         // The grammar has reported a malformed name.
         let name = Some(statement.argument()).filter(|name| is_identifier(name))?;
         let revision = statement.value_of(Keyword::RevisionDate);
-        let named =
-            self.named.get(name).filter(|file| revision.is_none() || file.revision() == revision);
+        let mut decided =
+            self.named.get(name).into_iter().chain(self.library.pinned.file(name, near));
+        let named = decided.find(|file| revision.is_none() || file.revision() == revision).cloned();
         let near = near.and_then(|file| file.source.path.parent());
-        match named.cloned().map_or_else(|| self.library.find(name, revision, near), Ok) {
+        match named.map_or_else(|| self.library.find(name, revision, near), Ok) {
             Ok(file) if file.root().is_some() => return Some(file),
             Ok(broken) => _ = self.see(&broken),
             Err(message) => {

@@ -17,6 +17,7 @@ use super::{Purpose, Request, Stmt};
 use crate::diagnostic::{Code, Diagnostic, Report};
 use crate::library::Library;
 use crate::syntax::{File, Keyword, Statement, grammar};
+use crate::yang_library::open::ListedFeatures;
 
 pub struct Linked {
     pub units: Vec<Unit>,
@@ -24,6 +25,8 @@ pub struct Linked {
     modules: Vec<LinkedModule>,
     /// The unit of every [`STRIDE`]th statement.
     unit_at: Vec<u32>,
+    /// The features that a YANG library lists.
+    pub(crate) listed_features: Option<Arc<ListedFeatures>>,
 }
 
 const STRIDE: usize = 64;
@@ -185,7 +188,8 @@ pub(crate) fn link(
         )
     });
     let modules = loader.named;
-    let linked = assemble(loaded, &modules);
+    let listed_features = library.pinned.features.clone();
+    let linked = Linked { listed_features, ..assemble(loaded, &modules) };
     let included: HashSet<_> = linked.units.iter().map(|unit| unit.file.name()).collect();
     for file in named.iter().filter(|file| modules.contains_key(file.module_name())) {
         if let Some(root) = file.root().filter(|_| !included.contains(file.name())) {
@@ -213,7 +217,12 @@ fn assemble(loaded: Vec<(Vec<Part>, bool)>, named: &HashMap<String, Arc<File>>) 
         principal: ModuleId::NONE,
         is_incomplete: false,
     };
-    let mut linked = Linked { units: Vec::new(), modules: vec![none], unit_at: Vec::new() };
+    let mut linked = Linked {
+        units: Vec::new(),
+        modules: vec![none],
+        unit_at: Vec::new(),
+        listed_features: None,
+    };
     for ((main, id), (parts, is_incomplete)) in mains().zip(&loaded) {
         let (start, principal) = (linked.units.len(), principals[main.name()]);
         for part in parts {

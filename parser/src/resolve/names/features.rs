@@ -20,17 +20,24 @@ pub(in crate::resolve) struct Features {
 
 impl Features {
     /// A feature is on if the user lists it, or lists none of its module's, and its own
-    /// `if-feature` statements hold.
+    /// `if-feature` statements hold. A YANG library speaks for the modules that the user does not.
     pub(in crate::resolve) fn evaluate(
         names: &Names<'_>,
         listed: &BTreeMap<String, BTreeSet<String>>,
         faults: &mut Vec<Diagnostic>,
     ) -> Self {
         check_request(names, listed, faults);
+        check_library(names, listed, faults);
         let mut features = Self { off: HashSet::default(), in_use: HashSet::default() };
         for &feature in names.definitions.iter().filter(|d| d.keyword() == Keyword::Feature) {
             let module = names.linked.name(feature.owner.module);
-            let is_listed = listed.get(module).map(|listed| listed.contains(feature.argument()));
+            let is_asked = listed.get(module).map(|listed| listed.contains(feature.argument()));
+            let is_listed = is_asked.or_else(|| {
+                let Some(own) = names.linked.listed_features.as_ref()?.get(module) else {
+                    return Some(false);
+                };
+                own.as_ref().map(|own| own.contains(feature.argument()))
+            });
             let unmet =
                 feature.all(Keyword::IfFeature).find(|&condition| !features.test(names, condition));
             if let (Some(true), Some(unmet)) = (is_listed, unmet) {
@@ -38,7 +45,10 @@ impl Features {
                     "the feature `{module}:{}` cannot be enabled: this is false",
                     feature.argument()
                 );
-                faults.report(Code::BadRequest, unmet.span(), message);
+                match is_asked {
+                    Some(_) => _ = faults.report(Code::BadRequest, unmet.span(), message),
+                    None => faults.report(Code::UnknownFeature, unmet.span(), message).excuse(),
+                }
             }
             if is_listed == Some(false) || unmet.is_some() {
                 features.off.insert(feature.origin());
@@ -114,6 +124,27 @@ fn check_request(
                 .add(Diagnostic::unplaced(Code::BadRequest, message))
                 .lacks_in(linked.module(module).principal)
                 .suggest(feature, &defined);
+        }
+    }
+}
+
+/// Users cannot edit what a device says, and a feature that does not exist changes no node.
+fn check_library(
+    names: &Names<'_>,
+    asked: &BTreeMap<String, BTreeSet<String>>,
+    faults: &mut Vec<Diagnostic>,
+) {
+    let linked = names.linked;
+    let Some(listed) = &linked.listed_features else { return };
+    for module in linked.module_ids().filter(|&module| linked.module(module).principal == module) {
+        let name = linked.name(module);
+        let features = listed.get(name).filter(|_| !asked.contains_key(name));
+        for feature in features.into_iter().flatten().flatten() {
+            if names.top_level(module, Keyword::Feature, feature).is_none() {
+                let message =
+                    format!("the library lists a feature `{feature}` that `{name}` lacks");
+                faults.add(Diagnostic::unplaced(Code::UnknownFeature, message)).excuse();
+            }
         }
     }
 }

@@ -1,0 +1,59 @@
+//! Where a compiler gets its library from.
+
+use std::path::{Path, PathBuf};
+
+use super::{YangLibrary, read};
+use crate::compiler::Error;
+
+/// What [`Compiler::library`](crate::Compiler::library) takes: the path of a document, a
+/// [`YangLibrary`], or the schema that an instance data file names.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct LibrarySource(Kind);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+enum Kind {
+    File(PathBuf),
+    Read(Box<YangLibrary>),
+}
+
+impl LibrarySource {
+    /// The schema that an instance data file (RFC 9195) names for its content. `None` if it names
+    /// none, or is another kind of document. Diagnostics call it `file_name`.
+    ///
+    /// # Errors
+    ///
+    /// If the file is malformed, or names its schema by a URI, which is never fetched.
+    pub fn of_instance_data(
+        file_name: impl AsRef<Path>,
+        content: impl AsRef<[u8]>,
+    ) -> Result<Option<Self>, Error> {
+        Ok(read::content_schema(file_name.as_ref(), content.as_ref())?.map(Self::from))
+    }
+
+    pub(crate) fn path(&self) -> Option<&Path> {
+        match &self.0 {
+            Kind::File(path) => Some(path),
+            Kind::Read(library) => library.path.as_deref(),
+        }
+    }
+
+    pub(crate) fn load(&self, datastore: Option<&str>) -> Result<YangLibrary, Error> {
+        let library = match &self.0 {
+            Kind::File(path) => read::file(path)?,
+            Kind::Read(library) => (**library).clone(),
+        };
+        datastore.into_iter().try_fold(library, YangLibrary::datastore)
+    }
+}
+
+impl<P: AsRef<Path>> From<P> for LibrarySource {
+    fn from(path: P) -> Self {
+        Self(Kind::File(path.as_ref().into()))
+    }
+}
+
+impl From<YangLibrary> for LibrarySource {
+    fn from(library: YangLibrary) -> Self {
+        Self(Kind::Read(Box::new(library)))
+    }
+}
