@@ -9,6 +9,8 @@ mod extension;
 mod graft;
 mod identity;
 mod layout;
+#[allow(missing_docs)]
+mod listing;
 mod module;
 mod mount;
 mod node;
@@ -35,6 +37,11 @@ pub mod __private {
     /// The tables behind a schema.
     pub mod raw {
         pub use crate::raw::*;
+    }
+
+    /// What a YANG library says, and its text.
+    pub mod listing {
+        pub use crate::listing::{FOR_FEATURES, Item, Listed, Listing, Revised};
     }
 
     /// The syntax trees of XPath.
