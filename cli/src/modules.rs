@@ -4,7 +4,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use yang_parser::__private::{MAX_FILE_SIZE, Settings};
-use yang_parser::{Compilation, Compiler};
+use yang_parser::{Compilation, Compiler, MountedSchema};
 
 use crate::outcome::{self, Failure};
 use crate::progress;
@@ -23,9 +23,19 @@ pub(crate) struct ModuleOptions {
     /// The datastore whose schema is taken from the library [default: operational]
     #[arg(long, value_name = "NAME")]
     library_datastore: Option<String>,
+    /// Mount a schema at a mount point: a YANG library document, or modules with commas between them
+    #[arg(long = "mount", value_name = "MODULE:LABEL=WHAT", value_parser = parse_mount)]
+    mounts: Vec<(String, MountedSchema)>,
     /// Enable only these features of a module; `MODULE:` enables none
     #[arg(short = 'F', long, value_name = "MODULE:A,B", value_parser = parse_features)]
     features: Vec<(String, Vec<String>)>,
+}
+
+fn parse_mount(text: &str) -> Result<(String, MountedSchema), &'static str> {
+    let parts =
+        text.split_once('=').filter(|(point, what)| point.contains(':') && !what.is_empty());
+    let (point, what) = parts.ok_or("expected MODULE:LABEL=WHAT")?;
+    Ok((point.into(), what.into()))
 }
 
 fn parse_features(text: &str) -> Result<(String, Vec<String>), &'static str> {
@@ -58,6 +68,8 @@ impl ModuleOptions {
         settings.library_datastore = self.library_datastore.clone().or(settings.library_datastore);
         settings.search_paths.extend_from_slice(&self.search_paths);
         settings.prefer.extend_from_slice(&self.prefer);
+        settings.mounted.retain(|(point, _)| self.mounts.iter().all(|(own, _)| own != point));
+        settings.mounted.extend_from_slice(&self.mounts);
         for (module, _) in &self.features {
             settings.features.remove(module);
         }
@@ -65,6 +77,10 @@ impl ModuleOptions {
             settings.features.entry(module.clone()).or_default().extend_from_slice(features);
         }
         Ok(settings)
+    }
+
+    pub(crate) fn has_mounts(&self) -> bool {
+        !self.mounts.is_empty()
     }
 
     /// A compiler for these modules.

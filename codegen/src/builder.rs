@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use yang_parser::__private::Settings;
-use yang_parser::{Compiler, LibrarySource};
+use yang_parser::{Compiler, LibrarySource, MountedSchema};
 use yang_schema::__private::methods::*;
 
 use crate::select::Selection;
@@ -102,6 +102,13 @@ impl Builder {
     #[must_use]
     pub fn library_datastore(self, name: impl Into<String>) -> Self {
         Self { compiler: self.compiler.library_datastore(name), ..self }
+    }
+
+    /// Mounts a schema at the mount point `module:label`, as [`Compiler::mount`] does. The type of the
+    /// mount point gets a field for each of its top-level nodes.
+    #[must_use]
+    pub fn mount(self, point: impl Into<String>, schema: impl Into<MountedSchema>) -> Self {
+        Self { compiler: self.compiler.mount(point, schema), ..self }
     }
 
     /// Adds the modules that `yang-server` serves, with the features that it has.

@@ -23,6 +23,7 @@ pub use builder::Builder;
 pub use error::Error;
 pub use output::Output;
 pub use yang_parser::Diagnostic;
+pub use yang_parser::MountedSchema;
 
 /// What the command needs. It changes from version to version.
 #[doc(hidden)]

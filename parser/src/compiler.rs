@@ -22,13 +22,14 @@ use crate::yang_library::{self, LibrarySource};
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Compiler {
-    search_paths: Vec<(PathBuf, Tier)>,
-    modules: Vec<Wanted>,
-    features: BTreeMap<String, BTreeSet<String>>,
-    library: Option<LibrarySource>,
-    datastore: Option<String>,
-    is_for_server: bool,
-    lacks_drafts: bool,
+    pub(crate) search_paths: Vec<(PathBuf, Tier)>,
+    pub(crate) modules: Vec<Wanted>,
+    pub(crate) features: BTreeMap<String, BTreeSet<String>>,
+    pub(crate) library: Option<LibrarySource>,
+    pub(crate) datastore: Option<String>,
+    pub(crate) is_for_server: bool,
+    pub(crate) lacks_drafts: bool,
+    pub(crate) mounts: crate::mount::Mounts,
 }
 
 impl Compiler {
@@ -114,6 +115,11 @@ impl Compiler {
     ///
     /// If there is a fault of [`Class::Fatal`]. The error holds every fault that was found.
     pub fn compile(&self) -> Result<Compilation, Error> {
+        self.compile_with_mounts()
+    }
+
+    /// One schema, with nothing mounted. `has_others` says that its features may be meant for others.
+    pub(crate) fn compile_alone(&self, has_others: bool) -> Result<Compilation, Error> {
         let mut diagnostics = Vec::new();
         let (mut library, named) = self.open(&self.modules, &mut diagnostics);
         if self.library.is_some() && named.is_empty() {
@@ -121,6 +127,9 @@ impl Compiler {
         }
         let request = Request { named: &named, features: &self.features, purpose: Purpose::Build };
         let schema = resolve::compile(&mut library, &request, &mut diagnostics);
+        if has_others {
+            crate::mount::excuse_absent_modules(self, &mut diagnostics);
+        }
         let (inputs, diagnostics) = (library.inputs(), fail_if_fatal(diagnostics, &library)?);
         let texts = library.linked.iter().map(|file| ModuleText::of(file)).collect();
         let named = named.iter().map(|file| file.module_name().into()).collect();
@@ -175,6 +184,8 @@ impl CompilerSteps for Compiler {
 
     fn open(&self, wanted: &[Wanted], faults: &mut Vec<Diagnostic>) -> (Library, Vec<Arc<File>>) {
         let mut library = Library::new(&self.search_paths, wanted, faults);
+        let beside: Vec<_> = self.mounts.beside.iter().cloned().map(Wanted::File).collect();
+        library.index_beside(&beside, Tier::Beside);
         let mut named = library.open_all(wanted, faults);
         if !self.open_library(&mut library, &named, faults) {
             // Each import of what is missing would be a fault of its own.
@@ -205,11 +216,11 @@ impl CompilerSteps for Compiler {
 /// A schema, with what was noticed while it was compiled.
 #[derive(Debug)]
 pub struct Compilation {
-    schema: Arc<Schema>,
-    warnings: Vec<Diagnostic>,
-    inputs: Vec<PathBuf>,
-    named: Vec<String>,
-    texts: Vec<ModuleText>,
+    pub(crate) schema: Arc<Schema>,
+    pub(crate) warnings: Vec<Diagnostic>,
+    pub(crate) inputs: Vec<PathBuf>,
+    pub(crate) named: Vec<String>,
+    pub(crate) texts: Vec<ModuleText>,
 }
 
 impl Compilation {
@@ -250,8 +261,8 @@ impl Compilation {
 ///
 /// `Debug` prints what `Display` does, so that `?` and `unwrap` show readable diagnostics.
 pub struct Error {
-    diagnostics: Vec<Diagnostic>,
-    inputs: Vec<PathBuf>,
+    pub(crate) diagnostics: Vec<Diagnostic>,
+    pub(crate) inputs: Vec<PathBuf>,
 }
 
 impl Error {
@@ -274,7 +285,7 @@ impl Error {
 /// Fails if a fault is fatal; else returns those that every command shows.
 pub fn fail_if_fatal(
     mut diagnostics: Vec<Diagnostic>,
-    library: &Library,
+    pub(crate) library: &Library,
 ) -> Result<Vec<Diagnostic>, Error> {
     // What had to be guessed is never passed over in silence.
     let is_guess =

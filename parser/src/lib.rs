@@ -14,6 +14,7 @@ mod diagnostic;
 mod library;
 mod locate;
 mod module_text;
+mod mount;
 mod parallel;
 #[allow(missing_docs)]
 mod resolve;
@@ -27,10 +28,11 @@ mod yang_library;
 pub use compiler::{Compilation, Compiler, Error};
 pub use diagnostic::{Class, Code, Diagnostic, Label, Level};
 pub use module_text::ModuleText;
+pub use mount::MountedSchema;
 pub use settings::LintLevel;
 pub use source::Span;
 pub use statements::{ParsedFile, Statement};
-pub use yang_library::{LibrarySource, ListedModule, YangLibrary};
+pub use yang_library::{LibrarySource, ListedModule, MountData, YangLibrary};
 pub use yang_schema::{self as schema, Schema};
 
 /// What the generator, the tools and the command need. It changes from version to version.
@@ -41,6 +43,7 @@ pub mod __private {
     pub use crate::library::document::{Found, modules as modules_in_document};
     pub use crate::library::{Library, MAX_FILE_SIZE, Tier, Wanted, check_size, decode};
     pub use crate::locate::locate;
+    pub use crate::mount::{excuse_absent_modules, with_mounts};
     pub use crate::parallel::parallel_map;
     pub use crate::resolve::{
         Absence, Effort, Model, Purpose, Request, Stmt, Understood, Unit, absent_module, examine,

@@ -7,6 +7,7 @@ use serde::Deserialize;
 
 use crate::compiler::{Compiler, Error, bad_request};
 use crate::library::Wanted;
+use crate::mount::{MountSetting, MountedSchema};
 
 /// What a linter does with a kind of finding.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize)]
@@ -31,6 +32,11 @@ pub struct Settings {
     pub library: Option<PathBuf>,
     pub library_datastore: Option<String>,
     pub features: BTreeMap<String, Vec<String>>,
+    /// By `module:label`.
+    pub mounts: BTreeMap<String, MountSetting>,
+    /// What those come to, and what the command line adds.
+    #[serde(skip)]
+    pub mounted: Vec<(String, MountedSchema)>,
     pub deviations: Vec<PathBuf>,
     pub keep: Vec<String>,
     pub drop: Vec<String>,
@@ -91,6 +97,8 @@ impl Settings {
             .chain(folders)
             .chain(&mut settings.library)
             .for_each(|path| *path = folder.join(&path));
+        let mounts = std::mem::take(&mut settings.mounts).into_iter();
+        settings.mounted = mounts.map(|(point, what)| (point, what.schema(folder))).collect();
         Ok(settings)
     }
 
@@ -101,6 +109,8 @@ impl Settings {
         let compiler = self.modules.iter().chain(&self.deviations).fold(compiler, Compiler::module);
         let compiler = self.library.iter().fold(compiler, Compiler::library);
         let compiler = self.library_datastore.iter().fold(compiler, Compiler::library_datastore);
+        let mounts = self.mounted.iter().cloned();
+        let compiler = mounts.fold(compiler, |compiler, (point, what)| compiler.mount(point, what));
         self.features
             .iter()
             .fold(compiler, |compiler, (module, features)| compiler.features(module, features))

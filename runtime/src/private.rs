@@ -5,6 +5,7 @@ pub use crate::base::scalar::{Buffer, Lent, Spelling};
 pub use crate::by_path::*;
 pub use crate::codec::text::decode;
 pub use crate::datastore::guards::{GuardedDatastores, GuardedRead};
+pub use crate::datastore::operational::mounted::provide_in_each;
 pub use crate::diff::audit::is_displaced;
 pub use crate::edit::{Named, Proposal};
 pub use crate::query::reply::{for_reply, reply_content};

@@ -56,6 +56,7 @@ pub mod __private {
             JsonKind, ModuleNames, Notation, Prefixes, Qualifier, is_identifier, is_yang_char,
             is_yang_space,
         };
+        pub use crate::xpath::prefixes::with_module_names;
     }
 
     /// The methods that the public types have for those crates alone.

@@ -125,11 +125,18 @@ impl<'s> Module<'s> {
 pub trait ModuleFeatures {
     /// Whether the nodes of another module may depend on one of its enabled features.
     fn has_feature_in_use(self) -> bool;
+
+    /// Whether a module of its name has this identity, at the top or in a mounted schema.
+    fn has_identity_anywhere(self, name: &str) -> bool;
 }
 
 impl ModuleFeatures for Module<'_> {
     fn has_feature_in_use(self) -> bool {
         self.raw().feature_in_use
+    }
+
+    fn has_identity_anywhere(self, name: &str) -> bool {
+        self.schema.identity(&crate::QName::new(self.name(), name)).is_some()
     }
 }
 

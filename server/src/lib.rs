@@ -11,6 +11,7 @@ mod credentials;
 mod key_files;
 mod library;
 mod limits;
+mod mounts;
 #[cfg(feature = "netconf")]
 pub mod netconf;
 mod notifications;

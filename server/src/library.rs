@@ -72,6 +72,7 @@ pub(crate) fn publish(datastores: &Datastores) -> Result<String> {
         }
         Ok(())
     })?;
+    crate::mounts::publish(datastores, &id)?;
     Ok(id)
 }
 

@@ -5,12 +5,11 @@ use std::sync::Arc;
 
 use yang_parser::__private::{
     Absence, CompilerSteps, Keyword, Model, Purpose, Reference, Request, Stmt, Unit, bad_request,
-    examine, fail_if_fatal, plain,
+    examine, excuse_absent_modules, fail_if_fatal, plain, with_mounts,
 };
 use yang_parser::{Compiler, Diagnostic, Error};
 use yang_schema::__private::methods::*;
-use yang_schema::__private::raw::ModuleId;
-use yang_schema::{Node, NodeKind, Status};
+use yang_schema::{Module, Mount, Node, NodeKind, Schema, Status};
 
 /// Says what a tree diagram (RFC 8340) shows.
 #[derive(Clone, Debug, Default)]
@@ -68,7 +67,7 @@ impl Diagram {
         Self { structures, ..self }
     }
 
-    /// Whether to flag mount points with `mp`.
+    /// Whether to flag mount points with `mp`, as those are where something is mounted.
     pub fn mount_points(self, mount_points: bool) -> Self {
         Self { mount_points, ..self }
     }
@@ -79,7 +78,8 @@ impl Diagram {
     ///
     /// If the modules do not compile, or the path leads to no node.
     pub fn draw(&self, compiler: &Compiler) -> Result<Drawing, Error> {
-        let mut faults = Vec::new();
+        let (mut faults, whole) = (Vec::new(), with_mounts(compiler)?);
+        let whole = whole.as_ref().map(|compiled| &**compiled.schema());
         let (mut library, named) = compiler.open(&compiler.unfolded()?, &mut faults);
         let purpose = if self.groupings { Purpose::DrawGroupings } else { Purpose::Draw };
         let request = Request { named: &named, features: compiler.chosen_features(), purpose };
@@ -89,10 +89,14 @@ impl Diagram {
             let path =
                 self.path.iter().flat_map(|path| path.split('/')).filter(|step| !step.is_empty());
             let path: Vec<_> = path.map(Reference::new).collect();
-            let draw =
-                |&unit| Painter { diagram: self, model, units: &units, unit, path: &path }.module();
+            let draw = |&unit| {
+                Painter { diagram: self, model, whole, units: &units, unit, path: &path }.module()
+            };
             units.iter().filter_map(draw).collect::<Vec<_>>().join("\n")
         });
+        if whole.is_some() {
+            excuse_absent_modules(compiler, &mut faults);
+        }
         let warnings = fail_if_fatal(faults, &library)?;
         if let Some(path) = self.path.as_ref().filter(|_| text.is_empty()) {
             let message = format!("the diagram has no node at `{path}`");
@@ -105,6 +109,8 @@ impl Diagram {
 struct Painter<'p, 'm, 'a> {
     diagram: &'p Diagram,
     model: Model<'m, 'a>,
+    /// The schema that has the mounted nodes, whose statements are not at hand.
+    whole: Option<&'m Schema>,
     /// All that are drawn, and the one at hand.
     units: &'p [&'a Unit],
     unit: &'a Unit,
@@ -120,6 +126,8 @@ struct Level<'l> {
     depth: usize,
     /// The column of the types, which the nodes of a choice share with its siblings.
     width: Option<usize>,
+    /// What is mounted at their parent.
+    mount: Option<Mount<'l>>,
 }
 
 impl<'p, 'm, 'a> Painter<'p, 'm, 'a> {
@@ -132,7 +140,7 @@ impl<'p, 'm, 'a> Painter<'p, 'm, 'a> {
             own.iter().copied().filter(|node| !node.kind().starts_message()).collect();
         self.siblings(
             &data,
-            Level { margin: "  ", path: self.path, depth: 0, width: None },
+            Level { margin: "  ", path: self.path, depth: 0, width: None, mount: None },
             &mut out,
         );
         out += &self.augments(Keyword::Augment);
@@ -213,7 +221,11 @@ impl<'p, 'm, 'a> Painter<'p, 'm, 'a> {
 
     fn section(&self, title: &str, nodes: &[Node<'m>], path: &'p [Reference<'p>]) -> String {
         let mut out = String::new();
-        self.siblings(nodes, Level { margin: "    ", path, depth: 0, width: None }, &mut out);
+        self.siblings(
+            nodes,
+            Level { margin: "    ", path, depth: 0, width: None, mount: None },
+            &mut out,
+        );
         if out.is_empty() { out } else { format!("  {title}:\n{out}") }
     }
 
@@ -230,7 +242,8 @@ impl<'p, 'm, 'a> Painter<'p, 'm, 'a> {
                         .prefix(prefix)
                         .is_some_and(|known| known.module == Some(module.raw_id()))
             });
-        let leads_on = |path| node.children().any(|child| self.step(child, path).is_some());
+        let leads_on =
+            |path| self.children(node).into_iter().any(|child| self.step(child, path).is_some());
         if is_named && (rest.is_empty() || leads_on(rest)) {
             return Some(rest);
         }
@@ -239,6 +252,10 @@ impl<'p, 'm, 'a> Painter<'p, 'm, 'a> {
 
     fn is_drawn(&self, node: Node<'m>) -> bool {
         let sources = self.model.sources;
+        if !self.has_source(node) {
+            return !matches!(node.kind(), NodeKind::Input | NodeKind::Output)
+                || node.children().len() > 0;
+        }
         // A submodule is drawn without what its siblings add to it.
         let is_from_sibling = |by: Stmt<'a>| {
             by.owner.module == self.unit.module
@@ -261,15 +278,52 @@ impl<'p, 'm, 'a> Painter<'p, 'm, 'a> {
         let widest = || drawn.iter().map(|&(node, _)| self.width(node)).max().unwrap_or(0);
         let width = level.width.unwrap_or_else(widest);
         for (at, &(node, path)) in drawn.iter().enumerate() {
-            let _ = writeln!(out, "{}{}", level.margin, self.line(node, width));
+            // RFC 8340 section 4.1.
+            let is_referenced =
+                level.mount.is_some_and(|own| own.referenced_nodes().any(|top| top == node));
+            let is_mounted = level.mount.is_some() && node.mounted_in() == level.mount;
+            let mark = if is_referenced {
+                "@"
+            } else if is_mounted {
+                "/"
+            } else {
+                ""
+            };
+            let _ = writeln!(out, "{}{}", level.margin, self.line(node, mark, width));
             let margin =
                 format!("{}{}", level.margin, if at + 1 == drawn.len() { "   " } else { "|  " });
             let width = is_choice_or_case(node).then(|| width.saturating_sub(3));
             // Levels count from the end of the path.
             let depth = level.depth + usize::from(path.is_empty());
-            let children: Vec<_> = node.children().collect();
-            self.siblings(&children, Level { margin: &margin, path, depth, width }, out);
+            let (children, mount) = (self.children(node), self.mounted(node));
+            if !is_referenced {
+                self.siblings(&children, Level { margin: &margin, path, depth, width, mount }, out);
+            } else if !children.is_empty() {
+                let _ = writeln!(out, "{margin}...");
+            }
         }
+    }
+
+    fn has_source(&self, node: Node<'m>) -> bool {
+        std::ptr::eq(node.schema(), self.model.schema)
+    }
+
+    fn mounted(&self, node: Node<'m>) -> Option<Mount<'m>> {
+        node.mount_label()?;
+        match self.has_source(node) {
+            true => self.whole?.find(&node.to_string())?.mounted(),
+            false => node.mounted(),
+        }
+    }
+
+    /// Its own, those that are mounted, and those that parent references lead into.
+    fn children(&self, node: Node<'m>) -> Vec<Node<'m>> {
+        let own = node.children().filter(|child| child.mounted_in() == node.mounted_in());
+        let others = self
+            .mounted(node)
+            .into_iter()
+            .flat_map(|all| all.nodes().chain(all.referenced_nodes()));
+        own.chain(others).collect()
     }
 
     fn width(&self, node: Node<'m>) -> usize {
@@ -280,37 +334,45 @@ impl<'p, 'm, 'a> Painter<'p, 'm, 'a> {
     }
 
     fn name(&self, node: Node<'m>) -> String {
-        match node.raw().module == self.unit.module {
+        match node.raw().module == self.unit.module && self.has_source(node) {
             true => node.name().into(),
             false => format!("{}:{}", node.module().prefix(), node.name()),
         }
     }
 
-    fn line(&self, node: Node<'m>, width: usize) -> String {
+    /// `mount` is the mark of a node below a mount point.
+    fn line(&self, node: Node<'m>, mount: &str, width: usize) -> String {
         let (sources, name, flags) = (self.model.sources, self.name(node), self.flags(node));
-        let statement = sources
-            .statement(node)
-            .filter(|_| node.kind() == NodeKind::Case || !sources.is_implicit(node));
-        let status = match statement.map_or(Status::Current, Stmt::status) {
+        let status = || {
+            let is_written = node.kind() == NodeKind::Case || !sources.is_implicit(node);
+            sources.statement(node).filter(|_| is_written).map_or(Status::Current, Stmt::status)
+        };
+        let status = match if self.has_source(node) { status() } else { node.status() } {
             Status::Current => '+',
             Status::Deprecated => 'x',
             Status::Obsolete => 'o',
         };
         let optional = if node.is_mandatory() || node.is_key() { "" } else { "?" };
-        let typed =
-            |mark: &str, ty: &str| format!("{flags} {:1$}   {ty}", name.clone() + mark, width + 1);
+        let typed = |mark: &str, ty: &str| {
+            format!("{flags} {:1$}   {ty}", name.clone() + mark + mount, width + 1)
+        };
         let mut line = match node.kind() {
             NodeKind::Case => format!(":({name})"),
-            NodeKind::Choice => format!("{flags} ({name}){optional}"),
-            NodeKind::Container if node.presence().is_some() => format!("{flags} {name}!"),
+            NodeKind::Choice => format!("{flags} ({name}){optional}{mount}"),
+            NodeKind::Container if node.presence().is_some() => format!("{flags} {name}!{mount}"),
             NodeKind::List => {
-                let keys = sources.property(node, Keyword::Key).map_or("", Stmt::argument);
-                format!("{flags} {name}* [{}]", one_line(keys))
+                let keys = match self.has_source(node) {
+                    true => {
+                        one_line(sources.property(node, Keyword::Key).map_or("", Stmt::argument))
+                    }
+                    false => node.keys().map(Node::name).collect::<Vec<_>>().join(" "),
+                };
+                format!("{flags} {name}*{mount} [{keys}]")
             }
             NodeKind::Leaf => typed(optional, &self.type_name(node)),
             NodeKind::LeafList => typed("*", &self.type_name(node)),
             kind @ (NodeKind::Anydata | NodeKind::Anyxml) => typed(optional, &format!("<{kind}>")),
-            _ => format!("{flags} {name}"),
+            _ => format!("{flags} {name}{mount}"),
         };
         let mut features = Vec::new();
         for feature in node.if_features().map(one_line) {
@@ -325,17 +387,12 @@ impl<'p, 'm, 'a> Painter<'p, 'm, 'a> {
     }
 
     fn flags(&self, node: Node<'m>) -> &'static str {
-        let is_mount_point = node.extensions().any(|extension| {
-            extension.keyword() == "mount-point"
-                && extension
-                    .module()
-                    .is_some_and(|module| module.name() == "ietf-yang-schema-mount")
-        });
+        let is_flagged = self.diagram.mount_points || self.mounted(node).is_some();
         let lineage = || std::iter::once(node).chain(node.ancestors());
         let context = lineage().find(|n| n.kind().starts_message() || n.kind() == NodeKind::Input);
         match (node.kind(), context.map(Node::kind)) {
             (_, Some(NodeKind::Structure)) => "",
-            _ if is_mount_point && self.diagram.mount_points => "mp",
+            _ if is_flagged && node.mount_label().is_some() => "mp",
             (NodeKind::Rpc | NodeKind::Action, _) => "-x",
             (NodeKind::Notification, _) => "-n",
             (_, Some(NodeKind::Input)) => "-w",
@@ -352,18 +409,29 @@ impl<'p, 'm, 'a> Painter<'p, 'm, 'a> {
     }
 
     fn type_name(&self, node: Node<'m>) -> String {
+        if let Some(ty) = node.ty().filter(|_| !self.has_source(node)) {
+            return match (ty.typedefs().next(), ty.leafref()) {
+                (None, Some(leafref)) => {
+                    format!("-> {}", self.shortened(leafref.path().text(), node.module()))
+                }
+                (Some(own), _) if own.module().name() != node.module().name() => {
+                    format!("{}:{}", own.module().prefix(), own.name())
+                }
+                _ => ty.name().into(),
+            };
+        }
         let Some(ty) = self.model.sources.property(node, Keyword::Type) else {
             return String::new();
         };
         match ty.value_of(Keyword::Path) {
-            Some(path) => format!("-> {}", self.shortened(path, node.raw().module)),
+            Some(path) => format!("-> {}", self.shortened(path, node.module())),
             None => ty.argument().into(),
         }
     }
 
     /// A path with a prefix only where the module changes.
-    fn shortened(&self, path: &str, module: ModuleId) -> String {
-        let mut current = module.of(self.model.schema).prefix();
+    fn shortened(&self, path: &str, module: Module<'m>) -> String {
+        let mut current = module.prefix();
         let shorten = |step| match Reference::new(step) {
             Reference { prefix: Some(prefix), name, .. }
                 if std::mem::replace(&mut current, prefix) == prefix =>

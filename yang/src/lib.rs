@@ -48,6 +48,7 @@ pub const MODULES: &[Module] = bundle! {
     "ietf-yang-metadata" @ "2016-08-05",
     "ietf-yang-opstate-metadata" @ "2016-07-06",
     "ietf-yang-patch" @ "2017-02-22",
+    "ietf-yang-schema-mount" @ "2019-01-14",
     "ietf-yang-structure-ext" @ "2020-06-17",
     "ietf-yang-types" @ "2013-07-15",
     "nc-notifications" @ "2008-07-14",

@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 use yang_schema::__private::methods::*;
 use yang_schema::__private::raw::NodeId;
-use yang_schema::__private::raw::{ModuleId, Origin, TypeId, XPathId};
+use yang_schema::__private::raw::{ModuleId, MountId, Origin, TypeId, XPathId};
 use yang_schema::{Node, NodeKind, Schema, Status, Type, Value};
 
 /// Equal for nodes that are alike.
@@ -14,7 +14,7 @@ pub(super) struct Likeness(usize);
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) enum TypeLikeness {
     Same(TypeId),
-    Union(Option<Origin>, Vec<TypeLikeness>),
+    Union(Option<Origin>, MountId, Vec<TypeLikeness>),
 }
 
 impl TypeLikeness {
@@ -22,7 +22,7 @@ impl TypeLikeness {
         let ty = ty.resolved();
         match ty.members().len() {
             0 => Self::Same(ty.raw_id()),
-            _ => Self::Union(ty.raw().origin, ty.members().map(Self::of).collect()),
+            _ => Self::Union(ty.raw().origin, ty.raw().mount, ty.members().map(Self::of).collect()),
         }
     }
 }
@@ -31,6 +31,8 @@ impl TypeLikeness {
 #[derive(PartialEq, Eq, Hash)]
 struct Traits<'s> {
     origin: Option<Origin>,
+    /// Each schema counts its statements anew.
+    mount: MountId,
     /// A struct that writes itself has to know its namespace.
     module: ModuleId,
     is_typed: bool,
@@ -62,6 +64,7 @@ impl Likenesses {
         for node in schema.nodes().rev() {
             let traits = Traits {
                 origin: node.definition().origin,
+                mount: node.raw().mount,
                 module: node.raw().module,
                 is_typed: is_typed[node.id().index()],
                 kind: node.kind(),

@@ -13,7 +13,7 @@ use likeness::{Likeness, Likenesses};
 pub(crate) use options::Options;
 use yang_schema::__private::methods::*;
 use yang_schema::__private::raw::NodeId;
-use yang_schema::__private::raw::{IdentityId, ModuleId, TypeId};
+use yang_schema::__private::raw::{IdentityId, ModuleId, MountId, TypeId};
 use yang_schema::{Module, Node, NodeKind, Schema};
 
 use crate::Error;
@@ -21,6 +21,9 @@ use crate::names::{Claim, Name, Namespace, Words};
 
 /// What the generator puts into the module of a YANG module.
 const IN_MODULE: &[&str] = &["annotations", "identities", "Handler"];
+
+/// The Rust module for those of mounted schemas.
+const MOUNTED: &str = "mounted";
 
 /// How many nodes may get code of their own. Those inside a type that is shared do not.
 const MAX_SIZE: usize = 1_000_000;
@@ -93,7 +96,7 @@ pub(crate) fn plan<'s>(
     for module in named.iter().map(|id| id.of(schema)) {
         module.typedefs().for_each(|typedef| planner.want_typedef(typedef.ty()));
     }
-    for module in schema.modules() {
+    for module in schema.all_modules() {
         planner.declare_annotations(module);
         planner.declare_handler(module);
     }
@@ -134,6 +137,40 @@ impl<'s> Planner<'s> {
     /// Names all that stands at the top of a module. Returns the top-level nodes with their names.
     fn name_modules(&mut self) -> Vec<(ScopeId, Vec<Node<'s>>, Vec<nodes::Names>)> {
         let schema = self.plan.schema;
+        let reserved: &[_] =
+            if schema.mounts().next().is_some() { &["mod", MOUNTED] } else { &["mod"] };
+        let mut top_level = self.name_modules_of(MountId::TOP, MODEL, reserved);
+        let mounts = (1..=schema.tables().mounts.len()).map(|at| MountId(at as u16));
+        let docs = Docs::titled(
+            "The typedefs, identities and handlers of each mounted schema (RFC 8528).",
+        );
+        let all = (mounts.len() > 0).then(|| self.scope(MODEL, MOUNTED, docs));
+        let mut namespace = Namespace::default();
+        for (id, all) in mounts.filter_map(|id| Some((id, all?))) {
+            let point = id.root(schema);
+            let label = point.mount_label().unwrap_or("left-out");
+            let is_ambiguous = |other: Node<'_>| {
+                other.mount_label() == Some(label) && other.module() != point.module()
+            };
+            let name = match schema.mounts().any(|other| is_ambiguous(other.point())) {
+                true => format!("{}-{label}", point.module().name()),
+                false => label.into(),
+            };
+            let docs = Docs::titled(format!("The modules that are mounted at `{point}`."));
+            let scope = self.scope(all, &namespace.numbered(&Words::of(&name)).snake, docs);
+            top_level.append(&mut self.name_modules_of(id, scope, &[]));
+        }
+        top_level
+    }
+
+    /// The types of mounted nodes are inside those of their mount point, as an augment's are.
+    fn name_modules_of(
+        &mut self,
+        mount: MountId,
+        parent: ScopeId,
+        reserved: &'static [&'static str],
+    ) -> Vec<(ScopeId, Vec<Node<'s>>, Vec<nodes::Names>)> {
+        let schema = self.plan.schema;
         let label = |module: Module<'_>| {
             if module.raw().superseded {
                 module.to_string().replace('@', "-")
@@ -141,9 +178,9 @@ impl<'s> Planner<'s> {
                 module.name().into()
             }
         };
-        let labels: Vec<String> = schema.modules().map(label).collect();
+        let labels: Vec<String> = mount.modules(schema).map(label).collect();
         // `mod.rs` is the model's own file.
-        let names = Namespace::reserving(&["mod"])
+        let names = Namespace::reserving(reserved)
             .siblings(&labels.iter().map(|label| Claim::plain(label)).collect::<Vec<_>>());
         let mut by_module = HashMap::<_, Vec<_>>::default();
         schema
@@ -151,12 +188,11 @@ impl<'s> Planner<'s> {
             .children()
             .for_each(|node| by_module.entry(node.raw().module).or_default().push(node));
         let mut top_level = Vec::new();
-        for (module, name) in schema.modules().zip(names) {
-            let scope = self.scope(MODEL, &name.snake, Docs::of_module(module));
+        for (module, name) in mount.modules(schema).zip(names) {
+            let scope = self.scope(parent, &name.snake, Docs::of_module(module));
             self.modules.push(scope);
-            self.plan
-                .externs
-                .extend(self.options.externs.get(module.name()).map(|path| (scope, path.clone())));
+            let source = self.options.externs.get(module.name()).filter(|_| parent == MODEL);
+            self.plan.externs.extend(source.map(|path| (scope, path.clone())));
             let (nodes, mut namespace) = (
                 by_module.remove(&module.raw_id()).unwrap_or_default(),
                 Namespace::reserving(IN_MODULE),
@@ -227,8 +263,12 @@ impl<'s> Planner<'s> {
     }
 
     fn declare_handler(&mut self, module: Module<'s>) {
-        let own: Vec<_> =
-            self.operations.iter().copied().filter(|(node, _)| node.module() == module).collect();
+        let own: Vec<_> = self
+            .operations
+            .iter()
+            .copied()
+            .filter(|(node, _)| node.raw().mount.module(node.module()) == Some(module))
+            .collect();
         // An action whose name another operation has goes by its whole path.
         let label = |&(node, _): &(Node<'s>, ScopeId)| match own
             .iter()

@@ -87,7 +87,9 @@ impl Options {
     pub(super) fn typed_nodes(&self, schema: &Schema, named: &[ModuleId]) -> Vec<bool> {
         let mut typed = vec![!self.is_named_only; schema.nodes().len()];
         for node in schema.nodes().rev().filter(|_| self.is_named_only) {
-            let is_typed = typed[node.id().index()] || named.contains(&node.module().raw_id());
+            let is_typed = typed[node.id().index()]
+                || named.contains(&node.module().raw_id())
+                || node.mounted_in().is_some();
             for at in [Some(node), node.parent()].into_iter().flatten() {
                 typed[at.id().index()] |= is_typed;
             }

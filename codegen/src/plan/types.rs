@@ -135,7 +135,8 @@ impl<'s> Planner<'s> {
         let Some(base) = ty.bases().next() else { return plain(ty, self.options) };
         let mut scope = self.identity_scopes[&base.module().raw_id()];
         // Another model has the enum only if it uses that, which shows here for the module's own uses.
-        if self.options.externs.contains_key(base.module().name()) && !is_used_at_home(base) {
+        let is_extern = self.options.externs.contains_key(base.module().name());
+        if is_extern && base.module().mounted_in().is_none() && !is_used_at_home(base) {
             scope = self.own_identities(base.module());
         }
         let name = self.identity_names[&base.raw_id()].pascal.clone();

@@ -2,10 +2,12 @@
 
 mod capabilities;
 mod module;
+pub(crate) mod mounts;
 pub(crate) mod open;
 mod outline;
 mod read;
 mod source;
+mod union;
 
 use std::path::{Path, PathBuf};
 
@@ -13,6 +15,8 @@ use yang_schema::__private::listing::{Item, Listed, Listing};
 use yang_schema::Schema;
 
 pub use module::ListedModule;
+pub use mounts::MountData;
+pub(crate) use read::for_mount as read_for_mount;
 pub use source::LibrarySource;
 
 use crate::compiler::{Error, bad_request};
@@ -39,6 +43,8 @@ pub struct YangLibrary {
     form: Form,
     /// The file that it was read from.
     path: Option<PathBuf>,
+    /// What its document says of mounted schemas.
+    pub(crate) mounts: std::sync::Arc<MountData>,
 }
 
 /// What a library was made from, where that bears on its meaning.
@@ -54,7 +60,7 @@ enum Form {
 impl YangLibrary {
     fn new(listing: Listing, form: Form) -> Self {
         let modules = listing.modules(listing.usual_schema());
-        Self { modules: modules.into_iter().map(ListedModule).collect(), listing, form, path: None }
+        Self { modules: modules.into_iter().map(ListedModule).collect(), listing, form, path: None, mounts: Default::default() }
     }
 
     /// Reads a file, as [`parse`](Self::parse) does. A compiler also looks for modules beside it.

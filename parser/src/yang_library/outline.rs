@@ -4,8 +4,9 @@ use std::borrow::Cow;
 use std::fmt;
 use std::ops::Range;
 use std::rc::Rc;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
+use foldhash::HashSet;
 use serde::de::{DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
 use crate::diagnostic::{Code, Diagnostic};
@@ -19,26 +20,54 @@ const NAMES: &str = "capabilities capability checksum conformance-type content-d
     content-schema data datastore deviation error-message feature format-version hello \
     import-only-module inline-yang-library instance-data-set location module module-set \
     module-set-id modules-state name namespace netconf-state revision rpc-error rpc-reply \
-    same-schema-as-file schema submodule yang-library";
+    same-schema-as-file schema submodule yang-library \
+    config inline label mount-point parent-reference prefix schema-mounts shared-schema uri";
 
-fn known(name: &str, depth: usize) -> Option<&'static str> {
-    NAMES.split(' ').find(|&known| known == name).filter(|_| depth < MAX_DEPTH)
+/// Nodes lie at most 200 deep in a schema, and JSON's parser stops before that.
+const MAX_DATA_DEPTH: usize = 216;
+
+/// Which nodes an outline has.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Keep {
+    Known,
+    /// Any node may lie above a mount point, or be a key on the way to it.
+    All,
+}
+
+impl Keep {
+    /// The `name` and `other_name` of a node that is kept.
+    fn name(self, name: &str, depth: usize) -> Option<(&'static str, Box<str>)> {
+        static KNOWN: LazyLock<HashSet<&str>> = LazyLock::new(|| NAMES.split(' ').collect());
+        let known = KNOWN.get(name).map(|&known| (known, Box::default()));
+        match self {
+            Self::Known => known.filter(|_| depth < MAX_DEPTH),
+            Self::All => (depth < MAX_DATA_DEPTH).then(|| known.unwrap_or_else(|| ("", name.into()))),
+        }
+    }
 }
 
 /// An element, a member, or an entry of an array.
 #[derive(Default)]
 pub(super) struct Node {
+    /// Empty if it is not among the known ones.
     pub(super) name: &'static str,
+    other_name: Box<str>,
+    /// For a parent reference in XML, the prefixes that are declared, innermost first.
+    pub(super) prefixes: Vec<(String, String)>,
     /// Its namespace in XML, and its module in JSON.
-    space: Rc<str>,
+    pub(super) space: Rc<str>,
     text: String,
     /// In XML, the namespace that its text would be in as an identity.
     pub(super) text_space: Option<Rc<str>>,
     pub(super) range: Range<usize>,
-    children: Vec<Node>,
+    pub(super) children: Vec<Node>,
 }
 
 impl Node {
+    pub(super) fn local_name(&self) -> &str {
+        if self.name.is_empty() { &self.other_name } else { self.name }
+    }
+
     pub(super) fn text(&self) -> &str {
         self.text.trim()
     }
@@ -68,14 +97,18 @@ impl Node {
 
 /// A node whose children are those at the top of the document.
 pub(super) fn of(source: &Arc<Source>) -> Result<Node, Diagnostic> {
+    keeping(source, Keep::Known)
+}
+
+pub(super) fn keeping(source: &Arc<Source>, keep: Keep) -> Result<Node, Diagnostic> {
     let refuse = |at: usize, message: String| {
         let at = (0..=at).rfind(|&at| source.text.is_char_boundary(at)).unwrap_or_default();
         Diagnostic::new(Code::BadRequest, Span { source: source.clone(), range: at..at }, message)
     };
     let text = source.text.as_str();
     match text.trim_start().chars().next() {
-        Some('<') => xml(source).map_err(|fault| fault.recoded(Code::BadRequest)),
-        Some('{') => json(source).map_err(|error| {
+        Some('<') => xml(source, keep).map_err(|fault| fault.recoded(Code::BadRequest)),
+        Some('{') => json(source, keep).map_err(|error| {
             let lines = text.split_inclusive('\n').take(error.line().saturating_sub(1));
             let at = lines.map(str::len).sum::<usize>() + error.column().saturating_sub(1);
             let reason = error.to_string();
@@ -87,7 +120,7 @@ pub(super) fn of(source: &Arc<Source>) -> Result<Node, Diagnostic> {
     }
 }
 
-fn xml(source: &Arc<Source>) -> Result<Node, Diagnostic> {
+fn xml(source: &Arc<Source>, keep: Keep) -> Result<Node, Diagnostic> {
     let (mut tokens, mut skipped) = (Tokens::of(source), 0_usize);
     let (mut open, mut scopes) = (vec![Node::default()], Vec::<Scope<'_>>::new());
     let resolve = |scopes: &[Scope<'_>], name: &str| {
@@ -100,17 +133,21 @@ fn xml(source: &Arc<Source>) -> Result<Node, Diagnostic> {
             Token::End if skipped > 0 => skipped -= 1,
             Token::Start(element) => {
                 let local = element.name.rsplit(':').next().unwrap_or_default();
-                let Some(name) = known(local, open.len()) else {
+                let Some((name, other_name)) = keep.name(local, open.len()) else {
                     skipped = 1;
                     continue;
                 };
                 scopes.push(scope(&element));
                 let space = resolve(&scopes, element.name).unwrap_or_default();
-                open.push(Node { name, space, range, ..Node::default() });
+                open.push(Node { name, other_name, space, range, ..Node::default() });
             }
             Token::End => {
                 let [.., parent, node] = &mut open[..] else { continue };
                 node.text_space = resolve(&scopes, node.text());
+                if node.name == "parent-reference" {
+                    let declared = scopes.iter().rev().flatten().filter(|(prefix, _)| node.text.contains(**prefix));
+                    node.prefixes = declared.map(|(prefix, uri)| ((*prefix).into(), uri.to_string())).collect();
+                }
                 parent.children.push(std::mem::take(node));
                 open.pop();
                 scopes.pop();
@@ -141,10 +178,10 @@ fn scope<'a>(element: &Element<'a>) -> Scope<'a> {
     declared.collect()
 }
 
-fn json(source: &Source) -> serde_json::Result<Node> {
+fn json(source: &Source, keep: Keep) -> serde_json::Result<Node> {
     let (mut top, mut reader) = (Node::default(), serde_json::Deserializer::from_str(&source.text));
     let like = Node::default();
-    Member { source, like: &like, into: &mut top.children, depth: 0 }.deserialize(&mut reader)?;
+    Member { source, keep, like: &like, into: &mut top.children, depth: 0 }.deserialize(&mut reader)?;
     reader.end()?;
     Ok(top.children.pop().unwrap_or_default())
 }
@@ -152,6 +189,7 @@ fn json(source: &Source) -> serde_json::Result<Node> {
 /// Adds a node for a value, or one for each entry of an array.
 struct Member<'m> {
     source: &'m Source,
+    keep: Keep,
     /// It has the name and place of the member.
     like: &'m Node,
     into: &'m mut Vec<Node>,
@@ -166,7 +204,8 @@ impl Member<'_> {
         let named = children.iter().find(|child| child.name == "name");
         let range = named.map_or(range, |name| name.range.clone());
         let text = text.to_string();
-        self.into.push(Node { name, space, text, text_space: None, range, children });
+        let other_name = self.like.other_name.clone();
+        self.into.push(Node { name, other_name, space, text, range, children, ..Node::default() });
         Ok(())
     }
 }
@@ -202,21 +241,30 @@ impl<'de> Visitor<'de> for Member<'_> {
         self.add(number, Vec::new())
     }
 
+    fn visit_f64<E>(self, number: f64) -> Result<(), E> {
+        self.add(number, Vec::new())
+    }
+
+    fn visit_bool<E>(self, value: bool) -> Result<(), E> {
+        self.add(value, Vec::new())
+    }
+
     fn visit_unit<E>(self) -> Result<(), E> {
         Ok(())
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut entries: A) -> Result<(), A::Error> {
-        let Self { source, like, into, depth } = self;
-        while entries.next_element_seed(Member { source, like, into, depth })?.is_some() {}
+        let Self { source, keep, like, into, depth } = self;
+        while entries.next_element_seed(Member { source, keep, like, into, depth })?.is_some() {}
         Ok(())
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut members: A) -> Result<(), A::Error> {
         let (source, depth, mut children) = (self.source, self.depth + 1, Vec::new());
+        let keep = self.keep;
         while let Some(Key(key)) = members.next_key()? {
             let (module, local) = key.split_once(':').map_or((None, &*key), |(m, l)| (Some(m), l));
-            let Some(name) = known(local, depth) else {
+            let Some((name, other_name)) = keep.name(local, depth) else {
                 members.next_value::<IgnoredAny>()?;
                 continue;
             };
@@ -225,8 +273,8 @@ impl<'de> Visitor<'de> for Member<'_> {
                 Cow::Borrowed(key) => source.range_of(key),
                 Cow::Owned(_) => self.like.range.clone(),
             };
-            let like = Node { name, space, range, ..Node::default() };
-            members.next_value_seed(Member { source, like: &like, into: &mut children, depth })?;
+            let like = Node { name, other_name, space, range, ..Node::default() };
+            members.next_value_seed(Member { source, keep, like: &like, into: &mut children, depth })?;
         }
         self.add("", children)
     }

@@ -8,7 +8,7 @@ use yang_schema::__private::listing::{Listed, Listing};
 
 use super::module::{check, revision_of};
 use super::outline::{self, Node};
-use super::{Form, ListedModule, YangLibrary, capabilities};
+use super::{Form, ListedModule, MountData, YangLibrary, capabilities};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::library::{self, check_size, decode};
 use crate::source::{Source, Span};
@@ -29,7 +29,7 @@ pub(super) fn document(name: &Path, bytes: Vec<u8>) -> Result<YangLibrary> {
     let reader = Reader(decode(name, bytes, &mut Vec::new()));
     let top = outline::of(&reader.0)?;
     if let Some(library) = reader.library(&top)? {
-        return Ok(library);
+        return Ok(YangLibrary { mounts: Arc::new(reader.mount_data()?), ..library });
     }
     if let Some(library) = reader.content_schema(&top)? {
         return Ok(library);
@@ -40,6 +40,17 @@ pub(super) fn document(name: &Path, bytes: Vec<u8>) -> Result<YangLibrary> {
     let mut fault = unplaced(format!("`{}` holds no YANG library", name.display()));
     fault.advise("it needs `yang-library`, `modules-state` or a `<hello>` that lists a module");
     Err(fault)
+}
+
+/// A file that describes a mounted schema, which may have no library at its top.
+pub(crate) fn for_mount(path: &Path) -> Result<(Option<YangLibrary>, MountData)> {
+    let bytes = library::read(path).map_err(unplaced)?;
+    let reader = Reader(decode(path, bytes, &mut Vec::new()));
+    let (top, data) = (outline::of(&reader.0)?, reader.mount_data()?);
+    match reader.library(&top)? {
+        None if data.is_empty() => file(path).map(|library| (Some(library), data)),
+        library => Ok((library, data)),
+    }
 }
 
 /// The schema that an instance data file names. `None` for any other document.
@@ -56,16 +67,16 @@ pub(super) fn content_schema(name: &Path, bytes: &[u8]) -> Result<Option<YangLib
     }
 }
 
-struct Reader(Arc<Source>);
+pub(super) struct Reader(pub(super) Arc<Source>);
 
 impl Reader {
-    fn refuse(&self, node: &Node, message: impl Into<String>) -> Diagnostic {
+    pub(super) fn refuse(&self, node: &Node, message: impl Into<String>) -> Diagnostic {
         let span = Span { source: self.0.clone(), range: node.range.clone() };
         Diagnostic::new(Code::BadRequest, span, message)
     }
 
     /// A form that lists no module gives way to the next.
-    fn library(&self, top: &Node) -> Result<Option<YangLibrary>> {
+    pub(super) fn library(&self, top: &Node) -> Result<Option<YangLibrary>> {
         let announcing = top.inside("hello").or(top.inside("netconf-state"));
         let forms: [(_, fn(&Self, &Node) -> _); 3] = [
             (top.inside("yang-library"), Self::yang_library),

@@ -302,7 +302,7 @@ impl<'i, 's> Repair<'_, 'i, 's> {
     fn owner(&self, prefix: &str, fits: impl Fn(Module<'s>) -> bool) -> Option<Module<'s>> {
         let prefixes = self.prefixes.get_or_init(|| {
             let mut all: HashMap<_, Vec<_>> = HashMap::new();
-            for module in self.schema.modules() {
+            for module in self.schema.named_modules() {
                 [module.prefix(), module.name()]
                     .into_iter()
                     .for_each(|word| all.entry(word).or_default().push(module));

@@ -13,7 +13,7 @@ mod configuration;
 pub(crate) mod guards;
 mod merge;
 mod names;
-mod operational;
+pub(crate) mod operational;
 mod read;
 mod snapshot;
 mod storage;

@@ -42,6 +42,7 @@ fn config_of(module: &str, operation: &str) -> Option<Content> {
 /// Whether it is the input or output of an operation whose reply is `data`.
 pub(super) fn is_retrieval(node: Node<'_>) -> bool {
     NETCONF.contains(&node.module().name())
+        && node.mounted_in().is_none()
         && matches!(node.instance_name(), "get" | "get-config" | "get-data")
 }
 
@@ -79,7 +80,9 @@ impl<'s> Document<'s, '_> {
         };
         let message = piece.parsed.value.whole_message(&[]).filter(|_| reader.infers);
         let content = message.and_then(|node| match node.kind() {
-            NodeKind::Input => config_of(node.module().name(), node.instance_name()),
+            NodeKind::Input if node.mounted_in().is_none() => {
+                config_of(node.module().name(), node.instance_name())
+            }
             _ => is_retrieval(node).then_some(Content::Data),
         });
         let payload = content.map(|content| self.payload(reader.content(content))).transpose()?;

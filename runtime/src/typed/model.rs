@@ -115,8 +115,15 @@ impl Model {
     /// `bases` are those of the value's type, which an unknown identity is taken to derive from.
     pub fn derived_from(&self, name: &QName, bases: &[&str], base: &QName) -> bool {
         let schema = self.schema();
+        // Each mounted schema has identities of its own.
+        let is_derived_in = |mount: yang_schema::Mount<'_>| {
+            let own = |name: &QName| mount.module(name.module()?)?.identity(name.name());
+            own(name).zip(own(base)).is_some_and(|(identity, base)| identity.derived_from(base))
+        };
         match (schema.identity(name), schema.identity(base)) {
-            (Some(identity), Some(base)) => identity.derived_from(base),
+            (Some(identity), Some(base)) => {
+                identity.derived_from(base) || schema.mounts().any(is_derived_in)
+            }
             (None, Some(base)) => {
                 let mut known =
                     bases.iter().filter_map(|name| schema.identity(&name.parse().ok()?));

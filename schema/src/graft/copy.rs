@@ -11,7 +11,7 @@ pub(super) struct Shift {
     pub(super) mount: MountId,
     names: usize,
     prose: usize,
-    modules: usize,
+    pub(super) modules: usize,
     pub(super) definitions: usize,
     pub(super) types: usize,
     patterns: usize,

@@ -40,6 +40,8 @@ pub fn graft(mut parent: Schema, grafts: &[Graft<'_>]) -> Result<Schema, (usize,
         let Graft { point, config, shared, .. } = *graft;
         rows.push(MountRow { point, config, shared, references, referenced });
     }
+    let each = grafts.iter().zip(&rows);
+    let left_out: Vec<_> = each.map(|(graft, row)| only_referenced(graft, row, &parent)).collect();
     let (mut tables, mut shifts) = (parent.tables.clone(), Vec::new());
     for (at, graft) in grafts.iter().enumerate() {
         check_names(&tables, graft, &parent).map_err(|reason| (at, reason))?;
@@ -53,10 +55,13 @@ pub fn graft(mut parent: Schema, grafts: &[Graft<'_>]) -> Result<Schema, (usize,
             definition.config = definition.config.filter(|_| graft.config);
             definition.config = definition.config.or((!graft.config).then_some(false));
         }
+        for module in &left_out[at] {
+            tables.modules[shift.modules + module.index()].implemented = false;
+        }
         shifts.push(shift);
     }
 
-    let order = breadth_first(&parent, grafts, &rows);
+    let order = breadth_first(&parent, grafts, &left_out);
     let drafts = order.iter().map(|&(Source(graft, node), above)| {
         let NodeRow { definition, module, .. } = *node.raw();
         let Some(shift) = graft.map(|at| &shifts[at]) else {
@@ -89,11 +94,24 @@ pub fn graft(mut parent: Schema, grafts: &[Graft<'_>]) -> Result<Schema, (usize,
     Ok(Schema::new(tables))
 }
 
+/// The modules that are implemented only for leafrefs, whose targets are the parent's by its parent
+/// references (RFC 8528 appendix A.3).
+fn only_referenced(graft: &Graft<'_>, row: &MountRow, parent: &Schema) -> Vec<ModuleId> {
+    fn is_wanted(node: Node<'_>, named: &[String]) -> bool {
+        named.iter().any(|name| name == node.module().name())
+            || node.children().any(|child| is_wanted(child, named))
+    }
+    let names = row.referenced.iter().map(|id| id.of(parent).module().name());
+    let modules = names.filter_map(|name| graft.schema.module(name));
+    let unwanted = modules.filter(|own| !own.nodes().any(|top| is_wanted(top, graft.named)));
+    unwanted.map(|own| own.raw_id()).collect()
+}
+
 /// Each node of the joint tree, with the id of its parent.
 fn breadth_first<'s>(
     parent: &'s Schema,
     grafts: &[Graft<'s>],
-    rows: &[MountRow],
+    left_out: &[Vec<ModuleId>],
 ) -> Vec<(Source<'s>, NodeId)> {
     let points: foldhash::HashMap<_, _> = grafts.iter().map(|graft| graft.point).zip(0..).collect();
     let (mut order, mut next) = (vec![(Source(None, parent.root()), NodeId::ROOT)], 0);
@@ -102,14 +120,9 @@ fn breadth_first<'s>(
         order.extend(node.children().map(|child| (Source(from, child), id)));
         if let Some(&at) = points.get(&node.id()).filter(|_| from.is_none()) {
             let graft: &Graft<'s> = &grafts[at];
-            // What is only referred to is the parent's, if a parent reference leads there.
-            let is_parents = |top: Node<'_>| {
-                !graft.named.iter().any(|name| name == top.module().name())
-                    && (rows[at].referenced.iter())
-                        .any(|id| id.of(parent).module().name() == top.module().name())
-            };
             let tops = graft.schema.root().children().filter(|&top| {
-                !matches!(top.kind(), NodeKind::YangData | NodeKind::Structure) && !is_parents(top)
+                !matches!(top.kind(), NodeKind::YangData | NodeKind::Structure)
+                    && !left_out[at].contains(&top.raw().module)
             });
             order.extend(tops.map(|top| (Source(Some(at), top), id)));
         }

@@ -86,8 +86,27 @@ impl Listing {
         datastores: impl IntoIterator<Item = String>,
         list: impl Fn(Module<'_>) -> Listed,
     ) -> Self {
+        // The nodes count too, as a module under development changes without a new revision.
+        Self::of_own(schema.modules(), datastores, list, &schema.encode())
+    }
+
+    /// The library of a mounted schema. `id` is the `content-id` of the top-level one.
+    pub fn of_mount(
+        mount: crate::Mount<'_>,
+        datastores: impl IntoIterator<Item = String>,
+        id: &str,
+    ) -> Self {
+        Self::of_own(mount.modules(), datastores, Listed::of, id.as_bytes())
+    }
+
+    fn of_own<'s>(
+        own: impl Iterator<Item = Module<'s>>,
+        datastores: impl IntoIterator<Item = String>,
+        list: impl Fn(Module<'_>) -> Listed,
+        more: &[u8],
+    ) -> Self {
         let (mut modules, mut for_features) = (Vec::new(), Vec::new());
-        for module in schema.modules() {
+        for module in own {
             let listed = list(module);
             if listed.is_implemented && !module.is_implemented() {
                 let features = Vec::new();
@@ -100,8 +119,7 @@ impl Listing {
             listing.sets.push((FOR_FEATURES.into(), for_features));
         }
         listing.datastores = datastores.into_iter().map(|name| (name, COMPLETE.into())).collect();
-        // The nodes count too, as a module under development changes without a new revision.
-        listing.content_id = Some(listing.digest(&schema.encode()));
+        listing.content_id = Some(listing.digest(more));
         listing
     }
 

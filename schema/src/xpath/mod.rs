@@ -4,6 +4,7 @@
 mod jail;
 mod lexer;
 mod parser;
+pub(crate) mod prefixes;
 mod reach;
 
 use serde::{Deserialize, Serialize};

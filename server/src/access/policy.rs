@@ -34,7 +34,8 @@ fn is_conventional_source(datastore: &Datastore) -> bool {
 
 /// The name of a base operation of NETCONF.
 fn base_operation(node: Node<'_>) -> Option<&str> {
-    (node.module().name() == "ietf-netconf").then(|| node.instance_name())
+    (node.module().name() == "ietf-netconf" && node.mounted_in().is_none())
+        .then(|| node.instance_name())
 }
 
 impl Policy {

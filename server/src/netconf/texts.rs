@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use yang_protocol::__private::leaf;
+use yang_runtime::schema::__private::methods::*;
 use yang_runtime::{Error, ErrorTag, Result, Schema};
 
 /// A module's or submodule's name, and its revision, which is empty if it has none.
@@ -25,7 +26,7 @@ impl ModuleTexts {
     /// Those that belong to the schema, with the bundled ones that it needs.
     pub(super) fn of(mut self, schema: &Schema) -> Schemas {
         let mut all = BTreeMap::new();
-        for module in schema.modules() {
+        for module in schema.all_modules() {
             for (unit, revision) in module.submodules().chain([(module.name(), module.revision())])
             {
                 let bundled = (yang_modules::MODULES.iter())

@@ -73,6 +73,8 @@ impl Caller {
     async fn run(&self, request: Tree) -> Result<Tree> {
         self.policy.check_operation(&request)?;
         let input = Trail::of_message(&request).and_then(|trail| trail.node());
+        // A mounted module's operations are those of another device.
+        let input = input.filter(|input| input.mounted_in().is_none());
         if !input.is_some_and(|input| STANDARD_MODULES.contains(&input.module().name())) {
             let output = self.policy.readable_output(handlers::run(self, request).await?);
             return Ok(for_reply(&output, self.format));

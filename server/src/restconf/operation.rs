@@ -15,12 +15,13 @@ use super::media;
 /// Whether an operation is pointless in a session that ends with its request, or is served by
 /// NETCONF's listener.
 pub(super) fn is_for_netconf(operation: Node<'_>) -> bool {
-    matches!(
-        (operation.module().name(), operation.instance_name()),
-        ("ietf-netconf", "lock" | "unlock" | "close-session")
-            | ("ietf-netconf-monitoring", "get-schema")
-            | ("notifications", "create-subscription")
-    )
+    operation.mounted_in().is_none()
+        && matches!(
+            (operation.module().name(), operation.instance_name()),
+            ("ietf-netconf", "lock" | "unlock" | "close-session")
+                | ("ietf-netconf-monitoring", "get-schema")
+                | ("notifications", "create-subscription")
+        )
 }
 
 /// Whether the end of the session would roll a commit back at once.

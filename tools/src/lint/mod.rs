@@ -114,6 +114,18 @@ impl Linter {
                 run.lint(&[file]);
             }
         }
+        // Mounted modules are compiled as imported ones are, and checked when they are named.
+        match yang_parser::__private::with_mounts(&self.compiler) {
+            Ok(whole) => {
+                let mounts = whole.iter().flat_map(|compiled| compiled.schema().mounts());
+                run.seen.extend(mounts.flat_map(|all| all.modules()).map(|own| own.name().into()));
+            }
+            Err(error) => {
+                let fatal =
+                    error.diagnostics().iter().filter(|fault| fault.class() == Class::Fatal);
+                run.found.extend(fatal.cloned());
+            }
+        }
         run.finish()
     }
 }

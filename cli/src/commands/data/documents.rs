@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use yang_parser::__private::locate;
-use yang_parser::Compiler;
+use yang_parser::{Compiler, MountData};
 use yang_runtime::{Content, Error, Parsed, Reader, ReaderAt, Schema, Tree, Valid};
 
 use super::Reading;
@@ -66,6 +66,8 @@ pub(super) struct Documents {
     request: Option<Input>,
     operational: Option<Input>,
     compiler: Compiler,
+    /// What the documents at hand say of their mount points.
+    mounts: Vec<MountData>,
     schema: Arc<Schema>,
     /// By the name or namespace that data has for it, a module that could be added.
     located: BTreeMap<String, Option<String>>,
@@ -81,6 +83,7 @@ impl Documents {
         Ok(Self {
             schema: modules::compile(&compiler)?.into_schema(),
             compiler,
+            mounts: Vec::new(),
             reader: reading.reader(),
             at: reading.at.clone(),
             request: reading.request.as_deref().map(Input::open).transpose()?,
@@ -97,6 +100,7 @@ impl Documents {
         paths: [&Path; N],
     ) -> Result<[Parsed<Tree>; N], Failure> {
         let inputs = paths.into_iter().map(Input::open).collect::<Result<Vec<_>, _>>()?;
+        self.mount(&inputs)?;
         let all = loop {
             let context = self.context()?;
             let all: Vec<_> = inputs.iter().map(|input| context.0.read_tree(input)).collect();
@@ -111,6 +115,7 @@ impl Documents {
 
     pub(super) fn validate(&mut self, path: &Path, report: &mut Report) -> Result<(), Failure> {
         let input = Input::open(path)?;
+        self.mount(std::slice::from_ref(&input))?;
         let read = loop {
             let context = self.context()?;
             let read = context.0.validate(&input, context.1.as_ref());
@@ -122,6 +127,23 @@ impl Documents {
         report.add(&input, outcome, &self.located);
         if let (Ok(read), None, None) = (&read, &self.at, &self.request) {
             report.inferred(&input, &read.at);
+        }
+        Ok(())
+    }
+
+    /// Mounts what these documents and the operational state describe, and nothing that others did.
+    fn mount(&mut self, inputs: &[Input]) -> Result<(), Failure> {
+        if self.schema.module("ietf-yang-schema-mount").is_none() {
+            return Ok(());
+        }
+        let all = inputs.iter().chain(&self.operational);
+        let all = all.map(|input| MountData::parse(&input.path, &input.bytes));
+        let mut mounts = all.collect::<Result<Vec<_>, _>>()?;
+        mounts.retain(|data| !data.is_empty());
+        if mounts != self.mounts {
+            let compiler = mounts.iter().cloned().fold(self.compiler.clone(), Compiler::mount_data);
+            self.schema = modules::compile(&compiler)?.into_schema();
+            (self.mounts, self.context) = (mounts, None);
         }
         Ok(())
     }
@@ -191,7 +213,8 @@ impl Documents {
         }
         let compiler = implied.into_iter().fold(self.compiler.clone(), Compiler::module);
         // If that fails, the fault stays, with the option that shows why.
-        let Ok(compiled) = progress::during("Compiling modules", || compiler.compile()) else {
+        let whole = self.mounts.iter().cloned().fold(compiler.clone(), Compiler::mount_data);
+        let Ok(compiled) = progress::during("Compiling modules", || whole.compile()) else {
             return false;
         };
         (self.compiler, self.schema, self.context) = (compiler, compiled.into_schema(), None);

@@ -37,6 +37,11 @@ pub(crate) struct Compat {
 
 impl Compat {
     pub(crate) fn run(self) -> Outcome {
+        if self.options.has_mounts() {
+            return Err(Failure::could_not_run(
+                "`--mount` changes no module: compare the revisions of mounted modules on their own",
+            ));
+        }
         let old = self.options.compiler(&[self.old])?;
         let old = self.old_deviations.iter().fold(old, Compiler::module);
         let new = self.options.compiler(&[self.new])?;
