@@ -285,7 +285,7 @@ impl Error {
 /// Fails if a fault is fatal; else returns those that every command shows.
 pub fn fail_if_fatal(
     mut diagnostics: Vec<Diagnostic>,
-    pub(crate) library: &Library,
+    library: &Library,
 ) -> Result<Vec<Diagnostic>, Error> {
     // What had to be guessed is never passed over in silence.
     let is_guess =

@@ -73,7 +73,9 @@ impl<'d> Mounter<'d> {
         self.all.inputs.sort();
         self.all.inputs.dedup();
         let mut seen = foldhash::HashSet::default();
-        self.all.texts.retain(|text| seen.insert((text.name().to_owned(), text.revision().map(String::from))));
+        self.all.texts.retain(|text| {
+            seen.insert((text.name().to_owned(), text.revision().map(String::from)))
+        });
         self.all
     }
 
@@ -83,9 +85,12 @@ impl<'d> Mounter<'d> {
         schema: Schema,
         realms: &[Realm<'d>],
     ) -> Result<(Schema, Vec<Realm<'d>>), Error> {
-        let (mut ready, first, mut size) = (Vec::new(), schema.mounts().count(), schema.nodes().len());
+        let (mut ready, first, mut size) =
+            (Vec::new(), schema.mounts().count(), schema.nodes().len());
         for point in schema.nodes().filter(|node| node.mount_label().is_some()) {
-            let Some(realm) = realms.iter().find(|realm| realm.id == point.raw().mount) else { continue };
+            let Some(realm) = realms.iter().find(|realm| realm.id == point.raw().mount) else {
+                continue;
+            };
             let Some(one) = self.prepare(point, realm)? else { continue };
             size += one.compiled.schema().nodes().len();
             ready.push(one);
@@ -111,7 +116,9 @@ impl<'d> Mounter<'d> {
             bad_request(format!("cannot mount the schema at `{point}`: {reason}"))
         })?;
         if schema.nodes().next_back().is_some_and(|last| last.ancestors().count() > MAX_DEPTH) {
-            return Err(too_much(format!("with what is mounted, nodes are nested more than {MAX_DEPTH} deep")));
+            return Err(too_much(format!(
+                "with what is mounted, nodes are nested more than {MAX_DEPTH} deep"
+            )));
         }
         let mut mounted = Vec::new();
         for (at, one) in (first + 1..).zip(ready) {
@@ -123,7 +130,8 @@ impl<'d> Mounter<'d> {
     }
 
     fn prepare(&mut self, point: Node<'_>, realm: &Realm<'d>) -> Result<Option<Ready<'d>>, Error> {
-        static NOTHING: std::sync::LazyLock<MountedSchema> = std::sync::LazyLock::new(Default::default);
+        static NOTHING: std::sync::LazyLock<MountedSchema> =
+            std::sync::LazyLock::new(Default::default);
         let name = plan::name_of(point).unwrap_or_default();
         // What is asked for would never end if it applied inside itself.
         let asked = self.compiler.mounts.asked.get(&name).filter(|_| !realm.within.contains(&name));
@@ -134,10 +142,14 @@ impl<'d> Mounter<'d> {
             return Ok(None);
         }
         if realm.within.len() == MAX_NESTING {
-            return Err(too_much(format!("at `{name}`, schemas are mounted more than {MAX_NESTING} deep")));
+            return Err(too_much(format!(
+                "at `{name}`, schemas are mounted more than {MAX_NESTING} deep"
+            )));
         }
         if plan.inline == Some(true) && !plan.references.is_empty() {
-            return Err(bad_request(format!("`{name}` is inline, and only a shared schema has parent references")));
+            return Err(bad_request(format!(
+                "`{name}` is inline, and only a shared schema has parent references"
+            )));
         }
         let needs = [
             (LIBRARY, self.compiler.is_for_server || plan.has_library),
@@ -153,18 +165,23 @@ impl<'d> Mounter<'d> {
         let compiled = match libraries {
             [] | [_] => compile(libraries.first().map(|(library, _)| *library))?,
             _ if plan.inline == Some(false) => {
-                let message = format!("`{name}` has a shared schema, but its instances have different YANG libraries");
+                let message = format!(
+                    "`{name}` has a shared schema, but its instances have different YANG libraries"
+                );
                 return Err(Diagnostic::unplaced(Code::ModuleConflict, message).into());
             }
             _ if libraries.len() > MAX_LIBRARIES => {
-                return Err(too_much(format!("the instances of `{name}` have more than {MAX_LIBRARIES} different YANG libraries")));
+                return Err(too_much(format!(
+                    "the instances of `{name}` have more than {MAX_LIBRARIES} different YANG libraries"
+                )));
             }
             _ => {
                 for (library, keys) in libraries {
                     let schema = compile(Some(library))?.schema().clone();
                     variants.push((schema, keys.iter().flatten().cloned().collect()));
                 }
-                let (union, differing) = YangLibrary::union(libraries.iter().map(|(library, _)| *library));
+                let (union, differing) =
+                    YangLibrary::union(libraries.iter().map(|(library, _)| *library));
                 let compiled = compile(Some(&union))?;
                 if !differing.is_empty() {
                     let message = format!(
@@ -172,7 +189,10 @@ impl<'d> Mounter<'d> {
                          but types and constraints are those of the newest revision, with the deviations that all have",
                         differing.join(", ")
                     );
-                    self.all.warnings.add(Diagnostic::unplaced(Code::ModuleConflict, message)).excuse();
+                    self.all
+                        .warnings
+                        .add(Diagnostic::unplaced(Code::ModuleConflict, message))
+                        .excuse();
                 }
                 compiled
             }
@@ -181,7 +201,12 @@ impl<'d> Mounter<'d> {
         Ok(Some(Ready { point: point.id(), within, plan, compiled, variants }))
     }
 
-    fn compile(&mut self, point: &str, recipe: Recipe, documents: &[Document]) -> Result<Rc<Compilation>, Error> {
+    fn compile(
+        &mut self,
+        point: &str,
+        recipe: Recipe,
+        documents: &[Document],
+    ) -> Result<Rc<Compilation>, Error> {
         if let Some((_, known)) = self.compiled.iter().find(|(known, _)| *known == recipe) {
             return Ok(known.clone());
         }
@@ -194,7 +219,8 @@ impl<'d> Mounter<'d> {
             .chain(documents.iter().map(|document| document.path.as_path()));
         // A library says which features there are.
         let inherited = parent.features.iter().filter(|_| asked.library.is_none());
-        let features = inherited.chain(&asked.features).map(|(name, on)| (name.clone(), on.clone()));
+        let features =
+            inherited.chain(&asked.features).map(|(name, on)| (name.clone(), on.clone()));
         let compiler = Compiler {
             search_paths: parent.search_paths.clone(),
             modules: asked.modules.clone(),
@@ -203,13 +229,14 @@ impl<'d> Mounter<'d> {
             mounts: Mounts { beside: beside.map(Into::into).collect(), ..Mounts::default() },
             ..Compiler::new()
         };
-        let compiled = compiler.compile_with(&recipe.needs, parent.is_for_server).and_then(|compiled| {
-            let modules = || compiled.schema().modules().map(|module| module.name());
-            match asked.features.keys().find(|name| compiled.schema().module(name).is_none()) {
-                Some(name) => Err(crate::resolve::absent_module(name, modules()).into()),
-                None => Ok(Rc::new(compiled)),
-            }
-        });
+        let compiled =
+            compiler.compile_with(&recipe.needs, parent.is_for_server).and_then(|compiled| {
+                let modules = || compiled.schema().modules().map(|module| module.name());
+                match asked.features.keys().find(|name| compiled.schema().module(name).is_none()) {
+                    Some(name) => Err(crate::resolve::absent_module(name, modules()).into()),
+                    None => Ok(Rc::new(compiled)),
+                }
+            });
         let compiled = compiled.map_err(|mut error| {
             let unplaced = error.diagnostics.iter_mut().filter(|fault| fault.span().is_none());
             unplaced.for_each(|fault| fault.extend_message(format!(" (to mount at `{point}`)")));

@@ -65,7 +65,8 @@ impl Compiler {
 
     pub(crate) fn compile_with_mounts(&self) -> Result<Compilation, Error> {
         let library = self.library.as_ref().and_then(|source| source.load(None).ok());
-        let of_library = library.as_ref().map(|library| &*library.mounts).filter(|data| !data.is_empty());
+        let of_library =
+            library.as_ref().map(|library| &*library.mounts).filter(|data| !data.is_empty());
         let data: Vec<_> = self.mounts.data.iter().chain(of_library).collect();
         if self.mounts.asked.is_empty() && data.is_empty() {
             return self.compile_alone(false);
@@ -118,9 +119,14 @@ impl Compiler {
         if let Some(point) = self.mounts.asked.keys().find(|point| !mounted.contains(*point)) {
             let points: BTreeSet<_> = schema.nodes().filter_map(plan::name_of).collect();
             if points.contains(point) {
-                return Err(bad_request(format!("neither a module nor a YANG library is given to mount at `{point}`")));
+                return Err(bad_request(format!(
+                    "neither a module nor a YANG library is given to mount at `{point}`"
+                )));
             }
-            let mut fault = Diagnostic::unplaced(Code::BadRequest, format!("there is no mount point `{point}`"));
+            let mut fault = Diagnostic::unplaced(
+                Code::BadRequest,
+                format!("there is no mount point `{point}`"),
+            );
             fault.advise(match points.is_empty() {
                 true => "the modules have none".into(),
                 false => format!("the modules have {}", Vec::from_iter(points).join(", ")),

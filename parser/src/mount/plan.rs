@@ -102,7 +102,9 @@ fn instances<'d>(point: Node<'_>, described: &Described<'d>) -> Vec<(Keys, &'d I
                     let (_, text) = step.leaves.iter().find(|(name, _)| name == key.name())?;
                     let ty = key.ty()?;
                     // The prefix of an identity is the document's own.
-                    ty.parse(text).or_else(|_| ty.parse(text.rsplit(':').next().unwrap_or(text))).ok()
+                    ty.parse(text)
+                        .or_else(|_| ty.parse(text.rsplit(':').next().unwrap_or(text)))
+                        .ok()
                 })
             });
             let outer = outer.as_ref().filter(|_| instance.path.len() == way.len());

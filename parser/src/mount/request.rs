@@ -94,7 +94,9 @@ impl MountedSchema {
     pub(crate) fn item(self, item: &Path, folder: &Path) -> Self {
         let has_ending = item.extension().is_some_and(|end| end == "json" || end == "xml");
         match Wanted::from_argument(item) {
-            Wanted::Name(..) if !has_ending && !is_document(&folder.join(item)) => self.module(item),
+            Wanted::Name(..) if !has_ending && !is_document(&folder.join(item)) => {
+                self.module(item)
+            }
             _ if has_ending || is_document(&folder.join(item)) => self.document(folder.join(item)),
             _ => self.module(folder.join(item)),
         }

@@ -38,7 +38,8 @@ impl MountSetting {
         };
         let documents = library.iter().map(|path| folder.join(path)).collect();
         let references = parent_references;
-        let schema = MountedSchema { features, documents, config, inline, references, ..Default::default() };
+        let schema =
+            MountedSchema { features, documents, config, inline, references, ..Default::default() };
         modules.iter().fold(schema, |schema, module| schema.item(module, folder))
     }
 }

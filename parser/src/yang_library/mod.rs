@@ -60,7 +60,13 @@ enum Form {
 impl YangLibrary {
     fn new(listing: Listing, form: Form) -> Self {
         let modules = listing.modules(listing.usual_schema());
-        Self { modules: modules.into_iter().map(ListedModule).collect(), listing, form, path: None, mounts: Default::default() }
+        Self {
+            modules: modules.into_iter().map(ListedModule).collect(),
+            listing,
+            form,
+            path: None,
+            mounts: Default::default(),
+        }
     }
 
     /// Reads a file, as [`parse`](Self::parse) does. A compiler also looks for modules beside it.

@@ -96,7 +96,8 @@ fn describes(node: &Node) -> bool {
 /// The node whose children are the top-level data nodes.
 fn content(node: &Node) -> &Node {
     let is_wrapper = |child: &&Node| {
-        let is_protocols = ["netconf", "restconf", "instance-data"].iter().any(|word| child.space.contains(word));
+        let is_protocols =
+            ["netconf", "restconf", "instance-data"].iter().any(|word| child.space.contains(word));
         matches!(child.name, "rpc-reply" | "data" | "instance-data-set" | "content-data")
             && (is_protocols || child.space.is_empty())
     };
@@ -113,8 +114,13 @@ impl Reader {
     }
 
     /// `known` has the latest libraries, as most instances have the same.
-    fn below(&self, root: &Node, known: &mut Vec<Arc<YangLibrary>>) -> Result<MountData, Diagnostic> {
-        let mut data = MountData { has_library: root.children.iter().any(is_library), ..Default::default() };
+    fn below(
+        &self,
+        root: &Node,
+        known: &mut Vec<Arc<YangLibrary>>,
+    ) -> Result<MountData, Diagnostic> {
+        let mut data =
+            MountData { has_library: root.children.iter().any(is_library), ..Default::default() };
         for mounts in root.children.iter().filter(|child| is_schema_mounts(child)) {
             data.has_schema_mounts = true;
             for point in mounts.all("mount-point") {
@@ -142,7 +148,8 @@ impl Reader {
                         known[0].clone()
                     })
                 });
-                let steps = above.iter_mut().map(|(at, made)| made.get_or_insert_with(|| step(at)).clone());
+                let steps =
+                    above.iter_mut().map(|(at, made)| made.get_or_insert_with(|| step(at)).clone());
                 let path = steps.collect();
                 found.push(Instance { path, library, inside: self.below(node, known)? });
             } else {
@@ -158,9 +165,11 @@ impl Reader {
             return Err(self.refuse(point, "this `mount-point` lacks its `module` or `label`"));
         };
         let listed = mounts.all("namespace");
-        let listed = listed.filter_map(|one| Some((one.value("prefix")?.into(), one.value("uri")?.into())));
+        let listed =
+            listed.filter_map(|one| Some((one.value("prefix")?.into(), one.value("uri")?.into())));
         let listed: Vec<_> = listed.collect();
-        let references = point.all("shared-schema").flat_map(|shared| shared.all("parent-reference"));
+        let references =
+            point.all("shared-schema").flat_map(|shared| shared.all("parent-reference"));
         let reference = |node: &Node| Reference {
             text: node.text().into(),
             prefixes: [&listed[..], &node.prefixes].concat(),
@@ -175,7 +184,8 @@ impl Reader {
 }
 
 fn step(node: &Node) -> Step {
-    let leaves = node.children.iter().filter(|leaf| leaf.children.is_empty() && leaf.space == node.space);
+    let leaves =
+        node.children.iter().filter(|leaf| leaf.children.is_empty() && leaf.space == node.space);
     Step {
         space: node.space.to_string(),
         name: node.local_name().into(),

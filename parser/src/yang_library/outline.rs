@@ -41,7 +41,9 @@ impl Keep {
         let known = KNOWN.get(name).map(|&known| (known, Box::default()));
         match self {
             Self::Known => known.filter(|_| depth < MAX_DEPTH),
-            Self::All => (depth < MAX_DATA_DEPTH).then(|| known.unwrap_or_else(|| ("", name.into()))),
+            Self::All => {
+                (depth < MAX_DATA_DEPTH).then(|| known.unwrap_or_else(|| ("", name.into())))
+            }
         }
     }
 }
@@ -145,8 +147,13 @@ fn xml(source: &Arc<Source>, keep: Keep) -> Result<Node, Diagnostic> {
                 let [.., parent, node] = &mut open[..] else { continue };
                 node.text_space = resolve(&scopes, node.text());
                 if node.name == "parent-reference" {
-                    let declared = scopes.iter().rev().flatten().filter(|(prefix, _)| node.text.contains(**prefix));
-                    node.prefixes = declared.map(|(prefix, uri)| ((*prefix).into(), uri.to_string())).collect();
+                    let declared = scopes
+                        .iter()
+                        .rev()
+                        .flatten()
+                        .filter(|(prefix, _)| node.text.contains(**prefix));
+                    node.prefixes =
+                        declared.map(|(prefix, uri)| ((*prefix).into(), uri.to_string())).collect();
                 }
                 parent.children.push(std::mem::take(node));
                 open.pop();
@@ -181,7 +188,8 @@ fn scope<'a>(element: &Element<'a>) -> Scope<'a> {
 fn json(source: &Source, keep: Keep) -> serde_json::Result<Node> {
     let (mut top, mut reader) = (Node::default(), serde_json::Deserializer::from_str(&source.text));
     let like = Node::default();
-    Member { source, keep, like: &like, into: &mut top.children, depth: 0 }.deserialize(&mut reader)?;
+    Member { source, keep, like: &like, into: &mut top.children, depth: 0 }
+        .deserialize(&mut reader)?;
     reader.end()?;
     Ok(top.children.pop().unwrap_or_default())
 }
@@ -274,7 +282,13 @@ impl<'de> Visitor<'de> for Member<'_> {
                 Cow::Owned(_) => self.like.range.clone(),
             };
             let like = Node { name, other_name, space, range, ..Node::default() };
-            members.next_value_seed(Member { source, keep, like: &like, into: &mut children, depth })?;
+            members.next_value_seed(Member {
+                source,
+                keep,
+                like: &like,
+                into: &mut children,
+                depth,
+            })?;
         }
         self.add("", children)
     }
