@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::inputs::Router;
 use crate::outcome::Outcome;
-use crate::work::{changes, compile, constraints, documents};
+use crate::work::{changes, compile, constraints, documents, mounts};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Side {
@@ -25,6 +25,7 @@ pub enum Work {
     Serde(Router),
     Changes(Side, Router),
     Constraints(Side, constraints::Table),
+    Mounts(mounts::Place, Router, usize),
 }
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -61,6 +62,7 @@ pub fn serve(job: &str) -> Result<()> {
         Work::Changes(Side::Libyang, router) => changes::libyang(&router, runs),
         Work::Constraints(Side::Ours, table) => constraints::ours(table, runs),
         Work::Constraints(Side::Libyang, table) => constraints::libyang(table),
+        Work::Mounts(place, router, copies) => mounts::run(place, &router, copies, runs),
     };
     println!("{}", serde_json::to_string(&outcome?)?);
     Ok(())

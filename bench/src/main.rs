@@ -45,6 +45,8 @@ enum Part {
     Changes,
     /// Validate and commit under constraints that look up other entries
     Constraints,
+    /// Read and validate mounted data, beside the same at the top
+    Mounts,
     /// Build generated code, beside the first release; takes minutes
     Builds,
     /// Build the serde baseline beside that; takes minutes, 10 GB and pyang
@@ -77,6 +79,9 @@ fn main() -> anyhow::Result<()> {
     }
     if wants(Part::Constraints) {
         report.constraints()?;
+    }
+    if wants(Part::Mounts) {
+        report.mounts()?;
     }
     if wants(Part::Builds) {
         report.builds()?;

@@ -10,6 +10,7 @@ use crate::outcome::{Figure, Outcome};
 use crate::rounds::Rounds;
 use crate::work::builds::{self, Crate};
 use crate::work::constraints::{SHAPES, Table};
+use crate::work::mounts::Place;
 use crate::work::netconf::{Heavy, Server};
 
 pub struct Report {
@@ -206,6 +207,22 @@ impl Report {
         let rate = 1.0 / ours[0].median(Figure::DurableCommit);
         let name = format!("Commit one leaf to disk ({rate:.0} a second)");
         scaled(&name, Figure::DurableCommit, &ours, &libyang);
+        Ok(())
+    }
+
+    pub fn mounts(&self) -> Result<()> {
+        heading(&["Schema mount", "At the top", "Mounted", "Mounted takes"]);
+        for (size, copies) in [(self.size, 1), (10, self.size / 10)] {
+            let router = Router::make(size)?;
+            let job = |place| (Work::Mounts(place, router.clone(), copies), Cores::One);
+            let [top, mounted] = self.in_turns([Place::Top, Place::Mounted].map(job))?;
+            mounted.first.agrees_with(&top.first)?;
+            for (name, figure) in [("Read JSON", Figure::ReadJson), ("Read XML", Figure::ReadXml), ("Validate in full", Figure::Validate)] {
+                let [own, other] = [&top, &mounted].map(|side| show(figure, side.median(figure)));
+                let name = format!("{name}, {copies} × {size} interfaces");
+                row(&[&name, &own, &other, &format!("{:.2}×", top.ratio(&mounted, figure))]);
+            }
+        }
         Ok(())
     }
 

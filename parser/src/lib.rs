@@ -43,7 +43,7 @@ pub mod __private {
     pub use crate::library::document::{Found, modules as modules_in_document};
     pub use crate::library::{Library, MAX_FILE_SIZE, Tier, Wanted, check_size, decode};
     pub use crate::locate::locate;
-    pub use crate::mount::{excuse_absent_modules, with_mounts};
+    pub use crate::mount::{MountSetting, excuse_absent_modules, with_mounts};
     pub use crate::parallel::parallel_map;
     pub use crate::resolve::{
         Absence, Effort, Model, Purpose, Request, Stmt, Understood, Unit, absent_module, examine,

@@ -3,7 +3,7 @@
 
 use std::path::Path;
 
-use yang_codegen::Builder;
+use yang_codegen::{Builder, MountedSchema};
 
 pub(crate) fn all() -> Vec<(String, Builder)> {
     let list = |folder: &Path| {
@@ -24,6 +24,11 @@ pub(crate) fn all() -> Vec<(String, Builder)> {
             "open" => open.embed_texts(true),
             "borrowing" => (open.module(folder.join("borrower.yang")).paths(false))
                 .extern_module("open-ports", "crate::open"),
+            "mounting" => {
+                let guest = (MountedSchema::new().module("guest"))
+                    .parent_reference("/h:links/h:link[h:tenant = current()/../h:name]");
+                Builder::new().name(name).module(folder.join("host.yang")).mount("host:root", guest)
+            }
             "nmda" => [
                 "ietf-origin",
                 "ietf-yang-opstate-metadata",

@@ -10,7 +10,7 @@ macro_rules! models {
 
 pub mod own;
 
-models!(borrowing "borrowing" open "open" bundled "bundled" constructs "constructs" hostile "hostile" network "network" nmda "nmda" operations "operations" options "options");
+models!(borrowing "borrowing" open "open" bundled "bundled" constructs "constructs" hostile "hostile" mounting "mounting" network "network" nmda "nmda" operations "operations" options "options");
 
 macro_rules! documents {
     ($($module:ident $path:literal)*) => {$(
@@ -29,5 +29,6 @@ documents! {
     schema "../../docs/schema.md"
     tools "../../docs/tools.md"
     datastores "../../docs/datastores.md"
+    mount "../../docs/mount.md"
     storage "../../docs/storage.md"
 }

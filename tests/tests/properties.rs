@@ -8,6 +8,9 @@ use yang_runtime::{
 };
 use yang_tests::network::Root;
 
+#[path = "mount/properties.rs"]
+mod mounted;
+
 const STEPS: usize = 250;
 
 fn random_value(ty: Type<'_>, rng: &mut Rng) -> Value {

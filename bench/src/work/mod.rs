@@ -6,6 +6,7 @@ pub mod compile;
 pub mod constraints;
 pub mod documents;
 pub mod libyang;
+pub mod mounts;
 pub mod netconf;
 pub mod plain;
 

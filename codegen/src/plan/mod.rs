@@ -144,7 +144,7 @@ impl<'s> Planner<'s> {
         let docs = Docs::titled(
             "The typedefs, identities and handlers of each mounted schema (RFC 8528).",
         );
-        let all = (mounts.len() > 0).then(|| self.scope(MODEL, MOUNTED, docs));
+        let all = (!schema.tables().mounts.is_empty()).then(|| self.scope(MODEL, MOUNTED, docs));
         let mut namespace = Namespace::default();
         for (id, all) in mounts.filter_map(|id| Some((id, all?))) {
             let point = id.root(schema);

@@ -12,6 +12,7 @@ use super::MountedSchema;
     untagged,
     expecting = "a mount is a string, or a table of `modules`, `library`, `features`, `config`, `inline` and `parent-references`"
 )]
+#[allow(missing_docs)]
 pub enum MountSetting {
     /// As `--mount` has it.
     Items(String),
