@@ -265,7 +265,8 @@ def test_yanglint_agrees(case: str, described: Path, yanglint: Path) -> None:
     options = ["-p", str(CORPUS), "-m", "tenant.yang", *(f"-m{name}" for name in top), f"--mount={NI}:vrf-root=mounts.xml"]
     yang(described, "validate", *options, "--type", "config", document, status=int(case in INVALID))
     files = [str(next(CORPUS.glob(f"{name}@*.yang"))) for name in top]
-    command = [str(yanglint), "-p", str(CORPUS), "-p", ".", "-t", "config", "-x", "mounts.xml", *files, "tenant.yang", str(document)]
+    command = [str(yanglint), "-y", "-p", str(CORPUS), "-p", ".", "-t", "config", "-x", "mounts.xml", *files, "tenant.yang", str(document)]
     done = run(command, folder=described)
     assert (done.returncode == 0) == (case in VALID), done.stderr
-    assert case in VALID or "Failed to parse input data file" in done.stderr, done.stderr
+    is_about_the_data = "Failed to parse input data file" in done.stderr and "ext data" not in done.stderr
+    assert case in VALID or is_about_the_data, done.stderr

@@ -29,6 +29,23 @@ pub(crate) fn all() -> Vec<(String, Builder)> {
                     .parent_reference("/h:links/h:link[h:tenant = current()/../h:name]");
                 Builder::new().name(name).module(folder.join("host.yang")).mount("host:root", guest)
             }
+            "values" => [
+                ("own-number", "Written"),
+                ("own-limit", "Written"),
+                ("own-decimal", "Written"),
+                ("own-metal", "Written"),
+                ("nothing", "Nothing"),
+                ("aligned", "Aligned"),
+                ("byte", "Byte"),
+                ("brittle", "Brittle"),
+            ]
+            .iter()
+            .fold(
+                builder.search_path("yang/open").openconfig(true),
+                |builder, (typedef, own)| {
+                    builder.map_type(format!("values:{typedef}"), format!("crate::own::{own}"))
+                },
+            ),
             "nmda" => [
                 "ietf-origin",
                 "ietf-yang-opstate-metadata",

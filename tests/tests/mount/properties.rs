@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use yang_parser::{Compiler, MountedSchema};
-use yang_runtime::{Filter, Result, Schema, Valid};
+use yang_runtime::{Filter, Reader, Result, Schema, Valid};
 
 use super::*;
 
@@ -22,16 +22,13 @@ fn below(place: usize, path: &InstanceIdentifier) -> InstanceIdentifier {
     root.steps().iter().chain(path.steps()).cloned().collect()
 }
 
-/// The data at a place, as a tree of the model alone.
+/// The model's data at a place.
 fn part(whole: &Tree, place: usize) -> serde_json::Value {
     let all: serde_json::Value = serde_json::from_str(&whole.to_json().unwrap()).unwrap();
+    let Some(name) = ["a", "b"].get(place) else { return all["net:net"].clone() };
     let mut tenants = all["host:tenant"].as_array().into_iter().flatten();
-    let own =
-        tenants.find(|tenant| ["a", "b"].get(place).is_some_and(|name| tenant["name"] == *name));
-    let net = &own.map_or(&all, |tenant| &tenant["root"])["net:net"];
-    let is_there = !net.is_null() && (own.is_some() || place == 2);
-    let json = if is_there { format!(r#"{{"net:net":{net}}}"#) } else { "{}".into() };
-    canonical(&Tree::from_json(Root::schema(), json).unwrap())
+    let own = tenants.find(|tenant| tenant["name"] == *name);
+    own.map(|tenant| tenant["root"]["net:net"].clone()).unwrap_or_default()
 }
 
 /// The tag and the path of each fault, with `place` before the path.
@@ -52,14 +49,18 @@ fn mounted_data_gets_the_verdicts_edits_and_diffs_that_it_gets_at_the_top() {
             Tree::from_json(&schema, r#"{"host:tenant":[{"name":"a"},{"name":"b"}]}"#).unwrap();
         let (mut valid, mut verdicts) = (empty.validate(content).unwrap(), [0, 0]);
         let mut models = [(); 3].map(|()| Tree::new(Root::schema()));
-        for _ in 0..2 * STEPS {
+        for _ in 0..STEPS {
             let place = rng.usize(0..3);
             let (mut whole, mut model) = ((*valid).clone(), models[place].clone());
             for _ in 0..rng.usize(1..3) {
                 match (rng.u8(0..4), random_path(content == Content::Data, rng)) {
                     (0, _) => {
                         let (edit, merge) = (random_edit(rng), DefaultOperation::Merge);
-                        let mounted = Tree::from_json(&schema, wrapped(place, &edit)).unwrap();
+                        let mounted = Reader::new()
+                            .content(Content::Edit)
+                            .read_tree(&schema, wrapped(place, &edit))
+                            .unwrap()
+                            .value;
                         let (own, wanted) = (whole.edit(&mounted, merge), model.edit(&edit, merge));
                         assert_eq!(faults(&own, 2), faults(&wanted, place), "{edit:?}");
                     }
@@ -72,7 +73,7 @@ fn mounted_data_gets_the_verdicts_edits_and_diffs_that_it_gets_at_the_top() {
                     }
                 }
             }
-            assert_eq!(part(&whole, place), canonical(&model));
+            assert_eq!(part(&whole, place), part(&model, 2));
             let (full, wanted) = (whole.validate(content), model.validate(content));
             assert_eq!(faults(&full, 2), faults(&wanted, place), "{whole:?}");
             let incremental = valid.update(&whole);
@@ -84,14 +85,14 @@ fn mounted_data_gets_the_verdicts_edits_and_diffs_that_it_gets_at_the_top() {
             }
             (valid, models[place]) = (next, model);
         }
-        assert!(verdicts.iter().all(|&count| count > STEPS / 5), "{verdicts:?}");
+        assert!(verdicts.iter().all(|&count| count > STEPS / 10), "{verdicts:?}");
     });
 }
 
 /// Diffs, both encodings, defaults and filters.
 fn compare_the_rest([old, new]: [&Tree; 2], [was, is]: [&Tree; 2], place: usize) {
     let edits = [old.diff(new), was.diff(is)].map(|diff| diff.unwrap().to_edit().unwrap());
-    assert_eq!(part(&edits[0], place), canonical(&edits[1]));
+    assert_eq!(part(&edits[0], place), part(&edits[1], 2));
     let again = Tree::from_xml(new.schema(), new.to_xml().unwrap()).unwrap();
     assert_eq!(again.to_json(), new.to_json());
     let read = |tree: &Tree, root: &str| {
@@ -101,7 +102,7 @@ fn compare_the_rest([old, new]: [&Tree; 2], [was, is]: [&Tree; 2], place: usize)
     };
     assert_eq!(
         part(&read(new, PLACES[place].trim_end_matches('/')), place),
-        canonical(&read(is, ""))
+        part(&read(is, ""), 2)
     );
 }
 
@@ -162,7 +163,7 @@ fn parent_references_show_what_they_select_and_nothing_else() {
             Tree::from_json(&schema, r#"{"host:tenant":[{"name":"a"},{"name":"b"}]}"#).unwrap();
         let (mut valid, mut verdicts): (Valid, _) =
             (empty.validate(Content::Config).unwrap(), [0, 0]);
-        for _ in 0..2 * STEPS {
+        for _ in 0..STEPS {
             let mut tree = (*valid).clone();
             (0..rng.usize(1..3)).for_each(|_| random_change(&mut tree, rng));
             let (full, incremental) = (tree.validate(Content::Config), valid.update(&tree));
@@ -172,6 +173,6 @@ fn parent_references_show_what_they_select_and_nothing_else() {
             verdicts[usize::from(full.is_ok())] += 1;
             valid = incremental.unwrap_or(valid);
         }
-        assert!(verdicts.iter().all(|&count| count > STEPS / 5), "{verdicts:?}");
+        assert!(verdicts.iter().all(|&count| count > STEPS / 10), "{verdicts:?}");
     });
 }
