@@ -4,12 +4,12 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use yang_parser::__private::{MAX_FILE_SIZE, Settings};
-use yang_parser::{Compilation, Compiler};
+use yang_parser::{Compilation, Compiler, LibrarySource};
 
 use crate::outcome::{self, Failure};
 use crate::progress;
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 pub(crate) struct ModuleOptions {
     /// A folder to search for modules, with the folders below it
     #[arg(short = 'p', long = "search-path", value_name = "DIR")]
@@ -38,8 +38,31 @@ impl ModuleOptions {
     /// These options on top of the package's settings. Where modules are named, the settings that
     /// describe the package's own modules do not apply.
     pub(crate) fn settings(&self, modules: &[PathBuf]) -> Result<Settings, Failure> {
+        let settings = self.on_package(modules, !modules.is_empty() || self.has_library())?;
+        if settings.modules.is_empty() && settings.library.is_none() {
+            return Err(Failure::could_not_run(
+                "name a module or a `--library`, or list `modules` in [package.metadata.yang]",
+            ));
+        }
+        Ok(settings)
+    }
+
+    pub(crate) fn has_library(&self) -> bool {
+        self.library.is_some()
+    }
+
+    /// A compiler for these modules, beside those that a document names.
+    pub(crate) fn compiler_beside(
+        &self,
+        modules: &[PathBuf],
+        named: LibrarySource,
+    ) -> Result<Compiler, Failure> {
+        Ok(compiler(self.on_package(modules, true)?)?.library(named))
+    }
+
+    fn on_package(&self, modules: &[PathBuf], has_own: bool) -> Result<Settings, Failure> {
         let mut settings = Settings::of_current_package()?;
-        if !modules.is_empty() || self.library.is_some() {
+        if has_own {
             let Settings { search_paths, prefer, lints, .. } = settings;
             settings = Settings {
                 search_paths,
@@ -49,11 +72,6 @@ impl ModuleOptions {
                 library: self.library.clone(),
                 ..Settings::default()
             };
-        }
-        if settings.modules.is_empty() && settings.library.is_none() {
-            return Err(Failure::could_not_run(
-                "name a module or a `--library`, or list `modules` in [package.metadata.yang]",
-            ));
         }
         settings.library_datastore = self.library_datastore.clone().or(settings.library_datastore);
         settings.search_paths.extend_from_slice(&self.search_paths);

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use yang_parser::__private::Settings;
+use yang_parser::__private::{Settings, chosen_modules};
 use yang_parser::{Compiler, LibrarySource};
 use yang_schema::__private::methods::*;
 
@@ -269,7 +269,13 @@ impl Builder {
     pub fn render(&self) -> Result<Output, Error> {
         let derives = emit::Derives::parse(&self.derives)?;
         let compilation = self.compiler.compile()?;
-        let named: Vec<_> = compilation.named_modules().map(|module| module.raw_id()).collect();
+        let named: Vec<_> = (compilation.named_modules())
+            .filter(|module| {
+                !self.options.is_named_only
+                    || chosen_modules(&compilation).iter().any(|name| name == module.name())
+            })
+            .map(|module| module.raw_id())
+            .collect();
         if named.is_empty() {
             return Err(Error::request(
                 "there is no module to generate code for: name one with `module`",

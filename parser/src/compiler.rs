@@ -12,7 +12,7 @@ use crate::library::{Library, Tier, Wanted};
 use crate::module_text::ModuleText;
 use crate::resolve::{self, Purpose, Request};
 use crate::syntax::File;
-use crate::yang_library::{self, LibrarySource};
+use crate::yang_library::{self, LibrarySource, YangLibrary};
 
 /// Says which modules to compile, and where to find those that they need.
 ///
@@ -63,16 +63,17 @@ impl Compiler {
     }
 
     /// Takes the modules, revisions, features and deviations of a YANG library: the path of a
-    /// document, beside which modules are looked for too, or a [`YangLibrary`](crate::YangLibrary).
+    /// document, beside which modules are looked for too, or a [`YangLibrary`].
     ///
-    /// A [`module`](Self::module) is added to those, or takes the place of the one of its name, and
-    /// [`features`](Self::features) overrule the library's. There is one library: the last.
+    /// A [`module`](Self::module) is added to those. A file or another revision takes the place of
+    /// the listed one, and [`features`](Self::features) overrule the library's. There is one
+    /// library: the last.
     pub fn library(self, library: impl Into<LibrarySource>) -> Self {
         Self { library: Some(library.into()), ..self }
     }
 
     /// Chooses the datastore whose schema is taken from the library, as
-    /// [`YangLibrary::datastore`](crate::YangLibrary::datastore) does.
+    /// [`YangLibrary::datastore`] does.
     pub fn library_datastore(self, name: impl Into<String>) -> Self {
         Self { datastore: Some(name.into()), ..self }
     }
@@ -123,31 +124,29 @@ impl Compiler {
         let schema = resolve::compile(&mut library, &request, &mut diagnostics);
         let (inputs, diagnostics) = (library.inputs(), fail_if_fatal(diagnostics, &library)?);
         let texts = library.linked.iter().map(|file| ModuleText::of(file)).collect();
-        let named = named.iter().map(|file| file.module_name().into()).collect();
-        Ok(Compilation { schema: Arc::new(schema), warnings: diagnostics, inputs, named, texts })
+        let names = |files: &[Arc<File>]| files.iter().map(|f| f.module_name().into()).collect();
+        let (chosen, named) = (names(&library.pinned.chosen(&named)), names(&named));
+        Ok(Compilation {
+            schema: Arc::new(schema),
+            warnings: diagnostics,
+            inputs,
+            named,
+            chosen,
+            texts,
+        })
     }
 
-    /// Returns whether the YANG library, if there is one, and its modules could be had.
-    fn open_library(
-        &self,
-        library: &mut Library,
-        named: &[Arc<File>],
-        faults: &mut Vec<Diagnostic>,
-    ) -> bool {
-        let Some(source) = &self.library else {
-            let lacking =
-                |name| format!("the datastore `{name}` is chosen, but there is no library");
-            let fault = |name| Diagnostic::unplaced(Code::BadRequest, lacking(name));
-            faults.extend(self.datastore.iter().map(fault));
-            return true;
-        };
-        source.path().into_iter().for_each(|path| library.index_beside_document(path));
-        match source.load(self.datastore.as_deref()) {
-            Ok(listed) => yang_library::open::open(&listed, library, named, faults),
-            Err(error) => {
-                faults.extend(error.diagnostics);
-                false
+    /// The YANG library, if there is one. Modules are looked for beside it from now on.
+    fn load_library(&self, library: &mut Library) -> Result<Option<YangLibrary>, Error> {
+        match (&self.library, &self.datastore) {
+            (Some(source), datastore) => {
+                source.path().into_iter().for_each(|path| library.index_beside_document(path));
+                source.load(datastore.as_deref()).map(Some)
             }
+            (None, Some(name)) => Err(bad_request(format!(
+                "the datastore `{name}` is chosen, but there is no library"
+            ))),
+            (None, None) => Ok(None),
         }
     }
 }
@@ -175,12 +174,16 @@ impl CompilerSteps for Compiler {
 
     fn open(&self, wanted: &[Wanted], faults: &mut Vec<Diagnostic>) -> (Library, Vec<Arc<File>>) {
         let mut library = Library::new(&self.search_paths, wanted, faults);
-        let mut named = library.open_all(wanted, faults);
-        if !self.open_library(&mut library, &named, faults) {
-            // Each import of what is missing would be a fault of its own.
-            return (library, Vec::new());
-        }
-        named.extend(library.pinned.implemented.iter().cloned());
+        let named = match self.load_library(&mut library) {
+            Ok(Some(listed)) => yang_library::open::open(&listed, &mut library, wanted, faults),
+            Ok(None) => Some(library.open_all(wanted, faults)),
+            Err(error) => {
+                faults.extend(error.diagnostics);
+                None
+            }
+        };
+        // Each import of what is missing would be a fault of its own.
+        let Some(mut named) = named else { return (library, Vec::new()) };
         if self.is_for_server {
             let is_named = |name: &str| named.iter().any(|file| file.module_name() == name);
             let drafts =
@@ -209,6 +212,7 @@ pub struct Compilation {
     warnings: Vec<Diagnostic>,
     inputs: Vec<PathBuf>,
     named: Vec<String>,
+    chosen: Vec<String>,
     texts: Vec<ModuleText>,
 }
 
@@ -239,11 +243,16 @@ impl Compilation {
         &self.texts
     }
 
-    /// The modules that were asked for, by name or by file.
+    /// The modules that were asked for: by name, by file or by a library.
     pub fn named_modules(&self) -> impl Iterator<Item = yang_schema::Module<'_>> {
         let modules = self.named.iter().collect::<BTreeSet<_>>();
         modules.into_iter().filter_map(|name| self.schema.module(name))
     }
+}
+
+/// The names of the modules that were named beside a library, or of all if none was.
+pub fn chosen_modules(compilation: &Compilation) -> &[String] {
+    &compilation.chosen
 }
 
 /// The faults that kept modules from compiling.

@@ -36,7 +36,7 @@ pub use yang_schema::{self as schema, Schema};
 /// What the generator, the tools and the command need. It changes from version to version.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::compiler::{CompilerSteps, bad_request, fail_if_fatal};
+    pub use crate::compiler::{CompilerSteps, bad_request, chosen_modules, fail_if_fatal};
     pub use crate::diagnostic::{Report, is_always_fatal, lead_with, plain, plain_snippet, tidy};
     pub use crate::library::document::{Found, modules as modules_in_document};
     pub use crate::library::{Library, MAX_FILE_SIZE, Tier, Wanted, check_size, decode};
@@ -49,4 +49,5 @@ pub mod __private {
     pub use crate::statements::public_statement;
     pub use crate::syntax::argument::{Form, Reference, date_arg, prefixes_in};
     pub use crate::syntax::{File, Keyword};
+    pub use crate::yang_library::united;
 }

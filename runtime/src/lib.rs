@@ -39,6 +39,7 @@ pub use base::error::{Error, ErrorInfo, ErrorTag, Position, Result};
 pub use base::inet;
 pub use base::kinds::{Content, Format};
 pub use base::scalar::{CustomScalar, Scalar};
+pub use codec::instance_data::InstanceData;
 pub use codec::reader::{Finding, Parsed, Reader};
 pub use codec::write::Writer;
 pub use diff::{Change, ChangeKind, Diff, Placement};

@@ -1,28 +1,29 @@
 //! What the server says that it can do.
 
 use yang_runtime::datastore::{Datastore, Datastores};
+use yang_runtime::schema::__private::listing::Listed;
 use yang_runtime::schema::{Module, YangVersion};
 
-use crate::library::{deviations, features, has_with_defaults, is_implemented};
+use crate::library::{has_with_defaults, listed};
 
 const PREFIX: &str = "urn:ietf:params:netconf:capability:";
 
 pub(crate) fn of(datastores: &Datastores, content_id: &str) -> Vec<String> {
     let schema = datastores.schema();
     let implemented = |name| schema.module(name).filter(|module| module.is_implemented());
+    let features =
+        |name| implemented(name).into_iter().flat_map(|m| listed(m, datastores).features);
     let mut all = Vec::new();
-    for feature in implemented("ietf-netconf").into_iter().flat_map(|m| features(m, datastores)) {
+    for feature in features("ietf-netconf") {
         let version =
-            if matches!(feature, "confirmed-commit" | "validate") { "1.1" } else { "1.0" };
+            if matches!(&*feature, "confirmed-commit" | "validate") { "1.1" } else { "1.0" };
         all.push(format!("{feature}:{version}"));
     }
     if has_with_defaults(schema) {
         let others = "report-all,report-all-tagged,trim";
         all.push(format!("with-defaults:1.0?basic-mode=explicit&also-supported={others}"));
     }
-    if implemented("ietf-netconf-nmda")
-        .is_some_and(|nmda| features(nmda, datastores).any(|name| name == "with-defaults"))
-    {
+    if features("ietf-netconf-nmda").any(|name| name == "with-defaults") {
         all.push("with-operational-defaults:1.0".into());
     }
     if let Some(revision) = implemented("ietf-yang-library").and_then(Module::revision) {
@@ -41,11 +42,11 @@ pub(crate) fn of(datastores: &Datastores, content_id: &str) -> Vec<String> {
     {
         all.push(applied_cfg_metadata(datastores));
     }
-    let modules = schema.modules().filter(|&module| is_implemented(module));
     // A module of YANG 1.1 is announced only in the library (RFC 7950 section 5.6.4).
-    let modules = modules.filter(|module| module.yang_version() == YangVersion::V1);
+    let modules = schema.modules().filter(|module| module.yang_version() == YangVersion::V1);
+    let modules = modules.map(|module| listed(module, datastores));
     let all = all.into_iter().map(|capability| format!("{PREFIX}{capability}"));
-    all.chain(modules.map(|module| module_uri(module, datastores))).collect()
+    all.chain(modules.filter(|module| module.is_implemented).map(module_uri)).collect()
 }
 
 fn applied_cfg_metadata(datastores: &Datastores) -> String {
@@ -60,12 +61,12 @@ fn applied_cfg_metadata(datastores: &Datastores) -> String {
 }
 
 /// RFC 6020 section 5.6.4.
-fn module_uri(module: Module<'_>, datastores: &Datastores) -> String {
-    let mut uri = format!("{}?module={}", module.namespace(), module.name());
-    let parameters: [(_, Vec<_>); 3] = [
-        ("revision", module.revision().into_iter().collect()),
-        ("features", features(module, datastores).collect()),
-        ("deviations", deviations(module).map(Module::name).collect()),
+fn module_uri(module: Listed) -> String {
+    let mut uri = format!("{}?module={}", module.namespace.unwrap_or_default(), module.name);
+    let parameters = [
+        ("revision", module.revision.into_iter().collect()),
+        ("features", module.features),
+        ("deviations", module.deviations),
     ];
     for (name, values) in parameters.iter().filter(|(_, values)| !values.is_empty()) {
         uri.extend(["&", name, "=", &values.join(",")]);

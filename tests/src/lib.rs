@@ -23,6 +23,7 @@ macro_rules! documents {
 documents! {
     readme "../../README.md"
     build_rs "../../docs/build-rs.md"
+    libraries "../../docs/libraries.md"
     mapping "../../docs/mapping.md"
     encoding "../../docs/encoding.md"
     data "../../docs/data.md"

@@ -83,8 +83,9 @@ impl Diagram {
         let (mut library, named) = compiler.open(&compiler.unfolded()?, &mut faults);
         let purpose = if self.groupings { Purpose::DrawGroupings } else { Purpose::Draw };
         let request = Request { named: &named, features: compiler.chosen_features(), purpose };
+        let drawn = library.pinned.chosen(&named);
         let text = examine(&mut library, &request, &mut faults, |model, _| {
-            let is_named = |unit: &&Unit| named.iter().any(|file| Arc::ptr_eq(file, &unit.file));
+            let is_named = |unit: &&Unit| drawn.iter().any(|file| Arc::ptr_eq(file, &unit.file));
             let units: Vec<_> = model.sources.linked.named_units().filter(is_named).collect();
             let path =
                 self.path.iter().flat_map(|path| path.split('/')).filter(|step| !step.is_empty());

@@ -13,7 +13,7 @@ use yang_schema::__private::listing::{Item, Listed, Listing};
 use yang_schema::Schema;
 
 pub use module::ListedModule;
-pub use source::LibrarySource;
+pub use source::{LibrarySource, united};
 
 use crate::compiler::{Error, bad_request};
 use crate::diagnostic::{Code, Diagnostic};

@@ -19,8 +19,9 @@ const BUILT_IN: [&str; 2] =
 #[derive(Default)]
 pub struct Pinned {
     /// The modules to implement.
-    pub implemented: Vec<Arc<File>>,
-    /// What an import without a revision means: the newest that is listed (RFC 7950 section 5.6.5).
+    implemented: Vec<Arc<File>>,
+    /// What an import without a revision means: the implemented one, or else the newest that is
+    /// listed (RFC 7950 section 5.6.5).
     imports: HashMap<String, Arc<File>>,
     /// By the name and revision of the module, and the name of the submodule.
     includes: HashMap<(String, Option<String>, String), Arc<File>>,
@@ -38,6 +39,15 @@ impl Pinned {
         files.iter().for_each(|file| _ = features.entry(file.module_name().into()).or_default());
     }
 
+    /// Those of the files that were named beside the library, or all if none was.
+    pub fn chosen(&self, files: &[Arc<File>]) -> Vec<Arc<File>> {
+        let listed: HashSet<_> = self.implemented.iter().map(Arc::as_ptr).collect();
+        let own = files.iter().filter(|file| !listed.contains(&Arc::as_ptr(file)));
+        Some(Vec::from_iter(own.cloned()))
+            .filter(|own| !own.is_empty())
+            .unwrap_or_else(|| files.into())
+    }
+
     /// The file for a name that is imported, or that `module` includes.
     pub(crate) fn file(&self, name: &str, module: Option<&Arc<File>>) -> Option<&Arc<File>> {
         let key = |module: &Arc<File>| {
@@ -47,20 +57,28 @@ impl Pinned {
     }
 }
 
-/// A file among the `named` takes the place of the listed one. Returns whether all that is needed
-/// has been found.
+/// The files that are wanted and those that the library implements. `None` if one that it needs is
+/// missing. A wanted file takes the place of the listed one.
 pub(crate) fn open(
     listed: &YangLibrary,
     library: &mut Library,
-    named: &[Arc<File>],
+    wanted: &[Wanted],
     faults: &mut Vec<Diagnostic>,
-) -> bool {
+) -> Option<Vec<Arc<File>>> {
     let modules = with_deviations(listed);
+    let meant = meant_revisions(&modules);
+    let dated = wanted.iter().map(|wanted| match wanted {
+        Wanted::Name(name, None) => {
+            Wanted::Name(name.clone(), meant.get(&**name).copied().flatten().map(Into::into))
+        }
+        _ => wanted.clone(),
+    });
+    let files = library.open_all(&dated.collect::<Vec<_>>(), faults);
     let names = modules.iter().map(|module| Wanted::Name(module.name().into(), None));
     library.parse_ahead(&names.collect::<Vec<_>>());
     let sets = listed.listing.sets.iter().filter(|(name, _)| name == FOR_FEATURES);
     let for_features: HashSet<_> = sets.flat_map(|(_, all)| all).map(|m| &*m.name).collect();
-    let named: HashMap<_, _> = named.iter().map(|file| (file.name(), file)).collect();
+    let named: HashMap<_, _> = files.iter().map(|file| (file.name(), file)).collect();
     let mut search = Search { library, named: &named, found: Vec::new(), missing: Vec::new() };
     let (mut pinned, mut features) = (Pinned::default(), ListedFeatures::new());
     for module in &modules {
@@ -69,8 +87,8 @@ pub(crate) fn open(
             let own = features.entry(name.into()).or_default().get_or_insert_default();
             own.extend(module.features().map(Into::into));
         }
-        let is_named = named.contains_key(name);
-        if is_named && module.is_implemented() {
+        let own = named.get(name);
+        if module.is_implemented() && own.is_some_and(|own| own.revision() != module.revision()) {
             continue;
         }
         let is_implemented = module.is_implemented() && !for_features.contains(name);
@@ -83,9 +101,10 @@ pub(crate) fn open(
             }
         }
         let Some(file) = file else { continue };
-        if is_implemented {
-            pinned.implemented.push(file);
-        } else if module.is_implemented() || !pinned.imports.contains_key(name) {
+        if is_implemented && own.is_none() {
+            pinned.implemented.push(file.clone());
+        }
+        if module.is_implemented() || !pinned.imports.contains_key(name) {
             pinned.imports.insert(name.into(), file);
         }
     }
@@ -97,9 +116,22 @@ pub(crate) fn open(
             .advise("use its `yang-library` or `modules-state`")
             .excuse();
     }
-    let is_complete = search.report(&modules, faults);
+    let is_complete = search.report(&meant, faults);
     library.pinned = pinned;
-    is_complete
+    is_complete.then(|| [&files[..], &library.pinned.implemented].concat())
+}
+
+/// By name, the revision that is meant where none is given.
+type Meant<'m> = HashMap<&'m str, Option<&'m str>>;
+
+fn meant_revisions(modules: &[ListedModule]) -> Meant<'_> {
+    let mut meant = Meant::default();
+    for module in modules {
+        if module.is_implemented() || !meant.contains_key(module.name()) {
+            meant.insert(module.name(), module.revision());
+        }
+    }
+    meant
 }
 
 /// A deviation module is implemented, whether or not it is listed so.
@@ -160,15 +192,9 @@ impl Search<'_> {
     }
 
     /// A module that is only there to be imported can be done without, if nothing imports it.
-    fn report(self, modules: &[ListedModule], faults: &mut Vec<Diagnostic>) -> bool {
+    fn report(self, meant: &Meant<'_>, faults: &mut Vec<Diagnostic>) -> bool {
         if self.missing.is_empty() {
             return true;
-        }
-        let mut meant = HashMap::default();
-        for module in modules {
-            if module.is_implemented() || !meant.contains_key(module.name()) {
-                meant.insert(module.name(), module.revision());
-            }
         }
         let files = self.found.iter().chain(self.named.values().copied());
         let imports = files.filter_map(|file| file.root()).flat_map(|r| r.all(Keyword::Import));

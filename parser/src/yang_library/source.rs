@@ -2,7 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{YangLibrary, read};
+use yang_schema::__private::listing::Listing;
+
+use super::{Form, YangLibrary, read};
 use crate::compiler::Error;
 
 /// What [`Compiler::library`](crate::Compiler::library) takes: the path of a document, a
@@ -56,4 +58,13 @@ impl From<YangLibrary> for LibrarySource {
     fn from(library: YangLibrary) -> Self {
         Self(Kind::Read(Box::new(library)))
     }
+}
+
+/// The modules and features of both, each module in the newer of its revisions.
+pub fn united(one: &LibrarySource, other: &LibrarySource) -> Result<LibrarySource, Error> {
+    let both = [one.load(None)?, other.load(None)?];
+    let has_all_features = both.iter().any(|library| library.form == Form::Simplified);
+    let modules = both.into_iter().flat_map(|library| library.modules).map(|module| module.0);
+    let form = if has_all_features { Form::Simplified } else { Form::Complete };
+    Ok(YangLibrary::new(Listing::of_modules(modules.collect()), form).into())
 }

@@ -12,6 +12,7 @@ use yang_schema::__private::raw::NodeId;
 use yang_schema::{Builtin, Module, Node, NodeKind, QName, Schema, Step, Type, Value};
 
 use super::definition::Definition;
+use super::instance_data::InstanceData;
 use super::meaning::{Doubt, Meaning};
 use super::outline::{Member, Outlines};
 use super::reader::{Finding, Reader};
@@ -81,6 +82,8 @@ pub(crate) struct Reading<'s> {
     pub(super) shape: Shape<'s>,
     /// Whether [`Shape::Payload`] has found one.
     pub(crate) has_payload: bool,
+    /// That of the instance data file that is being read.
+    pub(super) header: Option<Box<InstanceData>>,
     /// Whether no node at the top of the document was taken.
     pub(super) took_nothing: bool,
     /// By the offset of an instance, the children that a name of the wrong module may stand for.
@@ -104,6 +107,7 @@ impl<'s> Reading<'s> {
             above: Vec::new(),
             shape: Shape::Children,
             has_payload: false,
+            header: None,
             took_nothing: false,
             guesses: HashMap::default(),
         }
@@ -307,7 +311,12 @@ impl<'s> Reading<'s> {
         .with_rule("RFC 7952 4")
         .with_info(ErrorInfo::BadAttribute(name.into()))
         .with_info(ErrorInfo::BadElement(node.name().into()));
-        self.skipped(missing::blame(error, self.schema, module).below(step(node)), offset)
+        let error = missing::blame(error, self.schema, module).below(step(node));
+        if self.header.is_none() {
+            return self.skipped(error, offset);
+        }
+        self.ignored(error, offset);
+        Ok(())
     }
 
     /// Whether the document may hold what only `content` has. Notes that it does.

@@ -12,6 +12,7 @@ pub(crate) mod escape;
 mod expression;
 mod frame;
 pub(crate) mod head;
+pub(crate) mod instance_data;
 pub(crate) mod json;
 mod meaning;
 pub(crate) mod missing;

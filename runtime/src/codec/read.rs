@@ -59,7 +59,8 @@ impl<'s> Reading<'s> {
         if self.took_nothing {
             refuse_if_skipped(&findings)?;
         }
-        Ok(Parsed { value: (), findings, content: self.content, at })
+        let instance_data = self.header.take().map(|header| *header);
+        Ok(Parsed { value: (), findings, content: self.content, at, instance_data })
     }
 }
 

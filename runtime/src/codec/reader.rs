@@ -4,6 +4,7 @@ use std::fmt;
 
 use yang_schema::InstanceIdentifier;
 
+use super::instance_data::InstanceData;
 use crate::base::error::Error;
 use crate::base::kinds::{Content, Format};
 
@@ -37,11 +38,14 @@ pub struct Parsed<T> {
     /// The instance whose children the document held: the root, unless it is a part of a tree.
     /// An entry whose keys are not known is given by position, and in the tree its keys are empty.
     pub at: InstanceIdentifier,
+    /// The header, if the document was an instance data file.
+    pub instance_data: Option<InstanceData>,
 }
 
 impl<T> Parsed<T> {
     pub(crate) fn with<U>(self, value: U) -> Parsed<U> {
-        Parsed { value, findings: self.findings, content: self.content, at: self.at }
+        let Self { findings, content, at, instance_data, .. } = self;
+        Parsed { value, findings, content, at, instance_data }
     }
 }
 
@@ -101,8 +105,8 @@ impl Reader {
     }
 
     /// Reads trees from documents as people and tools save them, where a protocol would know what
-    /// to expect: a part of a tree that fits only one node, another vendor's `<config>`, or a
-    /// request or YANG Patch, whose payload is then checked too.
+    /// to expect: a part of a tree that fits only one node, another vendor's `<config>`, an
+    /// instance data file, or a request or YANG Patch, whose payload is then checked too.
     #[must_use]
     pub fn infer(self, infers: bool) -> Self {
         Self { infers, doubts: infers, ..self }

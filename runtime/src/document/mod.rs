@@ -1,6 +1,7 @@
 //! Whole documents as trees: where each belongs, what it carries, and whether it is valid.
 
 mod candidates;
+mod instance_data;
 mod path;
 mod payload;
 mod piece;

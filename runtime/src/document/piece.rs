@@ -9,6 +9,7 @@ use yang_schema::{InstanceIdentifier, Node, Schema};
 use crate::base::error::{Error, Result};
 use crate::base::kinds::{Content, Format};
 use crate::codec::context::refuse_if_skipped;
+use crate::codec::instance_data::may_be_broken;
 use crate::codec::places::Places;
 use crate::codec::reader::Parsed;
 use crate::codec::start::Start;
@@ -92,7 +93,16 @@ impl<'s> Document<'s, '_> {
         let in_context = operational
             .filter(|_| tree.whole_message(&start.above).is_some())
             .map_or(Ok(()), |state| tree.validate_message(state));
-        match in_context.and_then(|()| tree.validate_part(&start.above, parsed.content, is_json)) {
+        let checked = tree.validate_part(&start.above, parsed.content, is_json).or_else(|error| {
+            // Unless it is said to be whole, an instance data file may hold a part of the data.
+            if parsed.instance_data.is_none() || start.reader.content.is_some() {
+                return Err(error);
+            }
+            let (warnings, errors): (Vec<_>, Vec<_>) = error.split().partition(may_be_broken);
+            Error::gather(errors)?;
+            Ok(tree.validate(Content::Edit)?.with_warnings(warnings))
+        });
+        match in_context.and(checked) {
             Ok(valid) => {
                 let warnings = located(valid.warnings().to_vec());
                 Ok(valid.with_warnings(warnings))

@@ -18,6 +18,8 @@ enum Value {
     /// As `module:name`, with the module's namespace.
     Identity(String, String),
     Children(Vec<Item>),
+    /// An indented document in the format that is written.
+    Document(String),
 }
 
 const IETF: &str = "urn:ietf:params:xml:ns:yang:";
@@ -27,26 +29,34 @@ impl Item {
         Self { name, module: None, is_entry: false, value }
     }
 
-    pub(super) fn leaf(name: &'static str, text: &str) -> Self {
+    pub fn leaf(name: &'static str, text: &str) -> Self {
         Self::new(name, Value::Text(text.into()))
     }
 
-    pub(super) fn identity(name: &'static str, identity: &str, namespace: Option<&str>) -> Self {
+    pub fn identity(name: &'static str, identity: &str, namespace: Option<&str>) -> Self {
         let module = identity.split(':').next().unwrap_or_default();
         let namespace = namespace.map_or_else(|| format!("{IETF}{module}"), Into::into);
         Self::new(name, Value::Identity(identity.into(), namespace))
     }
 
-    pub(super) fn leaf_list(name: &'static str, texts: &[String]) -> impl Iterator<Item = Self> {
+    pub fn leaf_list(name: &'static str, texts: &[String]) -> impl Iterator<Item = Self> {
         texts.iter().map(move |text| Self { is_entry: true, ..Self::leaf(name, text) })
     }
 
-    pub(super) fn entry(name: &'static str, children: impl IntoIterator<Item = Self>) -> Self {
+    pub fn entry(name: &'static str, children: impl IntoIterator<Item = Self>) -> Self {
         Self { is_entry: true, ..Self::new(name, Value::Children(children.into_iter().collect())) }
     }
 
-    pub(super) fn top(module: &'static str, name: &'static str, children: Vec<Self>) -> Self {
+    pub fn top(module: &'static str, name: &'static str, children: Vec<Self>) -> Self {
         Self { module: Some(module), ..Self::new(name, Value::Children(children)) }
+    }
+
+    pub fn container(name: &'static str, children: impl IntoIterator<Item = Self>) -> Self {
+        Self::new(name, Value::Children(children.into_iter().collect()))
+    }
+
+    pub fn anydata(name: &'static str, document: String) -> Self {
+        Self::new(name, Value::Document(document))
     }
 
     /// A JSON document of these nodes.
@@ -71,6 +81,9 @@ fn json_object(items: &[Item], depth: usize, out: &mut String) {
     let value = |item: &Item, depth, out: &mut String| match &item.value {
         Value::Text(text) | Value::Identity(text, _) => json_string(text, out),
         Value::Children(children) => json_object(children, depth, out),
+        Value::Document(text) => {
+            out.push_str(&text.trim_end().replace('\n', &format!("\n{}", "  ".repeat(depth))))
+        }
     };
     out.push('{');
     for (at, same) in items.chunk_by(|a, b| a.name == b.name).enumerate() {
@@ -126,6 +139,8 @@ fn xml_element(item: &Item, depth: usize, out: &mut String) {
             children.iter().for_each(|child| xml_element(child, depth + 1, out));
             write!(out, "{margin}")
         }
+        // A margin would change the values that have several lines.
+        Value::Document(text) => write!(out, ">\n{text}{margin}"),
     };
     let _ = writeln!(out, "</{name}>");
 }

@@ -95,6 +95,7 @@ impl Linter {
         };
         let mut found = Vec::new();
         let (library, named) = self.compiler.open(&wanted, &mut found);
+        let named = if self.is_each_alone { library.pinned.chosen(&named) } else { named };
         let mut run =
             Run { linter: self, library, found, covered: BTreeSet::new(), seen: BTreeSet::new() };
         // A document may show two revisions of a module, or examples that exclude each other.
@@ -135,6 +136,7 @@ impl Run<'_> {
         }
         let features = self.linter.compiler.chosen_features();
         let request = Request { named, features, purpose: Purpose::Lint };
+        let named = &self.library.pinned.chosen(named);
         let (mut faults, mut extents) = (Vec::new(), Vec::new());
         examine(&mut self.library, &request, &mut faults, |model, faults| {
             let units = asked_about(model, named);

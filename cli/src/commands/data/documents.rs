@@ -10,6 +10,7 @@ use yang_runtime::{Content, Error, Parsed, Reader, ReaderAt, Schema, Tree, Valid
 
 use super::Reading;
 use super::findings::{Report, missing_modules};
+use super::naming::Naming;
 use crate::formats::Format;
 use crate::outcome::Failure;
 use crate::{modules, progress};
@@ -65,8 +66,10 @@ pub(super) struct Documents {
     at: Option<String>,
     request: Option<Input>,
     operational: Option<Input>,
+    naming: Naming,
     compiler: Compiler,
-    schema: Arc<Schema>,
+    /// There is one from the first document on.
+    schema: Option<Arc<Schema>>,
     /// By the name or namespace that data has for it, a module that could be added.
     located: BTreeMap<String, Option<String>>,
     /// What the options come to with this schema: the place, and the operational state.
@@ -77,10 +80,10 @@ pub(super) struct Documents {
 
 impl Documents {
     pub(super) fn new(reading: &Reading, operational: Option<&Path>) -> Result<Self, Failure> {
-        let compiler = reading.options.compiler(&reading.modules)?;
         Ok(Self {
-            schema: modules::compile(&compiler)?.into_schema(),
-            compiler,
+            naming: Naming::new(reading),
+            compiler: Compiler::new(),
+            schema: None,
             reader: reading.reader(),
             at: reading.at.clone(),
             request: reading.request.as_deref().map(Input::open).transpose()?,
@@ -97,6 +100,7 @@ impl Documents {
         paths: [&Path; N],
     ) -> Result<[Parsed<Tree>; N], Failure> {
         let inputs = paths.into_iter().map(Input::open).collect::<Result<Vec<_>, _>>()?;
+        self.compile_for(&inputs)?;
         let all = loop {
             let context = self.context()?;
             let all: Vec<_> = inputs.iter().map(|input| context.0.read_tree(input)).collect();
@@ -111,6 +115,7 @@ impl Documents {
 
     pub(super) fn validate(&mut self, path: &Path, report: &mut Report) -> Result<(), Failure> {
         let input = Input::open(path)?;
+        self.compile_for(std::slice::from_ref(&input))?;
         let read = loop {
             let context = self.context()?;
             let read = context.0.validate(&input, context.1.as_ref());
@@ -126,13 +131,21 @@ impl Documents {
         Ok(())
     }
 
+    fn compile_for(&mut self, inputs: &[Input]) -> Result<(), Failure> {
+        if let Some(compiler) = self.naming.next(inputs)? {
+            self.schema = Some(modules::compile(&compiler)?.into_schema());
+            (self.compiler, self.context, self.located) = (compiler, None, BTreeMap::new());
+        }
+        Ok(())
+    }
+
     fn context(&mut self) -> Result<Arc<(Place, Option<Tree>)>, Failure> {
         let (request, operational) = (self.request.take(), self.operational.take());
         let context = loop {
             if let Some(context) = &self.context {
                 break context.clone();
             }
-            let schema = self.schema.clone();
+            let schema = self.schema.clone().ok_or(Failure::CouldNotRun)?;
             let place = |reader: Reader, at: Option<&String>| match at {
                 Some(path) => reader.at(&schema, path).map(Place::Given).map_err(|error| {
                     Failure::could_not_run(format_args!("--at does not fit the modules: {error}"))
@@ -194,7 +207,7 @@ impl Documents {
         let Ok(compiled) = progress::during("Compiling modules", || compiler.compile()) else {
             return false;
         };
-        (self.compiler, self.schema, self.context) = (compiler, compiled.into_schema(), None);
+        (self.compiler, self.schema, self.context) = (compiler, Some(compiled.into_schema()), None);
         true
     }
 }

@@ -51,7 +51,7 @@ fn advice(error: &Error, located: &BTreeMap<String, Option<String>>) -> Option<S
     (!each.is_empty()).then(|| each.join("; "))
 }
 
-fn file_name(path: &Path) -> String {
+pub(super) fn file_name(path: &Path) -> String {
     if path == Path::new("-") { "<stdin>".into() } else { path.to_string_lossy().into() }
 }
 

@@ -4,6 +4,7 @@ mod convert;
 mod diff;
 mod documents;
 mod findings;
+mod naming;
 mod validate;
 
 use std::path::PathBuf;

@@ -4,6 +4,7 @@ mod compat;
 mod diagnostics;
 mod explain;
 mod extract;
+mod library;
 mod lint;
 mod tree;
 
@@ -19,6 +20,8 @@ pub(crate) enum Command {
     Compat(compat::Compat),
     /// Write the modules of an RFC or Internet-Draft to files
     Extract(extract::Extract),
+    /// Write the YANG library (RFC 8525) of modules, which `--library` reads
+    Library(library::Library),
     /// Show the rule behind a diagnostic's code, with an example
     Explain(explain::Explain),
 }
@@ -30,6 +33,7 @@ impl Command {
             Self::Tree(command) => command.run(),
             Self::Compat(command) => command.run(),
             Self::Extract(command) => command.run(),
+            Self::Library(command) => command.run(),
             Self::Explain(command) => command.run(),
         }
     }

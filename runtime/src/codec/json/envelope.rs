@@ -3,6 +3,7 @@
 use yang_schema::__private::methods::*;
 
 use super::decode::{JsonReader, Level, Pending};
+use super::instance_data;
 use super::lexer::Lexer;
 use crate::base::error::{Error, ErrorTag};
 use crate::base::json::{Json, MAX_DEPTH};
@@ -45,6 +46,9 @@ pub(crate) fn head(options: Reader, text: &str) -> Head {
     if !lexer.eat(b'{') {
         return head;
     }
+    if instance_data::starts(&lexer, options) {
+        return Head { wrapper: Some(Wrapper::Data), first: None };
+    }
     while let Ok(Some((name, _))) = lexer.member(&mut is_first) {
         if let Some(wrapper) = wrapper(&name, options).filter(|_| head.wrapper.is_none()) {
             (head.wrapper, is_first) = (Some(wrapper), lexer.eat(b'{'));
@@ -66,9 +70,12 @@ impl<'s> JsonReader<'_, '_, 's> {
             self.instances(frame, node, 0, &mut pending)?;
             return self.settle(frame, pending).and_then(|()| self.lex(Lexer::end));
         }
-        self.lex(|lexer| if lexer.eat(b'{') { Ok(()) } else { Err(lexer.expected("an object")) })?;
+        self.open_object()?;
         match self.reading.shape {
             Shape::Payload => self.payload(frame, CARRIERS.len())?,
+            _ if instance_data::starts(&self.lexer, self.reading.options) => {
+                self.instance_data(frame)?
+            }
             _ => self.members(frame, Level::Document)?,
         }
         self.lex(Lexer::end)?;
@@ -79,6 +86,10 @@ impl<'s> JsonReader<'_, '_, 's> {
             }
             None => Ok(()),
         }
+    }
+
+    pub(super) fn open_object(&mut self) -> Progress {
+        self.lex(|lexer| if lexer.eat(b'{') { Ok(()) } else { Err(lexer.expected("an object")) })
     }
 
     /// Reads an object round the payload after its `{`, with at most `levels` more inside it.

@@ -3,6 +3,7 @@
 mod decode;
 mod encode;
 mod envelope;
+mod instance_data;
 mod lexer;
 mod metadata;
 mod value;

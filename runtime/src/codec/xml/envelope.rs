@@ -4,7 +4,7 @@ use yang_schema::__private::methods::*;
 use yang_schema::{Node, NodeKind, Schema};
 
 use super::decode::XmlReader;
-use super::{Cursor, Element};
+use super::{Cursor, Element, instance_data};
 use crate::base::attributes::{NETCONF_NAMESPACE, YANG_NAMESPACE};
 use crate::base::error::{Error, ErrorTag};
 use crate::base::stream::Sink;
@@ -51,6 +51,8 @@ pub(crate) fn read<'s>(
         )))
     } else if reader.reading.shape == Shape::Payload {
         reader.payload(&mut frame)
+    } else if instance_data::starts(&reader.cursor, reader.reading.options) {
+        reader.instance_data(&mut frame).and_then(|()| reader.expect_instance(&mut frame))
     } else {
         reader.top(&mut frame, None).and_then(|()| reader.expect_instance(&mut frame))
     };
@@ -59,6 +61,9 @@ pub(crate) fn read<'s>(
 
 pub(crate) fn head(options: Reader, schema: &Schema, text: &str) -> Head {
     let (mut cursor, mut head) = (Cursor::new(text, Some(schema)), Head::default());
+    if instance_data::starts(&cursor, options) {
+        return Head { wrapper: Some(Wrapper::Data), first: None };
+    }
     while let Ok(Some(element)) = cursor.child(&mut None) {
         let is_in_data = head.wrapper == Some(Wrapper::Data);
         match Envelope::of(&cursor, &element, options).filter(|_| !is_in_data) {

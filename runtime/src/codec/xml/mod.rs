@@ -5,6 +5,7 @@ mod decode;
 mod encode;
 mod envelope;
 mod fragment;
+mod instance_data;
 mod lexical;
 
 pub(crate) use cursor::{Cursor, Element, Item};
