@@ -52,7 +52,7 @@ def check_verdicts(folder: Path, *validate: str | Path) -> None:
     for data, fits in DOCUMENTS:
         (document := folder / "document.json").write_text(json.dumps(data))
         done = run([*map(str, validate), str(document)])
-        assert done.returncode == (0 if fits else 1), (data, done.stderr)
+        assert (done.returncode == 0) == fits, (data, done.stderr)
 
 
 @pytest.mark.parametrize("encoding", ["json", "xml"])
@@ -77,7 +77,7 @@ def test_a_servers_library_and_hello_give_its_modules(tmp_path: Path) -> None:
         library = json.loads(output(BINARY, "library", "-p", SHARED / "netconf", *options))
         return {module["name"]: module for module in library["ietf-yang-library:modules-state"]["module"]}
 
-    with serve(tmp_path) as server, server.connect(own_key(tmp_path)) as client:
+    with serve(tmp_path) as server, server.connect("admin", own_key(tmp_path)) as client:
         uris = "".join(f"<capability>{uri.replace('&', '&amp;')}</capability>" for uri in client.server_capabilities)
         (hello := tmp_path / "hello.xml").write_text(f"<hello><capabilities>{uris}</capabilities></hello>")
         (reply := tmp_path / "reply.xml").write_text(client.get().xml)

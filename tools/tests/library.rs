@@ -226,8 +226,11 @@ fn check_round_trip(search: &Compiler, named: impl Fn(Compiler) -> Compiler, is_
     let Ok(first) = named(search.clone()).compile() else { return false };
     let library = YangLibrary::of(first.schema());
     let text = if is_xml { library.to_xml() } else { library.to_json() };
-    assert_eq!(parse(&text), library);
+    assert!(parse(&text) == library, "{text}");
     let second = search.clone().library(parse(&text)).compile().unwrap();
+    if first.schema().encode() == second.schema().encode() {
+        return true;
+    }
     let facts = |schema: &Schema| {
         let nodes = schema.nodes().map(|node| node.to_string());
         let identities = schema.modules().flat_map(|module| module.identities());

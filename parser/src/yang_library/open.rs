@@ -83,9 +83,9 @@ pub(crate) fn open(
     let (mut pinned, mut features) = (Pinned::default(), ListedFeatures::new());
     for module in &modules {
         let name = module.name();
-        if module.is_implemented() || module.features().next().is_some() {
-            let own = features.entry(name.into()).or_default().get_or_insert_default();
-            own.extend(module.features().map(Into::into));
+        let is_meant = meant.get(name) == Some(&module.revision());
+        if is_meant && (module.is_implemented() || module.features().next().is_some()) {
+            features.insert(name.into(), Some(module.features().map(Into::into).collect()));
         }
         let own = named.get(name);
         if module.is_implemented() && own.is_some_and(|own| own.revision() != module.revision()) {

@@ -73,8 +73,11 @@ impl Listed {
 impl Listing {
     /// One schema of these modules, for every datastore.
     pub fn of_modules(modules: Vec<Listed>) -> Self {
+        let mut modules = united(modules);
+        // As they are written, so that what is read back is equal.
+        modules.sort_by_key(|module| !module.is_implemented);
         Self {
-            sets: vec![(COMPLETE.into(), united(modules))],
+            sets: vec![(COMPLETE.into(), modules)],
             schemas: vec![(COMPLETE.into(), vec![COMPLETE.into()])],
             ..Self::default()
         }
