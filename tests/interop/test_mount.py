@@ -116,6 +116,7 @@ def test_netconf_and_restconf(tmp_path: Path) -> None:
         # What the server reports is read, and judges configuration, with no word of what is mounted.
         state = tmp_path / "state.xml"
         state.write_text(text_of(reply))
+        assert "vrf-root" in yang(tmp_path, "convert", "-p", CORPUS, "--to", "json", state)
         for name, status in [("red", 0), ("spare", 1)]:
             document = write(tmp_path / "config.json", device(router(via(name))))
             yang(tmp_path, "validate", "-p", CORPUS, "--library", state, document, status=status)

@@ -17,7 +17,7 @@ use yang_schema::Schema;
 pub use module::ListedModule;
 pub use mounts::MountData;
 pub(crate) use read::for_mount as read_for_mount;
-pub use source::LibrarySource;
+pub use source::{LibrarySource, united};
 
 use crate::compiler::{Error, bad_request};
 use crate::diagnostic::{Code, Diagnostic};

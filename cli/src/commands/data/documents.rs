@@ -9,7 +9,8 @@ use yang_parser::{Compiler, MountData};
 use yang_runtime::{Content, Error, Parsed, Reader, ReaderAt, Schema, Tree, Valid};
 
 use super::Reading;
-use super::findings::{Report, missing_modules};
+use super::findings::{Report, file_name, missing_modules};
+use super::naming::Naming;
 use crate::formats::Format;
 use crate::outcome::Failure;
 use crate::{modules, progress};
@@ -65,10 +66,12 @@ pub(super) struct Documents {
     at: Option<String>,
     request: Option<Input>,
     operational: Option<Input>,
+    naming: Naming,
     compiler: Compiler,
     /// What the documents at hand say of their mount points.
     mounts: Vec<MountData>,
-    schema: Arc<Schema>,
+    /// There is one from the first document on.
+    schema: Option<Arc<Schema>>,
     /// By the name or namespace that data has for it, a module that could be added.
     located: BTreeMap<String, Option<String>>,
     /// What the options come to with this schema: the place, and the operational state.
@@ -79,10 +82,10 @@ pub(super) struct Documents {
 
 impl Documents {
     pub(super) fn new(reading: &Reading, operational: Option<&Path>) -> Result<Self, Failure> {
-        let compiler = reading.options.compiler(&reading.modules)?;
         Ok(Self {
-            schema: modules::compile(&compiler)?.into_schema(),
-            compiler,
+            naming: Naming::new(reading),
+            compiler: Compiler::new(),
+            schema: None,
             mounts: Vec::new(),
             reader: reading.reader(),
             at: reading.at.clone(),
@@ -100,7 +103,7 @@ impl Documents {
         paths: [&Path; N],
     ) -> Result<[Parsed<Tree>; N], Failure> {
         let inputs = paths.into_iter().map(Input::open).collect::<Result<Vec<_>, _>>()?;
-        self.mount(&inputs)?;
+        self.compile_for(&inputs)?;
         let all = loop {
             let context = self.context()?;
             let all: Vec<_> = inputs.iter().map(|input| context.0.read_tree(input)).collect();
@@ -115,7 +118,7 @@ impl Documents {
 
     pub(super) fn validate(&mut self, path: &Path, report: &mut Report) -> Result<(), Failure> {
         let input = Input::open(path)?;
-        self.mount(std::slice::from_ref(&input))?;
+        self.compile_for(std::slice::from_ref(&input))?;
         let read = loop {
             let context = self.context()?;
             let read = context.0.validate(&input, context.1.as_ref());
@@ -131,18 +134,27 @@ impl Documents {
         Ok(())
     }
 
+    fn compile_for(&mut self, inputs: &[Input]) -> Result<(), Failure> {
+        if let Some(compiler) = self.naming.next(inputs)? {
+            self.schema = Some(modules::compile(&compiler)?.into_schema());
+            (self.compiler, self.context, self.located) = (compiler, None, BTreeMap::new());
+            self.mounts.clear();
+        }
+        self.mount(inputs)
+    }
+
     /// Mounts what these documents and the operational state describe, and nothing that others did.
     fn mount(&mut self, inputs: &[Input]) -> Result<(), Failure> {
-        if self.schema.module("ietf-yang-schema-mount").is_none() {
+        if self.schema.as_ref().is_none_or(|all| all.module("ietf-yang-schema-mount").is_none()) {
             return Ok(());
         }
         let all = inputs.iter().chain(&self.operational);
-        let all = all.map(|input| MountData::parse(&input.path, &input.bytes));
+        let all = all.map(|input| MountData::parse(file_name(&input.path), &input.bytes));
         let mut mounts = all.collect::<Result<Vec<_>, _>>()?;
         mounts.retain(|data| !data.is_empty());
         if mounts != self.mounts {
             let compiler = mounts.iter().cloned().fold(self.compiler.clone(), Compiler::mount_data);
-            self.schema = modules::compile(&compiler)?.into_schema();
+            self.schema = Some(modules::compile(&compiler)?.into_schema());
             (self.mounts, self.context) = (mounts, None);
         }
         Ok(())
@@ -154,7 +166,7 @@ impl Documents {
             if let Some(context) = &self.context {
                 break context.clone();
             }
-            let schema = self.schema.clone();
+            let schema = self.schema.clone().ok_or(Failure::CouldNotRun)?;
             let place = |reader: Reader, at: Option<&String>| match at {
                 Some(path) => reader.at(&schema, path).map(Place::Given).map_err(|error| {
                     Failure::could_not_run(format_args!("--at does not fit the modules: {error}"))
@@ -217,7 +229,7 @@ impl Documents {
         let Ok(compiled) = progress::during("Compiling modules", || whole.compile()) else {
             return false;
         };
-        (self.compiler, self.schema, self.context) = (compiler, compiled.into_schema(), None);
+        (self.compiler, self.schema, self.context) = (compiler, Some(compiled.into_schema()), None);
         true
     }
 }
