@@ -37,7 +37,11 @@ def mounts(module: str, label: str, kind: Json) -> Json:
     return {"ietf-yang-schema-mount:schema-mounts": {"mount-point": [{"module": module, "label": label, **kind}]}}
 
 
-VRF_MOUNTS = mounts(NI, "vrf-root", {"shared-schema": {"parent-reference": [REFERENCE]}})
+def vrf_mounts(*references: str) -> Json:
+    document = mounts(NI, "vrf-root", {"shared-schema": {"parent-reference": references}})
+    prefixes = [{"prefix": f"ietf-{name}", "uri": IETF + name} for name in ["interfaces", "network-instance"]]
+    document["ietf-yang-schema-mount:schema-mounts"]["namespace"] = prefixes
+    return document
 
 
 def routing(hop: Json, prefix: str = "192.0.2.0/24", kind: str = "ietf-routing:static", **more: Any) -> Json:
@@ -64,7 +68,7 @@ def device(root: Json) -> Json:
 
 def nested(folder: Path) -> list[str]:
     """Network instances in logical network elements."""
-    inline, shared = write(folder / "lne.json", mounts(LNE, "root", {"inline": {}})), write(folder / "vrf.json", VRF_MOUNTS)
+    inline, shared = write(folder / "lne.json", mounts(LNE, "root", {"inline": {}})), write(folder / "vrf.json", vrf_mounts(REFERENCE))
     inner = ",".join([*ROUTING, "ietf-isis", str(shared)])
     return [*TOP, "--mount", f"{LNE}:root={NI},iana-if-type,{inline}", "--mount", f"{NI}:vrf-root={inner}"]
 
@@ -255,7 +259,10 @@ def described(tmp_path_factory: pytest.TempPathFactory) -> Path:
         "ietf-yang-library:yang-library": {"module-set": [{"name": "all", "module": modules}], "content-id": "1"},
         "ietf-yang-library:modules-state": {"module-set-id": "1"},
     }
-    state = write(folder / "mounts.json", VRF_MOUNTS | {f"{NI}:network-instances": {"network-instance": [{"name": "red", "vrf-root": library}]}})
+    # libyang copies what is referenced into the mounted schema, which has no `bind-ni-name`.
+    shared = vrf_mounts(*(f"{REFERENCE}/ietf-interfaces:{leaf}" for leaf in ["name", "type"]))
+    instances = {f"{NI}:network-instances": {"network-instance": [{"name": "red", "vrf-root": library}]}}
+    state = write(folder / "mounts.json", shared | instances)
     (folder / "mounts.xml").write_text(yang(folder, "convert", "-p", CORPUS, "-p", folder, "-m", NI, "--to", "xml", state))
     return folder
 
@@ -269,5 +276,6 @@ def test_yanglint_agrees(case: str, described: Path, yanglint: Path) -> None:
     command = [str(yanglint), "-y", "-p", str(CORPUS), "-p", ".", "-t", "config", "-x", "mounts.xml", *files, "tenant.yang", str(document)]
     done = run(command, folder=described)
     assert (done.returncode == 0) == (case in VALID), done.stderr
-    is_about_the_data = "Failed to parse input data file" in done.stderr and "ext data" not in done.stderr
+    print(case, done.stderr.partition("\n")[0])
+    is_about_the_data = "Failed to parse input data file" in done.stderr and "Ext plugin" not in done.stderr
     assert case in VALID or is_about_the_data, done.stderr

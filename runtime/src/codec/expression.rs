@@ -4,11 +4,16 @@
 
 use yang_schema::__private::lexical::with_module_names;
 use yang_schema::__private::methods::*;
-use yang_schema::{Module, Schema, Type};
+use yang_schema::{Module, Node, Schema, Type};
 
 pub(super) fn is_expression(ty: Type<'_>) -> bool {
     ty.typedefs()
         .any(|typedef| typedef.name() == "xpath1.0" && typedef.module().name() == "ietf-yang-types")
+}
+
+/// The prefixes of a parent reference are those of a list beside it, in any encoding (RFC 8528 section 9).
+pub(super) fn has_listed_prefixes(node: Node<'_>) -> bool {
+    node.name() == "parent-reference" && node.module().name() == "ietf-yang-schema-mount"
 }
 
 fn fits(module: Module<'_>, identity: Option<&str>) -> bool {

@@ -13,7 +13,7 @@ use crate::base::stream::{Sink, step};
 use crate::codec::context::{Progress, Reading};
 use crate::codec::definition::Definition;
 use crate::codec::frame::{Frame, LeafListEntry};
-use crate::codec::missing;
+use crate::codec::{expression, missing};
 use crate::codec::outline::Member;
 use crate::codec::text::Malformed;
 
@@ -265,9 +265,9 @@ impl<'i, 's> XmlReader<'_, 'i, 's> {
                 .reading
                 .skipped(error.with_rule("RFC 7950 7.6.6").below(step(node)), offset);
         };
-        let text = match frame.is_expression(node) {
+        let text = match frame.is_expression(node) && !expression::has_listed_prefixes(node) {
             true => {
-                crate::codec::expression::read(node.schema(), &text, |p| self.cursor.namespace(p))
+                expression::read(node.schema(), &text, |p| self.cursor.namespace(p))
                     .into()
             }
             false => text,
