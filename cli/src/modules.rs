@@ -4,12 +4,12 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use yang_parser::__private::{MAX_FILE_SIZE, Settings};
-use yang_parser::{Compilation, Compiler};
+use yang_parser::{Compilation, Compiler, LibrarySource, MountedSchema};
 
 use crate::outcome::{self, Failure};
 use crate::progress;
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 pub(crate) struct ModuleOptions {
     /// A folder to search for modules, with the folders below it
     #[arg(short = 'p', long = "search-path", value_name = "DIR")]
@@ -17,9 +17,25 @@ pub(crate) struct ModuleOptions {
     /// A search path whose modules win over newer revisions elsewhere
     #[arg(long, value_name = "DIR")]
     prefer: Vec<PathBuf>,
+    /// Take the modules, revisions, features and deviations from a YANG library or a saved hello
+    #[arg(long, value_name = "FILE")]
+    library: Option<PathBuf>,
+    /// The datastore whose schema is taken from the library [default: operational]
+    #[arg(long, value_name = "NAME")]
+    library_datastore: Option<String>,
+    /// Mount a schema at a mount point: a YANG library document, or modules with commas between them
+    #[arg(long = "mount", value_name = "MODULE:LABEL=WHAT", value_parser = parse_mount)]
+    mounts: Vec<(String, MountedSchema)>,
     /// Enable only these features of a module; `MODULE:` enables none
     #[arg(short = 'F', long, value_name = "MODULE:A,B", value_parser = parse_features)]
     features: Vec<(String, Vec<String>)>,
+}
+
+fn parse_mount(text: &str) -> Result<(String, MountedSchema), &'static str> {
+    let parts =
+        text.split_once('=').filter(|(point, what)| point.contains(':') && !what.is_empty());
+    let (point, what) = parts.ok_or("expected MODULE:LABEL=WHAT")?;
+    Ok((point.into(), what.into()))
 }
 
 fn parse_features(text: &str) -> Result<(String, Vec<String>), &'static str> {
@@ -32,24 +48,52 @@ impl ModuleOptions {
     /// These options on top of the package's settings. Where modules are named, the settings that
     /// describe the package's own modules do not apply.
     pub(crate) fn settings(&self, modules: &[PathBuf]) -> Result<Settings, Failure> {
+        let settings = self.on_package(modules, !modules.is_empty() || self.has_library())?;
+        if settings.modules.is_empty() && settings.library.is_none() {
+            return Err(Failure::could_not_run(
+                "name a module or a `--library`, or list `modules` in [package.metadata.yang]",
+            ));
+        }
+        Ok(settings)
+    }
+
+    /// Whether neither these options nor the package name a module or a library.
+    pub(crate) fn name_nothing(&self) -> Result<bool, Failure> {
+        let settings = self.on_package(&[], self.has_library())?;
+        Ok(settings.modules.is_empty() && settings.library.is_none())
+    }
+
+    pub(crate) fn has_library(&self) -> bool {
+        self.library.is_some()
+    }
+
+    /// A compiler for these modules, beside those that a document names.
+    pub(crate) fn compiler_beside(
+        &self,
+        modules: &[PathBuf],
+        named: LibrarySource,
+    ) -> Result<Compiler, Failure> {
+        Ok(compiler(self.on_package(modules, true)?)?.library(named))
+    }
+
+    fn on_package(&self, modules: &[PathBuf], has_own: bool) -> Result<Settings, Failure> {
         let mut settings = Settings::of_current_package()?;
-        if !modules.is_empty() {
+        if has_own {
             let Settings { search_paths, prefer, lints, .. } = settings;
             settings = Settings {
                 search_paths,
                 prefer,
                 lints,
                 modules: modules.to_vec(),
+                library: self.library.clone(),
                 ..Settings::default()
             };
         }
-        if settings.modules.is_empty() {
-            return Err(Failure::could_not_run(
-                "name a module, or list `modules` in [package.metadata.yang]",
-            ));
-        }
+        settings.library_datastore = self.library_datastore.clone().or(settings.library_datastore);
         settings.search_paths.extend_from_slice(&self.search_paths);
         settings.prefer.extend_from_slice(&self.prefer);
+        settings.mounted.retain(|(point, _)| self.mounts.iter().all(|(own, _)| own != point));
+        settings.mounted.extend_from_slice(&self.mounts);
         for (module, _) in &self.features {
             settings.features.remove(module);
         }
@@ -57,6 +101,10 @@ impl ModuleOptions {
             settings.features.entry(module.clone()).or_default().extend_from_slice(features);
         }
         Ok(settings)
+    }
+
+    pub(crate) fn has_mounts(&self) -> bool {
+        !self.mounts.is_empty()
     }
 
     /// A compiler for these modules.

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use yang_parser::__private::Settings;
-use yang_parser::Compiler;
+use yang_parser::__private::{Settings, chosen_modules};
+use yang_parser::{Compiler, LibrarySource, MountedSchema};
 use yang_schema::__private::methods::*;
 
 use crate::select::Selection;
@@ -89,6 +89,26 @@ impl Builder {
     #[must_use]
     pub fn module(self, module: impl AsRef<Path>) -> Self {
         Self { compiler: self.compiler.module(module), ..self }
+    }
+
+    /// Takes the modules, revisions, features and deviations of a YANG library document, as
+    /// [`Compiler::library`] does.
+    #[must_use]
+    pub fn library(self, library: impl Into<LibrarySource>) -> Self {
+        Self { compiler: self.compiler.library(library), ..self }
+    }
+
+    /// Chooses the datastore whose schema is taken from the library, such as `running`.
+    #[must_use]
+    pub fn library_datastore(self, name: impl Into<String>) -> Self {
+        Self { compiler: self.compiler.library_datastore(name), ..self }
+    }
+
+    /// Mounts a schema at the mount point `module:label`, as [`Compiler::mount`] does. The type of the
+    /// mount point gets a field for each of its top-level nodes.
+    #[must_use]
+    pub fn mount(self, point: impl Into<String>, schema: impl Into<MountedSchema>) -> Self {
+        Self { compiler: self.compiler.mount(point, schema), ..self }
     }
 
     /// Adds the modules that `yang-server` serves, with the features that it has.
@@ -256,7 +276,13 @@ impl Builder {
     pub fn render(&self) -> Result<Output, Error> {
         let derives = emit::Derives::parse(&self.derives)?;
         let compilation = self.compiler.compile()?;
-        let named: Vec<_> = compilation.named_modules().map(|module| module.raw_id()).collect();
+        let named: Vec<_> = (compilation.named_modules())
+            .filter(|module| {
+                !self.options.is_named_only
+                    || chosen_modules(&compilation).iter().any(|name| name == module.name())
+            })
+            .map(|module| module.raw_id())
+            .collect();
         if named.is_empty() {
             return Err(Error::request(
                 "there is no module to generate code for: name one with `module`",

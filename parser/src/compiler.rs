@@ -12,6 +12,7 @@ use crate::library::{Library, Tier, Wanted};
 use crate::module_text::ModuleText;
 use crate::resolve::{self, Purpose, Request};
 use crate::syntax::File;
+use crate::yang_library::{self, LibrarySource, YangLibrary};
 
 /// Says which modules to compile, and where to find those that they need.
 ///
@@ -21,11 +22,14 @@ use crate::syntax::File;
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Compiler {
-    search_paths: Vec<(PathBuf, Tier)>,
-    modules: Vec<Wanted>,
-    features: BTreeMap<String, BTreeSet<String>>,
-    is_for_server: bool,
-    lacks_drafts: bool,
+    pub(crate) search_paths: Vec<(PathBuf, Tier)>,
+    pub(crate) modules: Vec<Wanted>,
+    pub(crate) features: BTreeMap<String, BTreeSet<String>>,
+    pub(crate) library: Option<LibrarySource>,
+    pub(crate) datastore: Option<String>,
+    pub(crate) is_for_server: bool,
+    pub(crate) lacks_drafts: bool,
+    pub(crate) mounts: crate::mount::Mounts,
 }
 
 impl Compiler {
@@ -57,6 +61,22 @@ impl Compiler {
     pub fn source(mut self, file_name: impl Into<PathBuf>, content: impl Into<Vec<u8>>) -> Self {
         self.modules.push(Wanted::Content(file_name.into(), content.into()));
         self
+    }
+
+    /// Takes the modules, revisions, features and deviations of a YANG library: the path of a
+    /// document, beside which modules are looked for too, or a [`YangLibrary`].
+    ///
+    /// A [`module`](Self::module) is added to those. A file or another revision takes the place of
+    /// the listed one, and [`features`](Self::features) overrule the library's. There is one
+    /// library: the last.
+    pub fn library(self, library: impl Into<LibrarySource>) -> Self {
+        Self { library: Some(library.into()), ..self }
+    }
+
+    /// Chooses the datastore whose schema is taken from the library, as
+    /// [`YangLibrary::datastore`] does.
+    pub fn library_datastore(self, name: impl Into<String>) -> Self {
+        Self { datastore: Some(name.into()), ..self }
     }
 
     /// Enables only these features of a module. The features of other modules stay enabled.
@@ -96,14 +116,47 @@ impl Compiler {
     ///
     /// If there is a fault of [`Class::Fatal`]. The error holds every fault that was found.
     pub fn compile(&self) -> Result<Compilation, Error> {
+        self.compile_with_mounts()
+    }
+
+    /// One schema, with nothing mounted. `has_others` says that its features may be meant for others.
+    pub(crate) fn compile_alone(&self, has_others: bool) -> Result<Compilation, Error> {
         let mut diagnostics = Vec::new();
         let (mut library, named) = self.open(&self.modules, &mut diagnostics);
+        if self.library.is_some() && named.is_empty() {
+            diagnostics = fail_if_fatal(diagnostics, &library)?;
+        }
         let request = Request { named: &named, features: &self.features, purpose: Purpose::Build };
         let schema = resolve::compile(&mut library, &request, &mut diagnostics);
+        if has_others {
+            crate::mount::excuse_absent_modules(self, &mut diagnostics);
+        }
         let (inputs, diagnostics) = (library.inputs(), fail_if_fatal(diagnostics, &library)?);
         let texts = library.linked.iter().map(|file| ModuleText::of(file)).collect();
-        let named = named.iter().map(|file| file.module_name().into()).collect();
-        Ok(Compilation { schema: Arc::new(schema), warnings: diagnostics, inputs, named, texts })
+        let names = |files: &[Arc<File>]| files.iter().map(|f| f.module_name().into()).collect();
+        let (chosen, named) = (names(&library.pinned.chosen(&named)), names(&named));
+        Ok(Compilation {
+            schema: Arc::new(schema),
+            warnings: diagnostics,
+            inputs,
+            named,
+            chosen,
+            texts,
+        })
+    }
+
+    /// The YANG library, if there is one. Modules are looked for beside it from now on.
+    fn load_library(&self, library: &mut Library) -> Result<Option<YangLibrary>, Error> {
+        match (&self.library, &self.datastore) {
+            (Some(source), datastore) => {
+                source.path().into_iter().for_each(|path| library.index_beside_document(path));
+                source.load(datastore.as_deref()).map(Some)
+            }
+            (None, Some(name)) => Err(bad_request(format!(
+                "the datastore `{name}` is chosen, but there is no library"
+            ))),
+            (None, None) => Ok(None),
+        }
     }
 }
 
@@ -130,7 +183,18 @@ impl CompilerSteps for Compiler {
 
     fn open(&self, wanted: &[Wanted], faults: &mut Vec<Diagnostic>) -> (Library, Vec<Arc<File>>) {
         let mut library = Library::new(&self.search_paths, wanted, faults);
-        let mut named = library.open_all(wanted, faults);
+        let beside: Vec<_> = self.mounts.beside.iter().cloned().map(Wanted::File).collect();
+        library.index_beside(&beside, Tier::Beside);
+        let named = match self.load_library(&mut library) {
+            Ok(Some(listed)) => yang_library::open::open(&listed, &mut library, wanted, faults),
+            Ok(None) => Some(library.open_all(wanted, faults)),
+            Err(error) => {
+                faults.extend(error.diagnostics);
+                None
+            }
+        };
+        // Each import of what is missing would be a fault of its own.
+        let Some(mut named) = named else { return (library, Vec::new()) };
         if self.is_for_server {
             let is_named = |name: &str| named.iter().any(|file| file.module_name() == name);
             let drafts =
@@ -142,6 +206,7 @@ impl CompilerSteps for Compiler {
             let missing: Vec<_> = missing.map(|&name| Wanted::Name(name.into(), None)).collect();
             named.extend(library.open_all(&missing, faults));
         }
+        library.pinned.add(&named);
         (library, named)
     }
 
@@ -154,11 +219,12 @@ impl CompilerSteps for Compiler {
 /// A schema, with what was noticed while it was compiled.
 #[derive(Debug)]
 pub struct Compilation {
-    schema: Arc<Schema>,
-    warnings: Vec<Diagnostic>,
-    inputs: Vec<PathBuf>,
-    named: Vec<String>,
-    texts: Vec<ModuleText>,
+    pub(crate) schema: Arc<Schema>,
+    pub(crate) warnings: Vec<Diagnostic>,
+    pub(crate) inputs: Vec<PathBuf>,
+    pub(crate) named: Vec<String>,
+    pub(crate) texts: Vec<ModuleText>,
+    pub(crate) chosen: Vec<String>,
 }
 
 impl Compilation {
@@ -188,19 +254,24 @@ impl Compilation {
         &self.texts
     }
 
-    /// The modules that were asked for, by name or by file.
+    /// The modules that were asked for: by name, by file or by a library.
     pub fn named_modules(&self) -> impl Iterator<Item = yang_schema::Module<'_>> {
         let modules = self.named.iter().collect::<BTreeSet<_>>();
         modules.into_iter().filter_map(|name| self.schema.module(name))
     }
 }
 
+/// The names of the modules that were named beside a library, or of all if none was.
+pub fn chosen_modules(compilation: &Compilation) -> &[String] {
+    &compilation.chosen
+}
+
 /// The faults that kept modules from compiling.
 ///
 /// `Debug` prints what `Display` does, so that `?` and `unwrap` show readable diagnostics.
 pub struct Error {
-    diagnostics: Vec<Diagnostic>,
-    inputs: Vec<PathBuf>,
+    pub(crate) diagnostics: Vec<Diagnostic>,
+    pub(crate) inputs: Vec<PathBuf>,
 }
 
 impl Error {

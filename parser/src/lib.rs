@@ -14,6 +14,7 @@ mod diagnostic;
 mod library;
 mod locate;
 mod module_text;
+mod mount;
 mod parallel;
 #[allow(missing_docs)]
 mod resolve;
@@ -22,23 +23,27 @@ mod source;
 mod statements;
 #[allow(missing_docs)]
 mod syntax;
+mod yang_library;
 
 pub use compiler::{Compilation, Compiler, Error};
 pub use diagnostic::{Class, Code, Diagnostic, Label, Level};
 pub use module_text::ModuleText;
+pub use mount::MountedSchema;
 pub use settings::LintLevel;
 pub use source::Span;
 pub use statements::{ParsedFile, Statement};
+pub use yang_library::{LibrarySource, ListedModule, MountData, YangLibrary};
 pub use yang_schema::{self as schema, Schema};
 
 /// What the generator, the tools and the command need. It changes from version to version.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::compiler::{CompilerSteps, bad_request, fail_if_fatal};
+    pub use crate::compiler::{CompilerSteps, bad_request, chosen_modules, fail_if_fatal};
     pub use crate::diagnostic::{Report, is_always_fatal, lead_with, plain, plain_snippet, tidy};
     pub use crate::library::document::{Found, modules as modules_in_document};
     pub use crate::library::{Library, MAX_FILE_SIZE, Tier, Wanted, check_size, decode};
     pub use crate::locate::locate;
+    pub use crate::mount::{MountSetting, excuse_absent_modules, with_mounts};
     pub use crate::parallel::parallel_map;
     pub use crate::resolve::{
         Absence, Effort, Model, Purpose, Request, Stmt, Understood, Unit, absent_module, examine,
@@ -47,4 +52,5 @@ pub mod __private {
     pub use crate::statements::public_statement;
     pub use crate::syntax::argument::{Form, Reference, date_arg, prefixes_in};
     pub use crate::syntax::{File, Keyword};
+    pub use crate::yang_library::united;
 }

@@ -6,9 +6,13 @@
 mod constraint;
 mod encoding;
 mod extension;
+mod graft;
 mod identity;
 mod layout;
+#[allow(missing_docs)]
+mod listing;
 mod module;
+mod mount;
 mod node;
 mod pattern;
 mod raw;
@@ -21,6 +25,7 @@ pub use constraint::{Must, When, XPath};
 pub use extension::{Annotation, Extension};
 pub use identity::Identity;
 pub use module::{Module, YangVersion};
+pub use mount::Mount;
 pub use node::{Node, NodeKind, Status};
 pub use schema::Schema;
 pub use types::{Builtin, Item, Leafref, Pattern, Range, Type, Typedef};
@@ -32,6 +37,11 @@ pub mod __private {
     /// The tables behind a schema.
     pub mod raw {
         pub use crate::raw::*;
+    }
+
+    /// What a YANG library says, and its text.
+    pub mod listing {
+        pub use crate::listing::{FOR_FEATURES, Item, Listed, Listing, Revised};
     }
 
     /// The syntax trees of XPath.
@@ -46,6 +56,7 @@ pub mod __private {
             JsonKind, ModuleNames, Notation, Prefixes, Qualifier, is_identifier, is_yang_char,
             is_yang_space,
         };
+        pub use crate::xpath::prefixes::with_module_names;
     }
 
     /// The methods that the public types have for those crates alone.
@@ -54,6 +65,7 @@ pub mod __private {
         pub use crate::encoding::Encoding;
         pub use crate::layout::Prune;
         pub use crate::module::ModuleFeatures;
+        pub use crate::mount::{AllModules, InstanceCondition};
         pub use crate::node::NodeTables;
         pub use crate::raw::Handle;
         pub use crate::schema::SchemaTables;

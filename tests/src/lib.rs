@@ -11,7 +11,7 @@ macro_rules! models {
 
 pub mod own;
 
-models!(borrowing "borrowing" open "open" bundled "bundled" constructs "constructs" hostile "hostile" network "network" nmda "nmda" operations "operations" options "options" values "values");
+models!(borrowing "borrowing" open "open" bundled "bundled" constructs "constructs" hostile "hostile" mounting "mounting" network "network" nmda "nmda" operations "operations" options "options" values "values");
 
 macro_rules! documents {
     ($($module:ident $path:literal)*) => {$(
@@ -24,11 +24,13 @@ macro_rules! documents {
 documents! {
     readme "../../README.md"
     build_rs "../../docs/build-rs.md"
+    libraries "../../docs/libraries.md"
     mapping "../../docs/mapping.md"
     encoding "../../docs/encoding.md"
     data "../../docs/data.md"
     schema "../../docs/schema.md"
     tools "../../docs/tools.md"
     datastores "../../docs/datastores.md"
+    mount "../../docs/mount.md"
     storage "../../docs/storage.md"
 }

@@ -1,8 +1,10 @@
 //! Syntax trees of XPath 1.0 expressions, with the functions of RFC 7950 section 10.
 #![allow(missing_docs)]
 
+mod jail;
 mod lexer;
 mod parser;
+pub(crate) mod prefixes;
 mod reach;
 
 use serde::{Deserialize, Serialize};

@@ -95,6 +95,7 @@ impl Linter {
         };
         let mut found = Vec::new();
         let (library, named) = self.compiler.open(&wanted, &mut found);
+        let named = if self.is_each_alone { library.pinned.chosen(&named) } else { named };
         let mut run =
             Run { linter: self, library, found, covered: BTreeSet::new(), seen: BTreeSet::new() };
         // A document may show two revisions of a module, or examples that exclude each other.
@@ -112,6 +113,18 @@ impl Linter {
             done(at, count);
             if !run.covered.contains(&Arc::as_ptr(&file)) {
                 run.lint(&[file]);
+            }
+        }
+        // Mounted modules are compiled as imported ones are, and checked when they are named.
+        match yang_parser::__private::with_mounts(&self.compiler) {
+            Ok(whole) => {
+                let mounts = whole.iter().flat_map(|compiled| compiled.schema().mounts());
+                run.seen.extend(mounts.flat_map(|all| all.modules()).map(|own| own.name().into()));
+            }
+            Err(error) => {
+                let fatal =
+                    error.diagnostics().iter().filter(|fault| fault.class() == Class::Fatal);
+                run.found.extend(fatal.cloned());
             }
         }
         run.finish()
@@ -135,6 +148,7 @@ impl Run<'_> {
         }
         let features = self.linter.compiler.chosen_features();
         let request = Request { named, features, purpose: Purpose::Lint };
+        let named = &self.library.pinned.chosen(named);
         let (mut faults, mut extents) = (Vec::new(), Vec::new());
         examine(&mut self.library, &request, &mut faults, |model, faults| {
             let units = asked_about(model, named);

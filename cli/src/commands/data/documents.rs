@@ -5,11 +5,12 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use yang_parser::__private::locate;
-use yang_parser::Compiler;
+use yang_parser::{Compiler, MountData};
 use yang_runtime::{Content, Error, Parsed, Reader, ReaderAt, Schema, Tree, Valid};
 
 use super::Reading;
-use super::findings::{Report, missing_modules};
+use super::findings::{Report, file_name, missing_modules};
+use super::naming::Naming;
 use crate::formats::Format;
 use crate::outcome::Failure;
 use crate::{modules, progress};
@@ -65,8 +66,12 @@ pub(super) struct Documents {
     at: Option<String>,
     request: Option<Input>,
     operational: Option<Input>,
+    naming: Naming,
     compiler: Compiler,
-    schema: Arc<Schema>,
+    /// What the documents at hand say of their mount points.
+    mounts: Vec<MountData>,
+    /// There is one from the first document on.
+    schema: Option<Arc<Schema>>,
     /// By the name or namespace that data has for it, a module that could be added.
     located: BTreeMap<String, Option<String>>,
     /// What the options come to with this schema: the place, and the operational state.
@@ -77,10 +82,11 @@ pub(super) struct Documents {
 
 impl Documents {
     pub(super) fn new(reading: &Reading, operational: Option<&Path>) -> Result<Self, Failure> {
-        let compiler = reading.options.compiler(&reading.modules)?;
         Ok(Self {
-            schema: modules::compile(&compiler)?.into_schema(),
-            compiler,
+            naming: Naming::new(reading),
+            compiler: Compiler::new(),
+            schema: None,
+            mounts: Vec::new(),
             reader: reading.reader(),
             at: reading.at.clone(),
             request: reading.request.as_deref().map(Input::open).transpose()?,
@@ -97,6 +103,7 @@ impl Documents {
         paths: [&Path; N],
     ) -> Result<[Parsed<Tree>; N], Failure> {
         let inputs = paths.into_iter().map(Input::open).collect::<Result<Vec<_>, _>>()?;
+        self.compile_for(&inputs)?;
         let all = loop {
             let context = self.context()?;
             let all: Vec<_> = inputs.iter().map(|input| context.0.read_tree(input)).collect();
@@ -111,6 +118,7 @@ impl Documents {
 
     pub(super) fn validate(&mut self, path: &Path, report: &mut Report) -> Result<(), Failure> {
         let input = Input::open(path)?;
+        self.compile_for(std::slice::from_ref(&input))?;
         let read = loop {
             let context = self.context()?;
             let read = context.0.validate(&input, context.1.as_ref());
@@ -126,13 +134,39 @@ impl Documents {
         Ok(())
     }
 
+    fn compile_for(&mut self, inputs: &[Input]) -> Result<(), Failure> {
+        if let Some(compiler) = self.naming.next(inputs)? {
+            self.schema = Some(modules::compile(&compiler)?.into_schema());
+            (self.compiler, self.context, self.located) = (compiler, None, BTreeMap::new());
+            self.mounts.clear();
+        }
+        self.mount(inputs)
+    }
+
+    /// Mounts what these documents and the operational state describe, and nothing that others did.
+    fn mount(&mut self, inputs: &[Input]) -> Result<(), Failure> {
+        if self.schema.as_ref().is_none_or(|all| all.module("ietf-yang-schema-mount").is_none()) {
+            return Ok(());
+        }
+        let all = inputs.iter().chain(&self.operational);
+        let all = all.map(|input| MountData::parse(file_name(&input.path), &input.bytes));
+        let mut mounts = all.collect::<Result<Vec<_>, _>>()?;
+        mounts.retain(|data| !data.is_empty());
+        if mounts != self.mounts {
+            let compiler = mounts.iter().cloned().fold(self.compiler.clone(), Compiler::mount_data);
+            self.schema = Some(modules::compile(&compiler)?.into_schema());
+            (self.mounts, self.context) = (mounts, None);
+        }
+        Ok(())
+    }
+
     fn context(&mut self) -> Result<Arc<(Place, Option<Tree>)>, Failure> {
         let (request, operational) = (self.request.take(), self.operational.take());
         let context = loop {
             if let Some(context) = &self.context {
                 break context.clone();
             }
-            let schema = self.schema.clone();
+            let schema = self.schema.clone().ok_or(Failure::CouldNotRun)?;
             let place = |reader: Reader, at: Option<&String>| match at {
                 Some(path) => reader.at(&schema, path).map(Place::Given).map_err(|error| {
                     Failure::could_not_run(format_args!("--at does not fit the modules: {error}"))
@@ -191,10 +225,11 @@ impl Documents {
         }
         let compiler = implied.into_iter().fold(self.compiler.clone(), Compiler::module);
         // If that fails, the fault stays, with the option that shows why.
-        let Ok(compiled) = progress::during("Compiling modules", || compiler.compile()) else {
+        let whole = self.mounts.iter().cloned().fold(compiler.clone(), Compiler::mount_data);
+        let Ok(compiled) = progress::during("Compiling modules", || whole.compile()) else {
             return false;
         };
-        (self.compiler, self.schema, self.context) = (compiler, compiled.into_schema(), None);
+        (self.compiler, self.schema, self.context) = (compiler, Some(compiled.into_schema()), None);
         true
     }
 }
