@@ -17,6 +17,9 @@
 
 pub mod netconf;
 pub mod restconf;
+mod rpc_error;
+
+pub use rpc_error::RpcError;
 
 /// The generated types of the modules that a server implements: the operations of NETCONF and NMDA,
 /// `compare`, access control and the YANG library.
@@ -24,11 +27,13 @@ pub mod standard {
     yang_runtime::include_model!();
 }
 
-/// What `yang-server` needs and users do not. It changes from version to version.
+/// What `yang-server` and `yang-client` need and users do not. It changes from version to version.
 #[doc(hidden)]
 pub mod __private {
     pub use crate::netconf::hello::capabilities as capabilities_element;
+    pub use crate::netconf::push::{PushEdit, PushUpdate, Pushed, subscription_id};
     pub use crate::netconf::xml::{leaf, printable, push_text};
+    pub use crate::restconf::answers::{event_time, read_host_meta, schema_text};
     pub use crate::restconf::document::{Content, Item, Module, RESTCONF};
     pub use crate::restconf::resource::child;
 

@@ -15,7 +15,7 @@ pub use crate::typed::fields::{
 };
 pub use crate::typed::macros::{bit_names, identity, lend_identity, parse_bits};
 pub use crate::typed::model::{Model, Place};
-pub use crate::typed::path::{key_at, steps};
+pub use crate::typed::path::{key_at, steps, subtree_filter};
 #[cfg(feature = "serde")]
 pub use crate::typed::serde::{deserialize, serde, serialize};
 pub use crate::typed::table::{Column, NoDrop, Probe, Shape, Shaped, blank, clone};

@@ -8,7 +8,12 @@ use yang_runtime::{
 
 use super::repair;
 use super::reply::Envelope;
-use super::xml::{Scanner, malformed, printable, push_attribute};
+use super::xml::{BASE, Scanner, malformed, printable, push_attribute};
+
+/// The message for an operation, which is given as XML.
+pub fn write_rpc(message_id: u64, operation: &str) -> String {
+    format!("<rpc xmlns=\"{BASE}\" message-id=\"{message_id}\">{operation}</rpc>")
+}
 
 /// An `<rpc>` as a server has read it.
 #[derive(Debug)]

@@ -13,25 +13,27 @@ use yang_runtime::{Error, ErrorTag, Result};
 pub const BASE: &str = "urn:ietf:params:xml:ns:netconf:base:1.0";
 pub(super) const YANG: &str = "urn:ietf:params:xml:ns:yang:1";
 
+/// How deep the elements of a server's message may nest, as for the reader of data.
+pub(crate) const MAX_DEPTH: usize = 512;
 /// How many attributes an element may have, and how many declarations may be in scope.
 const MAX_ATTRIBUTES: usize = 1024;
 
-pub(super) struct Tag<'i> {
+pub(crate) struct Tag<'i> {
     /// Empty if it has none.
-    pub(super) prefix: &'i str,
-    pub(super) name: &'i str,
+    pub(crate) prefix: &'i str,
+    pub(crate) name: &'i str,
     /// With the declarations of prefixes, but without that of the default namespace.
-    pub(super) attributes: Vec<(&'i str, Cow<'i, str>)>,
+    pub(crate) attributes: Vec<(&'i str, Cow<'i, str>)>,
 }
 
-pub(super) enum Item<'i> {
+pub(crate) enum Item<'i> {
     Start(Tag<'i>),
     Text(Cow<'i, str>),
     /// The end of the open element, or of the document if none is open.
     End,
 }
 
-pub(super) struct Scanner<'i> {
+pub(crate) struct Scanner<'i> {
     text: &'i str,
     reader: Reader<&'i [u8]>,
     max_depth: usize,
@@ -41,19 +43,21 @@ pub(super) struct Scanner<'i> {
     open: Vec<usize>,
     /// The length to cut `bindings` to. They outlive the end tag, for the prefixes in the text.
     leaving: Option<usize>,
+    /// Where the last tag or text began.
+    last: usize,
 }
 
-pub(super) fn malformed(reason: impl Display) -> Error {
+pub(crate) fn malformed(reason: impl Display) -> Error {
     Error::new(ErrorTag::MalformedMessage, format!("malformed message: {reason}"))
 }
 
 impl<'i> Scanner<'i> {
-    pub(super) fn new(message: &'i [u8], max_depth: usize) -> Result<Self> {
+    pub(crate) fn new(message: &'i [u8], max_depth: usize) -> Result<Self> {
         let text = str::from_utf8(message).map_err(malformed)?.trim_start_matches('\u{feff}');
         let mut reader = Reader::from_str(text);
         reader.config_mut().expand_empty_elements = true;
         let bindings = vec![("xml", "http://www.w3.org/XML/1998/namespace".into())];
-        Ok(Self { text, reader, max_depth, bindings, open: Vec::new(), leaving: None })
+        Ok(Self { text, reader, max_depth, bindings, open: Vec::new(), leaving: None, last: 0 })
     }
 
     /// The namespace of a prefix; of the empty prefix, the default one. Empty if there is none.
@@ -72,12 +76,13 @@ impl<'i> Scanner<'i> {
         tag.name == name && matches!(self.namespace(tag.prefix), BASE | "")
     }
 
-    pub(super) fn next(&mut self) -> Result<Item<'i>> {
+    pub(crate) fn next(&mut self) -> Result<Item<'i>> {
         if let Some(length) = self.leaving.take() {
             self.bindings.truncate(length);
         }
         loop {
             let offset = self.reader.buffer_position() as usize;
+            self.last = offset;
             let placed = |reason: &dyn Display| malformed(format!("{reason}, at byte {offset}"));
             return Ok(match self.reader.read_event().map_err(|error| placed(&error))? {
                 Event::Start(tag) | Event::Empty(tag) => {
@@ -143,7 +148,7 @@ impl<'i> Scanner<'i> {
     }
 
     /// The next child of the open element, among which there may be only white space.
-    pub(super) fn child(&mut self) -> Result<Option<Tag<'i>>> {
+    pub(crate) fn child(&mut self) -> Result<Option<Tag<'i>>> {
         loop {
             match self.next()? {
                 Item::Start(tag) => return Ok(Some(tag)),
@@ -154,8 +159,26 @@ impl<'i> Scanner<'i> {
         }
     }
 
+    /// Where the last tag began and where it ended, counted from the end of the message.
+    pub(crate) fn last_tag(&self) -> (usize, usize) {
+        (self.text.len() - self.last, self.text.len() - self.reader.buffer_position() as usize)
+    }
+
+    /// Each prefix in scope with its namespace.
+    pub(crate) fn prefixes(&self) -> std::collections::BTreeMap<&'i str, &str> {
+        let declared = self.bindings.iter().filter(|(prefix, _)| !matches!(*prefix, "" | "xml"));
+        declared.map(|(prefix, namespace)| (*prefix, &**namespace)).collect()
+    }
+
+    /// Reads to the end of the open element, and returns its content as it was written.
+    pub(crate) fn markup(&mut self) -> Result<&'i str> {
+        let start = self.reader.buffer_position() as usize;
+        self.text()?;
+        Ok(self.text.get(start..self.last).unwrap_or_default())
+    }
+
     /// Reads to the end of the open element, and returns all the text in it.
-    pub(super) fn text(&mut self) -> Result<String> {
+    pub(crate) fn text(&mut self) -> Result<String> {
         let (depth, mut all) = (self.open.len().max(1), String::new());
         while self.open.len() >= depth {
             if let Item::Text(text) = self.next()? {

@@ -2,6 +2,7 @@
 
 mod fingerprint;
 mod read;
+pub mod remote;
 mod write;
 
 use yang_schema::{InstanceIdentifier, Node, Schema};

@@ -56,7 +56,7 @@ impl<'s> Reading<'s> {
             |finding: &Finding| finding.is_tolerated || (self.options.is_lenient && flow.is_ok());
         let (findings, faults): (Vec<_>, Vec<_>) = placed.partition(may_pass);
         Error::gather(faults.into_iter().map(|finding| finding.error))?;
-        if self.took_nothing {
+        if self.took_nothing && !self.options.may_skip_all {
             refuse_if_skipped(&findings)?;
         }
         Ok(Parsed { value: (), findings, content: self.content, at })

@@ -17,6 +17,8 @@ pub struct Reader {
     pub(crate) is_lenient: bool,
     /// Whether values may name modules that the schema lacks, as generated types allow.
     pub(crate) allows_foreign: bool,
+    /// Whether a document may consist only of what lenient reading skips.
+    pub(crate) may_skip_all: bool,
     /// Whether the wrappers of protocols are unknown nodes, as dropping them would lose content.
     pub(crate) is_bare: bool,
     pub(crate) infers: bool,

@@ -1,7 +1,7 @@
 //! Whole documents as trees: where each belongs, what it carries, and whether it is valid.
 
 mod candidates;
-mod path;
+pub(crate) mod path;
 mod payload;
 mod piece;
 mod place;

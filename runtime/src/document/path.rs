@@ -8,7 +8,7 @@ use crate::base::kinds::Content;
 use crate::tree::{Child, Hop, locate_pattern, url};
 
 /// The steps of a path, and the content if it ends in the `input` or `output` of an operation.
-pub(super) fn parse<'s>(schema: &'s Schema, text: &str) -> Result<(Vec<Hop<'s>>, Option<Content>)> {
+pub(crate) fn parse<'s>(schema: &'s Schema, text: &str) -> Result<(Vec<Hop<'s>>, Option<Content>)> {
     let path = without_root(text.trim());
     for (suffix, content) in [("/input", Content::Rpc), ("/output", Content::Reply)] {
         if let Some(Ok(hops)) = path.strip_suffix(suffix).map(|path| steps(schema, path))

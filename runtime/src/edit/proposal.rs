@@ -104,7 +104,7 @@ impl Proposal {
 
 impl Tree {
     /// The tree after an edit, with the nodes whose `when` that makes false.
-    pub(super) fn edited(&self, edit: &Tree, default: DefaultOperation) -> Result<Tree> {
+    pub(crate) fn edited(&self, edit: &Tree, default: DefaultOperation) -> Result<Tree> {
         self.same_schema(edit)?;
         check_cases(edit)?;
         let operation = match default {

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::Deref;
 
-use yang_schema::{InstanceIdentifier, Predicate, Step, Value};
+use yang_schema::{InstanceIdentifier, Predicate, Schema, Step, Value};
 
 use super::fields::{Field, FieldMut, Given};
 use super::model::Model;
@@ -142,7 +142,7 @@ impl<T> Path<T> {
     ///
     /// If a key is not of its type, or names an identity whose namespace is unknown.
     pub fn to_subtree_filter(&self) -> Result<String> {
-        subtree_filter(self.model, &self.steps)
+        subtree_filter(self.model.schema(), &self.steps)
     }
 
     /// A tree that has `value` at this path and nothing else, to write as a document from the root.
@@ -215,8 +215,9 @@ impl<T: Scalar> Path<Vec<T>> {
     }
 }
 
-fn subtree_filter(model: &Model, path: &InstanceIdentifier) -> Result<String> {
-    let (schema, mut inner) = (model.schema(), String::new());
+/// As [`Path::to_subtree_filter`], for any schema.
+pub fn subtree_filter(schema: &Schema, path: &InstanceIdentifier) -> Result<String> {
+    let mut inner = String::new();
     let element = |name: &str, attributes: &str, value: Option<&Value>, inner: &str| {
         let (mut out, mut namespaces) = (format!("<{name}{attributes}"), Namespaces::new(schema));
         let mut content = String::from(inner);

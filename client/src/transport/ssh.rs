@@ -1,0 +1,88 @@
+//! The `netconf` subsystem of an SSH connection (RFC 6242).
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use russh::client::{self, Config};
+use russh::keys::{Algorithm, PublicKeyOrCertificate};
+use russh::{ChannelMsg, Preferred, SshId};
+
+use super::Stream;
+use super::address::Address;
+use super::known_hosts::HostKeys;
+use crate::builder::ClientBuilder;
+use crate::error::{Error, ErrorKind, Result};
+
+pub(super) struct Handler(HostKeys);
+
+/// It keeps the errors of the SSH library out of the public API.
+#[derive(Debug)]
+pub(super) enum Fault {
+    Ssh(russh::Error),
+    Own(Error),
+}
+
+impl From<russh::Error> for Fault {
+    fn from(error: russh::Error) -> Self {
+        Self::Ssh(error)
+    }
+}
+
+impl From<Error> for Fault {
+    fn from(error: Error) -> Self {
+        Self::Own(error)
+    }
+}
+
+impl client::Handler for Handler {
+    type Error = Fault;
+
+    async fn check_server_key(&mut self, key: &PublicKeyOrCertificate) -> Result<bool, Fault> {
+        Ok(self.0.check(&key.public_key()).map(|()| true)?)
+    }
+}
+
+pub(crate) async fn open(
+    settings: &ClientBuilder,
+    address: &Address,
+    connection: Stream,
+) -> Result<Stream> {
+    subsystem(settings, address, connection).await.map_err(|fault| match fault {
+        Fault::Ssh(error) => super::unreachable(address, format_args!("SSH: {error}")),
+        Fault::Own(error) => error,
+    })
+}
+
+async fn subsystem(
+    settings: &ClientBuilder,
+    address: &Address,
+    connection: Stream,
+) -> Result<Stream, Fault> {
+    let (known, mut preferred) = (HostKeys::load(settings, address)?, Preferred::default());
+    let keys = super::login::keys(settings)?;
+    // `ssh-rsa` signs with SHA-1.
+    preferred.key.to_mut().retain(|algorithm| *algorithm != Algorithm::Rsa { hash: None });
+    preferred.key.to_mut().sort_by_key(|algorithm| !known.has(algorithm));
+    let config = Config {
+        preferred,
+        client_id: SshId::Standard("SSH-2.0-yang-client".into()),
+        // A subscription may be silent for ever, but a device that is gone has to end it.
+        keepalive_interval: Some(Duration::from_secs(30)),
+        ..Config::default()
+    };
+    let mut ssh = client::connect_stream(Arc::new(config), connection, Handler(known)).await?;
+    super::login::log_in(&mut ssh, settings, address, keys).await?;
+    let mut channel = ssh.channel_open_session().await?;
+    channel.request_subsystem(true, "netconf").await?;
+    loop {
+        match channel.wait().await {
+            // The connection lasts as long as the channel.
+            Some(ChannelMsg::Success) => return Ok(Box::new(channel.into_stream())),
+            Some(ChannelMsg::Failure | ChannelMsg::Close) | None => {
+                let message = format!("{address} has SSH, but no `netconf` subsystem");
+                return Err(Error::new(ErrorKind::Connection, message).into());
+            }
+            Some(_) => {}
+        }
+    }
+}
