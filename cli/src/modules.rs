@@ -67,6 +67,16 @@ impl ModuleOptions {
         Ok(settings)
     }
 
+    /// These options alone, for modules that come from a device. `None` if they name a library.
+    #[cfg(feature = "client")]
+    pub(crate) fn without_modules(&self) -> Option<Compiler> {
+        let compiler = self.search_paths.iter().fold(Compiler::new(), Compiler::search_path);
+        let compiler = self.prefer.iter().fold(compiler, Compiler::prefer);
+        let compiler = self.library_datastore.iter().fold(compiler, Compiler::library_datastore);
+        let with = |compiler: Compiler, (module, names): &(_, _)| compiler.features(module, names);
+        self.library.is_none().then(|| self.features.iter().fold(compiler, with))
+    }
+
     /// A compiler for these modules.
     pub(crate) fn compiler(&self, modules: &[PathBuf]) -> Result<Compiler, Failure> {
         compiler(self.settings(modules)?)

@@ -37,3 +37,7 @@ pub use yang_runtime::datastore::Datastore;
 fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
 }
+
+#[cfg(all(doctest, feature = "fetch"))]
+#[doc = include_str!("../../docs/client.md")]
+mod manual {}

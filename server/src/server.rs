@@ -39,6 +39,9 @@ pub(crate) struct Shared {
     pub(crate) has_partial_reads: bool,
     #[cfg(feature = "restconf")]
     pub(crate) fingerprints: operations::Fingerprints,
+    /// The texts of modules, which the NETCONF listener is given.
+    #[cfg(feature = "netconf")]
+    pub(crate) schemas: std::sync::OnceLock<Arc<crate::netconf::texts::Schemas>>,
     pub(crate) sessions: Mutex<HashMap<SessionId, Weak<session::State>>>,
 }
 
@@ -96,6 +99,8 @@ impl ServerBuilder {
             events: broadcast::Sender::new(BACKLOG),
             #[cfg(feature = "restconf")]
             fingerprints: Default::default(),
+            #[cfg(feature = "netconf")]
+            schemas: Default::default(),
             sessions: Mutex::default(),
             datastores,
             handlers,

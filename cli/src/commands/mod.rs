@@ -2,6 +2,8 @@
 
 mod completions;
 mod data;
+#[cfg(feature = "client")]
+mod device;
 mod generate;
 mod inspect;
 #[cfg(feature = "serve")]
@@ -17,6 +19,9 @@ pub(crate) enum Command {
     Inspect(inspect::Command),
     #[command(flatten)]
     Data(data::Command),
+    #[cfg(feature = "client")]
+    #[command(flatten)]
+    Device(device::Command),
     /// Serve modules as a device, over NETCONF and RESTCONF
     #[cfg(feature = "serve")]
     Serve(serve::Serve),
@@ -30,6 +35,8 @@ impl Command {
             Self::Generate(command) => command.run(),
             Self::Inspect(command) => command.run(),
             Self::Data(command) => command.run(),
+            #[cfg(feature = "client")]
+            Self::Device(command) => command.run(),
             #[cfg(feature = "serve")]
             Self::Serve(command) => command.run(),
             Self::Completions(command) => command.run(),

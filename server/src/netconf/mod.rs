@@ -10,7 +10,7 @@ mod ssh;
 mod subscription;
 #[cfg(test)]
 mod tests;
-mod texts;
+pub(crate) mod texts;
 mod wire;
 
 pub use keys::HostKey;

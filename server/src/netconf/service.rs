@@ -4,7 +4,7 @@ use std::net::IpAddr;
 use std::sync::Arc;
 
 use tokio::io::{AsyncRead, AsyncWrite};
-use yang_runtime::{Error, ErrorInfo, ErrorTag, InstanceIdentifier, Result, Tree, Value};
+use yang_runtime::{InstanceIdentifier, Result, Tree, Value};
 
 use super::monitoring::{self, Monitor};
 use super::texts::{ModuleTexts, Schemas};
@@ -20,7 +20,7 @@ pub(super) struct Service(Arc<State>);
 struct State {
     server: Server,
     capabilities: Vec<String>,
-    schemas: Schemas,
+    schemas: Arc<Schemas>,
     monitor: Monitor,
 }
 
@@ -43,7 +43,8 @@ impl Service {
                 capabilities.push(uri);
             }
         }
-        let schemas = texts.of(server.schema());
+        let schemas = Arc::new(texts.of(server.schema()));
+        server.0.schemas.get_or_init(|| schemas.clone());
         let this = Self(Arc::new(State { server, capabilities, schemas, monitor: Monitor::new() }));
         this.provide(monitoring::MODULE, "netconf-state", State::netconf_state)?;
         this.provide(subscription::STREAMS_MODULE, "netconf", |_| subscription::streams())?;
@@ -88,16 +89,7 @@ impl Service {
 
     /// The content of the reply to `get-schema`.
     pub(super) fn get_schema(&self, request: &Tree) -> Result<String> {
-        let get = |name| parameter(request, "ietf-netconf-monitoring:get-schema", name);
-        let text = |name| Ok::<_, Error>(get(name)?.map(|value| value.to_string()));
-        let Some(identifier) = text("identifier")? else {
-            return Err(Error::new(ErrorTag::MissingElement, "get-schema needs an `identifier`")
-                .with_info(ErrorInfo::BadElement("identifier".into())));
-        };
-        if text("format")?.is_some_and(|format| format != "ietf-netconf-monitoring:yang") {
-            return Err(Error::new(ErrorTag::InvalidValue, "the only format is `yang`"));
-        }
-        let module = self.0.schemas.text(&identifier, text("version")?.as_deref())?;
+        let module = self.0.schemas.answer(request)?;
         let mut out = format!("<data xmlns=\"{}\">", monitoring::NAMESPACE);
         push_text(&mut out, &printable(module));
         Ok(out + "</data>")

@@ -4,7 +4,9 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use yang_protocol::__private::leaf;
-use yang_runtime::{Error, ErrorTag, Result, Schema};
+use yang_runtime::{Error, ErrorInfo, ErrorTag, Result, Schema, Tree};
+
+use super::service::parameter;
 
 /// A module's or submodule's name, and its revision, which is empty if it has none.
 type Name = (String, String);
@@ -50,10 +52,24 @@ struct Entry {
 }
 
 /// What clients can fetch.
-pub(super) struct Schemas(BTreeMap<Name, Entry>);
+pub(crate) struct Schemas(BTreeMap<Name, Entry>);
 
 impl Schemas {
-    pub(super) fn text(&self, identifier: &str, version: Option<&str>) -> Result<&str> {
+    /// The text that a `get-schema` asks for.
+    pub(crate) fn answer(&self, request: &Tree) -> Result<&str> {
+        let get = |name| parameter(request, "ietf-netconf-monitoring:get-schema", name);
+        let text = |name| Ok::<_, Error>(get(name)?.map(|value| value.to_string()));
+        let Some(identifier) = text("identifier")? else {
+            return Err(Error::new(ErrorTag::MissingElement, "get-schema needs an `identifier`")
+                .with_info(ErrorInfo::BadElement("identifier".into())));
+        };
+        if text("format")?.is_some_and(|format| format != "ietf-netconf-monitoring:yang") {
+            return Err(Error::new(ErrorTag::InvalidValue, "the only format is `yang`"));
+        }
+        self.text(&identifier, text("version")?.as_deref())
+    }
+
+    fn text(&self, identifier: &str, version: Option<&str>) -> Result<&str> {
         let mut fitting = self.0.iter().filter(|((name, revision), _)| {
             name == identifier && version.is_none_or(|version| version == revision)
         });

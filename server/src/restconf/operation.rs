@@ -35,6 +35,16 @@ fn is_fleeting_commit(operation: &Resource, request: &Tree) -> bool {
         && !has("persist")
 }
 
+/// The output of `get-schema`.
+#[cfg(feature = "netconf")]
+fn module_text(text: &str, format: Format) -> String {
+    use yang_protocol::__private::{Item, Module};
+    let module =
+        Module("ietf-netconf-monitoring", "urn:ietf:params:xml:ns:yang:ietf-netconf-monitoring");
+    let output = Item::container("output", vec![Item::text("data", text)]).of(module);
+    output.write(yang_protocol::standard::Root::schema(), format)
+}
+
 pub(super) async fn invoke(
     exchange: &Exchange,
     operation: &Resource,
@@ -46,6 +56,13 @@ pub(super) async fn invoke(
         Some(_) => return Err(media::unsupported()),
         None => operation.read("", Format::Json)?,
     };
+    #[cfg(feature = "netconf")]
+    if let Some(schemas) = exchange.server.0.schemas.get()
+        && operation.node().qname().as_str() == "ietf-netconf-monitoring:get-schema"
+    {
+        exchange.session.may_execute(&request)?;
+        return Ok(data(StatusCode::OK, format, module_text(schemas.answer(&request)?, format)));
+    }
     if is_for_netconf(operation.node()) || is_fleeting_commit(operation, &request) {
         let message = "only a NETCONF session can do this";
         return Err(Error::new(ErrorTag::OperationNotSupported, message).into());

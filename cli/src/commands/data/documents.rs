@@ -199,7 +199,7 @@ impl Documents {
     }
 }
 
-fn show(
+pub(super) fn show(
     input: &Input,
     read: yang_runtime::Result<Parsed<Tree>>,
     located: &BTreeMap<String, Option<String>>,

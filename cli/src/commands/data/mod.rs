@@ -94,3 +94,12 @@ fn unwritable(error: yang_runtime::Error) -> Failure {
     crate::outcome::note(format_args!("error: {error}"));
     Failure::Found
 }
+
+/// Shows the faults and findings of reading a document, each at its place.
+#[cfg(feature = "client")]
+pub(super) fn shown(
+    (path, bytes): (&std::path::Path, Vec<u8>),
+    read: yang_runtime::Result<yang_runtime::Parsed<yang_runtime::Tree>>,
+) -> Result<yang_runtime::Parsed<yang_runtime::Tree>, Failure> {
+    documents::show(&documents::Input { path: path.into(), bytes }, read, &Default::default(), true)
+}

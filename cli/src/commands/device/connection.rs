@@ -1,0 +1,119 @@
+//! Logging in to a device, and waiting for it.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use tokio::runtime::{Builder, Runtime};
+use yang_client::{Client, ClientBuilder};
+
+use crate::outcome::Failure;
+use crate::{modules, progress};
+
+/// The work is done by then, so a device that does not answer is left.
+const FAREWELL: Duration = Duration::from_secs(2);
+
+#[derive(clap::Args)]
+pub(super) struct Login {
+    /// netconf://USER@HOST[:PORT], netconf+tls://HOST[:PORT] or https://[USER@]HOST[:PORT][/ROOT]
+    #[arg(verbatim_doc_comment)]
+    #[allow(
+        rustdoc::bare_urls,
+        rustdoc::broken_intra_doc_links,
+        reason = "it is text for a terminal"
+    )]
+    url: String,
+    /// A private key for SSH; without a key or a password, the agent and ~/.ssh are tried
+    #[arg(short = 'i', long = "identity", value_name = "KEY", help_heading = "Login")]
+    keys: Vec<PathBuf>,
+    /// A file whose first line is the password; `-` is standard input
+    #[arg(long, value_name = "FILE", help_heading = "Login")]
+    password_file: Option<PathBuf>,
+    /// The trusted host keys, in place of ~/.ssh/known_hosts
+    #[arg(long, value_name = "FILE", help_heading = "Login")]
+    known_hosts: Option<PathBuf>,
+    /// The authorities to trust for TLS, or the device's own certificate, in place of the system's
+    #[arg(long, value_name = "FILE", help_heading = "Login")]
+    cacert: Option<PathBuf>,
+    /// A client certificate for TLS
+    #[arg(long, value_name = "FILE", help_heading = "Login")]
+    cert: Option<PathBuf>,
+    /// Its private key, if that is not in the same file
+    #[arg(long, value_name = "FILE", requires = "cert", help_heading = "Login")]
+    key: Option<PathBuf>,
+    /// Trust only the host key or certificate with this fingerprint
+    #[arg(long = "fingerprint", value_name = "SHA256:HASH", help_heading = "Login")]
+    fingerprints: Vec<String>,
+    /// How long connecting and each request may take
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds, help_heading = "Login")]
+    timeout: Duration,
+}
+
+pub(super) fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let number = text.parse().ok().filter(|number| (0.01..=1e7).contains(number));
+    number.map(Duration::from_secs_f64).ok_or("expected seconds, from 0.01 to 10000000")
+}
+
+/// A session, which is closed when it is dropped.
+pub(super) struct Device {
+    pub(super) client: Client,
+    builder: ClientBuilder,
+    url: String,
+    pub(super) runtime: Runtime,
+}
+
+impl Login {
+    fn builder(&self) -> Result<ClientBuilder, Failure> {
+        let mut builder = Client::builder().timeout(self.timeout);
+        builder = self.keys.iter().fold(builder, ClientBuilder::key_file);
+        builder = self.known_hosts.iter().fold(builder, ClientBuilder::known_hosts);
+        builder = self.cacert.iter().fold(builder, ClientBuilder::ca_file);
+        builder = self.fingerprints.iter().fold(builder, ClientBuilder::fingerprint);
+        if let Some(chain) = &self.cert {
+            builder = builder.certificate(chain, self.key.as_ref().unwrap_or(chain));
+        }
+        let Some(file) = &self.password_file else { return Ok(builder) };
+        let bytes = modules::read(file, 1 << 20)?;
+        let text = yang_runtime::__private::decode(&bytes).ok();
+        match text.as_deref().and_then(|text| text.split(['\r', '\n']).next()) {
+            None | Some("") => Err(Failure::could_not_run(format_args!(
+                "`{}` has no password in UTF-8 on its first line",
+                file.display()
+            ))),
+            Some(password) => Ok(builder.password(password)),
+        }
+    }
+
+    pub(super) fn connect(&self) -> Result<Device, Failure> {
+        let (builder, url) = (self.builder()?, self.url.clone());
+        // A thread of its own keeps the session alive while modules compile.
+        let runtime = Builder::new_multi_thread().worker_threads(1).enable_all().build();
+        let runtime = runtime.map_err(Failure::could_not_run)?;
+        let client = progress::during("Connecting", || runtime.block_on(builder.connect(&url)));
+        Ok(Device { client: client.map_err(could_not_run)?, builder, url, runtime })
+    }
+}
+
+/// For a step whose refusal says nothing about the user's data.
+pub(super) fn could_not_run(error: yang_client::Error) -> Failure {
+    let _shown = Failure::from(error);
+    Failure::CouldNotRun
+}
+
+impl Device {
+    pub(super) fn wait<T>(&self, doing: &str, work: impl Future<Output = T>) -> T {
+        progress::during(doing, || self.runtime.block_on(work))
+    }
+
+    /// Checks that a new session can still be had.
+    pub(super) fn reconnect(&self) -> yang_client::Result<()> {
+        self.wait("Connecting again", async {
+            self.builder.connect(&self.url).await?.close().await
+        })
+    }
+}
+
+impl Drop for Device {
+    fn drop(&mut self) {
+        _ = self.runtime.block_on(self.client.with_timeout(FAREWELL).close());
+    }
+}
