@@ -10,6 +10,7 @@ use serde_json::Value;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Answer {
     Document { digest: u64 },
+    Count(usize),
     Nodes { count: usize, digest: u64 },
     Verdicts { accepts_valid: bool, refuses_dangling: bool },
 }

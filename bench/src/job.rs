@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::inputs::Router;
 use crate::outcome::Outcome;
-use crate::work::{changes, compile, constraints, documents};
+use crate::work::{changes, client, compile, constraints, documents};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Side {
@@ -25,6 +25,9 @@ pub enum Work {
     Serde(Router),
     Changes(Side, Router),
     Constraints(Side, constraints::Table),
+    Client(client::Device),
+    Ncclient(client::Device),
+    Sessions(client::Device),
 }
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -61,6 +64,9 @@ pub fn serve(job: &str) -> Result<()> {
         Work::Changes(Side::Libyang, router) => changes::libyang(&router, runs),
         Work::Constraints(Side::Ours, table) => constraints::ours(table, runs),
         Work::Constraints(Side::Libyang, table) => constraints::libyang(table),
+        Work::Client(device) => client::ours(&device, runs),
+        Work::Ncclient(device) => client::ncclient(&device, runs),
+        Work::Sessions(device) => client::sessions(&device),
     };
     println!("{}", serde_json::to_string(&outcome?)?);
     Ok(())

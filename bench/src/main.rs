@@ -53,6 +53,8 @@ enum Part {
     Netconf,
     /// How long one client waits while another sends the heaviest requests
     Latency,
+    /// Our client beside ncclient, which the `python3` on the path has to have
+    Client,
 }
 
 fn main() -> anyhow::Result<()> {
@@ -89,6 +91,9 @@ fn main() -> anyhow::Result<()> {
     }
     if wants(Part::Latency) {
         report.latency()?;
+    }
+    if wants(Part::Client) {
+        report.client()?;
     }
     Ok(())
 }

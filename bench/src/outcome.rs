@@ -26,6 +26,7 @@ pub enum Figure {
     Diff,
     GetEntry,
     DurableCommit,
+    SessionMemory,
 }
 
 #[derive(Default, Serialize, Deserialize)]

@@ -1,6 +1,7 @@
 //! Runs the jobs of each part, compares their answers, and prints rows of Markdown.
 
 use anyhow::{Result, ensure};
+use nix::sys::resource::{Resource, getrlimit, setrlimit};
 
 use crate::answer::Answer;
 use crate::inputs::{DataSet, Router, repository};
@@ -20,8 +21,8 @@ pub struct Report {
 
 fn show(figure: Figure, amount: f64) -> String {
     let (number, unit) = match (figure, amount) {
-        (Figure::PeakMemory | Figure::TreeMemory, 1e9..) => (amount / 1e9, "GB"),
-        (Figure::PeakMemory | Figure::TreeMemory, _) => (amount / 1e6, "MB"),
+        (Figure::PeakMemory | Figure::TreeMemory | Figure::SessionMemory, 1e9..) => (amount / 1e9, "GB"),
+        (Figure::PeakMemory | Figure::TreeMemory | Figure::SessionMemory, _) => (amount / 1e6, "MB"),
         (_, 1.0..) => (amount, "s"),
         (_, 1e-3..) => (amount * 1e3, "ms"),
         _ => (amount * 1e6, "µs"),
@@ -332,6 +333,26 @@ impl Report {
                 &format!("{}×", rounded(typical(|(idle, loaded)| loaded / idle))),
             ]);
         }
+        Ok(())
+    }
+
+    pub fn client(&self) -> Result<()> {
+        // The server inherits it, and has a socket for each session too.
+        let (_, most) = getrlimit(Resource::RLIMIT_NOFILE)?;
+        setrlimit(Resource::RLIMIT_NOFILE, most.min(1 << 16), most)?;
+        let server = Server::start(&Router::make(self.size)?)?;
+        let jobs = [Work::Client, Work::Ncclient].map(|work| (work(server.device()), Cores::All));
+        let [ours, other] = self.in_turns(jobs)?;
+        ours.first.agrees_with(&other.first)?;
+        heading(&["Client", "Ours", "ncclient", "Ratio"]);
+        let [own, others] = [&ours, &other].map(|side| 1.0 / side.median(Figure::GetEntry));
+        let ratio = rounded(ours.ratio(&other, Figure::GetEntry));
+        row(&["Round trips a second, for one interface", &format!("{own:.0} | {others:.0} | {ratio}×")]);
+        let all = "All of the configuration: ours into structs, ncclient's into lxml";
+        row(&[all, &beside_rounds(Figure::ReadXml, &ours, &other)]);
+        let sessions = crate::job::run(Work::Sessions(server.device()), Cores::All, 1)?;
+        let memory = show(Figure::SessionMemory, sessions[Figure::SessionMemory]);
+        row(&["Memory for 1,000 open sessions", &memory, "", ""]);
         Ok(())
     }
 

@@ -2,6 +2,7 @@
 
 pub mod builds;
 pub mod changes;
+pub mod client;
 pub mod compile;
 pub mod constraints;
 pub mod documents;

@@ -95,6 +95,7 @@ impl Server {
         let state = tempfile::tempdir_in(&target)?;
         let mut serve = Command::new(target.join("release/cargo-yang"));
         serve.args(["serve", "--log=error", "--netconf=127.0.0.1:0", "--restconf=127.0.0.1:0"]);
+        serve.arg(format!("--max-connections={}", 2 * super::client::SESSIONS));
         serve.arg("--state").arg(state.path().join("state"));
         for file in module_files("router")? {
             serve.arg("-m").arg(file);
@@ -110,6 +111,11 @@ impl Server {
         let reply = server.connect()?(&rpc(&format!("<edit-config>{config}</edit-config>")))?;
         ensure!(reply.contains("<ok/>"), "the configuration is refused: {reply}");
         Ok(server)
+    }
+
+    pub fn device(&self) -> super::client::Device {
+        let (port, state) = (self.port.clone(), self.state.path().join("state"));
+        super::client::Device { port, state, interfaces: self.interfaces }
     }
 
     fn connect(&self) -> Result<Exchange> {

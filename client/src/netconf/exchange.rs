@@ -125,7 +125,10 @@ impl Exchange {
     pub(super) fn listen(&self) -> Receiver {
         let ((sender, receiver), mut state) = (queue::channel(self.limit), lock(&self.state));
         state.listeners.retain(Sender::is_wanted);
-        state.listeners.push(sender);
+        match state.end.clone() {
+            Some(error) => sender.fail(error),
+            None => state.listeners.push(sender),
+        }
         receiver
     }
 }

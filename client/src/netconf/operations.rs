@@ -122,7 +122,7 @@ pub(crate) fn read(
 ) -> Result<String> {
     let mode = source.defaults.map(WithDefaults::name);
     if has_nmda {
-        let parameters = [
+        let parameters: [&str; _] = [
             &identity(&source.datastore, schema, "")?,
             &filter.parameter("", ""),
             if source.with_origin { "<with-origin/>" } else { "" },

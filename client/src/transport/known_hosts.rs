@@ -55,7 +55,8 @@ impl HostKeys {
         let (name, file) = (&self.name, self.file.display());
         let fingerprint = key.fingerprint(HashAlg::Sha256).to_string();
         let is_it = |(_, known): &(usize, &PublicKey)| known.key_data() == key.key_data();
-        let line = format!("{name} {}", PublicKey::from(key.key_data().clone()));
+        let bare = PublicKey::from(key.key_data().clone());
+        let line = format!("{name} {}", bare.to_openssh().unwrap_or_default());
         let verdict = if self.fingerprints.contains(&fingerprint) {
             return Ok(());
         } else if !self.fingerprints.is_empty() {
