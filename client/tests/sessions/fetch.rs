@@ -11,7 +11,9 @@ use crate::script::{Script, rpc_error};
 async fn the_fetched_schema_is_the_servers() {
     let rig = Rig::start().await;
     let nodes = |schema: &yang_runtime::Schema| {
-        schema.nodes().map(|node| node.to_string()).collect::<std::collections::BTreeSet<_>>()
+        // The server has no `<startup>`, so its library lacks that feature.
+        let all = schema.nodes().map(|node| node.to_string());
+        all.filter(|path| !path.ends_with("/startup")).collect::<std::collections::BTreeSet<_>>()
     };
     for (client, folder) in rig.both().await.iter().zip(["ssh", "https"]) {
         let fetched =

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use tempfile::TempDir;
 use yang_client::{Client, ClientBuilder, Datastore};
+use yang_parser::Compiler;
 use yang_runtime::datastore::Datastores;
 use yang_runtime::{Call, Result};
 use yang_server::netconf::{self, HostKey};
@@ -47,22 +48,18 @@ pub(crate) struct Rig {
 
 impl Rig {
     pub(crate) async fn start() -> Self {
-        Self::with_features(&[
-            "candidate",
-            "confirmed-commit",
-            "validate",
-            "writable-running",
-            "xpath",
-        ])
-        .await
+        Self::with(Compiler::new().server_modules()).await
     }
 
-    /// With these features of `ietf-netconf`.
-    pub(crate) async fn with_features(features: &[&str]) -> Self {
-        let compiler = yang_parser::Compiler::new().search_path("tests/yang").server_modules();
-        let compiler = compiler.module("plant").module("vendor");
-        let compiled =
-            compiler.features("ietf-netconf", features.iter().copied()).compile().unwrap();
+    /// A server of RFC 6241 with nothing but a writable `<running>`.
+    pub(crate) async fn plain() -> Self {
+        let compiler = Compiler::new().module("ietf-netconf");
+        Self::with(compiler.features("ietf-netconf", ["writable-running"])).await
+    }
+
+    async fn with(compiler: Compiler) -> Self {
+        let compiler = compiler.search_path("tests/yang").module("plant").module("vendor");
+        let compiled = compiler.compile().unwrap();
         let server = Server::builder(Datastores::builder(compiled.schema()).open().unwrap());
         let server =
             server.handlers(plant::dispatcher(Handlers)).recovery_user("ann").build().unwrap();

@@ -55,7 +55,7 @@ fn random_edit(random: &mut fastrand::Rng, plant: &mut Plant) -> Edit {
 
 /// With a candidate, over RESTCONF, and without a candidate.
 async fn three_ways() -> ([Rig; 2], [Client; 3]) {
-    let rigs = [Rig::start().await, Rig::with_features(&["writable-running"]).await];
+    let rigs = [Rig::start().await, Rig::plain().await];
     let ([candidate, https], direct) = (rigs[0].both().await, rigs[1].ssh().await);
     assert!(!direct.capabilities().iter().any(|uri| uri.contains("capability:candidate")));
     (rigs, [candidate, https, direct])
