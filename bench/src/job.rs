@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::inputs::Router;
 use crate::outcome::Outcome;
-use crate::work::{changes, compile, constraints, documents, mounts};
+use crate::work::{changes, client, compile, constraints, documents, mounts};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Side {
@@ -26,6 +26,9 @@ pub enum Work {
     Changes(Side, Router),
     Constraints(Side, constraints::Table),
     Mounts(mounts::Place, Router, usize),
+    Client(client::Device),
+    Ncclient(client::Device),
+    Sessions(client::Device),
 }
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -63,6 +66,9 @@ pub fn serve(job: &str) -> Result<()> {
         Work::Constraints(Side::Ours, table) => constraints::ours(table, runs),
         Work::Constraints(Side::Libyang, table) => constraints::libyang(table),
         Work::Mounts(place, router, copies) => mounts::run(place, &router, copies, runs),
+        Work::Client(device) => client::ours(&device, runs),
+        Work::Ncclient(device) => client::ncclient(&device, runs),
+        Work::Sessions(device) => client::sessions(&device),
     };
     println!("{}", serde_json::to_string(&outcome?)?);
     Ok(())

@@ -2,7 +2,7 @@
 
 mod candidates;
 mod instance_data;
-mod path;
+pub(crate) mod path;
 mod payload;
 mod piece;
 mod place;

@@ -234,7 +234,7 @@ impl Documents {
     }
 }
 
-fn show(
+pub(super) fn show(
     input: &Input,
     read: yang_runtime::Result<Parsed<Tree>>,
     located: &BTreeMap<String, Option<String>>,
