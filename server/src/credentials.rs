@@ -3,10 +3,31 @@
 use std::collections::HashMap;
 use std::fmt;
 use std::future::ready;
+use std::sync::{Arc, OnceLock};
+use std::time::Duration;
 
-#[cfg(feature = "restconf")]
-use crate::restconf::PasswordHash;
+use crate::password::{self, PasswordHash, Proven};
 use crate::{Authenticator, User, Verdict};
+
+/// How long a client waits to hear that its password is wrong.
+const PENALTY: Duration = Duration::from_millis(500);
+
+struct Account {
+    user: User,
+    hash: PasswordHash,
+    proven: OnceLock<Option<Proven>>,
+}
+
+impl Account {
+    fn admits(&self, password: &str) -> bool {
+        let is_proven = self.proven.get().into_iter().flatten().any(|known| known.is(password));
+        let is_right = is_proven || self.hash.verify(password);
+        if is_right {
+            self.proven.get_or_init(|| Proven::new(password));
+        }
+        is_right
+    }
+}
 
 /// Users with their SSH keys, client certificates and hashed passwords. It starts with none.
 #[derive(Clone, Default)]
@@ -17,11 +38,9 @@ pub struct Credentials {
     keys: HashMap<(String, String), User>,
     #[cfg(feature = "restconf")]
     certificates: HashMap<Vec<u8>, User>,
-    #[cfg(feature = "restconf")]
-    passwords: HashMap<String, (User, PasswordHash)>,
+    passwords: HashMap<String, Arc<Account>>,
     /// Passwords are checked in turn, so that guessing cannot take all cores.
-    #[cfg(feature = "restconf")]
-    turn: std::sync::Arc<tokio::sync::Mutex<()>>,
+    turn: Arc<tokio::sync::Mutex<()>>,
 }
 
 impl Credentials {
@@ -55,10 +74,10 @@ impl Credentials {
         self
     }
 
-    /// Admits whoever sends the user's name and the password of this hash.
-    #[cfg(feature = "restconf")]
+    /// Admits whoever sends the user's name and the password of this hash, over SSH or RESTCONF.
     pub fn with_password(mut self, user: User, hash: PasswordHash) -> Self {
-        self.passwords.insert(user.name().into(), (user, hash));
+        let name = user.name().into();
+        self.passwords.insert(name, Arc::new(Account { user, hash, proven: OnceLock::new() }));
         self
     }
 }
@@ -74,19 +93,30 @@ impl Authenticator for Credentials {
         Box::pin(ready(self.certificates.get(der).cloned()))
     }
 
-    #[cfg(feature = "restconf")]
+    fn offers_ssh_passwords(&self) -> bool {
+        !self.passwords.is_empty()
+    }
+
     fn password<'a>(&'a self, name: &'a str, password: &'a str) -> Verdict<'a> {
         Box::pin(async move {
-            let known = self.passwords.get(name);
-            // An unknown name takes as long as a known one.
-            let hash = known.or_else(|| self.passwords.values().next())?.1.clone();
-            let (turn, password) = (self.turn.clone().lock_owned().await, password.to_owned());
+            let most = self.passwords.values().map(|account| account.hash.rounds()).max()?;
+            let (account, password) = (self.passwords.get(name).cloned(), password.to_owned());
+            let turn = self.turn.clone().lock_owned().await;
             let check = tokio::task::spawn_blocking(move || {
                 let _turn = turn;
-                hash.verify(&password)
+                let spent = account.as_ref().map_or(0, |account| account.hash.rounds());
+                let admitted = account.filter(|account| account.admits(&password));
+                if admitted.is_none() {
+                    // Every refusal takes as long, whether or not there is such a user.
+                    password::spend(most - spent, &password);
+                }
+                admitted.map(|account| account.user.clone())
             });
-            let is_right = check.await.ok()?;
-            known.filter(|_| is_right).map(|(user, _)| user.clone())
+            let user = check.await.ok()?;
+            if user.is_none() {
+                tokio::time::sleep(PENALTY).await;
+            }
+            user
         })
     }
 }

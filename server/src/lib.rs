@@ -16,6 +16,8 @@ pub mod netconf;
 mod notifications;
 mod offload;
 mod operations;
+#[cfg(any(feature = "netconf", feature = "restconf"))]
+mod password;
 #[cfg(feature = "restconf")]
 pub mod restconf;
 mod server;
@@ -26,6 +28,8 @@ mod user;
 pub use credentials::Credentials;
 pub use limits::Limits;
 pub use notifications::{Event, Notifications};
+#[cfg(any(feature = "netconf", feature = "restconf"))]
+pub use password::PasswordHash;
 pub use server::{Server, ServerBuilder};
 pub use session::Session;
 pub use user::{Authenticator, User, Verdict};

@@ -17,7 +17,7 @@ use crate::access::Control;
 use crate::notifications::{Event, Notifications};
 use crate::offload::offload;
 use crate::operations::{self, Rate};
-use crate::{Limits, capabilities, library, session};
+use crate::{Limits, User, capabilities, library, session};
 
 /// How many notifications a subscriber may fall behind before it loses some.
 const BACKLOG: usize = 4096;
@@ -50,6 +50,7 @@ pub struct ServerBuilder {
     handlers: Dispatcher,
     limits: Limits,
     recovery_users: Vec<String>,
+    all_may_write: bool,
     has_partial_reads: bool,
 }
 
@@ -71,6 +72,12 @@ impl ServerBuilder {
         self
     }
 
+    /// Whether `/nacm/write-default` is `permit` for as long as it is not configured. Rules, and the
+    /// nodes that a module marks as guarded, hold as ever.
+    pub fn all_may_write(self, all_may_write: bool) -> Self {
+        Self { all_may_write, ..self }
+    }
+
     /// Whether a NETCONF read in which a provider fails returns the rest of the data, with a warning
     /// for each such provider. By default it fails. RESTCONF has no way to send both, so it fails.
     pub fn partial_reads(self, has_partial_reads: bool) -> Self {
@@ -83,14 +90,15 @@ impl ServerBuilder {
     ///
     /// Outside a Tokio runtime, or if the schema's standard modules are not the standards'.
     pub fn build(self) -> Result<Server> {
-        let Self { datastores, handlers, limits, recovery_users, has_partial_reads } = self;
+        let Self { datastores, handlers, limits, recovery_users, all_may_write, has_partial_reads } =
+            self;
         let runtime = Handle::try_current().map_err(|_| {
             Error::new(ErrorTag::OperationFailed, "a server has to be built inside a Tokio runtime")
         })?;
         datastores.run_on(move |task| drop(runtime.spawn(offload(task))));
         Ok(Server(Arc::new(Shared {
             content_id: library::publish(&datastores)?,
-            access: Control::start(&datastores, recovery_users)?,
+            access: Control::start(&datastores, recovery_users, all_may_write)?,
             standard: operations::dispatcher(datastores.schema()),
             comparisons: Rate::new(limits.compare_rate()),
             events: broadcast::Sender::new(BACKLOG),
@@ -114,6 +122,7 @@ impl Server {
             handlers,
             limits,
             recovery_users: Vec::new(),
+            all_may_write: false,
             has_partial_reads: false,
         }
     }
@@ -141,6 +150,11 @@ impl Server {
     /// The NETCONF capabilities of its operations, and those of its YANG 1 modules.
     pub fn capabilities(&self) -> Vec<String> {
         capabilities::of(&self.0.datastores, self.content_id())
+    }
+
+    /// Whether access control, by the rules of now, lets a user write nothing at all.
+    pub fn is_read_only_for(&self, user: &User) -> bool {
+        self.0.access.policy(&self.datastores().snapshot(), user).is_read_only()
     }
 
     /// Publishes a top-level notification. One inside a data node needs the keys above it, and so

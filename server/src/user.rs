@@ -51,6 +51,12 @@ pub trait Authenticator: Send + Sync + 'static {
         Box::pin(ready(None))
     }
 
+    /// Whether SSH offers the methods `password` and `keyboard-interactive`, which both end in
+    /// [`password`](Self::password). By default it does not.
+    fn offers_ssh_passwords(&self) -> bool {
+        false
+    }
+
     /// A client of TLS has the private key of this certificate, which is in DER.
     fn certificate<'a>(&'a self, der: &'a [u8]) -> Verdict<'a> {
         Box::pin(ready(None))

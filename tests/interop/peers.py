@@ -46,6 +46,12 @@ class Server:
             hostkey_verify=False, allow_agent=False, look_for_keys=False, timeout=60,
         )  # fmt: skip
 
+    def login(self, user: str, password: str) -> Client:
+        return manager.connect(
+            host="127.0.0.1", port=self.port, username=user, password=password,
+            hostkey_verify=False, allow_agent=False, look_for_keys=False, timeout=60,
+        )  # fmt: skip
+
     def ssh(self, user: str, key: Path | None, *rest: str) -> list[str]:
         """An OpenSSH command that uses no key, agent or setting of whoever runs the checks."""
         options = ["BatchMode=yes", "IdentitiesOnly=yes", "IdentityAgent=none", f"IdentityFile={key or 'none'}"]

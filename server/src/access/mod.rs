@@ -14,7 +14,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 
 pub(crate) use policy::{Equivalent, Policy};
 use yang_protocol::standard::Root;
-use yang_protocol::standard::ietf_netconf_acm::Nacm;
+use yang_protocol::standard::ietf_netconf_acm::{ActionType, Nacm};
 use yang_runtime::datastore::{Datastore, Datastores, Snapshot};
 use yang_runtime::{Filter, Query, Result, Retain, Schema, Tree};
 
@@ -31,6 +31,8 @@ pub(crate) struct Control {
     has_rules: bool,
     marks: Marks,
     recovery_users: Vec<String>,
+    /// What `write-default` is unless it is configured.
+    write_default: Option<ActionType>,
     denied_operations: Counter,
     denied_data_writes: Counter,
     denied_notifications: Counter,
@@ -47,13 +49,18 @@ impl Counter {
 
 impl Control {
     /// Also provides the counters to `<operational>`.
-    pub(crate) fn start(datastores: &Datastores, recovery_users: Vec<String>) -> Result<Arc<Self>> {
+    pub(crate) fn start(
+        datastores: &Datastores,
+        recovery_users: Vec<String>,
+        all_may_write: bool,
+    ) -> Result<Arc<Self>> {
         let schema = datastores.schema().clone();
         let control = Arc::new(Self {
             has_rules: schema.find("/ietf-netconf-acm:nacm").is_some(),
             marks: Marks::new(&schema),
             schema,
             recovery_users,
+            write_default: all_may_write.then_some(ActionType::Permit),
             denied_operations: Counter::default(),
             denied_data_writes: Counter::default(),
             denied_notifications: Counter::default(),
@@ -74,6 +81,9 @@ impl Control {
         ] {
             tree.set(&path, &counter.0.load(Ordering::Relaxed))?;
         }
+        if let Some(action) = &self.write_default {
+            tree.set(&nacm.write_default(), action)?;
+        }
         Ok(tree)
     }
 
@@ -87,7 +97,11 @@ impl Control {
             false => Ok(None),
         };
         let rules = match settings {
-            Ok(nacm) => Rules::for_user(&nacm.unwrap_or_default(), user, &self.schema),
+            Ok(nacm) => {
+                let mut nacm = nacm.unwrap_or_default();
+                nacm.write_default = nacm.write_default.or(self.write_default);
+                Rules::for_user(&nacm, user, &self.schema)
+            }
             Err(error) => {
                 tracing::error!(path = ?error.path(), "/nacm cannot be read, so all access is denied");
                 Some(Rules::default())

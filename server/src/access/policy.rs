@@ -128,6 +128,10 @@ impl Policy {
         !sees_all && !self.writes_below(rules, trail)
     }
 
+    pub(crate) fn is_read_only(&self) -> bool {
+        self.rules.as_ref().is_some_and(|rules| !self.writes_below(rules, &Trail::default()))
+    }
+
     /// Whether anything at or below an instance may be written. When in doubt, it may.
     pub(super) fn writes_below(&self, rules: &Rules, trail: &Trail<'_>) -> bool {
         let Some(node) = trail.node() else {

@@ -57,7 +57,8 @@ impl ListenerBuilder {
     pub async fn bind(self, address: impl ToSocketAddrs) -> io::Result<Listener> {
         let socket = TcpListener::bind(address).await?;
         let host_key = self.host_key.map_or_else(HostKey::generate, Ok)?;
-        let config = Arc::new(ssh::config(host_key, self.allows_weak_keys));
+        let has_passwords = self.authenticator.offers_ssh_passwords();
+        let config = Arc::new(ssh::config(host_key, self.allows_weak_keys, has_passwords));
         let places = self.server.limits().connections().min(Semaphore::MAX_PERMITS);
         let shared = Shared {
             service: Service::new(self.server, self.texts).map_err(io::Error::other)?,
@@ -78,7 +79,7 @@ pub struct Listener {
 }
 
 impl Listener {
-    /// Only those get in whose public key the authenticator accepts.
+    /// Only those get in whose public key or password the authenticator accepts.
     pub fn builder(server: Server, authenticator: Arc<dyn Authenticator>) -> ListenerBuilder {
         ListenerBuilder {
             server,

@@ -1,4 +1,4 @@
-//! One SSH connection: logging in with a public key, and the `netconf` subsystem (RFC 6242).
+//! One SSH connection: logging in, and the `netconf` subsystem (RFC 6242).
 
 use std::collections::HashSet;
 use std::net::SocketAddr;
@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use russh::keys::{Algorithm, HashAlg};
-use russh::server::{self, Auth, ChannelOpenHandle, Config, Msg, VerifiedPublicKey};
+use russh::server::{self, Auth, ChannelOpenHandle, Config, Msg, Response, VerifiedPublicKey};
 use russh::{
     Channel, ChannelId, ChannelMsg, ChannelOpenFailure, ChannelReadHalf, MethodKind, Preferred,
     Pty, SshId,
@@ -49,13 +49,14 @@ fn weakness(key: VerifiedPublicKey<'_>) -> Option<&'static str> {
     sha_1.or(is_short.then_some("its RSA key has fewer than 2,048 bits"))
 }
 
-pub(super) fn config(host_key: HostKey, allows_weak_keys: bool) -> Config {
+pub(super) fn config(host_key: HostKey, allows_weak_keys: bool, has_passwords: bool) -> Config {
+    let methods = [MethodKind::PublicKey, MethodKind::Password, MethodKind::KeyboardInteractive];
     let mut preferred = Preferred::default();
     preferred.key.to_mut().retain(|algorithm| allows_weak_keys || *algorithm != SHA_1);
     Config {
         preferred,
         server_id: SshId::Standard("SSH-2.0-yang-server".into()),
-        methods: [MethodKind::PublicKey].as_slice().into(),
+        methods: methods[..if has_passwords { 3 } else { 1 }].into(),
         keys: vec![host_key.0],
         // Clients start with the method `none`, to learn the others.
         auth_rejection_time_initial: Some(Duration::ZERO),
@@ -75,7 +76,7 @@ struct Opened {
 
 struct Handler {
     shared: Arc<Shared>,
-    /// Who has shown a key. It counts only once SSH has accepted the login.
+    /// Who has shown a key or a password. It counts only once SSH has accepted the login.
     user: Option<User>,
     is_logged_in: watch::Sender<bool>,
     /// The connection's own place, which one channel at a time shares.
@@ -86,6 +87,17 @@ struct Handler {
 }
 
 type Handled<T = ()> = Result<T, russh::Error>;
+
+impl Handler {
+    fn has_passwords(&self) -> bool {
+        self.shared.config.methods.contains(&MethodKind::Password)
+    }
+
+    fn refusal(&self) -> Auth {
+        let methods = Some(self.shared.config.methods.clone());
+        Auth::Reject { proceed_with_methods: methods, partial_success: false }
+    }
+}
 
 impl server::Handler for Handler {
     type Error = russh::Error;
@@ -99,11 +111,41 @@ impl server::Handler for Handler {
         let key = key.public_key.fingerprint(HashAlg::Sha256);
         if self.user.is_none() {
             tracing::warn!(user, %key, weakness, "login refused");
-            let methods = Some(self.shared.config.methods.clone());
-            return Ok(Auth::Reject { proceed_with_methods: methods, partial_success: false });
+            return Ok(self.refusal());
         }
         tracing::info!(user, %key, "logged in");
         Ok(Auth::Accept)
+    }
+
+    async fn auth_password(&mut self, user: &str, password: &str) -> Handled<Auth> {
+        self.user = match self.has_passwords() {
+            true => self.shared.authenticator.password(user, password).await,
+            false => None,
+        };
+        if self.user.is_none() {
+            tracing::warn!(user, "login with a password refused");
+            return Ok(self.refusal());
+        }
+        tracing::info!(user, "logged in with a password");
+        Ok(Auth::Accept)
+    }
+
+    /// One question, the same for every name (RFC 4256 section 3.1).
+    async fn auth_keyboard_interactive<'a>(
+        &'a mut self,
+        user: &str,
+        _: &str,
+        response: Option<Response<'a>>,
+    ) -> Handled<Auth> {
+        let Some(answers) = response.map(Vec::from_iter) else {
+            let prompts = vec![("Password: ".into(), false)].into();
+            let question = Auth::Partial { name: "".into(), instructions: "".into(), prompts };
+            return Ok(if self.has_passwords() { question } else { self.refusal() });
+        };
+        match answers.first().filter(|_| answers.len() == 1).map(|answer| str::from_utf8(answer)) {
+            Some(Ok(password)) => self.auth_password(user, password).await,
+            _ => Ok(self.refusal()),
+        }
     }
 
     async fn auth_succeeded(&mut self, _: &mut server::Session) -> Handled {

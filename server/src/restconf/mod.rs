@@ -16,7 +16,6 @@ mod listener;
 mod media;
 mod operation;
 mod parameters;
-mod password;
 mod peer;
 mod read;
 mod routes;
@@ -26,7 +25,8 @@ mod write;
 
 pub use identity::Identity;
 pub use listener::{Listener, ListenerBuilder};
-pub use password::PasswordHash;
+
+pub use crate::password::PasswordHash;
 
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/restconf.md")]

@@ -1,6 +1,7 @@
 //! `serve`: a device made of nothing but modules.
 
 mod netconf;
+mod passwords;
 mod restconf;
 mod state;
 mod users;
@@ -13,10 +14,10 @@ use std::time::Duration;
 use tokio::sync::watch;
 use yang_parser::Compilation;
 use yang_runtime::datastore::{Datastores, Inactive, RedbStorage, Templates};
-use yang_server::{Limits, Server};
+use yang_server::{Limits, Server, ServerBuilder};
 
 use self::state::State;
-use self::users::{Account, Users};
+use self::users::{LoginOptions, Users};
 use crate::modules::{self, ModuleOptions};
 use crate::outcome::{self, Failure, Outcome};
 
@@ -46,20 +47,16 @@ pub(crate) struct Serve {
     /// Where to listen for RESTCONF over TLS [default: 127.0.0.1:8443, or a free port]
     #[arg(long, value_name = "ADDR:PORT")]
     restconf: Option<SocketAddr>,
-    /// A user and its SSH public keys; access control does not bind the first
-    #[arg(long = "user", value_name = "NAME=AUTHORIZED_KEYS_FILE")]
-    users: Vec<Account>,
-    /// Let in SSH signatures with SHA-1, and RSA keys of fewer than 2,048 bits
-    #[arg(long)]
-    allow_weak_keys: bool,
     /// Leave out the modules of Internet-Drafts, and serve only those of RFCs
     #[arg(long)]
     no_drafts: bool,
-    #[command(flatten)]
-    limits: LimitOptions,
     /// How much to log on standard error: error, warn, info, debug or trace
     #[arg(long, value_name = "LEVEL", default_value = "info")]
     log: tracing::Level,
+    #[command(flatten)]
+    logins: LoginOptions,
+    #[command(flatten)]
+    limits: LimitOptions,
 }
 
 #[derive(clap::Args)]
@@ -112,6 +109,7 @@ impl Serve {
 
     async fn serve(self, compilation: Compilation) -> Outcome {
         let signal = stop_signal().map_err(Failure::could_not_run)?;
+        let credentials = self.logins.credentials()?;
         let state = State::open(&self.state)?;
         let storage =
             RedbStorage::open(state.path("store.redb")).map_err(Failure::could_not_run)?;
@@ -125,19 +123,22 @@ impl Serve {
             datastores = datastores.transformation(Templates);
         }
         let datastores = datastores.open().map_err(Failure::could_not_run)?;
-        let users = Users::load(&self.users, &state)?;
-        let server = Server::builder(datastores)
+        let users = Users::load(&self.logins, credentials, &state)?;
+        let server = users
+            .recovery
+            .iter()
+            .fold(Server::builder(datastores), ServerBuilder::recovery_user)
             .limits(self.limits.limits())
             .partial_reads(true)
-            .recovery_user(users.first())
+            .all_may_write(self.logins.all_may_write)
             .build()
             .map_err(Failure::could_not_run)?;
 
         let (netconf, advice) =
             netconf::bind(&server, &self, &state, &users, compilation.texts()).await?;
         let (restconf, more) = restconf::bind(&server, self.restconf, &state, &users).await?;
-        let folder = self.state.display();
-        outcome::print(&format!("{advice}{more}Ready. The state is in {folder}.\n"))?;
+        let (folder, notes) = (self.state.display(), users.notes(&server));
+        outcome::print(&format!("{advice}{more}{notes}Ready. The state is in {folder}.\n"))?;
 
         let (stop, stopped) = watch::channel(());
         let stopped = || {

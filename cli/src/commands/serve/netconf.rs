@@ -23,7 +23,7 @@ pub(super) async fn bind(
     let address = options.netconf;
     let mut builder = Listener::builder(server.clone(), users.credentials.clone())
         .host_key(key.clone())
-        .allow_weak_keys(options.allow_weak_keys);
+        .allow_weak_keys(options.logins.allow_weak_keys);
     for module in texts {
         builder = builder.module_text(module.name(), module.revision(), module.text());
     }

@@ -6,6 +6,7 @@ use std::{fmt, io};
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD_NO_PAD as BASE64;
+use ring::hmac;
 use ring::pbkdf2::{self, PBKDF2_HMAC_SHA256};
 use ring::rand::{self, SystemRandom};
 
@@ -39,6 +40,33 @@ impl PasswordHash {
     pub fn verify(&self, password: &str) -> bool {
         pbkdf2::verify(PBKDF2_HMAC_SHA256, self.rounds, &self.salt, password.as_bytes(), &self.hash)
             .is_ok()
+    }
+
+    pub(crate) fn rounds(&self) -> u32 {
+        self.rounds.get()
+    }
+}
+
+/// Takes as long as checking a password against a hash of so many rounds.
+pub(crate) fn spend(rounds: u32, password: &str) {
+    if let Some(rounds) = NonZeroU32::new(rounds) {
+        let decoy = PasswordHash { rounds, salt: vec![0; 16], hash: [0; 32] };
+        std::hint::black_box(decoy.verify(password));
+    }
+}
+
+/// Knows a password that has been right before, at once. It lives only in memory.
+pub(crate) struct Proven(hmac::Key, hmac::Tag);
+
+impl Proven {
+    pub(crate) fn new(password: &str) -> Option<Self> {
+        let key = hmac::Key::generate(hmac::HMAC_SHA256, &SystemRandom::new()).ok()?;
+        let tag = hmac::sign(&key, password.as_bytes());
+        Some(Self(key, tag))
+    }
+
+    pub(crate) fn is(&self, password: &str) -> bool {
+        hmac::verify(&self.0, password.as_bytes(), self.1.as_ref()).is_ok()
     }
 }
 
