@@ -4,9 +4,15 @@ pub use crate::base::macros::parse_enum;
 pub use crate::base::scalar::{Buffer, Lent, Spelling};
 pub use crate::by_path::*;
 pub use crate::codec::text::decode;
+pub use crate::datastore::builder::seeded;
 pub use crate::datastore::guards::{GuardedDatastores, GuardedRead};
+pub use crate::datastore::operational::derived::{
+    Configuration, Derived, derive, overlay, supplied,
+};
 pub use crate::diff::audit::is_displaced;
+pub use crate::document::with_positions;
 pub use crate::edit::{Named, Proposal};
+pub use crate::query::filter::compile_xpath;
 pub use crate::query::reply::{for_reply, reply_content};
 pub use crate::typed::access::{self, Access};
 pub use crate::typed::dispatch::route;
@@ -29,4 +35,9 @@ pub use crate::{
 /// Whether code from this version of the generator works with this runtime.
 pub const fn is_version(generator: &str) -> bool {
     generator.as_bytes().eq_ignore_ascii_case(env!("CARGO_PKG_VERSION").as_bytes())
+}
+
+/// The tag that has this name on the wire.
+pub fn error_tag(name: &str) -> Option<crate::base::error::ErrorTag> {
+    crate::base::error::ErrorTag::named(name)
 }

@@ -7,6 +7,7 @@ mod access;
 mod capabilities;
 #[cfg(any(feature = "netconf", feature = "restconf"))]
 mod credentials;
+mod crypt_hash;
 #[cfg(any(feature = "netconf", feature = "restconf"))]
 mod key_files;
 mod library;
@@ -22,10 +23,12 @@ mod password;
 pub mod restconf;
 mod server;
 mod session;
+mod simulation;
 mod user;
 
 #[cfg(any(feature = "netconf", feature = "restconf"))]
 pub use credentials::Credentials;
+pub use crypt_hash::hash_passwords;
 pub use limits::Limits;
 pub use notifications::{Event, Notifications};
 #[cfg(any(feature = "netconf", feature = "restconf"))]
@@ -33,6 +36,15 @@ pub use password::PasswordHash;
 pub use server::{Server, ServerBuilder};
 pub use session::Session;
 pub use user::{Authenticator, User, Verdict};
+
+/// What `cargo yang serve` needs and users do not. It changes from version to version.
+#[doc(hidden)]
+pub mod __private {
+    #[cfg(feature = "netconf")]
+    pub use crate::netconf::listener::with_texts_of;
+    pub use crate::server::modelled_on;
+    pub use crate::simulation::{Described, MODULE as SIMULATION, Simulator, with_rules};
+}
 
 /// Locks a mutex whose data is whole at every moment, so that a panic cannot have spoilt it.
 fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {

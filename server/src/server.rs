@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::fmt;
-use std::sync::{Arc, Mutex, Weak};
+use std::sync::{Arc, Mutex, OnceLock, Weak};
 use std::time::SystemTime;
 
 use tokio::runtime::Handle;
@@ -17,6 +17,7 @@ use crate::access::Control;
 use crate::notifications::{Event, Notifications};
 use crate::offload::offload;
 use crate::operations::{self, Rate};
+use crate::simulation::Simulator;
 use crate::{Limits, User, capabilities, library, session};
 
 /// How many notifications a subscriber may fall behind before it loses some.
@@ -30,7 +31,11 @@ pub(crate) struct Shared {
     datastores: Datastores,
     limits: Limits,
     content_id: String,
-    events: broadcast::Sender<Arc<Event>>,
+    /// What the server has put into `<operational>` about its schema.
+    library: Tree,
+    /// Its backlog takes memory, so it is made for the first subscriber.
+    events: OnceLock<broadcast::Sender<Arc<Event>>>,
+    pub(crate) simulator: OnceLock<Arc<Simulator>>,
     pub(crate) standard: Dispatcher,
     pub(crate) handlers: Dispatcher,
     pub(crate) access: Arc<Control>,
@@ -52,6 +57,13 @@ pub struct ServerBuilder {
     recovery_users: Vec<String>,
     all_may_write: bool,
     has_partial_reads: bool,
+    model: Option<Server>,
+}
+
+/// Has a server share all that follows from the schema with one that has the same schema and the
+/// same kinds of datastore.
+pub fn modelled_on(builder: ServerBuilder, model: &Server) -> ServerBuilder {
+    ServerBuilder { model: Some(model.clone()), ..builder }
 }
 
 impl ServerBuilder {
@@ -90,18 +102,38 @@ impl ServerBuilder {
     ///
     /// Outside a Tokio runtime, or if the schema's standard modules are not the standards'.
     pub fn build(self) -> Result<Server> {
-        let Self { datastores, handlers, limits, recovery_users, all_may_write, has_partial_reads } =
-            self;
+        let Self {
+            datastores,
+            handlers,
+            limits,
+            recovery_users,
+            all_may_write,
+            has_partial_reads,
+            model,
+        } = self;
         let runtime = Handle::try_current().map_err(|_| {
             Error::new(ErrorTag::OperationFailed, "a server has to be built inside a Tokio runtime")
         })?;
         datastores.run_on(move |task| drop(runtime.spawn(offload(task))));
+        let model = model.as_ref().map(|model| &model.0);
+        let content_id = match model {
+            Some(model) => datastores
+                .push(|state| state.merge(&model.library).map(|()| model.content_id.clone()))?,
+            None => library::publish(&datastores)?,
+        };
         Ok(Server(Arc::new(Shared {
-            content_id: library::publish(&datastores)?,
-            access: Control::start(&datastores, recovery_users, all_may_write)?,
+            content_id,
+            library: yang_runtime::__private::supplied(&datastores),
+            simulator: OnceLock::new(),
+            access: Control::start(
+                &datastores,
+                recovery_users,
+                all_may_write,
+                model.map(|model| &*model.access),
+            )?,
             standard: operations::dispatcher(datastores.schema()),
             comparisons: Rate::new(limits.compare_rate()),
-            events: broadcast::Sender::new(BACKLOG),
+            events: OnceLock::new(),
             #[cfg(feature = "restconf")]
             fingerprints: Default::default(),
             sessions: Mutex::default(),
@@ -124,6 +156,7 @@ impl Server {
             recovery_users: Vec::new(),
             all_may_write: false,
             has_partial_reads: false,
+            model: None,
         }
     }
 
@@ -181,14 +214,15 @@ impl Server {
         }
         self.datastores().validate_message(&tree).await?;
         // It fails only if no one listens.
-        let _ = self.0.events.send(Arc::new(Event { time: SystemTime::now(), tree }));
+        let event = Arc::new(Event { time: SystemTime::now(), tree });
+        let _ = self.0.events.get().map(|events| events.send(event));
         Ok(())
     }
 
     /// Receives every notification from now on, without access control. Before one is passed to a
     /// user, ask [`Session::may_receive`](crate::Session::may_receive).
     pub fn notifications(&self) -> Notifications {
-        Notifications(self.0.events.subscribe())
+        Notifications(self.0.events.get_or_init(|| broadcast::Sender::new(BACKLOG)).subscribe())
     }
 
     /// A message in the server's schema, though generated types may have made it in their own.

@@ -2,7 +2,7 @@
 
 import pytest
 
-pytest.register_assert_rewrite("peers")
+pytest.register_assert_rewrite("peers", "simulated")
 
 
 @pytest.fixture(autouse=True)

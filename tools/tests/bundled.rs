@@ -111,6 +111,16 @@ fn facts(name: &str, text: &str) -> BTreeSet<String> {
     facts
 }
 
+/// A module that a draft has between its code markers.
+fn in_draft(corpus: &Path, stem: &str) -> Option<String> {
+    let draft = corpus.join("../rfc/draft-ietf-netmod-system-config-19.txt");
+    let draft = std::fs::read_to_string(draft).ok()?;
+    let (_, rest) = draft.split_once(&format!("<CODE BEGINS> file \"{stem}.yang\""))?;
+    let lines = rest.split_once("<CODE ENDS>")?.0.lines();
+    // The headers and footers of pages are not indented.
+    Some(lines.filter(|line| line.starts_with(' ')).flat_map(|line| [line, "\n"]).collect())
+}
+
 #[test]
 #[ignore = "it needs the published modules in ../shared/corpus"]
 fn bundled_modules_equal_the_published_ones() {
@@ -125,6 +135,7 @@ fn bundled_modules_equal_the_published_ones() {
         let of_device = (!module.name.starts_with("ietf-")).then_some(&of_device);
         let published =
             paths.iter().chain(of_device).find_map(|path| std::fs::read_to_string(path).ok());
+        let published = published.or_else(|| in_draft(&corpus, &stem));
         let is_unpublished = stem.starts_with("cargo-yang-") || DRAFTS.contains(&stem.as_str());
         assert_eq!(published.is_none(), is_unpublished, "{stem}");
         let Some(published) = published else { continue };

@@ -28,8 +28,10 @@ macro_rules! bundle {
 pub const MODULES: &[Module] = bundle! {
     "cargo-yang-compare-dampening" @ "2026-12-20",
     "cargo-yang-inactive" @ "2026-12-20",
+    "cargo-yang-simulation" @ "2026-12-24",
     "cargo-yang-templates" @ "2026-12-20",
     "ietf-datastores" @ "2018-02-14",
+    "ietf-factory-default" @ "2020-08-31",
     "ietf-inet-types" @ "2013-07-15",
     "ietf-netconf" @ "2011-06-01",
     "ietf-netconf-acm" @ "2018-02-14",
@@ -44,6 +46,7 @@ pub const MODULES: &[Module] = bundle! {
     "ietf-origin" @ "2018-02-14",
     "ietf-restconf" @ "2017-01-26",
     "ietf-restconf-monitoring" @ "2017-01-26",
+    "ietf-system-datastore" @ "2026-01-22",
     "ietf-yang-library" @ "2019-01-04",
     "ietf-yang-metadata" @ "2016-08-05",
     "ietf-yang-opstate-metadata" @ "2016-07-06",

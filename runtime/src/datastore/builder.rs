@@ -24,6 +24,11 @@ pub(crate) struct Settings {
     pub(crate) has_startup: bool,
     /// An earlier one overrides a later one.
     pub(crate) dynamic: Vec<(Datastore, Origin)>,
+    /// What dynamic datastores hold at the start, if not nothing.
+    pub(crate) seeds: Vec<(Datastore, Tree)>,
+    /// What `<system>` holds at the start.
+    pub(crate) system: Option<Tree>,
+    pub(crate) factory_default: Option<Tree>,
     pub(crate) transformations: Vec<Box<dyn Transformation>>,
     pub(crate) timeout: Duration,
     pub(crate) opened: SystemTime,
@@ -37,12 +42,14 @@ impl Settings {
     }
 
     /// A device without any configuration may start, even if its schema has mandatory nodes.
+    pub(crate) fn cause_of_boot(running: &Tree, system: Option<&Tree>) -> Cause {
+        let is_blank = running.is_empty() && system.is_none_or(Tree::is_empty);
+        if is_blank { Cause::Restoration } else { Cause::Request }
+    }
+
     fn boot(&self, tree: &Tree) -> Result<ConfigStages> {
-        ConfigStages::empty(self).with_running(
-            self,
-            tree.clone(),
-            if tree.is_empty() { Cause::Restoration } else { Cause::Request },
-        )
+        let (system, empty) = (self.system.as_ref(), ConfigStages::empty(self));
+        empty.anew(self, tree.clone(), system, Self::cause_of_boot(tree, system))
     }
 
     pub(crate) fn check_bootable(&self, tree: &Tree) -> Result<()> {
@@ -65,6 +72,9 @@ impl Datastores {
             schema: schema.clone(),
             has_startup: false,
             dynamic: Vec::new(),
+            seeds: Vec::new(),
+            system: None,
+            factory_default: None,
             transformations: Vec::new(),
             timeout: Duration::from_secs(30),
             opened: SystemTime::now(),
@@ -106,6 +116,24 @@ impl Builder {
         self
     }
 
+    /// Adds `<system>`, with this content until [`Datastores::set_system`]. `<intended>` is then
+    /// `<running>` laid over it, and only that has to be valid. For clients to name it, the schema
+    /// needs `ietf-system-datastore`.
+    #[must_use]
+    pub fn system(mut self, configuration: Tree) -> Self {
+        self.settings.system = Some(configuration);
+        self
+    }
+
+    /// Adds `<factory-default>`, which [`Session::factory_reset`](super::Session::factory_reset)
+    /// restores. Unless there is an [`initial`](Self::initial) configuration, it is that too. For
+    /// clients to name it, the schema needs `ietf-factory-default`.
+    #[must_use]
+    pub fn factory_default(mut self, configuration: Tree) -> Self {
+        self.settings.factory_default = Some(configuration);
+        self
+    }
+
     /// Adds a step on the way from `<running>` to `<intended>`.
     #[must_use]
     pub fn transformation(mut self, transformation: impl Transformation) -> Self {
@@ -131,9 +159,15 @@ impl Builder {
     /// # Errors
     ///
     /// If the store is damaged or does not fit the schema, which leaves it untouched; if the
-    /// initial configuration is invalid; or if the schema lacks an identity that was named.
+    /// initial or the factory's configuration is invalid; or if the schema lacks an identity that was named.
     pub fn open(self) -> Result<Datastores> {
-        let Self { settings, storage, migration, initial } = self;
+        let Self { mut settings, storage, migration, initial } = self;
+        for tree in [&mut settings.system, &mut settings.factory_default].into_iter().flatten() {
+            *tree = tree.rebound(&settings.schema)?;
+            tree.drop_reported(Branch::empty());
+        }
+        settings.factory_default.iter().try_for_each(|tree| settings.check_bootable(tree))?;
+        let initial = initial.or_else(|| settings.factory_default.clone());
         let schema = &settings.schema;
         for (datastore, origin) in &settings.dynamic {
             names::require_derived(schema, &datastore.identity(), "ietf-datastores:dynamic")?;
@@ -171,6 +205,7 @@ impl Builder {
             serial: Default::default(),
             imposed: Default::default(),
             supplied: Default::default(),
+            derivation: None,
             providers: Arc::default(),
             modified: Default::default(),
         };
@@ -185,6 +220,12 @@ impl Builder {
             spawner: Mutex::new(task::on_a_thread()),
         })))
     }
+}
+
+/// Gives a dynamic datastore its content at the start, and after a factory reset.
+pub fn seeded(mut builder: Builder, datastore: Datastore, content: Tree) -> Builder {
+    builder.settings.seeds.push((datastore, content));
+    builder
 }
 
 impl fmt::Debug for Builder {

@@ -8,12 +8,12 @@
 //! The async methods run on any executor.
 
 mod applying;
-mod builder;
+pub(crate) mod builder;
 mod configuration;
 pub(crate) mod guards;
 mod merge;
 mod names;
-mod operational;
+pub(crate) mod operational;
 mod read;
 mod snapshot;
 mod storage;
@@ -84,6 +84,8 @@ impl Datastores {
             .into_iter()
             .chain(settings.has_startup.then_some(Datastore::Startup))
             .chain([Datastore::Intended, Datastore::Operational])
+            .chain(settings.system.as_ref().map(|_| Datastore::System))
+            .chain(settings.factory_default.as_ref().map(|_| Datastore::FactoryDefault))
             .chain(settings.dynamic.iter().map(|(datastore, _)| datastore.clone()))
             .collect()
     }

@@ -23,6 +23,10 @@ pub enum Datastore {
     Operational,
     /// A dynamic configuration datastore, by its identity.
     Dynamic(QName),
+    /// The configuration that the device provides itself (draft-ietf-netmod-system-config).
+    System,
+    /// The configuration that a factory reset restores (RFC 8808).
+    FactoryDefault,
 }
 
 impl Datastore {
@@ -34,6 +38,8 @@ impl Datastore {
             Self::Startup => "ietf-datastores:startup",
             Self::Intended => "ietf-datastores:intended",
             Self::Operational => "ietf-datastores:operational",
+            Self::System => "ietf-system-datastore:system",
+            Self::FactoryDefault => "ietf-factory-default:factory-default",
             Self::Dynamic(identity) => return identity.clone(),
         })
     }
@@ -42,13 +48,14 @@ impl Datastore {
     pub fn from_identity(identity: QName) -> Self {
         [Self::Running, Self::Candidate, Self::Startup, Self::Intended, Self::Operational]
             .into_iter()
+            .chain([Self::System, Self::FactoryDefault])
             .find(|datastore| datastore.identity() == identity)
             .unwrap_or(Self::Dynamic(identity))
     }
 
     /// Whether clients can change and lock it.
     pub fn is_writable(&self) -> bool {
-        !matches!(self, Self::Intended | Self::Operational)
+        !matches!(self, Self::Intended | Self::Operational | Self::System | Self::FactoryDefault)
     }
 }
 

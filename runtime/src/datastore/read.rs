@@ -116,7 +116,13 @@ impl Read {
             ));
         }
         if self.status.is_some()
-            && matches!(self.datastore, Datastore::Candidate | Datastore::Startup)
+            && matches!(
+                self.datastore,
+                Datastore::Candidate
+                    | Datastore::Startup
+                    | Datastore::System
+                    | Datastore::FactoryDefault
+            )
         {
             return refuse(format!("{} is not applied, so it has no cfg-status", self.datastore));
         }

@@ -11,6 +11,7 @@ use super::builder::Settings;
 use super::configuration::stages::ConfigStages;
 use super::merge::{Layer, merge};
 use super::names::Datastore;
+use super::operational::derived::{Derivation, Pushed};
 use super::operational::pull::Provider;
 use super::task::lock;
 use crate::base::error::Result;
@@ -27,6 +28,7 @@ pub(crate) struct State {
     /// What the application has pushed: what wins over configuration, and what yields to it.
     pub(crate) imposed: Branch,
     pub(crate) supplied: Branch,
+    pub(crate) derivation: Option<Arc<Derivation>>,
     pub(crate) providers: Arc<[Provider]>,
     pub(crate) modified: imbl::HashMap<Datastore, SystemTime>,
 }
@@ -62,6 +64,7 @@ struct Inner {
     settings: Arc<Settings>,
     state: State,
     taken: SystemTime,
+    pushed: OnceLock<Pushed>,
     operational: OnceLock<Branch>,
 }
 
@@ -71,6 +74,7 @@ impl Snapshot {
             settings,
             state,
             taken: SystemTime::now(),
+            pushed: OnceLock::new(),
             operational: OnceLock::new(),
         }))
     }
@@ -109,6 +113,10 @@ impl Snapshot {
             }
             Datastore::Intended => state.config.intended.tree.clone(),
             Datastore::Operational => self.tree(self.operational()),
+            Datastore::System => state.config.system.as_ref().ok_or_else(missing)?.tree.clone(),
+            Datastore::FactoryDefault => {
+                self.settings().factory_default.clone().ok_or_else(missing)?
+            }
             Datastore::Dynamic(_) => self.tree(
                 &state.config.dynamic
                     [self.settings().dynamic_index(datastore).ok_or_else(missing)?],
@@ -123,7 +131,7 @@ impl Snapshot {
         };
         match datastore {
             Datastore::Operational => self.0.taken,
-            Datastore::Intended => of(&Datastore::Running),
+            Datastore::Intended => of(&Datastore::Running).max(of(&Datastore::System)),
             Datastore::Candidate if self.state().candidate.is_none() => {
                 of(datastore).max(of(&Datastore::Running))
             }
@@ -131,10 +139,15 @@ impl Snapshot {
         }
     }
 
+    pub(crate) fn pushed(&self) -> &Pushed {
+        self.0.pushed.get_or_init(|| Pushed::of(self))
+    }
+
     pub(crate) fn operational(&self) -> &Branch {
         self.0.operational.get_or_init(|| {
             let (state, last) = (self.state(), lock(&self.settings().merged).clone());
-            let layers = [&state.imposed, state.applied.root(), &state.supplied].map(Branch::clone);
+            let Pushed { imposed, supplied } = self.pushed();
+            let layers = [imposed, state.applied.root(), supplied].map(Branch::clone);
             let changes: Vec<_> =
                 last.layers.iter().zip(&layers).map(|(old, new)| Layer::new(old, new)).collect();
             let root = merge(self.schema().root(), &changes, 1, &last.root);

@@ -224,3 +224,11 @@ fn validate<'s>(
         (Err(error), _) | (_, Err(error)) => Err(error),
     }
 }
+
+/// Gives errors the positions that their paths have in a document, if the reader can read that.
+pub fn with_positions(reader: Reader, schema: &Arc<Schema>, document: &[u8], errors: &mut [Error]) {
+    let Ok(text) = &decode(document) else { return };
+    if let Ok((piece, _)) = (Document { schema, text, has_targets: true }).pieces(reader, None) {
+        crate::codec::places::Places::locate(&piece.start, schema, text, errors);
+    }
+}

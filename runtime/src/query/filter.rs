@@ -104,6 +104,11 @@ fn invalid(reason: String) -> Error {
         .with_rule("RFC 6241 8.9")
 }
 
+/// An expression, with the prefixes that [`Filter::xpath`] has without declarations.
+pub fn compile_xpath(text: &str, schema: &Schema) -> Result<Expr> {
+    compile(text, &[], schema).map(|(expr, _)| expr)
+}
+
 /// `declared` has the namespace of each declared prefix.
 pub(super) fn compile(
     text: &str,

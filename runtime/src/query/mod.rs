@@ -2,7 +2,7 @@
 
 mod element;
 mod evaluate;
-mod filter;
+pub(crate) mod filter;
 mod project;
 mod reach;
 pub(crate) mod reply;

@@ -29,7 +29,7 @@ pub(crate) struct Control {
     schema: Arc<Schema>,
     /// Whether the schema has `/nacm`. If not, its defaults apply.
     has_rules: bool,
-    marks: Marks,
+    marks: Arc<Marks>,
     recovery_users: Vec<String>,
     /// What `write-default` is unless it is configured.
     write_default: Option<ActionType>,
@@ -53,11 +53,12 @@ impl Control {
         datastores: &Datastores,
         recovery_users: Vec<String>,
         all_may_write: bool,
+        model: Option<&Self>,
     ) -> Result<Arc<Self>> {
         let schema = datastores.schema().clone();
         let control = Arc::new(Self {
             has_rules: schema.find("/ietf-netconf-acm:nacm").is_some(),
-            marks: Marks::new(&schema),
+            marks: model.map_or_else(|| Arc::new(Marks::new(&schema)), |model| model.marks.clone()),
             schema,
             recovery_users,
             write_default: all_may_write.then_some(ActionType::Permit),

@@ -27,6 +27,17 @@ pub(crate) enum Equivalent {
     CopyConfig,
 }
 
+impl Equivalent {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Get => "get",
+            Self::GetConfig => "get-config",
+            Self::EditConfig => "edit-config",
+            Self::CopyConfig => "copy-config",
+        }
+    }
+}
+
 /// Whether `get-config` and `copy-config` can name it.
 fn is_conventional_source(datastore: &Datastore) -> bool {
     matches!(datastore, Datastore::Running | Datastore::Candidate | Datastore::Startup)
@@ -161,17 +172,14 @@ impl Policy {
         datastore: &Datastore,
     ) -> Result<()> {
         let Some(rules) = &self.rules else { return Ok(()) };
-        let (name, nmda, is_within_reach) = match operation {
-            Equivalent::Get => ("get", "get-data", *datastore == Datastore::Running),
-            Equivalent::GetConfig => ("get-config", "get-data", is_conventional_source(datastore)),
-            Equivalent::EditConfig => (
-                "edit-config",
-                "edit-data",
-                matches!(datastore, Datastore::Running | Datastore::Candidate),
-            ),
-            Equivalent::CopyConfig => {
-                ("copy-config", "edit-data", is_conventional_source(datastore))
+        let name = operation.name();
+        let (nmda, is_within_reach) = match operation {
+            Equivalent::Get => ("get-data", *datastore == Datastore::Running),
+            Equivalent::GetConfig => ("get-data", is_conventional_source(datastore)),
+            Equivalent::EditConfig => {
+                ("edit-data", matches!(datastore, Datastore::Running | Datastore::Candidate))
             }
+            Equivalent::CopyConfig => ("edit-data", is_conventional_source(datastore)),
         };
         let is_permitted = rules
             .about_rpc("ietf-netconf", name)

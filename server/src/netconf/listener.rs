@@ -13,7 +13,7 @@ use tracing::Instrument;
 use super::keys::HostKey;
 use super::service::Service;
 use super::ssh::{self, Shared};
-use super::texts::ModuleTexts;
+use super::texts::{ModuleTexts, Schemas};
 use crate::{Authenticator, Server};
 
 /// The settings of a [`Listener`].
@@ -23,7 +23,14 @@ pub struct ListenerBuilder {
     authenticator: Arc<dyn Authenticator>,
     host_key: Option<HostKey>,
     texts: ModuleTexts,
+    /// Those of another listener, in the place of `texts`.
+    schemas: Option<Arc<Schemas>>,
     allows_weak_keys: bool,
+}
+
+/// Has a listener share the texts of modules with one of the same schema.
+pub fn with_texts_of(builder: ListenerBuilder, model: &Listener) -> ListenerBuilder {
+    ListenerBuilder { schemas: Some(model.shared.service.schemas().clone()), ..builder }
 }
 
 impl ListenerBuilder {
@@ -60,8 +67,9 @@ impl ListenerBuilder {
         let has_passwords = self.authenticator.offers_ssh_passwords();
         let config = Arc::new(ssh::config(host_key, self.allows_weak_keys, has_passwords));
         let places = self.server.limits().connections().min(Semaphore::MAX_PERMITS);
+        let schemas = self.schemas.unwrap_or_else(|| Arc::new(self.texts.of(self.server.schema())));
         let shared = Shared {
-            service: Service::new(self.server, self.texts).map_err(io::Error::other)?,
+            service: Service::new(self.server, schemas).map_err(io::Error::other)?,
             authenticator: self.authenticator,
             config,
             allows_weak_keys: self.allows_weak_keys,
@@ -86,6 +94,7 @@ impl Listener {
             authenticator,
             host_key: None,
             texts: ModuleTexts::default(),
+            schemas: None,
             allows_weak_keys: false,
         }
     }

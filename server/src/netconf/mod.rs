@@ -2,7 +2,7 @@
 
 mod incoming;
 mod keys;
-mod listener;
+pub(crate) mod listener;
 mod monitoring;
 mod service;
 mod session;

@@ -7,7 +7,7 @@ use tokio::io::{AsyncRead, AsyncWrite};
 use yang_runtime::{Error, ErrorInfo, ErrorTag, InstanceIdentifier, Result, Tree, Value};
 
 use super::monitoring::{self, Monitor};
-use super::texts::{ModuleTexts, Schemas};
+use super::texts::Schemas;
 use super::{session, subscription};
 use crate::{Server, User};
 use yang_protocol::__private::{capabilities_element, printable, push_text};
@@ -20,7 +20,7 @@ pub(super) struct Service(Arc<State>);
 struct State {
     server: Server,
     capabilities: Vec<String>,
-    schemas: Schemas,
+    schemas: Arc<Schemas>,
     monitor: Monitor,
 }
 
@@ -34,7 +34,7 @@ fn implements(server: &Server, module: &str) -> bool {
 }
 
 impl Service {
-    pub(super) fn new(server: Server, texts: ModuleTexts) -> Result<Self> {
+    pub(super) fn new(server: Server, schemas: Arc<Schemas>) -> Result<Self> {
         let mut capabilities = vec![BASE_1_0.to_owned(), BASE_1_1.to_owned()];
         let own = subscription::CAPABILITIES.iter().map(|uri| uri.to_string());
         let own = own.filter(|_| implements(&server, subscription::MODULE));
@@ -43,7 +43,6 @@ impl Service {
                 capabilities.push(uri);
             }
         }
-        let schemas = texts.of(server.schema());
         let this = Self(Arc::new(State { server, capabilities, schemas, monitor: Monitor::new() }));
         this.provide(monitoring::MODULE, "netconf-state", State::netconf_state)?;
         this.provide(subscription::STREAMS_MODULE, "netconf", |_| subscription::streams())?;
@@ -69,6 +68,10 @@ impl Service {
 
     pub(super) fn capabilities(&self) -> &[String] {
         &self.0.capabilities
+    }
+
+    pub(super) fn schemas(&self) -> &Arc<Schemas> {
+        &self.0.schemas
     }
 
     pub(super) fn monitor(&self) -> &Monitor {

@@ -16,6 +16,7 @@ use super::subscription::{self, Subscription};
 use super::wire::{Wire, WireError};
 use crate::Session;
 use crate::offload::offload;
+use crate::simulation::Disturbance;
 
 /// How long a session that has been closed gets to send the reply that it is working on.
 const GRACE: Duration = Duration::from_secs(1);
@@ -31,6 +32,8 @@ enum Dropped {
     BadHello(Error),
     #[error(transparent)]
     Wire(#[from] WireError),
+    #[error("a rule of the simulation says so")]
+    Simulated,
     /// Only the tag is shown: the message may quote data.
     #[error("a notification could not be delivered ({})", .0.tag())]
     Subscription(Error),
@@ -166,7 +169,7 @@ impl<S: AsyncRead + AsyncWrite> Engine<'_, S> {
             Ok(operation) => {
                 self.listed.count(|counters| &counters.in_rpcs);
                 tracing::debug!(rpc = operation.rpc.as_ref().map_or("action", |rpc| rpc.as_str()));
-                (self.execute(operation, envelope.clone()).await?, Stage::Running)
+                (self.execute_disturbed(operation, envelope.clone()).await?, Stage::Running)
             }
             Err(error) => {
                 self.listed.count(|counters| &counters.in_bad_rpcs);
@@ -191,6 +194,22 @@ impl<S: AsyncRead + AsyncWrite> Engine<'_, S> {
         self.listed.count(|counters| &counters.out_rpc_errors);
         let (framing, schema) = (self.wire.framing(), self.service.server().schema().clone());
         offload(async move { framing.encode(&envelope.refusal(&error, stage, framing, &schema)) })
+    }
+
+    /// As [`execute`](Self::execute), with the faults of a simulation.
+    async fn execute_disturbed(
+        &mut self,
+        operation: Operation,
+        envelope: Envelope,
+    ) -> Result<Result<Vec<u8>>, Dropped> {
+        match self.session.disturb(&operation.input).await {
+            Ok(Disturbance::None) => self.execute(operation, envelope).await,
+            Ok(Disturbance::DropRequest) => Err(Dropped::Simulated),
+            Ok(Disturbance::DropReply) => {
+                self.execute(operation, envelope).await.and(Err(Dropped::Simulated))
+            }
+            Err(error) => Ok(Err(error)),
+        }
     }
 
     /// The framed reply, unless the operation fails. Notifications go on while it runs.

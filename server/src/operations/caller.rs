@@ -9,11 +9,12 @@ use yang_runtime::__private::GuardedRead;
 use yang_runtime::__private::{for_reply, reply_content};
 use yang_runtime::datastore::{Datastore, Datastores, Read, Snapshot};
 use yang_runtime::{
-    AnyData, Call, Content, Error, ErrorInfo, ErrorTag, Format, Result, Retain, Trail, Tree,
+    AnyData, Call, Content, Error, ErrorInfo, ErrorTag, Format, Reader, Result, Retain, Trail, Tree,
 };
 
-use super::{STANDARD_MODULES, handlers};
+use super::{FACTORY_DEFAULT, STANDARD_MODULES, handlers};
 use crate::access::{Equivalent, Policy};
+use crate::crypt_hash::hash_new_passwords;
 use crate::{Session, lock};
 
 /// Who makes a request, with the rules that hold for it.
@@ -73,6 +74,13 @@ impl Caller {
     async fn run(&self, request: Tree) -> Result<Tree> {
         self.policy.check_operation(&request)?;
         let input = Trail::of_message(&request).and_then(|trail| trail.node());
+        // Without that datastore, it is the application's to say what a reset does.
+        if input.is_some_and(|input| input.module().name() == FACTORY_DEFAULT)
+            && self.datastores().datastores().contains(&Datastore::FactoryDefault)
+        {
+            self.session.store().factory_reset().await?;
+            return Ok(Reader::new().reply_to(&request)?.read_tree("{}")?.value);
+        }
         if !input.is_some_and(|input| STANDARD_MODULES.contains(&input.module().name())) {
             let output = self.policy.readable_output(handlers::run(self, request).await?);
             return Ok(for_reply(&output, self.format));
@@ -110,7 +118,8 @@ impl Caller {
         let checked = |tree: &mut Tree| {
             let before = tree.clone();
             let result = change(tree)?;
-            self.policy.check_write(&before, tree).map(|()| result)
+            self.policy.check_write(&before, tree)?;
+            hash_new_passwords(&before, tree).map(|()| result)
         };
         let result = self.session.store().update(datastore, checked).await;
         result.map_err(|error| self.policy.conceal(error))

@@ -10,6 +10,7 @@ use yang_runtime::{
 };
 
 use super::Caller;
+use crate::crypt_hash::hash_new_passwords;
 
 /// How many faults `continue-on-error` goes past. Each costs another pass over the edit.
 const MAX_FAULTS: usize = 100;
@@ -71,7 +72,9 @@ impl Caller {
     /// Rights come first: nothing that depends on hidden data is evaluated for a user who lacks them.
     pub(super) fn carry_out(&self, proposal: &Proposal, tree: &mut Tree) -> Result<()> {
         self.policy.check_proposal(tree, proposal)?;
-        proposal.apply(tree, |before, after| self.policy.check_write(before, after))
+        let old = tree.clone();
+        proposal.apply(tree, |before, after| self.policy.check_write(before, after))?;
+        hash_new_passwords(&old, tree).inspect_err(|_| *tree = old)
     }
 
     /// Gives a datastore all new content.

@@ -35,7 +35,7 @@ pub(super) async fn run(caller: &Caller, request: Tree) -> Result<Tree> {
     let task = spawn_blocking(move || {
         runtime.block_on(async {
             tokio::select! {
-                output = owner.0.handlers.dispatch(call, request) => Some(output),
+                output = crate::simulation::answer(&owner, call, request) => Some(output),
                 _ = abandoned => None,
             }
         })

@@ -33,6 +33,15 @@ const STANDARD_MODULES: [&str; 5] = [
     "ietf-nmda-compare",
 ];
 
+const FACTORY_DEFAULT: &str = "ietf-factory-default";
+
+/// Whether an operation is one that no application answers.
+pub(crate) fn is_built_in(operation: yang_runtime::schema::Node<'_>) -> bool {
+    let module = operation.module().name();
+    STANDARD_MODULES.contains(&module)
+        || [FACTORY_DEFAULT, "ietf-netconf-monitoring", "notifications"].contains(&module)
+}
+
 pub(crate) fn dispatcher(schema: &Schema) -> Dispatcher {
     let compare = match schema.module("ietf-nmda-compare").and_then(|module| module.revision()) {
         Some("2017-10-30") => draft::ietf_nmda_compare::dispatcher(Standard),

@@ -61,7 +61,14 @@ impl Site {
         let router = TowerToHyperService::new(self.router.clone());
         let service = service_fn(|mut request: Request<Incoming>| {
             request.extensions_mut().insert(peer.clone());
-            router.call(request)
+            let response = router.call(request);
+            async move {
+                let Ok(response) = response.await;
+                match response.extensions().get::<super::disturbed::Dropped>() {
+                    Some(_) => Err(std::io::Error::other("a rule of the simulation says so")),
+                    None => Ok(response),
+                }
+            }
         });
         let mut http = http1::Builder::new();
         http.timer(TokioTimer::new()).header_read_timeout(patience).max_buf_size(HEAD_SIZE);

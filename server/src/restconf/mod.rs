@@ -7,6 +7,7 @@ mod body;
 mod change;
 mod conditions;
 mod connection;
+mod disturbed;
 mod exchange;
 mod failure;
 mod fields;

@@ -50,6 +50,16 @@ pub(super) async fn invoke(
         let message = "only a NETCONF session can do this";
         return Err(Error::new(ErrorTag::OperationNotSupported, message).into());
     }
+    let disturbance = exchange.session.disturb(&request).await?;
+    super::disturbed::serve(disturbance, call(exchange, operation, request, format)).await
+}
+
+async fn call(
+    exchange: &Exchange,
+    operation: &Resource,
+    request: Tree,
+    format: Format,
+) -> Outcome<Response> {
     let reply = exchange.session.call_as(request, format).await.map_err(|error| {
         // An action's instance is missing.
         let is_on_the_way = |path: &InstanceIdentifier| {

@@ -8,6 +8,7 @@ use yang_runtime::schema::NodeKind;
 use yang_runtime::{Filter, Format, Query, Result, Tree, WithDefaults};
 
 use super::conditions::{Conditions, Version};
+use super::disturbed;
 use super::exchange::{Exchange, data, empty};
 use super::failure::{Failure, Outcome};
 use super::fields;
@@ -15,6 +16,7 @@ use super::parameters::{self, Content, Parameters};
 use super::target::{Base, Target};
 use crate::access::Equivalent;
 use crate::operations::View;
+use crate::simulation::Disturbance;
 
 pub(super) async fn get(exchange: &Exchange, target: &Target) -> Outcome<Response> {
     let (format, resource) = (exchange.format()?, &target.resource);
@@ -30,6 +32,9 @@ pub(super) async fn get(exchange: &Exchange, target: &Target) -> Outcome<Respons
     };
     let operation = if has_state { Equivalent::Get } else { Equivalent::GetConfig };
     let caller = exchange.session.admit(operation, &datastore)?;
+    if exchange.session.disturb_as(operation, &datastore).await? != Disturbance::None {
+        return Ok(disturbed::dropped());
+    }
     let view = caller.view(&datastore)?;
     let mut tree = select(&view, target, &parameters, fields).await?;
     match resource.count(&tree) {

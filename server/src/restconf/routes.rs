@@ -15,7 +15,7 @@ use super::exchange::{Exchange, closing, refusal, with_header};
 use super::failure::{Failure, Outcome};
 use super::peer::Peer;
 use super::target::Target;
-use super::{api, media, operation, read, write};
+use super::{api, disturbed, media, operation, read, write};
 use crate::Session;
 use crate::access::Equivalent;
 use crate::offload::offload;
@@ -108,5 +108,6 @@ async fn dispatch(
     let is_whole = exchange.head.method == Method::PUT && target.resource.parent().is_none();
     let operation = if is_whole { Equivalent::CopyConfig } else { Equivalent::EditConfig };
     let caller = exchange.session.admit(operation, &target.datastore())?;
-    write::edit(&exchange, &caller, &target, body).await
+    let disturbance = exchange.session.disturb_as(operation, &target.datastore()).await?;
+    disturbed::serve(disturbance, write::edit(&exchange, &caller, &target, body)).await
 }

@@ -55,6 +55,19 @@ fn file_name(path: &Path) -> String {
     if path == Path::new("-") { "<stdin>".into() } else { path.to_string_lossy().into() }
 }
 
+/// Shows a person what is wrong with a document.
+#[cfg(feature = "serve")]
+pub(crate) fn show_faults(
+    path: &Path,
+    bytes: &[u8],
+    outcome: Result<&[Finding], &Error>,
+) -> Outcome {
+    let (mut report, input) =
+        (Report::new(Format::Human), Input { path: path.into(), bytes: bytes.into() });
+    report.add(&input, outcome.map(|findings| (findings, &[][..])), &BTreeMap::new());
+    report.finish()
+}
+
 impl Report {
     pub(super) fn new(format: Format) -> Self {
         Self { format, objects: Vec::new(), remarks: Vec::new(), has_errors: false }

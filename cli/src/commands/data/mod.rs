@@ -10,6 +10,8 @@ use std::path::PathBuf;
 
 use yang_runtime::{Content, Reader};
 
+#[cfg(feature = "serve")]
+pub(super) use self::findings::show_faults;
 use crate::modules::ModuleOptions;
 use crate::outcome::{Failure, Outcome};
 

@@ -1,21 +1,31 @@
 //! `serve`: a device made of nothing but modules.
 
+mod blueprint;
+mod devices;
+mod files;
 mod netconf;
 mod passwords;
+mod ready;
+mod reload;
 mod restconf;
 mod state;
 mod users;
 
 use std::io;
 use std::net::SocketAddr;
+use std::num::NonZeroU16;
 use std::path::PathBuf;
 use std::time::Duration;
 
 use tokio::sync::watch;
+use tokio::task::JoinSet;
 use yang_parser::Compilation;
-use yang_runtime::datastore::{Datastores, Inactive, RedbStorage, Templates};
-use yang_server::{Limits, Server, ServerBuilder};
+use yang_server::Limits;
+use yang_server::netconf::HostKey;
 
+use self::blueprint::{Blueprint, DataOptions, Documents};
+use self::ready::ReadyFile;
+use self::reload::Followed;
 use self::state::State;
 use self::users::{LoginOptions, Users};
 use crate::modules::{self, ModuleOptions};
@@ -28,7 +38,9 @@ const PATIENCE: Duration = Duration::from_millis(1500);
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   cargo yang serve -m lab.yang
-  cargo yang serve -m lab.yang --state lab-state --startup --user ann=ann.pub")]
+  cargo yang serve -m lab.yang --state lab-state --startup --user ann=ann.pub
+  cargo yang serve -m lab.yang --password ann=secret --config lab.xml --simulate rules.json
+  cargo yang serve -m lab.yang --devices 100 --in-memory --format json")]
 pub(crate) struct Serve {
     /// A module to implement: a file, `name` or `name@revision`
     #[arg(short = 'm', long = "module", value_name = "MODULE")]
@@ -38,12 +50,15 @@ pub(crate) struct Serve {
     /// The folder for the store and the keys
     #[arg(long, value_name = "DIR", default_value = "yang-state")]
     state: PathBuf,
-    /// Have a distinct startup datastore, and boot from it
+    /// Keep the configuration in memory only; the keys stay in the folder
     #[arg(long)]
-    startup: bool,
-    /// Where to listen for NETCONF over SSH; port 0 is any free one
-    #[arg(long, value_name = "ADDR:PORT", default_value = "127.0.0.1:8830")]
-    netconf: SocketAddr,
+    in_memory: bool,
+    /// Run so many devices, on free ports or on those that follow the ones given
+    #[arg(long, value_name = "N", default_value = "1")]
+    devices: NonZeroU16,
+    /// Where to listen for NETCONF over SSH; port 0 is any free one [default: 127.0.0.1:8830]
+    #[arg(long, value_name = "ADDR:PORT")]
+    netconf: Option<SocketAddr>,
     /// Where to listen for RESTCONF over TLS [default: 127.0.0.1:8443, or a free port]
     #[arg(long, value_name = "ADDR:PORT")]
     restconf: Option<SocketAddr>,
@@ -53,10 +68,27 @@ pub(crate) struct Serve {
     /// How much to log on standard error: error, warn, info, debug or trace
     #[arg(long, value_name = "LEVEL", default_value = "info")]
     log: tracing::Level,
+    /// How to print the ports and keys, once the devices are ready
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    /// Also write them to this file as JSON, and remove it at the end
+    #[arg(long, value_name = "FILE")]
+    ready_file: Option<PathBuf>,
+    #[command(flatten)]
+    data: DataOptions,
     #[command(flatten)]
     logins: LoginOptions,
     #[command(flatten)]
     limits: LimitOptions,
+}
+
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+enum Format {
+    /// Commands to paste
+    #[default]
+    Human,
+    /// One line of JSON
+    Json,
 }
 
 #[derive(clap::Args)]
@@ -96,64 +128,92 @@ impl LimitOptions {
 
 impl Serve {
     pub(crate) fn run(self) -> Outcome {
-        let compiler = self.options.compiler(&self.modules)?.server_modules();
+        let ready_file = self.ready_file.as_deref().map(ReadyFile::new).transpose()?;
+        let documents = self.data.open()?;
+        let compiler = documents.modules(self.options.compiler(&self.modules)?.server_modules());
         let compilation = modules::compile(&compiler.server_drafts(!self.no_drafts))?;
         // It would report a closed standard error on standard error, and panic.
         let log = tracing_subscriber::fmt().log_internal_errors(false);
         log.with_max_level(self.log).with_writer(io::stderr).init();
         let runtime = tokio::runtime::Runtime::new().map_err(Failure::could_not_run)?;
-        let outcome = runtime.block_on(self.serve(compilation));
+        let outcome = runtime.block_on(self.serve(compilation, documents, ready_file));
         runtime.shutdown_timeout(PATIENCE / 2);
         outcome
     }
 
-    async fn serve(self, compilation: Compilation) -> Outcome {
+    async fn serve(
+        &self,
+        compilation: Compilation,
+        documents: Documents,
+        ready_file: Option<ReadyFile<'_>>,
+    ) -> Outcome {
         let signal = stop_signal().map_err(Failure::could_not_run)?;
+        let blueprint = Blueprint::new(&self.data, &documents, compilation.schema())?;
         let credentials = self.logins.credentials()?;
-        let state = State::open(&self.state)?;
-        let storage =
-            RedbStorage::open(state.path("store.redb")).map_err(Failure::could_not_run)?;
-        let schema = compilation.schema();
-        let mut datastores = Datastores::builder(schema).storage(storage).startup(self.startup);
-        // Inactive nodes go first, so that an inactive template is not applied.
-        if schema.module("cargo-yang-inactive").is_some() {
-            datastores = datastores.transformation(Inactive);
-        }
-        if schema.module("cargo-yang-templates").is_some() {
-            datastores = datastores.transformation(Templates);
-        }
-        let datastores = datastores.open().map_err(Failure::could_not_run)?;
-        let users = Users::load(&self.logins, credentials, &state)?;
-        let server = users
-            .recovery
-            .iter()
-            .fold(Server::builder(datastores), ServerBuilder::recovery_user)
-            .limits(self.limits.limits())
-            .partial_reads(true)
-            .all_may_write(self.logins.all_may_write)
-            .build()
-            .map_err(Failure::could_not_run)?;
+        devices::make_room(self.devices, [self.netconf, self.restconf])?;
 
+        let state = State::open(&self.state)?;
+        let users = Users::load(&self.logins, credentials, &state)?;
+        let devices = devices::start(self, &blueprint, &state, &users).await?;
+        let key =
+            HostKey::load_or_create(state.path("host_key")).map_err(Failure::could_not_run)?;
         let (netconf, advice) =
-            netconf::bind(&server, &self, &state, &users, compilation.texts()).await?;
-        let (restconf, more) = restconf::bind(&server, self.restconf, &state, &users).await?;
-        let (folder, notes) = (self.state.display(), users.notes(&server));
-        outcome::print(&format!("{advice}{more}{notes}Ready. The state is in {folder}.\n"))?;
+            netconf::bind(&devices, self, (&state, &users), &key, compilation.texts()).await?;
+        let (restconf, more) = restconf::bind(&devices, self.restconf, &state, &users).await?;
+        if let Some(files) =
+            Followed::new("--operational", &self.data.operational, documents.operational)
+        {
+            let simulators = devices.iter().filter_map(|device| device.simulator.clone());
+            files.as_operational(blueprint.schema.clone(), simulators.collect());
+        }
+        if let Some(files) = Followed::new("--system", &self.data.system, documents.system) {
+            let servers = devices.iter().map(|device| device.server.clone());
+            files.as_system(blueprint.schema.clone(), servers.collect());
+        }
+
+        let addresses =
+            netconf.iter().zip(&restconf).map(|(a, b)| [a.local_addr(), b.local_addr()]);
+        let report = ready::report(&devices, addresses.clone(), &key, &state, &users);
+        let notes: String =
+            devices.iter().take(1).map(|first| users.notes(&first.server)).collect();
+        ready_file.iter().try_for_each(|file| file.write(&report))?;
+        outcome::print(&match self.format {
+            Format::Human => {
+                let line = |(number, [a, b]): (_, [_; 2])| {
+                    format!("Device {number}: NETCONF on {a}, RESTCONF on {b}\n")
+                };
+                let others: String = (1..).zip(addresses).skip(1).map(line).collect();
+                format!(
+                    "{advice}{more}{others}{notes}Ready. The state is in {}.\n",
+                    self.state.display()
+                )
+            }
+            Format::Json => {
+                notes.lines().for_each(outcome::note);
+                format!("{report}\n")
+            }
+        })?;
+        drop((devices, report));
 
         let (stop, stopped) = watch::channel(());
         let stopped = || {
             let mut stopped = stopped.clone();
             async move { stopped.changed().await.unwrap_or_default() }
         };
+        let mut listeners = JoinSet::new();
+        for (netconf, restconf) in netconf.into_iter().zip(restconf) {
+            listeners.spawn(netconf.run(stopped()));
+            listeners.spawn(restconf.run(stopped()));
+        }
         let signal = async {
             signal.await;
             tracing::info!("stopping");
-            drop(stop);
+            drop((ready_file, stop));
             tokio::time::sleep(PATIENCE).await;
         };
         tokio::select! {
             () = signal => {}
-            _ = async { tokio::join!(netconf.run(stopped()), restconf.run(stopped())) } => {}
+            _ = listeners.join_all() => {}
         }
         Ok(())
     }

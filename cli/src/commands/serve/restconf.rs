@@ -3,9 +3,9 @@
 use std::io;
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
 
-use yang_server::Server;
 use yang_server::restconf::{Identity, Listener};
 
+use super::devices::{Device, nth};
 use super::state::{State, quoted};
 use super::users::{Users, certificate_folder};
 use crate::outcome::Failure;
@@ -13,31 +13,36 @@ use crate::outcome::Failure;
 const LOOPBACK: IpAddr = IpAddr::V4(Ipv4Addr::LOCALHOST);
 const DEFAULT_PORT: u16 = 8443;
 
-/// The listener, and the lines that say how to connect to it.
+/// A listener for each device, and the lines that say how to connect to the first.
 pub(super) async fn bind(
-    server: &Server,
+    devices: &[Device],
     address: Option<SocketAddr>,
     state: &State,
     users: &Users,
-) -> Result<(Listener, String), Failure> {
+) -> Result<(Vec<Listener>, String), Failure> {
     let own = state.path("restconf");
     let identity = Identity::load_or_create(&own).map_err(Failure::could_not_run)?;
-    let bind = |at| {
-        Listener::builder(server.clone(), users.credentials.clone(), identity.clone()).bind(at)
-    };
-    let wanted = address.unwrap_or((LOOPBACK, DEFAULT_PORT).into());
-    let listener = match bind(wanted).await {
-        // A port that no one asked for is no reason to fail.
-        Err(error) if address.is_none() && error.kind() == io::ErrorKind::AddrInUse => {
-            bind((LOOPBACK, 0).into()).await
-        }
-        bound => bound,
-    };
-    let listener = listener.map_err(|error| {
-        Failure::could_not_run(format_args!("cannot listen on {wanted} (--restconf): {error}"))
-    })?;
+    let port = if devices.len() == 1 { DEFAULT_PORT } else { 0 };
+    let (first, mut listeners) = (address.unwrap_or((LOOPBACK, port).into()), Vec::new());
+    for (index, Device { server, .. }) in devices.iter().enumerate() {
+        let bind = |at| {
+            Listener::builder(server.clone(), users.credentials.clone(), identity.clone()).bind(at)
+        };
+        let wanted = nth(first, index);
+        let listener = match bind(wanted).await {
+            // A port that no one asked for is no reason to fail.
+            Err(error) if address.is_none() && error.kind() == io::ErrorKind::AddrInUse => {
+                bind((LOOPBACK, 0).into()).await
+            }
+            bound => bound,
+        };
+        listeners.push(listener.map_err(|error| {
+            Failure::could_not_run(format_args!("cannot listen on {wanted} (--restconf): {error}"))
+        })?);
+    }
 
-    let (address, client) = (listener.local_addr(), certificate_folder(users.first(), state));
+    let address = listeners.first().map_or(first, Listener::local_addr);
+    let client = certificate_folder(users.first(), state);
     let advice = format!(
         "RESTCONF on {address}\n  curl --cacert {} --cert {} --key {} {}\n",
         quoted(own.join(Identity::CERTIFICATE_FILE).display()),
@@ -46,7 +51,7 @@ pub(super) async fn bind(
         quoted(client.join(Identity::KEY_FILE).display()),
         destination(address),
     );
-    Ok((listener, advice))
+    Ok((listeners, advice))
 }
 
 /// curl's arguments for the data. The certificate names only the loopback interface.

@@ -42,9 +42,20 @@ impl CheckedTree {
     }
 }
 
+/// `<system>`, and the two parts of `<intended>`.
+#[derive(Clone)]
+pub(crate) struct System {
+    pub(crate) tree: Tree,
+    /// It, after the transformations.
+    pub(crate) provided: Branch,
+    /// `<running>`, after the transformations.
+    pub(crate) configured: Branch,
+}
+
 #[derive(Clone)]
 pub(crate) struct ConfigStages {
     pub(crate) running: CheckedTree,
+    pub(crate) system: Option<System>,
     pub(crate) intended: CheckedTree,
     /// In the order of [`Settings::dynamic`].
     pub(crate) dynamic: Arc<[Branch]>,
@@ -56,7 +67,29 @@ impl ConfigStages {
     pub(crate) fn empty(settings: &Settings) -> Self {
         let empty = CheckedTree { tree: Tree::new(&settings.schema), valid: None };
         let dynamic = settings.dynamic.iter().map(|_| Branch::default()).collect();
-        Self { running: empty.clone(), intended: empty.clone(), dynamic, wanted: empty }
+        Self {
+            running: empty.clone(),
+            system: None,
+            intended: empty.clone(),
+            dynamic,
+            wanted: empty,
+        }
+    }
+
+    /// As at a boot: the dynamic datastores start again.
+    pub(crate) fn anew(
+        &self,
+        settings: &Settings,
+        running: Tree,
+        system: Option<&Tree>,
+        cause: Cause,
+    ) -> Result<Self> {
+        let seed = |(datastore, _): &(_, _)| {
+            let found = settings.seeds.iter().find(|(seeded, _)| seeded == datastore);
+            found.map(|(_, tree)| tree.root.clone()).unwrap_or_default()
+        };
+        let (running, system, intended) = self.intend(settings, running, system, cause)?;
+        self.combine(running, system, intended, settings.dynamic.iter().map(seed).collect(), cause)
     }
 
     pub(crate) fn with_running(
@@ -65,27 +98,64 @@ impl ConfigStages {
         running: Tree,
         cause: Cause,
     ) -> Result<Self> {
+        let system = self.system.as_ref().map(|system| &system.tree);
+        let (running, system, intended) = self.intend(settings, running, system, cause)?;
+        self.combine(running, system, intended, self.dynamic.clone(), cause)
+    }
+
+    pub(crate) fn with_system(&self, settings: &Settings, system: &Tree) -> Result<Self> {
+        let cause = Settings::cause_of_boot(&self.running.tree, Some(system));
+        let (running, system, intended) =
+            self.intend(settings, self.running.tree.clone(), Some(system), cause)?;
+        self.combine(running, system, intended, self.dynamic.clone(), cause)
+    }
+
+    /// The next `<running>`, `<system>` and `<intended>`.
+    fn intend(
+        &self,
+        settings: &Settings,
+        running: Tree,
+        system: Option<&Tree>,
+        cause: Cause,
+    ) -> Result<(CheckedTree, Option<System>, CheckedTree)> {
         self.running.tree.same_schema(&running)?;
-        let running = self.running.next(running, &self.running, cause)?;
-        let mut tree = running.tree.clone();
-        for transformation in &settings.transformations {
-            tree = catch_unwind(AssertUnwindSafe(|| transformation.transform(&tree)))
-                .unwrap_or_else(|panic| Err(task::panicked("a transformation", &*panic)))?;
-            running.tree.same_schema(&tree)?;
-        }
-        let intended = self.intended.next(tree, &running, cause)?;
-        self.combine(running, intended, self.dynamic.clone(), cause)
+        let Some(system) = system else {
+            let running = self.running.next(running, &self.running, cause)?;
+            let tree = transformed(settings, &running.tree)?;
+            let intended = self.intended.next(tree, &running, cause)?;
+            return Ok((running, None, intended));
+        };
+        // <running> may refer to <system>, so it need not be valid by itself.
+        let (old, configured) = (self.system.as_ref(), transformed(settings, &running)?.root);
+        let provided = match old {
+            Some(old) if old.tree.root.is(&system.root) => old.provided.clone(),
+            _ => transformed(settings, system)?.root,
+        };
+        let layers = [
+            Layer::new(old.map_or(Branch::empty(), |old| &old.configured), &configured),
+            Layer::new(old.map_or(Branch::empty(), |old| &old.provided), &provided),
+        ];
+        let root = merge(settings.schema.root(), &layers, 0, &self.intended.tree.root);
+        let running = CheckedTree { tree: running, valid: None };
+        let intended = self.intended.next(
+            Tree::from_branch(settings.schema.clone(), root),
+            &running,
+            cause,
+        )?;
+        Ok((running, Some(System { tree: system.clone(), provided, configured }), intended))
     }
 
     pub(crate) fn with_dynamic(&self, at: usize, tree: Tree) -> Result<Self> {
+        let Self { running, system, intended, .. } = self.clone();
         let mut dynamic = self.dynamic.to_vec();
         dynamic[at] = tree.root;
-        self.combine(self.running.clone(), self.intended.clone(), dynamic.into(), Cause::Request)
+        self.combine(running, system, intended, dynamic.into(), Cause::Request)
     }
 
     fn combine(
         &self,
         running: CheckedTree,
+        system: Option<System>,
         intended: CheckedTree,
         dynamic: Arc<[Branch]>,
         cause: Cause,
@@ -97,6 +167,16 @@ impl ConfigStages {
         let schema = &running.tree.schema;
         let root = merge(schema.root(), &layers, dynamic.len(), &self.wanted.tree.root);
         let wanted = self.wanted.next(Tree::from_branch(schema.clone(), root), &intended, cause)?;
-        Ok(Self { running, intended, dynamic, wanted })
+        Ok(Self { running, system, intended, dynamic, wanted })
     }
+}
+
+fn transformed(settings: &Settings, configuration: &Tree) -> Result<Tree> {
+    let mut tree = configuration.clone();
+    for transformation in &settings.transformations {
+        tree = catch_unwind(AssertUnwindSafe(|| transformation.transform(&tree)))
+            .unwrap_or_else(|panic| Err(task::panicked("a transformation", &*panic)))?;
+        configuration.same_schema(&tree)?;
+    }
+    Ok(tree)
 }

@@ -1,5 +1,6 @@
 //! What `<operational>` has beyond applied configuration: pushed and pulled state, and origins.
 
+pub(crate) mod derived;
 pub(super) mod provenance;
 pub(super) mod pull;
 pub(super) mod push;

@@ -87,13 +87,15 @@ impl Provenance<'_> {
             _ if instance.is_implicit => return Origin::DEFAULT,
             _ => {}
         }
-        if let Some(origin) = find(&state.imposed, instance).and_then(|found| found.origin) {
+        if let Some(origin) =
+            find(&self.snapshot.pushed().imposed, instance).and_then(|found| found.origin)
+        {
             return origin;
         }
         if find(state.applied.root(), instance).is_some() {
             return self.configured_origin(instance);
         }
-        [&state.supplied, self.pulled]
+        [&self.snapshot.pushed().supplied, self.pulled]
             .into_iter()
             .find_map(|layer| find(layer, instance))
             .and_then(|found| found.origin)
@@ -107,14 +109,23 @@ impl Provenance<'_> {
         if origins.is_empty()
             || (instance.branch().is_some() && find(&config.intended.tree.root, instance).is_some())
         {
-            return Origin::INTENDED;
+            return self.intended_origin(instance);
         }
         let effective = self.mark(instance).and_then(|mark| mark.effective.as_ref());
         let mut sources =
             effective.map_or(&config.dynamic, |effective| &effective.dynamic).iter().zip(origins);
         sources
             .find(|(root, _)| find(root, instance).is_some())
-            .map_or(Origin::INTENDED, |(_, (_, origin))| origin.clone())
+            .map_or_else(|| self.intended_origin(instance), |(_, (_, origin))| origin.clone())
+    }
+
+    /// What only `<system>` has is the system's (draft-ietf-netmod-system-config section 5.2).
+    fn intended_origin(&self, instance: &Instance<'_>) -> Origin {
+        let is_provided = self.snapshot.state().config.system.as_ref().is_some_and(|system| {
+            let has = |root| find(root, instance).is_some_and(|own| own.value == instance.value());
+            has(&system.provided) && !has(&system.configured)
+        });
+        if is_provided { Origin::SYSTEM } else { Origin::INTENDED }
     }
 
     /// `None` for state, and for what the transformations take out.
@@ -152,7 +163,7 @@ impl Provenance<'_> {
             return Some(if is_own { (CfgStatus::SystemControlled, None) } else { reported });
         }
         let value_in = |root| find(root, instance).and_then(|found| found.value);
-        let in_effect = value_in(&state.imposed).or_else(|| value_in(wanted));
+        let in_effect = value_in(&self.snapshot.pushed().imposed).or_else(|| value_in(wanted));
         let configured = if self.read.datastore == Datastore::Intended {
             instance.value()
         } else {

@@ -23,7 +23,7 @@ impl Snapshot {
     /// Entries that are not configured come only for their state.
     pub(crate) fn with_state(&self, configuration: &Branch, pulled: &Branch) -> Branch {
         let (root, last) = (self.schema().root(), lock(&self.settings().with_state).clone());
-        let now = [&self.state().imposed, &self.state().supplied];
+        let now = [&self.pushed().imposed, &self.pushed().supplied];
         let pushed = [0, 1].map(|at| {
             let (old, state) = &last.pushed[at];
             (now[at].clone(), state_in(root, (Some(old), Some(state)), now[at]).unwrap_or_default())
