@@ -15,7 +15,32 @@ pub(crate) fn all() -> Vec<(String, Builder)> {
     let model = |folder: &Path| {
         let name = folder.file_name().unwrap().to_str().unwrap();
         let builder = list(folder).iter().fold(Builder::new().name(name), Builder::module);
+        let open = (Builder::new().name(name).search_path("yang/open").module("open-ports"))
+            .named_only(true)
+            .openconfig(true)
+            .map_type("open-ports:label", "crate::own::Label")
+            .map_type("open-ports:weight", "crate::own::Weight");
         let builder = match name {
+            "open" => open.embed_texts(true),
+            "borrowing" => (open.module(folder.join("borrower.yang")).paths(false))
+                .extern_module("open-ports", "crate::open"),
+            "values" => [
+                ("own-number", "Written"),
+                ("own-limit", "Written"),
+                ("own-decimal", "Written"),
+                ("own-metal", "Written"),
+                ("nothing", "Nothing"),
+                ("aligned", "Aligned"),
+                ("byte", "Byte"),
+                ("brittle", "Brittle"),
+            ]
+            .iter()
+            .fold(
+                builder.search_path("yang/open").openconfig(true),
+                |builder, (typedef, own)| {
+                    builder.map_type(format!("values:{typedef}"), format!("crate::own::{own}"))
+                },
+            ),
             "nmda" => [
                 "ietf-origin",
                 "ietf-yang-opstate-metadata",
