@@ -53,6 +53,8 @@ enum Part {
     Netconf,
     /// How long one client waits while another sends the heaviest requests
     Latency,
+    /// Start 1,000 simulated devices in one process, and ask each with curl
+    Devices,
 }
 
 fn main() -> anyhow::Result<()> {
@@ -89,6 +91,9 @@ fn main() -> anyhow::Result<()> {
     }
     if wants(Part::Latency) {
         report.latency()?;
+    }
+    if wants(Part::Devices) {
+        report.devices()?;
     }
     Ok(())
 }

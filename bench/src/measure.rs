@@ -26,20 +26,24 @@ pub fn repeated<T>(runs: usize, mut work: impl FnMut() -> Result<T>) -> Result<(
     Ok((median(times), result))
 }
 
-fn status(field: &str) -> Result<f64> {
-    let status = std::fs::read_to_string("/proc/self/status")?;
+fn status(process: &str, field: &str) -> Result<f64> {
+    let status = std::fs::read_to_string(format!("/proc/{process}/status"))?;
     let kib = status.lines().find_map(|line| line.strip_prefix(field)?.strip_suffix("kB"));
     Ok(kib.with_context(|| format!("the process has no {field}"))?.trim().parse::<f64>()? * 1024.0)
 }
 
 /// The most memory that this process has had resident.
 pub fn peak_memory() -> Result<f64> {
-    status("VmHWM:")
+    peak_memory_of("self")
+}
+
+pub fn peak_memory_of(process: &str) -> Result<f64> {
+    status(process, "VmHWM:")
 }
 
 /// How much more heap is resident after `work`, while its result lives.
 pub fn growth<T>(work: impl FnOnce() -> Result<T>) -> Result<f64> {
-    let before = status("RssAnon:")?;
+    let before = status("self", "RssAnon:")?;
     let _kept = work()?;
-    Ok(status("RssAnon:")? - before)
+    Ok(status("self", "RssAnon:")? - before)
 }

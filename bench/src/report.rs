@@ -10,6 +10,7 @@ use crate::outcome::{Figure, Outcome};
 use crate::rounds::Rounds;
 use crate::work::builds::{self, Crate};
 use crate::work::constraints::{SHAPES, Table};
+use crate::work::devices::{self, DEVICES, Fleet, INTERFACES};
 use crate::work::netconf::{Heavy, Server};
 
 pub struct Report {
@@ -331,6 +332,24 @@ impl Report {
                 &loaded,
                 &format!("{}×", rounded(typical(|(idle, loaded)| loaded / idle))),
             ]);
+        }
+        Ok(())
+    }
+
+    pub fn devices(&self) -> Result<()> {
+        let title = format!("{DEVICES} devices of {INTERFACES} interfaces");
+        heading(&[&title, "Ready after", "Peak memory", "After a request to each"]);
+        let router = Router::make(INTERFACES)?;
+        for (name, options) in [("Stores on disk", &[][..]), ("`--in-memory`", &["--in-memory"])] {
+            let rounds = (0..self.rounds.min(3))
+                .map(|_| devices::start(&router, options))
+                .collect::<Result<Vec<_>>>()?;
+            let typical = |figure, of: fn(&Fleet) -> f64| {
+                show(figure, median(rounds.iter().map(of).collect()))
+            };
+            let ready = typical(Figure::PeakMemory, |fleet| fleet.memory_when_ready);
+            let in_use = typical(Figure::PeakMemory, |fleet| fleet.memory_in_use);
+            row(&[name, &typical(Figure::Compile, |fleet| fleet.seconds), &ready, &in_use]);
         }
         Ok(())
     }

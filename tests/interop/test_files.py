@@ -173,6 +173,7 @@ def test_each_device_has_its_own_ports_and_store(tmp_path: Path, memory: list[st
                 servers = [Server(process.pid, each["netconf"]["port"], tmp_path, "") for each in ready["devices"]]
                 devices = [Device(server, server.connect("admin", own_key(tmp_path))) for server in servers]
                 assert devices[1].get_data("ds:running", "/switch/hostname")[-1].split()[1] == kept
+                assert devices[1].get_data("ds:running", "/switch/port/name")[-1] == "    name p2"
                 devices[1].edit(switch("<hostname>second</hostname>"))
                 libraries = [each.get_data("ds:operational", "/yang-library") for each in devices]
                 assert libraries[0] and libraries[0] == libraries[2]
@@ -184,4 +185,4 @@ def test_each_device_has_its_own_ports_and_store(tmp_path: Path, memory: list[st
             finally:
                 process.terminate()
         assert process.returncode == 0 and not (tmp_path / "ready").exists()
-    assert len(list(tmp_path.glob("yang-state/*.redb"))) == (0 if memory else 3)
+    assert len(list(tmp_path.glob("yang-state/*.redb"))) == (0 if memory else 2)

@@ -196,6 +196,7 @@ def test_the_rules_are_apart_from_the_configuration(tmp_path: Path) -> None:
             switch.put_rule("fault", "idle", {"user": ["nobody"], "drop": "request"})
         assert switch.request("PUT", "data", {"ietf-restconf:data": {"example-switch:switch": {"hostname": "bare"}}})[0] == 204
         assert switch.request("GET", f"{RULES}/fault=idle")[0] == 200
+        assert switch.operational("/simulation") == []
         with refused("invalid-value"):
             switch.edit('<simulation xmlns="urn:cargo-yang:simulation"><fault><name>x</name></fault></simulation>')
     with device(tmp_path, EXAMPLES / "switch/example-switch.yang") as plain:
@@ -212,3 +213,30 @@ def test_access_control_guards_the_rules_even_if_all_may_write(tmp_path: Path) -
         request = {"cargo-yang-simulation:input": {"name": "hot"}}
         assert switch.request("POST", "operations/cargo-yang-simulation:notify", request, user="bob")[0] == 403
         assert switch.request("GET", f"{RULES}/fault=x")[0] == 404
+
+
+def test_rules_in_xml_for_an_action_of_another_module(tmp_path: Path) -> None:
+    (tmp_path / "probe.yang").write_text(f"""
+        module probe {{ yang-version 1.1; namespace "urn:probe"; prefix p; import example-switch {{ prefix sw; }}
+          identity verdict; identity open {{ base verdict; }}
+          augment /sw:switch/sw:port {{
+            action test {{
+              input {{ leaf pair {{ type uint8; default 1; }} }}
+              output {{ leaf verdict {{ type identityref {{ base verdict; }} mandatory true; }} leaf metres {{ type uint8; }} }}
+            }}
+          }}
+        }}""")
+    (tmp_path / "more.xml").write_text(f"""
+        <simulation xmlns="urn:cargo-yang:simulation" xmlns:a="{SWITCH}" xmlns:b="urn:probe">
+          <reply><name>cable</name><path>/a:switch/a:port[a:name='p1']/b:test[b:pair = 1]</path>
+            <output><verdict xmlns="urn:probe">b:open</verdict><b:metres>7</b:metres></output>
+          </reply>
+        </simulation>""")
+    with example(tmp_path, "switch", "-m", "probe.yang", "--simulate=more.xml") as switch:
+        output = {"probe:output": {"verdict": "probe:open", "metres": 7}}
+        assert switch.request("POST", f"data{PORT}=p1/probe:test") == (200, output)
+        assert switch.request("POST", f"data{PORT}=p1/probe:test", {"probe:input": {"pair": 2}})[0] == 501
+        assert switch.request("POST", f"data{PORT}=p2/probe:test")[0] == 501
+        assert switch.request("GET", RULES)[0] == 200
+        datastore = '<datastore xmlns:sim="urn:cargo-yang:simulation">sim:simulation</datastore>'
+        assert "        round-trip 3" in lines(call(switch.netconf, "get-data", f"{IETF}netconf-nmda", datastore))

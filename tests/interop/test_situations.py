@@ -21,11 +21,11 @@ def test_the_system_example(tmp_path: Path) -> None:
                   enabled true @default
                   speed 1000
                 speed 100
-                address
-                  ip 2001:db8::10
-                  prefix-length 64
                 address @dynamic
                   ip 2001:db8::1:100
+                  prefix-length 64
+                address
+                  ip 2001:db8::10
                   prefix-length 64
               interface @system
                 name lo0
@@ -151,7 +151,7 @@ def test_rfc_9144_section_5(tmp_path: Path) -> None:
             ["operation create", f"target {entry}/description", "value", "  description ip interface"],
             ["operation replace", f"target {entry}/enabled", "value", "  enabled false", "source-value", "  enabled true @learned"],
         ]
-        request = {"source": "ietf-datastores:operational", "target": "ietf-datastores:intended", "report-origin": [None]}
+        request: dict[str, object] = {"source": "ietf-datastores:operational", "target": "ietf-datastores:intended", "report-origin": [None]}
         request["xpath-filter"] = "/example-interfaces:interfaces"
         _, body = router.request("POST", "operations/ietf-nmda-compare:compare", {"ietf-nmda-compare:input": request})
         edits = body["ietf-nmda-compare:output"]["differences"]["yang-patch"]["edit"]

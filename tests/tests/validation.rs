@@ -168,3 +168,9 @@ fn a_routers_edits_cost_the_same_at_any_size() {
     assert_eq!(costs("10000"), small);
     println!("{small:?}");
 }
+
+#[test]
+fn a_template_asks_nothing_of_a_datastore() {
+    let compiled = yang_parser::Compiler::new().module("ietf-yang-patch").compile().unwrap();
+    assert!(Tree::new(compiled.schema()).validate(Content::Config).is_ok());
+}

@@ -4,6 +4,7 @@ pub mod builds;
 pub mod changes;
 pub mod compile;
 pub mod constraints;
+pub mod devices;
 pub mod documents;
 pub mod libyang;
 pub mod netconf;

@@ -19,7 +19,7 @@ const SPAN: Duration = Duration::from_secs(5);
 const PAUSE: Duration = Duration::from_millis(1);
 
 /// A process that ends with its owner.
-struct Process(Child);
+pub struct Process(Child);
 
 impl Drop for Process {
     fn drop(&mut self) {
@@ -28,7 +28,7 @@ impl Drop for Process {
 }
 
 impl Process {
-    fn start(command: &mut Command) -> Result<(Self, impl BufRead + use<>)> {
+    pub fn start(command: &mut Command) -> Result<(Self, impl BufRead + use<>)> {
         let mut process = Self(command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?);
         let output = BufReader::new(process.0.stdout.take().context("no pipe")?);
         Ok((process, output))
@@ -87,18 +87,24 @@ impl Heavy {
     }
 }
 
+/// `serve` from a release build, for the router's modules, with a folder for its state.
+pub fn serve_command() -> Result<(Command, TempDir)> {
+    let target = scratch("server")?;
+    let build = ["build", "--release", "-p", "cargo-yang", "--target-dir"];
+    output_of(Command::new(env!("CARGO")).current_dir(repository()).args(build).arg(&target))?;
+    let state = tempfile::tempdir_in(&target)?;
+    let mut serve = Command::new(target.join("release/cargo-yang"));
+    serve.args(["serve", "--log=error", "--netconf=127.0.0.1:0", "--restconf=127.0.0.1:0"]);
+    serve.arg("--state").arg(state.path().join("state"));
+    for file in module_files("router")? {
+        serve.arg("-m").arg(file);
+    }
+    Ok((serve, state))
+}
+
 impl Server {
     pub fn start(router: &Router) -> Result<Self> {
-        let target = scratch("server")?;
-        let build = ["build", "--release", "-p", "cargo-yang", "--target-dir"];
-        output_of(Command::new(env!("CARGO")).current_dir(repository()).args(build).arg(&target))?;
-        let state = tempfile::tempdir_in(&target)?;
-        let mut serve = Command::new(target.join("release/cargo-yang"));
-        serve.args(["serve", "--log=error", "--netconf=127.0.0.1:0", "--restconf=127.0.0.1:0"]);
-        serve.arg("--state").arg(state.path().join("state"));
-        for file in module_files("router")? {
-            serve.arg("-m").arg(file);
-        }
+        let (mut serve, state) = serve_command()?;
         let (process, greeting) = Process::start(&mut serve)?;
         let lines = greeting.lines().map_while(Result::ok);
         let lines: Vec<_> = lines.take_while(|line| !line.starts_with("Ready")).collect();

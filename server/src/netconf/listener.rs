@@ -67,9 +67,12 @@ impl ListenerBuilder {
         let has_passwords = self.authenticator.offers_ssh_passwords();
         let config = Arc::new(ssh::config(host_key, self.allows_weak_keys, has_passwords));
         let places = self.server.limits().connections().min(Semaphore::MAX_PERMITS);
-        let schemas = self.schemas.unwrap_or_else(|| Arc::new(self.texts.of(self.server.schema())));
+        let service = match self.schemas {
+            Some(schemas) => Service::with_schemas(self.server, schemas),
+            None => Service::new(self.server, self.texts),
+        };
         let shared = Shared {
-            service: Service::new(self.server, schemas).map_err(io::Error::other)?,
+            service: service.map_err(io::Error::other)?,
             authenticator: self.authenticator,
             config,
             allows_weak_keys: self.allows_weak_keys,

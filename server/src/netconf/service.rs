@@ -7,7 +7,7 @@ use tokio::io::{AsyncRead, AsyncWrite};
 use yang_runtime::{Error, ErrorInfo, ErrorTag, InstanceIdentifier, Result, Tree, Value};
 
 use super::monitoring::{self, Monitor};
-use super::texts::Schemas;
+use super::texts::{ModuleTexts, Schemas};
 use super::{session, subscription};
 use crate::{Server, User};
 use yang_protocol::__private::{capabilities_element, printable, push_text};
@@ -34,7 +34,12 @@ fn implements(server: &Server, module: &str) -> bool {
 }
 
 impl Service {
-    pub(super) fn new(server: Server, schemas: Arc<Schemas>) -> Result<Self> {
+    pub(super) fn new(server: Server, texts: ModuleTexts) -> Result<Self> {
+        let schemas = Arc::new(texts.of(server.schema()));
+        Self::with_schemas(server, schemas)
+    }
+
+    pub(super) fn with_schemas(server: Server, schemas: Arc<Schemas>) -> Result<Self> {
         let mut capabilities = vec![BASE_1_0.to_owned(), BASE_1_1.to_owned()];
         let own = subscription::CAPABILITIES.iter().map(|uri| uri.to_string());
         let own = own.filter(|_| implements(&server, subscription::MODULE));

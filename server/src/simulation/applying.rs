@@ -134,6 +134,9 @@ impl Subscriber<Root> for Applier {
         let (simulator, old) = (&self.0, self.0.rules());
         if let Some(new) = self.new_rules(transaction)? {
             simulator.change(|inputs| inputs.rules = Arc::new(new))?;
+            // That keeps them out of <operational>, and so out of what clients compare.
+            let hidden = Status::Blocked("the rules are no part of the device".into());
+            transaction.report(Root::path().simulation(), hidden)?;
         }
         let rules = simulator.rules();
         let (was, is) = (old.verdicts(transaction.before()), rules.verdicts(transaction.after()));

@@ -110,9 +110,12 @@ impl Rules {
     }
 }
 
+/// A rule, and the notifications that are due by it.
+type Batch = (Arc<Rule<Notification>>, Vec<Result<Tree>>);
+
 impl Simulator {
     /// Sends notifications in this order, each after the delay of its rule.
-    fn send(&self, all: Vec<(Arc<Rule<Notification>>, Vec<Result<Tree>>)>) {
+    fn send(&self, all: Vec<Batch>) {
         let Some(server) = self.server().filter(|_| !all.is_empty()) else { return };
         self.runtime.spawn(offload(async move {
             for (rule, trees) in all {

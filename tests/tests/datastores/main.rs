@@ -5,6 +5,7 @@ mod examples;
 mod layers;
 mod providers;
 mod sessions;
+mod system;
 mod transactions;
 mod transformations;
 

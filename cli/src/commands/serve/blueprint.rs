@@ -167,7 +167,6 @@ impl Blueprint {
         self.datastores()?.open().map(drop)
     }
 
-    /// Whether there is more to a device than its datastores.
     pub(super) fn has_rules(&self) -> bool {
         self.rules.is_some()
     }

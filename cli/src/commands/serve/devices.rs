@@ -11,12 +11,11 @@ use yang_server::{Server, ServerBuilder};
 
 use super::Serve;
 use super::blueprint::Blueprint;
+use super::deferred::Deferred;
 use super::state::State;
 use super::users::Users;
 use crate::outcome::{Failure, Outcome};
 
-/// How many stores are opened at once. Most of that time goes to waiting for the disk.
-const OPENERS: usize = 16;
 /// A device has two sockets and a store.
 const FILES_EACH: u64 = 3;
 
@@ -57,23 +56,20 @@ pub(super) fn make_room(count: NonZeroU16, addresses: [Option<SocketAddr>; 2]) -
     }
 }
 
-fn open_all(
+/// The first device's store is always made. Its lock keeps other processes out of the folder.
+fn open(
     blueprint: &Blueprint,
-    stores: &[Option<PathBuf>],
-) -> yang_runtime::Result<Vec<Datastores>> {
-    let open = |store: &Option<PathBuf>| match store {
-        Some(path) => blueprint.datastores()?.storage(RedbStorage::open(path)?).open(),
-        None => blueprint.datastores()?.open(),
-    };
-    std::thread::scope(|scope| {
-        let shares = stores.chunks(stores.len().div_ceil(OPENERS));
-        let threads: Vec<_> = shares
-            .map(|share| scope.spawn(move || share.iter().map(open).collect::<Vec<_>>()))
-            .collect();
-        let each = threads.into_iter().map(|thread| thread.join());
-        each.flat_map(|share| share.unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-            .collect()
-    })
+    store: Option<&PathBuf>,
+    is_first: bool,
+) -> yang_runtime::Result<Datastores> {
+    let builder = blueprint.datastores()?;
+    match store {
+        Some(path) if is_first || path.try_exists()? => {
+            builder.storage(RedbStorage::open(path)?).open()
+        }
+        Some(path) => builder.storage(Deferred::new(path.clone())).open(),
+        None => builder.open(),
+    }
 }
 
 pub(super) async fn start(
@@ -94,10 +90,11 @@ pub(super) async fn start(
     {
         tracing::warn!("--config is for new stores only, and `{}` is there already", old.display());
     }
-    let all = open_all(blueprint, &stores).map_err(Failure::could_not_run)?;
     let is_simulated = blueprint.has_rules() || !options.data.operational.is_empty();
     let mut devices: Vec<Device> = Vec::new();
-    for (datastores, store) in all.into_iter().zip(stores) {
+    for store in stores {
+        let datastores =
+            open(blueprint, store.as_ref(), devices.is_empty()).map_err(Failure::could_not_run)?;
         let builder = Server::builder(datastores)
             .limits(options.limits.limits())
             .partial_reads(true)

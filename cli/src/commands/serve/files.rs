@@ -40,7 +40,7 @@ fn add(tree: &mut Tree, bytes: &[u8]) -> yang_runtime::Result<Parsed<Tree>> {
             return Ok(data);
         }
         Ok(patch) => {
-            tree.patch(&Patch::parse(bytes)?)?;
+            tree.patch_at(&patch.at, &Patch::parse(bytes)?)?;
             return Ok(patch);
         }
         Err(fault) => fault,

@@ -1,6 +1,7 @@
 //! `serve`: a device made of nothing but modules.
 
 mod blueprint;
+mod deferred;
 mod devices;
 mod files;
 mod netconf;
@@ -164,11 +165,11 @@ impl Serve {
             Followed::new("--operational", &self.data.operational, documents.operational)
         {
             let simulators = devices.iter().filter_map(|device| device.simulator.clone());
-            files.as_operational(blueprint.schema.clone(), simulators.collect());
+            files.feed_operational(blueprint.schema.clone(), simulators.collect());
         }
         if let Some(files) = Followed::new("--system", &self.data.system, documents.system) {
             let servers = devices.iter().map(|device| device.server.clone());
-            files.as_system(blueprint.schema.clone(), servers.collect());
+            files.feed_system(blueprint.schema.clone(), servers.collect());
         }
 
         let addresses =

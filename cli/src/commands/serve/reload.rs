@@ -83,7 +83,7 @@ impl Followed {
         });
     }
 
-    pub(super) fn as_operational(self, schema: Arc<Schema>, simulators: Vec<Arc<Simulator>>) {
+    pub(super) fn feed_operational(self, schema: Arc<Schema>, simulators: Vec<Arc<Simulator>>) {
         self.follow(move |files| {
             let described = files.operational(&schema)?;
             let each = |simulator: &Arc<Simulator>| simulator.describe(described.clone());
@@ -92,7 +92,7 @@ impl Followed {
     }
 
     /// A device whose configuration does not fit keeps what it has, and the others go on.
-    pub(super) fn as_system(self, schema: Arc<Schema>, servers: Vec<Server>) {
+    pub(super) fn feed_system(self, schema: Arc<Schema>, servers: Vec<Server>) {
         let runtime = tokio::runtime::Handle::current();
         self.follow(move |files| {
             let (tree, mut outcome) = (files.configuration(&schema)?, Ok(()));

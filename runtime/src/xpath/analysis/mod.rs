@@ -236,7 +236,11 @@ impl Analysis {
             if node.kind() == NodeKind::Choice {
                 analysis.links_mut(parent).choices.insert(0, node.id());
                 analysis.facts_mut(parent).matters_if_absent |= matters_if_absent;
-            } else if matters_if_absent && node.kind().is_data() && !node.is_key() {
+            } else if matters_if_absent
+                && node.kind().is_data()
+                && !node.is_key()
+                && !node.is_document()
+            {
                 analysis.links_mut(parent).watched.insert(0, node.id());
             }
             analysis.facts_mut(parent).holds_indexed |= holds_indexed;
