@@ -57,6 +57,8 @@ enum Part {
     Latency,
     /// Our client beside ncclient, which the `python3` on the path has to have
     Client,
+    /// Start 1,000 simulated devices in one process, and ask each with curl
+    Devices,
 }
 
 fn main() -> anyhow::Result<()> {
@@ -99,6 +101,9 @@ fn main() -> anyhow::Result<()> {
     }
     if wants(Part::Client) {
         report.client()?;
+    }
+    if wants(Part::Devices) {
+        report.devices()?;
     }
     Ok(())
 }

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::fmt;
-use std::sync::{Arc, Mutex, Weak};
+use std::sync::{Arc, Mutex, OnceLock, Weak};
 use std::time::SystemTime;
 
 use tokio::runtime::Handle;
@@ -17,7 +17,8 @@ use crate::access::Control;
 use crate::notifications::{Event, Notifications};
 use crate::offload::offload;
 use crate::operations::{self, Rate};
-use crate::{Limits, capabilities, library, session};
+use crate::simulation::Simulator;
+use crate::{Limits, User, capabilities, library, session};
 
 /// How many notifications a subscriber may fall behind before it loses some.
 const BACKLOG: usize = 4096;
@@ -30,7 +31,11 @@ pub(crate) struct Shared {
     datastores: Datastores,
     limits: Limits,
     content_id: String,
-    events: broadcast::Sender<Arc<Event>>,
+    /// What the server has put into `<operational>` about its schema.
+    library: Tree,
+    /// Its backlog takes memory, so it is made for the first subscriber.
+    events: OnceLock<broadcast::Sender<Arc<Event>>>,
+    pub(crate) simulator: OnceLock<Arc<Simulator>>,
     pub(crate) standard: Dispatcher,
     pub(crate) handlers: Dispatcher,
     pub(crate) access: Arc<Control>,
@@ -53,7 +58,15 @@ pub struct ServerBuilder {
     handlers: Dispatcher,
     limits: Limits,
     recovery_users: Vec<String>,
+    all_may_write: bool,
     has_partial_reads: bool,
+    model: Option<Server>,
+}
+
+/// Has a server share all that follows from the schema with one that has the same schema and the
+/// same kinds of datastore.
+pub fn modelled_on(builder: ServerBuilder, model: &Server) -> ServerBuilder {
+    ServerBuilder { model: Some(model.clone()), ..builder }
 }
 
 impl ServerBuilder {
@@ -74,6 +87,12 @@ impl ServerBuilder {
         self
     }
 
+    /// Whether `/nacm/write-default` is `permit` for as long as it is not configured. Rules, and the
+    /// nodes that a module marks as guarded, hold as ever.
+    pub fn all_may_write(self, all_may_write: bool) -> Self {
+        Self { all_may_write, ..self }
+    }
+
     /// Whether a NETCONF read in which a provider fails returns the rest of the data, with a warning
     /// for each such provider. By default it fails. RESTCONF has no way to send both, so it fails.
     pub fn partial_reads(self, has_partial_reads: bool) -> Self {
@@ -86,17 +105,38 @@ impl ServerBuilder {
     ///
     /// Outside a Tokio runtime, or if the schema's standard modules are not the standards'.
     pub fn build(self) -> Result<Server> {
-        let Self { datastores, handlers, limits, recovery_users, has_partial_reads } = self;
+        let Self {
+            datastores,
+            handlers,
+            limits,
+            recovery_users,
+            all_may_write,
+            has_partial_reads,
+            model,
+        } = self;
         let runtime = Handle::try_current().map_err(|_| {
             Error::new(ErrorTag::OperationFailed, "a server has to be built inside a Tokio runtime")
         })?;
         datastores.run_on(move |task| drop(runtime.spawn(offload(task))));
+        let model = model.as_ref().map(|model| &model.0);
+        let content_id = match model {
+            Some(model) => datastores
+                .push(|state| state.merge(&model.library).map(|()| model.content_id.clone()))?,
+            None => library::publish(&datastores)?,
+        };
         Ok(Server(Arc::new(Shared {
-            content_id: library::publish(&datastores)?,
-            access: Control::start(&datastores, recovery_users)?,
+            content_id,
+            library: yang_runtime::__private::supplied(&datastores),
+            simulator: OnceLock::new(),
+            access: Control::start(
+                &datastores,
+                recovery_users,
+                all_may_write,
+                model.map(|model| &*model.access),
+            )?,
             standard: operations::dispatcher(datastores.schema()),
             comparisons: Rate::new(limits.compare_rate()),
-            events: broadcast::Sender::new(BACKLOG),
+            events: OnceLock::new(),
             #[cfg(feature = "restconf")]
             fingerprints: Default::default(),
             #[cfg(feature = "netconf")]
@@ -119,7 +159,9 @@ impl Server {
             handlers,
             limits,
             recovery_users: Vec::new(),
+            all_may_write: false,
             has_partial_reads: false,
+            model: None,
         }
     }
 
@@ -148,6 +190,11 @@ impl Server {
         capabilities::of(&self.0.datastores, self.content_id())
     }
 
+    /// Whether access control, by the rules of now, lets a user write nothing at all.
+    pub fn is_read_only_for(&self, user: &User) -> bool {
+        self.0.access.policy(&self.datastores().snapshot(), user).is_read_only()
+    }
+
     /// Publishes a top-level notification. One inside a data node needs the keys above it, and so
     /// goes by [`notify_tree`](Self::notify_tree).
     ///
@@ -172,14 +219,15 @@ impl Server {
         }
         self.datastores().validate_message(&tree).await?;
         // It fails only if no one listens.
-        let _ = self.0.events.send(Arc::new(Event { time: SystemTime::now(), tree }));
+        let event = Arc::new(Event { time: SystemTime::now(), tree });
+        let _ = self.0.events.get().map(|events| events.send(event));
         Ok(())
     }
 
     /// Receives every notification from now on, without access control. Before one is passed to a
     /// user, ask [`Session::may_receive`](crate::Session::may_receive).
     pub fn notifications(&self) -> Notifications {
-        Notifications(self.0.events.subscribe())
+        Notifications(self.0.events.get_or_init(|| broadcast::Sender::new(BACKLOG)).subscribe())
     }
 
     /// A message in the server's schema, though generated types may have made it in their own.

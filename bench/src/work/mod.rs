@@ -5,6 +5,7 @@ pub mod changes;
 pub mod client;
 pub mod compile;
 pub mod constraints;
+pub mod devices;
 pub mod documents;
 pub mod libyang;
 pub mod mounts;

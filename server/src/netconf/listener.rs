@@ -13,7 +13,7 @@ use tracing::Instrument;
 use super::keys::HostKey;
 use super::service::Service;
 use super::ssh::{self, Shared};
-use super::texts::ModuleTexts;
+use super::texts::{ModuleTexts, Schemas};
 use crate::{Authenticator, Server};
 
 /// The settings of a [`Listener`].
@@ -23,7 +23,14 @@ pub struct ListenerBuilder {
     authenticator: Arc<dyn Authenticator>,
     host_key: Option<HostKey>,
     texts: ModuleTexts,
+    /// Those of another listener, in the place of `texts`.
+    schemas: Option<Arc<Schemas>>,
     allows_weak_keys: bool,
+}
+
+/// Has a listener share the texts of modules with one of the same schema.
+pub fn with_texts_of(builder: ListenerBuilder, model: &Listener) -> ListenerBuilder {
+    ListenerBuilder { schemas: Some(model.shared.service.schemas().clone()), ..builder }
 }
 
 impl ListenerBuilder {
@@ -57,10 +64,15 @@ impl ListenerBuilder {
     pub async fn bind(self, address: impl ToSocketAddrs) -> io::Result<Listener> {
         let socket = TcpListener::bind(address).await?;
         let host_key = self.host_key.map_or_else(HostKey::generate, Ok)?;
-        let config = Arc::new(ssh::config(host_key, self.allows_weak_keys));
+        let has_passwords = self.authenticator.offers_ssh_passwords();
+        let config = Arc::new(ssh::config(host_key, self.allows_weak_keys, has_passwords));
         let places = self.server.limits().connections().min(Semaphore::MAX_PERMITS);
+        let service = match self.schemas {
+            Some(schemas) => Service::with_schemas(self.server, schemas),
+            None => Service::new(self.server, self.texts),
+        };
         let shared = Shared {
-            service: Service::new(self.server, self.texts).map_err(io::Error::other)?,
+            service: service.map_err(io::Error::other)?,
             authenticator: self.authenticator,
             config,
             allows_weak_keys: self.allows_weak_keys,
@@ -78,13 +90,14 @@ pub struct Listener {
 }
 
 impl Listener {
-    /// Only those get in whose public key the authenticator accepts.
+    /// Only those get in whose public key or password the authenticator accepts.
     pub fn builder(server: Server, authenticator: Arc<dyn Authenticator>) -> ListenerBuilder {
         ListenerBuilder {
             server,
             authenticator,
             host_key: None,
             texts: ModuleTexts::default(),
+            schemas: None,
             allows_weak_keys: false,
         }
     }

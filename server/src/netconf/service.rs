@@ -35,6 +35,11 @@ fn implements(server: &Server, module: &str) -> bool {
 
 impl Service {
     pub(super) fn new(server: Server, texts: ModuleTexts) -> Result<Self> {
+        let schemas = Arc::new(texts.of(server.schema()));
+        Self::with_schemas(server, schemas)
+    }
+
+    pub(super) fn with_schemas(server: Server, schemas: Arc<Schemas>) -> Result<Self> {
         let mut capabilities = vec![BASE_1_0.to_owned(), BASE_1_1.to_owned()];
         let own = subscription::CAPABILITIES.iter().map(|uri| uri.to_string());
         let own = own.filter(|_| implements(&server, subscription::MODULE));
@@ -70,6 +75,10 @@ impl Service {
 
     pub(super) fn capabilities(&self) -> &[String] {
         &self.0.capabilities
+    }
+
+    pub(super) fn schemas(&self) -> &Arc<Schemas> {
+        &self.0.schemas
     }
 
     pub(super) fn monitor(&self) -> &Monitor {
