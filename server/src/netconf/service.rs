@@ -48,7 +48,6 @@ impl Service {
                 capabilities.push(uri);
             }
         }
-        let schemas = Arc::new(texts.of(server.schema()));
         server.0.schemas.get_or_init(|| schemas.clone());
         let this = Self(Arc::new(State { server, capabilities, schemas, monitor: Monitor::new() }));
         this.provide(monitoring::MODULE, "netconf-state", State::netconf_state)?;

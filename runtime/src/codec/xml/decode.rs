@@ -13,9 +13,9 @@ use crate::base::stream::{Sink, step};
 use crate::codec::context::{Progress, Reading};
 use crate::codec::definition::Definition;
 use crate::codec::frame::{Frame, LeafListEntry};
-use crate::codec::{expression, missing};
 use crate::codec::outline::Member;
 use crate::codec::text::Malformed;
+use crate::codec::{expression, missing};
 
 /// Some servers put `default` in the namespace of the module, as if that defined an annotation.
 const WITH_DEFAULTS_NAMESPACE: &str = "urn:ietf:params:xml:ns:yang:ietf-netconf-with-defaults";
@@ -266,10 +266,7 @@ impl<'i, 's> XmlReader<'_, 'i, 's> {
                 .skipped(error.with_rule("RFC 7950 7.6.6").below(step(node)), offset);
         };
         let text = match frame.is_expression(node) && !expression::has_listed_prefixes(node) {
-            true => {
-                expression::read(node.schema(), &text, |p| self.cursor.namespace(p))
-                    .into()
-            }
+            true => expression::read(node.schema(), &text, |p| self.cursor.namespace(p)).into(),
             false => text,
         };
         let value = self.reading.value(node, ty, (&text, Notation::Xml), &self.cursor, offset)?;
