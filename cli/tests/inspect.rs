@@ -213,7 +213,7 @@ fn colour_is_for_terminals_that_want_it() {
 
 #[test]
 fn text_from_a_module_stays_text_in_annotations_and_sarif() {
-    let body = "leaf x { type string; must \". = 1\"; } leaf y { type enumeration { enum \"%\\n::[a](b){0}\";\nenum \"%\\n::[a](b){0}\"; } }";
+    let body = "leaf x { type string; must \". = 1\"; } leaf y { type enumeration { enum \"%\\n::[a](b){0}\";\nenum \"%\\n::[a](b){0}\" { value 7; } } }";
     let folder = Folder::new().module("x,y #/a.yang", body);
     assert_eq!(
         folder.run("lint . --format github").out,

@@ -121,11 +121,12 @@ def test_from_packages(work: Path, packages: dict[str, str]) -> None:
     for folder in [root, folders["cargo-yang"]]:
         (folder / ".cargo").mkdir(parents=True)
         (folder / ".cargo/config.toml").write_text(f"[patch.crates-io]\n{patches}")
-    run(root, "cargo", "install", "--debug", "--locked", "--root", root, "--path", folders["cargo-yang"])
+    run(root, "cargo", "install", "--debug", "--locked", *QUICK, "--root", root, "--path", folders["cargo-yang"])
     serve(root, first_steps(root, {name: ["--path", folder] for name, folder in folders.items()}))
     own_rule(root, ["--path", folders["yang-tools"]])
 
 
+@pytest.mark.exhaustive
 def test_from_git(work: Path, packages: dict[str, str]) -> None:
     # A repository of the working tree, so that what is not committed yet is checked too.
     clone, root = work / work.name, work / "from-git"

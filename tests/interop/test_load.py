@@ -8,6 +8,8 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import pytest
+
 from peers import END, HELLO, Server, own_key, rpc, run, serve
 
 CLIENTS = 100
@@ -101,10 +103,12 @@ def one_round(server: Server, key: Path, edits: list[int], seconds: int) -> list
     return asyncio.run(together())
 
 
-def test_load(tmp_path: Path) -> None:
+def test_load(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
+    # With an arena for each thread, the size depends on how many threads happened to run at once.
+    monkeypatch.setenv("MALLOC_ARENA_MAX", "1")
     key = own_key(tmp_path)
     with serve(tmp_path, "--log=warn") as server:
-        # The allocator's arenas take a second set of connections to reach their size.
+        # The heap takes a second set of connections to reach its size.
         warm = one_round(server, key, [0] * CLIENTS, 3)
         first = one_round(server, key, warm, 30)
         before = server.resident_kib()

@@ -112,8 +112,8 @@ impl Listing {
         for module in own {
             let listed = list(module);
             if listed.is_implemented && !module.is_implemented() {
-                let features = Vec::new();
-                for_features.push(Listed { is_implemented: false, features, ..listed.clone() });
+                // The same entry, so that a client that reads all sets finds no contradiction.
+                for_features.push(listed.clone());
             }
             modules.push(listed);
         }

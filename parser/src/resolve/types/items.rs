@@ -106,9 +106,9 @@ impl<'a> Context<'a> {
             }
             let Some(first) = seen.insert(name, *item) else { return true };
             let message = format!("the {} `{name}` is defined twice", keyword.name());
-            self.faults
-                .report(Code::InvalidItem, item.span(), message)
-                .label(first.span(), "the other definition");
+            let is_same = first.reads_like(*item);
+            let code = if is_same { Code::RepeatedDefinition } else { Code::InvalidItem };
+            self.faults.report(code, item.span(), message).label(first.span(), "the other definition");
             false
         };
         ty.all(keyword).filter(&mut is_new).collect()
