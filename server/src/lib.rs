@@ -43,7 +43,7 @@ pub use user::{Authenticator, User, Verdict};
 pub mod __private {
     #[cfg(feature = "netconf")]
     pub use crate::netconf::listener::with_texts_of;
-    pub use crate::server::modelled_on;
+    pub use crate::server::{is_read_only, modelled_on};
     pub use crate::simulation::{Described, MODULE as SIMULATION, Simulator, with_rules};
 }
 

@@ -69,6 +69,11 @@ pub fn modelled_on(builder: ServerBuilder, model: &Server) -> ServerBuilder {
     ServerBuilder { model: Some(model.clone()), ..builder }
 }
 
+/// Whether access control, by the rules of now, lets a user write nothing at all.
+pub fn is_read_only(server: &Server, user: &User) -> bool {
+    server.0.access.policy(&server.datastores().snapshot(), user).is_read_only()
+}
+
 impl ServerBuilder {
     /// Adds handlers of the application's RPCs and actions.
     pub fn handlers(self, handlers: Dispatcher) -> Self {
@@ -120,8 +125,11 @@ impl ServerBuilder {
         datastores.run_on(move |task| drop(runtime.spawn(offload(task))));
         let model = model.as_ref().map(|model| &model.0);
         let content_id = match model {
-            Some(model) => datastores
-                .push(|state| state.merge(&model.library).map(|()| model.content_id.clone()))?,
+            Some(model) => {
+                datastores.push(|state| state.merge(&model.library))?;
+                crate::mounts::publish(&datastores, &model.content_id)?;
+                model.content_id.clone()
+            }
             None => library::publish(&datastores)?,
         };
         Ok(Server(Arc::new(Shared {
@@ -188,11 +196,6 @@ impl Server {
     /// The NETCONF capabilities of its operations, and those of its YANG 1 modules.
     pub fn capabilities(&self) -> Vec<String> {
         capabilities::of(&self.0.datastores, self.content_id())
-    }
-
-    /// Whether access control, by the rules of now, lets a user write nothing at all.
-    pub fn is_read_only_for(&self, user: &User) -> bool {
-        self.0.access.policy(&self.datastores().snapshot(), user).is_read_only()
     }
 
     /// Publishes a top-level notification. One inside a data node needs the keys above it, and so

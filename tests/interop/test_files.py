@@ -91,6 +91,9 @@ def test_operational_follows_its_file_and_keeps_the_last_good_version(tmp_path: 
         path.write_text(switch("\n<hostnmae/>"))
         eventually(lambda: "last good version" in log.read_text())
         assert "operational-0:2:" in log.read_text() and hostname() == "hostname two @learned"
+        path.write_text("")
+        eventually(lambda: "`operational-0` has become empty" in log.read_text())
+        assert hostname() == "hostname two @learned"
         path.unlink()
         eventually(lambda: "cannot read `operational-0`" in log.read_text())
         path.write_text(switch("<hostname>the system's yields</hostname>"))
@@ -118,6 +121,69 @@ def test_running_refers_to_system_and_overrides_it(tmp_path: Path) -> None:
         eventually(lambda: "last good version" in (tmp_path / "log").read_text())
         (tmp_path / "system-0").write_text(switch(profile.replace("100", "400")))
         eventually(lambda: "    speed 400" in started.get_data("ds:intended", "/switch/profile"))
+
+
+def test_a_when_sees_what_the_system_provides(tmp_path: Path) -> None:
+    """As in B.3 and B.4 of draft-ietf-netmod-system-config."""
+    (tmp_path / "box.yang").write_text("""
+        module box { namespace "urn:box"; prefix b;
+          list port {
+            key name; leaf name { type string; } leaf kind { type string; }
+            leaf speed { when "../kind = 'ethernet'"; type uint8; }
+          }
+        }""")
+
+    def port(name: str, content: str) -> str:
+        return f'<port xmlns="urn:box"><name>{name}</name>{content}</port>'
+
+    system = "".join(port(name, "<kind>ethernet</kind>") for name in "abc") + port("d", "<kind>ethernet</kind><speed>4</speed>")
+    edit = f"<config {BASE}>" + port("a", '<speed nc:operation="create">1</speed>') + "</config>"
+    with device(tmp_path, Path("box.yang"), *files(tmp_path, "system", system), *files(tmp_path, "config", edit)) as started:
+        started.edit(port("b", "<speed>2</speed>"))
+        assert started.request("PUT", "data/box:port=c", {"box:port": [{"name": "c", "speed": 3}]})[0] == 201
+        assert [line for line in started.get_data("ds:intended", "/port") if "speed" in line] == [f"  speed {n}" for n in range(1, 5)]
+        assert started.operational("/port[name='b']") == ["port @intended", "  name b", "  kind ethernet @system", "  speed 2"]
+        with refused("unknown-element"):
+            started.edit(port("e", "<speed>5</speed>"))
+        with refused("unknown-element"):
+            started.edit(port("d", "<kind>atm</kind>"))
+        started.edit(port("b", "<kind>atm</kind>"))
+        assert started.get_data("ds:running", "/port[name='b']") == ["port", "  name b", "  kind atm"]
+
+
+def test_the_operational_data_of_another_device_can_be_used_as_it_is(tmp_path: Path) -> None:
+    with example(tmp_path, "switch", *files(tmp_path, "system", "{}")) as other:
+        saved = other.request("GET", "ds/ietf-datastores:operational?with-origin")[1]
+    datastores = saved["ietf-restconf:data"]["ietf-yang-library:yang-library"]["datastore"]
+    datastores += [{"name": f"vendor:store-{number}", "schema": "complete"} for number in range(150)]
+    with device(tmp_path, MODULE, f"--config={EXAMPLES}/switch/config.json", *files(tmp_path, "operational", json.dumps(saved))) as copy:
+        assert "in-octets" in copy.operational("/switch/port[name='p1']/statistics")[-1]
+        assert "system-datastore" not in str(copy.request("GET", "data/ietf-yang-library:yang-library"))
+    assert "left out" in (tmp_path / "log").read_text()
+    saved["ietf-restconf:data"]["example-switch:swich"] = {}
+    result = run([str(BINARY), "serve", "-m", str(MODULE), *files(tmp_path, "operational", json.dumps(saved))], folder=tmp_path)
+    assert result.returncode == 1 and "swich" in result.stderr and "vendor" not in result.stderr.split("-->")[0], result.stderr
+
+
+def test_mounts_on_many_devices_and_from_operational_data(tmp_path: Path) -> None:
+    host = "ietf-logical-network-element"
+    elements = f"{host}:logical-network-elements"
+    root, search = f"data/{elements}/logical-network-element=one/root", ["-p", str(SHARED / "corpus/ietf")]
+    entry = {"name": "one", "root": {"example-switch:switch": {"hostname": "guest"}}}
+    config = files(tmp_path, "config", json.dumps({elements: {"logical-network-element": [entry]}}))
+    options = [*search, *config, "--in-memory"]
+    with device(tmp_path, Path(host), *options, f"--mount={host}:root={MODULE}", "--devices=2") as first:
+        port = first.server.greeting.split("Device 2:")[1].splitlines()[0].split(":")[-1]
+        second = Device(Server(0, 0, tmp_path, f"RESTCONF on 127.0.0.1:{port}"), None)
+        mounted = first.request("GET", root)[1]
+        assert "ietf-yang-library:yang-library" in mounted[f"{host}:root"] and second.request("GET", root)[1] == mounted
+        saved = first.request("GET", "ds/ietf-datastores:operational?with-origin")[1]
+    theirs = saved["ietf-restconf:data"][elements]["logical-network-element"][0]["root"]["ietf-yang-library:yang-library"]
+    theirs["module-set"].append({"name": "stale"})
+    with device(tmp_path, Path(host), *options, "-p", str(MODULE.parent), *files(tmp_path, "operational", json.dumps(saved))) as copy:
+        mounted = copy.request("GET", root)[1][f"{host}:root"]
+        assert mounted["example-switch:switch"] == {"hostname": "guest"}
+        assert "stale" not in str(mounted["ietf-yang-library:yang-library"])
 
 
 def test_factory_reset(tmp_path: Path) -> None:

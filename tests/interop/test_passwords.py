@@ -81,6 +81,12 @@ def test_curl(server: Server, login: str, status: str) -> None:
     assert run(["curl", "-s", "--cacert", str(trust), "-u", login, "-w", "%{http_code}", url]).stdout.endswith(status)
 
 
+def test_a_space_round_a_password_counts_and_is_pointed_out(tmp_path: Path) -> None:
+    (tmp_path / "secret").write_text("word \n")
+    with serve(tmp_path, "--password=ann=secret") as server, server.login("ann", "word "):
+        assert "`secret`: the space" in (tmp_path / "log").read_text()
+
+
 @pytest.mark.parametrize(("content", "reason"), [("\n", "no password"), ("one\ntwo\n", "one line"), ("$pbkdf2-sha256$x", "form")])
 def test_a_faulty_password_file_is_refused_before_anything_is_stored(tmp_path: Path, content: str, reason: str) -> None:
     (tmp_path / "secret").write_text(content)

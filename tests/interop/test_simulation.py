@@ -114,6 +114,21 @@ def test_notifications_follow_a_change_an_action_or_a_request(switch: Device) ->
     assert event(switch) == ["overheated", "  celsius 120"]
 
 
+def test_a_field_fills_in_a_mandatory_leaf(tmp_path: Path) -> None:
+    (tmp_path / "audit.yang").write_text("""
+        module audit { namespace "urn:audit"; prefix a; notification touched { leaf port { type string; mandatory true; } } }""")
+    rule: dict[str, Any] = {"after-change": PORT, "content": {"audit:touched": {}}}
+    with example(tmp_path, "switch", "-m", "audit.yang") as switch:
+        status, body = switch.request("POST", RULES, {"cargo-yang-simulation:notification": [{"name": "changed-too", **rule}]})
+        assert status == 400 and "mandatory" in str(body)
+        switch.put_rule("notification", "changed", rule | {"field": [{"name": "port", "from": "name"}]})
+        switch.netconf.create_subscription()
+        switch.edit(port("p3"))
+        assert event(switch) == ["touched", "  port p3"]
+        with refused("data-missing"):
+            call(switch.netconf, "notify", "urn:cargo-yang:simulation", '<content><touched xmlns="urn:audit"/></content>')
+
+
 def test_counters_grow_from_the_values_of_a_file(tmp_path: Path) -> None:
     entries = (f"<port><name>{name}</name><statistics><in-octets>{10**12}</in-octets></statistics></port>" for name in ("p1", "p2"))
     (tmp_path / "state.xml").write_text(f'<switch xmlns="{SWITCH}">{"".join(entries)}</switch>')

@@ -159,7 +159,8 @@ impl Builder {
     /// # Errors
     ///
     /// If the store is damaged or does not fit the schema, which leaves it untouched; if the
-    /// initial or the factory's configuration is invalid; or if the schema lacks an identity that was named.
+    /// initial or the factory's configuration is invalid; or if the schema lacks an identity that
+    /// was named.
     pub fn open(self) -> Result<Datastores> {
         let Self { mut settings, storage, migration, initial } = self;
         for tree in [&mut settings.system, &mut settings.factory_default].into_iter().flatten() {

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::Datastores;
+use super::names::Datastore;
 use super::read::Read;
 use crate::base::error::{Error, ErrorTag, Result};
 use crate::query::Reach;
@@ -30,6 +31,13 @@ impl GuardedRead for Read {
         self.judge = Some(Arc::new(judge));
         self
     }
+}
+
+/// For [`Proposal::apply`](crate::edit::Proposal::apply): merges content for a datastore with all
+/// that it is validated with.
+pub fn combiner(datastores: &Datastores, datastore: &Datastore) -> impl Fn(&Tree) -> Tree {
+    let snapshot = datastores.snapshot();
+    move |tree| snapshot.state().config.combined(snapshot.settings(), datastore, tree)
 }
 
 /// Checks of [`Datastores`] as one reader sees them.

@@ -12,6 +12,9 @@ pub use proposal::{Named, Proposal};
 use crate::base::error::{Error, Result};
 use crate::tree::{Branch, Child, Tree};
 
+/// Gives a tree together with those that it is laid over or under. A `when` is evaluated on that.
+pub(crate) type Combine<'c> = dyn Fn(&Tree) -> Tree + 'c;
+
 /// What an edit does with the nodes that have no operation of their own, nor above them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -36,13 +39,16 @@ impl Tree {
     /// If an operation cannot be done, or the edit sets a node whose `when` is false. The tree is
     /// then unchanged.
     pub fn edit(&mut self, edit: &Tree, default: DefaultOperation) -> Result<()> {
-        self.settle(self.edited(edit, default)?)
+        self.settle(self.edited(edit, default)?, &Tree::clone)
     }
 
     /// Becomes `new`, less the nodes that the change has made unwanted.
-    fn settle(&mut self, mut new: Tree) -> Result<()> {
+    pub(crate) fn settle(&mut self, mut new: Tree, combine: &Combine<'_>) -> Result<()> {
+        let old = combine(self);
         loop {
-            let unwanted = crate::validate::unwanted(self, &new);
+            let mut unwanted = crate::validate::unwanted(&old, &combine(&new));
+            // Those of other trees are for validation to refuse.
+            unwanted.retain(|node| !matches!(new.select(&node.path), Ok(None)));
             let is_untouched = |path: &yang_schema::InstanceIdentifier| match (
                 self.select(path),
                 new.select(path),

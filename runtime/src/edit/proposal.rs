@@ -3,7 +3,7 @@
 use yang_schema::{InstanceIdentifier, Node, Predicate};
 
 use super::order::Anchor;
-use super::{DefaultOperation, Patch, apply};
+use super::{Combine, DefaultOperation, Patch, apply};
 use crate::base::annotations::{Annotations, NONE};
 use crate::base::attributes::{Attribute, Operation};
 use crate::base::error::{Error, ErrorInfo, Result};
@@ -80,6 +80,7 @@ impl Proposal {
 
     /// Makes the change, unless `check` refuses. That gets the tree before and after the change
     /// itself: no `when` has been evaluated yet, so none has had an effect or caused an error.
+    /// They are evaluated on what `combine` makes of the tree.
     ///
     /// # Errors
     ///
@@ -87,6 +88,7 @@ impl Proposal {
     pub fn apply(
         &self,
         tree: &mut Tree,
+        combine: &Combine<'_>,
         check: impl FnOnce(&Tree, &Tree) -> Result<()>,
     ) -> Result<()> {
         let new = match self {
@@ -98,7 +100,7 @@ impl Proposal {
             }
         };
         check(tree, &new)?;
-        tree.settle(new)
+        tree.settle(new, combine)
     }
 }
 

@@ -104,7 +104,7 @@ impl Handler for Standard {
             Source::Startup => Datastore::Startup,
             Source::Config(config) => {
                 let new = Proposal::Whole(caller.config(&config, Content::Config)?);
-                let replace = |tree: &mut Tree| caller.carry_out(&new, tree);
+                let replace = |tree: &mut Tree| caller.carry_out(&new, &target, tree);
                 return caller
                     .session
                     .store()

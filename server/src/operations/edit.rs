@@ -2,7 +2,7 @@
 
 use std::iter::successors;
 
-use yang_runtime::__private::Proposal;
+use yang_runtime::__private::{Proposal, combiner};
 use yang_runtime::datastore::Datastore;
 use yang_runtime::{
     AnyData, Content, DefaultOperation, Error, ErrorTag, InstanceIdentifier, Operation, Reader,
@@ -40,7 +40,9 @@ impl Edit {
     /// Returns the faults that it has gone past.
     fn apply(&self, caller: &Caller, tree: &mut Tree, mut edit: Tree) -> Result<Vec<Error>> {
         let mut faults = Vec::new();
-        while let Err(error) = caller.carry_out(&Proposal::Edit(edit.clone(), self.default), tree) {
+        while let Err(error) =
+            caller.carry_out(&Proposal::Edit(edit.clone(), self.default), &self.target, tree)
+        {
             let may_go_on = self.continues_on_error
                 && faults.len() < MAX_FAULTS
                 && error.tag() != ErrorTag::AccessDenied;
@@ -70,10 +72,15 @@ impl Caller {
     }
 
     /// Rights come first: nothing that depends on hidden data is evaluated for a user who lacks them.
-    pub(super) fn carry_out(&self, proposal: &Proposal, tree: &mut Tree) -> Result<()> {
+    pub(super) fn carry_out(
+        &self,
+        proposal: &Proposal,
+        datastore: &Datastore,
+        tree: &mut Tree,
+    ) -> Result<()> {
         self.policy.check_proposal(tree, proposal)?;
-        let old = tree.clone();
-        proposal.apply(tree, |before, after| self.policy.check_write(before, after))?;
+        let (old, combine) = (tree.clone(), combiner(self.datastores(), datastore));
+        proposal.apply(tree, &combine, |before, after| self.policy.check_write(before, after))?;
         hash_new_passwords(&old, tree).inspect_err(|_| *tree = old)
     }
 

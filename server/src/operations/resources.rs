@@ -118,7 +118,7 @@ impl Caller {
                 refusal = Some(unmet);
                 Error::new(ErrorTag::OperationFailed, "the request is refused")
             })?;
-            self.carry_out(proposal, tree).map(|()| (met, tree.clone()))
+            self.carry_out(proposal, datastore, tree).map(|()| (met, tree.clone()))
         };
         let result = match saving {
             Saving::Automatic => self.session.store().update_and_save(change).await,

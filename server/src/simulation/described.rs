@@ -1,15 +1,18 @@
 //! Operational data from documents, sorted by how it stands to the applied configuration.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::sync::Arc;
 
 use yang_modules::__private::SERVER_MODULES;
 use yang_runtime::__private::{Derived, overlay};
 use yang_runtime::datastore::{CfgStatus, CfgStatusReason, Origin};
 use yang_runtime::schema::Node;
-use yang_runtime::{InstanceIdentifier, Result, Retain, Schema, Trail, Tree};
+use yang_runtime::{InstanceIdentifier, Result, Retain, Schema, Tree};
 
 use super::selector::up_from;
+
+/// The modules whose data the server also has under mount points.
+const ALSO_IN_MOUNTS: [&str; 2] = ["ietf-yang-library", "ietf-yang-schema-mount"];
 
 /// State, and configuration with origins.
 #[derive(Clone)]
@@ -34,20 +37,29 @@ impl Described {
         Self { data, tied: Vec::new() }
     }
 
-    /// Whether the server has this top-level node of its own, so that a document's does not count.
-    pub fn is_the_servers(node: Node<'_>) -> bool {
-        SERVER_MODULES.contains(&node.module().name()) || node.module().name() == super::MODULE
+    /// Whether the server has its own data at this path, so that a document's does not count.
+    pub fn is_the_servers(path: &InstanceIdentifier) -> bool {
+        let mut modules = path.steps().iter().filter_map(|step| step.name().module()).peekable();
+        modules.peek().is_some_and(|top| SERVER_MODULES.contains(top) || *top == super::MODULE)
+            || modules.any(|module| ALSO_IN_MOUNTS.contains(&module))
     }
 
-    /// Lays a document over those before it.
+    /// Lays a document over those before it. Returns the names of the nodes that it has left out.
     ///
     /// # Errors
     ///
     /// If it is of another schema.
-    pub fn add(&mut self, document: &Tree) -> Result<()> {
-        let is_foreign = |trail: &Trail<'_>| trail.node().is_some_and(Self::is_the_servers);
-        let document =
-            document.retain(|trail| if is_foreign(trail) { Retain::Nothing } else { Retain::All });
+    pub fn add(&mut self, document: &Tree) -> Result<BTreeSet<String>> {
+        let (mut left_out, has_mounts) =
+            (BTreeSet::new(), document.schema().mounts().next().is_some());
+        let document = document.retain(|trail| match trail.node() {
+            Some(node) if Self::is_the_servers(&trail.path()) => {
+                left_out.insert(node.name().to_owned());
+                Retain::Nothing
+            }
+            _ if has_mounts => Retain::Part,
+            _ => Retain::All,
+        });
         let mut configuration = Vec::new();
         document.walk(InstanceIdentifier::default(), |trail| {
             let node = trail.node().filter(|node| node.is_config() && !node.is_key());
@@ -93,7 +105,7 @@ impl Described {
         }
         self.data.supplied = overlay(&self.data.supplied, &supplied)?;
         self.data.imposed = overlay(&self.data.imposed, &imposed)?;
-        Ok(())
+        Ok(left_out)
     }
 
     pub(super) fn supplied(&self) -> &Tree {

@@ -63,8 +63,7 @@ pub(super) struct Notification {
 
 fn read_notification(content: &AnyData, schema: &Arc<Schema>) -> Result<Tree> {
     let reader = Reader::new().content(Content::Notification);
-    let tree = reader.read_tree(schema, content.text().as_bytes())?.value;
-    tree.validate(Content::Notification).map(|_| tree)
+    Ok(reader.read_tree(schema, content.text().as_bytes())?.value)
 }
 
 impl Compiled for Notification {
@@ -87,6 +86,10 @@ impl Compiled for Notification {
             let reference = Reference::new(text(&field.from), changed.node())?;
             fields.push((top.path().join(step(leaf)), reference));
         }
+        // What the fields fill in is checked when it is sent.
+        let is_filled = |fault: &Error| fields.iter().any(|(leaf, _)| fault.path() == Some(leaf));
+        let faults = tree.validate(Content::Notification).err().into_iter().flat_map(Error::split);
+        Error::gather(faults.filter(|fault| !is_filled(fault)))?;
         Ok(Self { tree, after_change, fields })
     }
 }

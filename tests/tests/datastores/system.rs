@@ -43,6 +43,32 @@ fn each_side_is_transformed_before_they_are_merged() {
 }
 
 #[test]
+fn a_when_in_an_edit_sees_the_datastores_beneath() {
+    let module = r#"module m { namespace "urn:m"; prefix m;
+        import ietf-datastores { prefix ds; }
+        identity passing { base ds:dynamic; }
+        leaf kind { type string; }
+        leaf speed { when "../kind = 'ethernet'"; type uint8; }
+    }"#;
+    let compiler = yang_parser::Compiler::new().source("m.yang", module).module("ietf-origin");
+    let (schema, passing) = (compiler.compile().unwrap().into_schema(), QName::new("m", "passing"));
+    let tree = |json: &str| Tree::from_json(&schema, json).unwrap();
+    let (speed, atm) = (r#"{"m:speed":10}"#, r#"{"m:kind":"atm"}"#);
+    for datastore in [Datastore::Running, Datastore::Candidate, Datastore::Dynamic(passing.clone())]
+    {
+        let builder = Datastores::builder(&schema).dynamic(passing.clone(), Origin::DYNAMIC);
+        let datastores = builder.system(tree(r#"{"m:kind":"ethernet"}"#)).open().unwrap();
+        let edit = |json| {
+            block_on(datastores.session().edit(&datastore, &tree(json), DefaultOperation::Merge))
+                .map(|()| datastores.snapshot().get(&datastore).unwrap().to_json().unwrap())
+        };
+        assert_eq!(edit(speed).unwrap(), speed);
+        assert_eq!(edit(atm).unwrap(), atm, "a node goes once its `when` is false");
+        assert_eq!(edit(speed).unwrap_err().tag(), ErrorTag::UnknownElement);
+    }
+}
+
+#[test]
 fn subscribers_apply_a_change_of_system() {
     let (datastores, log) = (builder().system(tree("")).open().unwrap(), Log::new());
     let seen = log.clone();

@@ -11,7 +11,7 @@ use yang_runtime::{Content, Error, ErrorTag, InstanceIdentifier, QName, Schema, 
 use yang_server::__private::{Described, SIMULATION, with_rules};
 
 use super::files::{Files, top_nodes};
-use crate::outcome::Failure;
+use crate::outcome::{self, Failure};
 
 const SYSTEM: &str = "ietf-system-datastore";
 const FACTORY_DEFAULT: &str = "ietf-factory-default";
@@ -77,18 +77,25 @@ pub(super) struct Documents {
 
 impl DataOptions {
     pub(super) fn open(&self) -> Result<Documents, Failure> {
+        let open = |paths: &[PathBuf]| {
+            Files::open(paths).inspect(|files| {
+                for path in files.blank() {
+                    outcome::note(format_args!("warning: `{}` is empty", path.display()));
+                }
+            })
+        };
         Ok(Documents {
-            config: Files::open(&self.config)?,
-            operational: Files::open(&self.operational)?,
-            system: Files::open(&self.system)?,
-            factory_default: Files::open(&self.factory_default)?,
-            simulate: Files::open(&self.simulate)?,
+            config: open(&self.config)?,
+            operational: open(&self.operational)?,
+            system: open(&self.system)?,
+            factory_default: open(&self.factory_default)?,
+            simulate: open(&self.simulate)?,
         })
     }
 }
 
 impl Documents {
-    /// Adds the bundled modules that they need.
+    /// Adds the bundled modules that they need, and mounts what the operational data describes.
     pub(super) fn modules(&self, compiler: Compiler) -> Compiler {
         let Self { config, system, factory_default, simulate, .. } = self;
         let has_patch =
@@ -100,7 +107,8 @@ impl Documents {
             ("ietf-yang-patch", has_patch),
         ];
         let names = wanted.into_iter().filter(|(_, is_wanted)| *is_wanted).map(|(name, _)| name);
-        names.fold(compiler, Compiler::module)
+        let compiler = names.fold(compiler, Compiler::module);
+        self.operational.mount_data().fold(compiler, Compiler::mount_data)
     }
 }
 
@@ -121,9 +129,9 @@ impl Blueprint {
         files: &Documents,
         schema: &Arc<Schema>,
     ) -> Result<Self, Failure> {
-        let of_module = |name, files: &Files| {
-            let is_there = schema.module(name).is_some_and(|module| module.is_implemented());
-            is_there.then(|| files.configuration(schema)).transpose()
+        let of_module = |name, files: &Files, system: Option<&Tree>| {
+            let is_there = schema.modules().any(|own| own.name() == name && own.is_implemented());
+            is_there.then(|| files.configuration(schema, system)).transpose()
         };
         let mut this = Self {
             schema: schema.clone(),
@@ -147,13 +155,15 @@ impl Blueprint {
         this.try_out()
             .map_err(|error| Failure::could_not_run(format_args!("--dynamic: {error}")))?;
         // One part after the other, so that a fault is blamed on the files that bring it.
-        this.rules = of_module(SIMULATION, &files.simulate)?;
+        this.rules = of_module(SIMULATION, &files.simulate, None)?;
         let rules = this.rules.as_ref().map_or(Ok(()), check_rules).and_then(|()| this.try_out());
         rules.map_err(|error| files.simulate.blame(schema, error))?;
-        this.system = of_module(SYSTEM, &files.system)?;
-        this.factory_default = of_module(FACTORY_DEFAULT, &files.factory_default)?;
-        let config =
-            (!files.config.is_empty()).then(|| files.config.configuration(schema)).transpose()?;
+        this.system = of_module(SYSTEM, &files.system, None)?;
+        let system = this.system.as_ref();
+        this.factory_default = of_module(FACTORY_DEFAULT, &files.factory_default, system)?;
+        let config = (!files.config.is_empty())
+            .then(|| files.config.configuration(schema, system))
+            .transpose()?;
         if this.factory_default.is_some() {
             this.try_out()
                 .map_err(|error| files.factory_default.and(&files.system).blame(schema, error))?;

@@ -1,12 +1,14 @@
 //! The documents of one option, laid over each other.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use yang_runtime::__private::{overlay, with_positions};
+use yang_parser::MountData;
+use yang_runtime::__private::{Proposal, overlay, with_positions};
 use yang_runtime::schema::Predicate;
 use yang_runtime::{
-    Content, DefaultOperation, Error, ErrorTag, Parsed, Patch, Reader, Schema, Trail, Tree,
+    Content, DefaultOperation, Error, ErrorTag, Finding, Parsed, Patch, Reader, Schema, Trail, Tree,
 };
 use yang_server::__private::Described;
 
@@ -31,22 +33,45 @@ fn read(reader: Reader, schema: &Arc<Schema>, bytes: &[u8]) -> yang_runtime::Res
     Ok(read)
 }
 
+/// Another device's library and sessions name modules that this one lacks. As they are left out
+/// anyway, their faults do not count.
+fn read_operational(schema: &Arc<Schema>, bytes: &[u8]) -> yang_runtime::Result<Parsed<Tree>> {
+    let strict = reader().content(Content::Operational);
+    let counts = |fault: &Error| !fault.path().is_some_and(Described::is_the_servers);
+    match read(strict, schema, bytes) {
+        Err(error) if error.all().any(|fault| !counts(fault)) => {
+            Error::gather(error.split().filter(counts))?;
+            // Strict reading stops after so many faults.
+            let mut read = read(strict.lenient(true), schema, bytes)?;
+            let faults = read.findings.iter().filter(|finding| !finding.is_warning());
+            Error::gather(faults.map(Finding::error).cloned().filter(counts))?;
+            read.findings.retain(Finding::is_warning);
+            Ok(read)
+        }
+        read => read,
+    }
+}
+
 /// Lays data over a tree, or carries out an edit or a YANG Patch on it.
-fn add(tree: &mut Tree, bytes: &[u8]) -> yang_runtime::Result<Parsed<Tree>> {
+fn add(tree: &mut Tree, system: Option<&Tree>, bytes: &[u8]) -> yang_runtime::Result<Parsed<Tree>> {
     let schema = &tree.schema().clone();
+    let combine = |tree: &Tree| {
+        system.and_then(|system| overlay(system, tree).ok()).unwrap_or_else(|| tree.clone())
+    };
+    let carry_out = |change: Proposal, tree| change.apply(tree, &combine, |_, _| Ok(()));
     let fault = match read(reader().content(Content::Config), schema, bytes) {
         Ok(data) if Trail::of_message(&data.value).and_then(|at| at.node()).is_none() => {
             *tree = overlay(tree, &data.value)?;
             return Ok(data);
         }
         Ok(patch) => {
-            tree.patch_at(&patch.at, &Patch::parse(bytes)?)?;
+            carry_out(Proposal::Patch(patch.at.clone(), Patch::parse(bytes)?), tree)?;
             return Ok(patch);
         }
         Err(fault) => fault,
     };
     let edit = read(reader().content(Content::Edit), schema, bytes).map_err(|_| fault)?;
-    tree.edit(&edit.value, DefaultOperation::Merge).map(|()| edit)
+    carry_out(Proposal::Edit(edit.value.clone(), DefaultOperation::Merge), tree).map(|()| edit)
 }
 
 impl Files {
@@ -72,16 +97,31 @@ impl Files {
         self.0.is_empty()
     }
 
+    /// Those that hold no text, as `>` leaves a file until its command is done, or if that fails.
+    pub(super) fn blank(&self) -> Vec<PathBuf> {
+        let blank = self.0.iter().filter(|(_, bytes)| bytes.trim_ascii().is_empty());
+        blank.map(|(path, _)| path.clone()).collect()
+    }
+
     /// Whether they may need the module of YANG Patch.
     pub(super) fn has_patch(&self) -> bool {
         self.0.iter().any(|(_, bytes)| Patch::parse(bytes).is_ok())
     }
 
+    /// What they say of mount points. Their faults are shown when they are read as data.
+    pub(super) fn mount_data(&self) -> impl Iterator<Item = MountData> {
+        self.0.iter().filter_map(|(path, bytes)| MountData::parse(path, bytes).ok())
+    }
+
     /// The configuration in them, with its passwords hashed. It is not validated.
-    pub(super) fn configuration(&self, schema: &Arc<Schema>) -> Result<Tree, Failure> {
+    pub(super) fn configuration(
+        &self,
+        schema: &Arc<Schema>,
+        system: Option<&Tree>,
+    ) -> Result<Tree, Failure> {
         let mut tree = Tree::new(schema);
         for (path, bytes) in &self.0 {
-            let read = add(&mut tree, bytes);
+            let read = add(&mut tree, system, bytes);
             let read = read.and_then(|read| yang_server::hash_passwords(&mut tree).map(|()| read));
             show_faults(path, bytes, read.as_ref().map(|read| &read.findings[..]))?;
         }
@@ -92,23 +132,20 @@ impl Files {
     pub(super) fn operational(&self, schema: &Arc<Schema>) -> Result<Arc<Described>, Failure> {
         let mut described = Described::new(schema);
         for (path, bytes) in &self.0 {
-            let read =
-                read(reader().content(Content::Operational), schema, bytes).and_then(|mut read| {
-                    if Trail::of_message(&read.value).and_then(|at| at.node()).is_some() {
-                        return Err(Error::new(
-                            ErrorTag::InvalidValue,
-                            "this is a message, not data",
-                        ));
-                    }
-                    yang_server::hash_passwords(&mut read.value)?;
-                    described.add(&read.value).map(|()| read)
-                });
+            let mut left_out = BTreeSet::new();
+            let read = read_operational(schema, bytes).and_then(|mut read| {
+                if Trail::of_message(&read.value).and_then(|at| at.node()).is_some() {
+                    return Err(Error::new(ErrorTag::InvalidValue, "this is a message, not data"));
+                }
+                yang_server::hash_passwords(&mut read.value)?;
+                left_out = described.add(&read.value)?;
+                Ok(read)
+            });
             show_faults(path, bytes, read.as_ref().map(|read| &read.findings[..]))?;
-            let tops = read.iter().flat_map(|read| top_nodes(&read.value));
-            for node in tops.filter(|&node| Described::is_the_servers(node)) {
-                let file = path.display();
+            if !left_out.is_empty() {
+                let (file, names) = (path.display(), Vec::from_iter(left_out).join(", "));
                 outcome::note(format_args!(
-                    "warning: `{file}`: {node} is left out, as the server has its own"
+                    "warning: `{file}`: left out, as the server has its own: {names}"
                 ));
             }
         }

@@ -9,7 +9,7 @@ use yang_server::__private::Simulator;
 use yang_server::Server;
 
 use super::files::Files;
-use crate::outcome::Outcome;
+use crate::outcome::{Failure, Outcome};
 
 /// Looking, unlike listening for events, also works on shared folders and through links.
 const PERIOD: Duration = Duration::from_millis(100);
@@ -66,6 +66,16 @@ impl Followed {
     /// Gives `load` each new version, on a thread that lasts as long as the process.
     fn follow(mut self, load: impl Fn(&Files) -> Outcome + Send + 'static) {
         std::thread::spawn(move || {
+            let mut blank: Vec<_> = self.files.iter().flat_map(Files::blank).collect();
+            let mut load = |files: &Files| {
+                if let Some(emptied) = files.blank().iter().find(|path| !blank.contains(path)) {
+                    return Err(Failure::could_not_run(format_args!(
+                        "`{}` has become empty; for no data, write `{{}}`",
+                        emptied.display()
+                    )));
+                }
+                load(files).map(|()| blank = files.blank())
+            };
             loop {
                 std::thread::sleep(PERIOD);
                 if !self.has_changed() {
@@ -95,7 +105,7 @@ impl Followed {
     pub(super) fn feed_system(self, schema: Arc<Schema>, servers: Vec<Server>) {
         let runtime = tokio::runtime::Handle::current();
         self.follow(move |files| {
-            let (tree, mut outcome) = (files.configuration(&schema)?, Ok(()));
+            let (tree, mut outcome) = (files.configuration(&schema, None)?, Ok(()));
             for server in &servers {
                 outcome = outcome.and(runtime.block_on(server.datastores().set_system(&tree)));
             }

@@ -5,6 +5,7 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use yang_server::__private::is_read_only;
 use yang_server::netconf::HostKey;
 use yang_server::restconf::Identity;
 use yang_server::{Credentials, Server, User};
@@ -123,7 +124,7 @@ impl Users {
 
     /// A line for each user who can write nothing.
     pub(super) fn notes(&self, server: &Server) -> String {
-        let names = self.names.iter().filter(|name| server.is_read_only_for(&User::new(*name)));
+        let names = self.names.iter().filter(|name| is_read_only(server, &User::new(*name)));
         let advice = "no access rule lets it write. Add rules to /nacm, or use --all-may-write";
         names.map(|name| format!("The user {name} is read-only: {advice}.\n")).collect()
     }

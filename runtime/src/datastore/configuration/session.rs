@@ -11,6 +11,7 @@ use super::stages::Cause;
 use super::transact::{PlannedChange, Saving, WriterState};
 use crate::base::error::{Error, ErrorInfo, ErrorTag, Result};
 use crate::datastore::Datastores;
+use crate::datastore::guards::combiner;
 use crate::datastore::names::Datastore;
 use crate::datastore::storage::Stored;
 use crate::datastore::task::{lock, uninterrupted};
@@ -286,7 +287,8 @@ impl Session {
         uninterrupted(self.datastores.spawner(), Box::pin(task)).await.map(|()| result)
     }
 
-    /// Applies an edit, as [`Tree::edit`] does.
+    /// Applies an edit, as [`Tree::edit`] does, but a `when` also sees `<system>`. For a dynamic
+    /// datastore, it sees `<intended>` and the other dynamic ones.
     ///
     /// # Errors
     ///
@@ -297,7 +299,10 @@ impl Session {
         edit: &Tree,
         default: DefaultOperation,
     ) -> Result<()> {
-        self.update(datastore, |tree| tree.edit(edit, default)).await
+        let change = |tree: &mut Tree| {
+            tree.settle(tree.edited(edit, default)?, &combiner(&self.datastores, datastore))
+        };
+        self.update(datastore, change).await
     }
 
     /// Makes the candidate the same as `<running>` again.

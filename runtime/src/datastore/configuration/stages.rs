@@ -7,6 +7,7 @@ use crate::base::error::Result;
 use crate::base::kinds::Content;
 use crate::datastore::builder::Settings;
 use crate::datastore::merge::{Layer, merge};
+use crate::datastore::names::Datastore;
 use crate::datastore::task;
 use crate::tree::{Branch, Tree};
 use crate::validate::Valid;
@@ -150,6 +151,26 @@ impl ConfigStages {
         let mut dynamic = self.dynamic.to_vec();
         dynamic[at] = tree.root;
         self.combine(running, system, intended, dynamic.into(), Cause::Request)
+    }
+
+    /// New content for a datastore, merged with all that it is validated with. It costs what the
+    /// content differs in.
+    pub(crate) fn combined(&self, settings: &Settings, datastore: &Datastore, tree: &Tree) -> Tree {
+        let (layers, leading, previous) = match (settings.dynamic_index(datastore), &self.system) {
+            (Some(at), _) => {
+                let all = self.dynamic.iter().chain([&self.intended.tree.root]);
+                let mut layers: Vec<_> = all.map(|root| Layer::new(root, root)).collect();
+                layers[at] = Layer::new(&self.dynamic[at], &tree.root);
+                (layers, self.dynamic.len(), &self.wanted.tree)
+            }
+            (None, Some(System { configured, provided, .. })) => {
+                let layers = [Layer::new(configured, &tree.root), Layer::new(provided, provided)];
+                (layers.into(), 0, &self.intended.tree)
+            }
+            (None, None) => return tree.clone(),
+        };
+        let root = merge(settings.schema.root(), &layers, leading, &previous.root);
+        Tree { root, ..previous.clone() }
     }
 
     fn combine(

@@ -81,7 +81,7 @@ impl Tree {
     ///
     /// As [`patch`](Self::patch).
     pub fn patch_at(&mut self, base: impl AsRef<InstanceIdentifier>, patch: &Patch) -> Result<()> {
-        self.settle(self.patched(base.as_ref(), patch)?)
+        self.settle(self.patched(base.as_ref(), patch)?, &Tree::clone)
     }
 
     /// The tree after a patch, with the nodes whose `when` that makes false.
