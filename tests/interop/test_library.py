@@ -18,17 +18,18 @@ FEATURES = ["-Fietf-interfaces:if-mib", "-Fietf-ip:", "-Fietf-system:ntp,authent
 DEVIATIONS = """module example-deviations { namespace urn:example:deviations; prefix d; import ietf-system { prefix s; }
   deviation /s:system/s:location { deviate not-supported; } }"""
 # Each with whether it fits those modules and features.
+INTERFACES: list[tuple[dict[str, object], bool]] = [
+    ({"link-up-down-trap-enable": "enabled"}, True),
+    ({"ietf-ip:ipv4": {"address": [{"ip": "192.0.2.1", "prefix-length": 24}]}}, True),
+    ({"ietf-ip:ipv4": {"address": [{"ip": "192.0.2.1", "netmask": "255.0.0.0"}]}}, False),
+]
 DOCUMENTS = [
     ({"ietf-system:system": {"contact": "x", "ntp": {"enabled": True}}}, True),
     ({"ietf-system:system": {"location": "x"}}, False),
     ({"ietf-system:system": {"radius": {"options": {"timeout": 1}}}}, False),
     *(
         ({"ietf-interfaces:interfaces": {"interface": [{"name": "a", "type": "iana-if-type:other", **more}]}}, fits)
-        for more, fits in [
-            ({"link-up-down-trap-enable": "enabled"}, True),
-            ({"ietf-ip:ipv4": {"address": [{"ip": "192.0.2.1", "prefix-length": 24}]}}, True),
-            ({"ietf-ip:ipv4": {"address": [{"ip": "192.0.2.1", "netmask": "255.0.0.0"}]}}, False),
-        ]
+        for more, fits in INTERFACES
     ),
 ]
 

@@ -231,16 +231,16 @@ def test_access_control_guards_the_rules_even_if_all_may_write(tmp_path: Path) -
 
 
 def test_rules_in_xml_for_an_action_of_another_module(tmp_path: Path) -> None:
-    (tmp_path / "probe.yang").write_text(f"""
-        module probe {{ yang-version 1.1; namespace "urn:probe"; prefix p; import example-switch {{ prefix sw; }}
-          identity verdict; identity open {{ base verdict; }}
-          augment /sw:switch/sw:port {{
-            action test {{
-              input {{ leaf pair {{ type uint8; default 1; }} }}
-              output {{ leaf verdict {{ type identityref {{ base verdict; }} mandatory true; }} leaf metres {{ type uint8; }} }}
-            }}
-          }}
-        }}""")
+    (tmp_path / "probe.yang").write_text("""
+        module probe { yang-version 1.1; namespace "urn:probe"; prefix p; import example-switch { prefix sw; }
+          identity verdict; identity open { base verdict; }
+          augment /sw:switch/sw:port {
+            action test {
+              input { leaf pair { type uint8; default 1; } }
+              output { leaf verdict { type identityref { base verdict; } mandatory true; } leaf metres { type uint8; } }
+            }
+          }
+        }""")
     (tmp_path / "more.xml").write_text(f"""
         <simulation xmlns="urn:cargo-yang:simulation" xmlns:a="{SWITCH}" xmlns:b="urn:probe">
           <reply><name>cable</name><path>/a:switch/a:port[a:name='p1']/b:test[b:pair = 1]</path>
