@@ -8,6 +8,21 @@ use crate::error::{Error, ErrorKind, Result};
 /// Reading more than this would hold up the other tasks of a thread.
 const LARGE: usize = 256 << 10;
 
+/// Stands for bytes that are not UTF-8. No value may hold it, so a leaf with it becomes a finding.
+pub(crate) const NO_CHARACTER: &str = "\u{fffe}";
+
+/// Devices pass on what was typed in Latin-1, and one such description must not cost a whole reply.
+pub(crate) fn as_utf8(message: Vec<u8>) -> Vec<u8> {
+    if str::from_utf8(&message).is_ok() {
+        return message;
+    }
+    let mut text = String::with_capacity(message.len());
+    for chunk in message.utf8_chunks() {
+        text.extend([chunk.valid(), if chunk.invalid().is_empty() { "" } else { NO_CHARACTER }]);
+    }
+    text.into()
+}
+
 /// The answer to a request that has succeeded.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]

@@ -3,19 +3,22 @@
 import getpass
 import json
 import os
+import re
 import signal
 import socket
+import ssl
 import subprocess
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import pytest
 
-from peers import new_key, run, running
+from peers import BASE, END, HELLO, new_key, run, running
 from places import BINARY, DEVICE, REPOSITORY, SHARED
 
 MODULE = REPOSITORY / "examples/device/yang/example-device.yang"
@@ -60,11 +63,14 @@ def over_ssh(folder: Path, user: str, port: int, host_key: Path) -> Device:
 
 
 @contextmanager
-def netconfd(folder: Path) -> Iterator[Device]:
+def netconfd(folder: Path, *options: str) -> Iterator[Device]:
+    # netconfd can create no entry of a list that has an action.
+    (folder / MODULE.name).write_text(re.sub(r"action \S+ \{[^}]*\}", "", MODULE.read_text()))
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     try:
-        subprocess.run(["sh", SHARED / "netconf/netconfd.sh", folder, MODULE, str(port)], check=True)
+        command = ["sh", str(SHARED / "netconf/netconfd.sh"), str(folder), str(folder / MODULE.name), str(port)]
+        subprocess.run(command, check=True, env=os.environ | {"NETCONFD_ARGS": " ".join(options)})
         deadline = time.monotonic() + 60
         while not ((folder / "ncx.sock").exists() and (folder / "sshd.pid").exists()):
             assert time.monotonic() < deadline, (folder / "netconfd.log").read_text()
@@ -72,7 +78,8 @@ def netconfd(folder: Path) -> Iterator[Device]:
         yield over_ssh(folder, getpass.getuser(), port, folder / "host")
     finally:
         for file in folder.glob("*.pid"):
-            os.kill(int(file.read_text()), signal.SIGTERM)
+            with suppress(ProcessLookupError):
+                os.kill(int(file.read_text()), signal.SIGTERM)
 
 
 @pytest.fixture(params=["netconf", "restconf", "netconfd"])
@@ -97,11 +104,13 @@ def only(*kinds: str) -> pytest.MarkDecorator:
 def test_fetched_modules_generate_types_and_yanglint_accepts_the_data(device: Device) -> None:
     device.run("fetch", "-o", "yang")
     module = device.folder / "yang/example-device@2026-12-20.yang"
-    assert module.read_text() == MODULE.read_text()
+    assert module.read_text() == next(device.folder.glob(MODULE.name), MODULE).read_text()
     generated = run([str(BINARY), "generate", "--library", "yang/yang-library.json", "-o", "model"], folder=device.folder)
     assert generated.returncode == 0, generated.stderr
     assert any("pub struct LinkChanged" in file.read_text() for file in (device.folder / "model").rglob("*.rs"))
-    device.apply([{"name": "eth0", "mtu": 2000}], "--library", "yang/yang-library.json")
+    # netconfd does not outlive a second fetch of its modules.
+    device.login += ["--library", "yang/yang-library.json"]
+    device.apply([{"name": "eth0", "mtu": 2000}])
     for form in ["json", "xml"]:
         document = device.folder / f"data.{form}"
         document.write_text(device.run("get", "--path", INTERFACES, "--to", form).stdout)
@@ -127,6 +136,98 @@ def test_apply_shows_its_diff_and_a_second_run_changes_nothing(device: Device) -
     device.run("apply", "-", "--replace", text="\n", status=2)
 
 
+@pytest.mark.parametrize("mode", ["trim", "report-all"])
+def test_defaults_are_no_change_on_a_device_that_does_not_keep_them_as_set(tmp_path: Path, mode: str) -> None:
+    with netconfd(tmp_path, f"--default-style={mode}") as device:
+        device.login += ["-m", str(MODULE)]
+        steps: list[dict[str, bool]] = [{"enabled": True}, {"enabled": False}, {}]
+        for leaves in steps:
+            first, second = (device.apply([{"name": "eth0", **leaves}], "--replace").stdout for _ in range(2))
+            assert "eth0" in first and second == ""
+
+
+@only("netconf")
+def test_apply_does_not_take_a_document_for_what_it_is_not(device: Device) -> None:
+    device.login += ["-m", str(MODULE)]
+    device.apply([{"name": "eth0"}])
+    for text in ["\ufeff", '<?xml version="1.0"?>\n<!-- failed -->']:
+        assert "is empty" in device.run("apply", "-", "--replace", text=text, status=2).stderr
+    edit = {"edit-id": "1", "operation": "mrge", "target": INTERFACES}
+    patch = json.dumps({"ietf-yang-patch:yang-patch": {"patch-id": "p", "edit": [edit]}})
+    assert "mrge" in device.run("apply", "-", text=patch, status=1).stderr.splitlines()[0]
+
+    config = '<config><interfaces xmlns="urn:example:device"><interface><name>new</name></interface></interfaces></config>'
+    request = f'<rpc xmlns="{BASE}" message-id="1"><{{0}}><target><candidate/></target>{{1}}</{{0}}></rpc>'
+    default = "<default-operation>{}</default-operation>" + config
+    for text in [request.format("edit-config", default.format("replace")), request.format("copy-config", f"<source>{config}</source>")]:
+        assert "add --replace" in device.run("apply", "-", text=text, status=2).stderr
+        assert "- " in device.run("apply", "-", "--replace", "--dry-run", text=text).stdout
+    device.run("apply", "-", text=request.format("edit-config", default.format("none")), status=1)
+    assert "new" not in device.mtus()
+    device.run("apply", "-", text=request.format("edit-config", default.format("merge")))
+    assert {"eth0", "new"} <= device.mtus().keys()
+
+
+def test_a_password_file_logs_in_over_both_protocols(tmp_path: Path) -> None:
+    (tmp_path / "secret").write_text("\nsésame ouvre\r\n")
+    listeners = ["--netconf=127.0.0.1:0", "--restconf=127.0.0.1:0"]
+    with running(tmp_path, [str(BINARY), "serve", "-m", str(MODULE), "--password=ann=secret", *listeners]) as server:
+        trust = ["--known-hosts=yang-state/known_hosts", "--cacert=yang-state/restconf/certificate.pem", "-m", str(MODULE)]
+        for url in [f"netconf://ann@127.0.0.1:{server.port}", f"https://ann@127.0.0.1:{server.restconf_port}"]:
+            device = Device(tmp_path, url, trust)
+            assert device.mtus("--password-file=secret") == {}
+            assert "--password-file" in device.run("get", status=2).stderr
+            refusal = device.run("get", "--password-file=-", text="sésame ouvre \n", status=2).stderr
+            assert "white space" in refusal and "sésame" not in refusal
+        assert "both" in device.run("apply", "-", "--password-file=-", status=2).stderr
+
+
+def test_netconf_over_the_tls_of_openssl_needs_a_client_certificate(tmp_path: Path) -> None:
+    for name in ["device", "ann", "stranger"]:
+        options = f"-x509 -newkey ed25519 -nodes -subj /CN={name} -addext subjectAltName=IP:127.0.0.1"
+        assert run(f"openssl req {options} -out {name}.pem -keyout {name}.key".split(), folder=tmp_path).returncode == 0
+    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH, cafile=tmp_path / "ann.pem")
+    context.load_cert_chain(tmp_path / "device.pem", tmp_path / "device.key")
+    context.verify_mode = ssl.CERT_REQUIRED
+    data = '<data><interfaces xmlns="urn:example:device"><interface><name>a</name></interface></interfaces></data>'
+
+    def play(listener: socket.socket) -> None:
+        plain = listener.accept()[0]
+        with plain.dup() as spare, suppress(ssl.SSLError, ConnectionError):
+            try:
+                with context.wrap_socket(plain, server_side=True) as tls:
+                    tls.sendall(HELLO.encode())
+                    while request := tls.recv(1 << 16):
+                        tls.sendall(f'<rpc-reply xmlns="{BASE}">{data}</rpc-reply>{END}'.encode() * request.count(b"</rpc>"))
+            finally:
+                # A socket that is closed with unread bytes is reset, and its alert may be lost.
+                while spare.recv(1 << 16):
+                    pass
+
+    with socket.create_server(("127.0.0.1", 0)) as listener, ThreadPoolExecutor(1) as thread:
+        listener.settimeout(60)
+        device = Device(tmp_path, f"netconf+tls://127.0.0.1:{listener.getsockname()[1]}", ["--cacert=device.pem", "-m", str(MODULE)])
+        for _ in range(3):
+            thread.submit(play, listener)
+        assert device.mtus("--cert=ann.pem", "--key=ann.key") == {"a": None}
+        assert "needs a client certificate" in device.run("get", status=2).stderr
+        assert "does not trust" in device.run("get", "--cert=stranger.pem", "--key=stranger.key", status=2).stderr
+
+
+@only("netconfd")
+def test_devices_without_curve25519_are_reached(device: Device) -> None:
+    settings, pid = device.folder / "sshd_config", device.folder / "sshd.pid"
+    usual, log = settings.read_text(), device.folder / "sshd.log"
+    for name in ["ecdh-sha2-nistp256", "diffie-hellman-group14-sha256", "diffie-hellman-group-exchange-sha256"]:
+        settings.write_text(f"{usual}KexAlgorithms {name}\nCiphers aes128-gcm@openssh.com\n")
+        starts, deadline = log.read_text().count("listening"), time.monotonic() + 60
+        os.kill(int(pid.read_text()), signal.SIGHUP)
+        while log.read_text().count("listening") == starts:
+            assert time.monotonic() < deadline
+            time.sleep(0.05)
+        device.run("get", "-m", str(MODULE))
+
+
 @only("netconf", "netconfd")
 def test_a_confirmed_commit_outlasts_the_session(device: Device) -> None:
     device.apply([{"name": "eth0", "mtu": 2000}], "--confirmed", "600")
@@ -148,7 +249,7 @@ def test_the_example_device_shows_origins_and_differences_and_runs_operations(de
 @only("netconfd")
 def test_netconfd_runs_operations_and_is_compared_by_reading(device: Device) -> None:
     config = '<interfaces xmlns="urn:example:device"><interface><name>draft</name></interface></interfaces>'
-    base = 'xmlns="urn:ietf:params:xml:ns:netconf:base:1.0"'
+    base = f'xmlns="{BASE}"'
     device.run("call", "-", text=f"<edit-config {base}><target><candidate/></target><config>{config}</config></edit-config>")
     assert device.run("compare", "--target", "candidate", status=1).stdout.startswith(f"+ {INTERFACES}/interface[name='draft']")
     assert "draft" in device.run("call", "-", text=f"<get-config {base}><source><candidate/></source></get-config>").stdout

@@ -9,6 +9,7 @@ use yang_runtime::datastore::Datastore;
 use crate::client::{Client, Link};
 use crate::error::{Error, ErrorKind, Result};
 use crate::netconf::operations::{self, Filter};
+use crate::reply::NO_CHARACTER;
 
 const IETF: &str = "urn:ietf:params:xml:ns:yang:ietf-";
 
@@ -81,7 +82,7 @@ impl Client {
             Link::Restconf(restconf) => {
                 for url in module.locations() {
                     match self.timed(restconf.download(url)).await {
-                        Ok(text) => return Ok(String::from_utf8_lossy(&text).into()),
+                        Ok(text) => return Ok(legible(&String::from_utf8_lossy(&text))),
                         Err(error)
                             if matches!(error.kind(), ErrorKind::Refused | ErrorKind::Protocol) => {
                         }
@@ -98,6 +99,11 @@ impl Client {
         let text =
             text.ok_or_else(|| Error::unsupported("the device has answered without a text"))?;
         // Devices indent the element, and with it the text's first and last lines.
-        Ok(format!("{}\n", text.trim()))
+        Ok(legible(text.trim()) + "\n")
     }
+}
+
+/// Bytes that were not UTF-8 are in prose, such as a copyright, and the module is of use without them.
+fn legible(text: &str) -> String {
+    text.replace(NO_CHARACTER, "\u{fffd}")
 }

@@ -11,6 +11,7 @@ use yang_protocol::netconf::{Decoder, Framing, Incoming, write_rpc};
 use crate::error::{Error, ErrorKind, Result};
 use crate::events::queue::{self, Receiver, Sender};
 use crate::lock;
+use crate::reply::as_utf8;
 use crate::transport::Stream;
 
 pub(super) const CLOSE: &str = "<close-session/>";
@@ -37,6 +38,11 @@ struct State {
     end: Option<Error>,
 }
 
+/// In TLS 1.3, a device refuses the client's certificate only after the handshake.
+fn broken(error: std::io::Error) -> Error {
+    crate::transport::tls::refusal(&error).unwrap_or_else(|| lost(error))
+}
+
 pub(super) fn lost(reason: impl std::fmt::Display) -> Error {
     Error::new(ErrorKind::Connection, format_args!("the session has ended: {reason}"))
 }
@@ -49,9 +55,9 @@ pub(super) async fn receive(
     let mut buffer = Vec::with_capacity(READ_SIZES[0]);
     loop {
         if let Some(message) = decoder.next_message().map_err(Error::protocol)? {
-            return Ok(message);
+            return Ok(as_utf8(message));
         }
-        if reader.read_buf(&mut buffer).await.map_err(lost)? == 0 {
+        if reader.read_buf(&mut buffer).await.map_err(broken)? == 0 {
             return Err(lost("the device has closed the connection"));
         }
         decoder.feed(&buffer);

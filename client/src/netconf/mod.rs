@@ -67,6 +67,13 @@ impl Netconf {
         })
     }
 
+    /// Whether to validate the candidate before a commit. After that, Yuma's `netconfd` says `ok` to
+    /// the commit and drops the edits. A commit checks the constraints too (RFC 7950 section 8.3.3).
+    pub(crate) fn validates_safely(&self) -> bool {
+        let is_yuma = self.hello.capabilities().iter().any(|uri| uri.contains("?module=yuma"));
+        self.has("validate") && !is_yuma
+    }
+
     /// Whether it has the operations of RFC 8526. The hello does not name their module, and a library
     /// of RFC 8525 is no proof of them, so a read of nothing finds out.
     pub(crate) async fn has_nmda(&self) -> Result<bool> {

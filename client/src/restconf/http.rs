@@ -17,6 +17,7 @@ use yang_protocol::restconf::read_errors;
 use crate::builder::ClientBuilder;
 use crate::error::{Error, ErrorKind, Result};
 use crate::lock;
+use crate::reply::as_utf8;
 use crate::transport::address::{Address, Scheme};
 use crate::transport::{self, tls};
 
@@ -184,7 +185,7 @@ impl Http {
                 false => lost(error),
             }
         })?;
-        Ok(Answer { head, body: body.to_bytes().into() })
+        Ok(Answer { head, body: as_utf8(body.to_bytes().into()) })
     }
 
     pub(super) async fn send(&self, call: Call) -> Result<Answer> {

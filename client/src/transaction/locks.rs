@@ -50,6 +50,10 @@ impl Locks {
                 Err(error) => return Err(error),
             }
         }
+        // A candidate need not follow direct edits of `<running>`, which a commit would then undo.
+        if has_candidate && netconf.has("writable-running") {
+            reply.absorb(client.timed(netconf.request("<discard-changes/>")).await?);
+        }
         locks.has_changes = has_candidate;
         Ok(reply.with(locks))
     }

@@ -79,9 +79,9 @@ impl Transaction {
     pub async fn get_tree(
         &mut self,
         schema: &std::sync::Arc<Schema>,
-        path: &InstanceIdentifier,
+        path: impl AsRef<InstanceIdentifier>,
     ) -> Result<Reply<Tree>> {
-        let locks = self.locks.take().ok_or_else(ended)?;
+        let (locks, path) = (self.locks.take().ok_or_else(ended)?, path.as_ref());
         let read = self.preview(schema, Some(path)).await;
         self.go_on(locks, read).await?.try_map(|(_, after)| {
             after.query(&yang_runtime::Query::new().filter(yang_runtime::Filter::path(path)))
@@ -186,7 +186,8 @@ impl Transaction {
                 (self.client.link(), &self.target)
             {
                 let validate = "<validate><source><candidate/></source></validate>";
-                for step in netconf.has("validate").then_some(validate).into_iter().chain([commit])
+                for step in
+                    netconf.validates_safely().then_some(validate).into_iter().chain([commit])
                 {
                     self.remarks.absorb(self.client.timed(netconf.request(step)).await?);
                 }

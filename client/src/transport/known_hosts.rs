@@ -17,6 +17,8 @@ pub(super) struct HostKeys {
     file: PathBuf,
     /// Each with the number of its line.
     entries: Vec<(usize, Entry)>,
+    /// Whether they are for this port, so that another key is a changed one.
+    is_of_port: bool,
     fingerprints: Vec<String>,
 }
 
@@ -34,8 +36,15 @@ impl HostKeys {
         let lines = (1..).zip(text.lines()).filter(|(_, line)| !line.starts_with('#'));
         let entries =
             lines.filter_map(|(number, line)| Some((number, line.parse::<Entry>().ok()?)));
-        let entries = entries.filter(|(_, entry)| is_for(entry.host_patterns(), &name)).collect();
-        Ok(Self { name, file, entries, fingerprints: settings.fingerprints.clone() })
+        let (mut entries, others): (Vec<_>, Vec<_>) =
+            entries.partition(|(_, entry)| is_for(entry.host_patterns(), &name));
+        // As in OpenSSH, the keys of port 22 count for a port that has none of its own.
+        let is_of_port = entries.iter().any(|(_, entry)| entry.marker().is_none());
+        entries.extend(others.into_iter().filter(|(_, entry)| {
+            (!is_of_port || entry.marker().is_some())
+                && is_for(entry.host_patterns(), &address.host)
+        }));
+        Ok(Self { name, file, entries, is_of_port, fingerprints: settings.fingerprints.clone() })
     }
 
     fn marked(&self, marker: Option<Marker>) -> impl Iterator<Item = (usize, &PublicKey)> {
@@ -65,7 +74,7 @@ impl HostKeys {
             format!("is revoked by line {number} of `{file}`")
         } else if self.marked(None).any(|known| is_it(&known)) {
             return Ok(());
-        } else if let Some((number, _)) = self.marked(None).next() {
+        } else if let Some((number, _)) = self.marked(None).next().filter(|_| self.is_of_port) {
             format!(
                 "has changed, or someone is between you and the device. If you know why, replace \
                  line {number} of `{file}` with:\n{line}"

@@ -96,8 +96,13 @@ pub(super) async fn log_in(
         true => "no credentials that it takes were given".into(),
         false => format!("it has refused {}", login.tried.join(", ")),
     };
-    let message =
-        format!("{address} does not let `{user}` in: {tried} (it offers: {})", offered.join(", "));
+    // The SSH library reports the end of the connection as a refusal that offers nothing.
+    let rest = match (offered.is_empty(), login.tried.is_empty()) {
+        (true, true) => return Err(russh::Error::Disconnect.into()),
+        (true, false) => ", and takes no more tries".into(),
+        (false, _) => format!(" (it offers: {})", offered.join(", ")),
+    };
+    let message = format!("{address} does not let `{user}` in: {tried}{rest}");
     Err(Error::new(ErrorKind::Login, message).into())
 }
 

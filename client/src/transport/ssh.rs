@@ -1,17 +1,34 @@
 //! The `netconf` subsystem of an SSH connection (RFC 6242).
 
+use std::io::Cursor;
 use std::sync::Arc;
 use std::time::Duration;
 
 use russh::client::{self, Config};
 use russh::keys::{Algorithm, PublicKeyOrCertificate};
-use russh::{ChannelMsg, Preferred, SshId};
+use russh::{ChannelMsg, Preferred, SshId, cipher, kex};
+use tokio::io::AsyncReadExt;
 
 use super::Stream;
 use super::address::Address;
 use super::known_hosts::HostKeys;
 use crate::builder::ClientBuilder;
 use crate::error::{Error, ErrorKind, Result};
+
+/// Many devices lack Curve25519, or have it turned off for FIPS. None of these has SHA-1 (RFC 9142).
+const KEY_EXCHANGES: &[kex::Name] = &[
+    kex::CURVE25519,
+    kex::CURVE25519_PRE_RFC_8731,
+    kex::ECDH_SHA2_NISTP256,
+    kex::ECDH_SHA2_NISTP384,
+    kex::ECDH_SHA2_NISTP521,
+    kex::DH_G14_SHA256,
+    kex::DH_G16_SHA512,
+    kex::DH_GEX_SHA256,
+    kex::DH_G18_SHA512,
+    kex::EXTENSION_SUPPORT_AS_CLIENT,
+    kex::EXTENSION_OPENSSH_STRICT_KEX_AS_CLIENT,
+];
 
 pub(super) struct Handler(HostKeys);
 
@@ -63,6 +80,8 @@ async fn subsystem(
     // `ssh-rsa` signs with SHA-1.
     preferred.key.to_mut().retain(|algorithm| *algorithm != Algorithm::Rsa { hash: None });
     preferred.key.to_mut().sort_by_key(|algorithm| !known.has(algorithm));
+    preferred.kex = KEY_EXCHANGES.into();
+    preferred.cipher.to_mut().push(cipher::AES_128_GCM);
     let config = Config {
         preferred,
         client_id: SshId::Standard("SSH-2.0-yang-client".into()),
@@ -78,6 +97,11 @@ async fn subsystem(
         match channel.wait().await {
             // The connection lasts as long as the channel.
             Some(ChannelMsg::Success) => return Ok(Box::new(channel.into_stream())),
+            // Some devices start the subsystem first, and answer the request after its hello.
+            Some(ChannelMsg::Data { data }) if !data.is_empty() => {
+                let (rest, writer) = tokio::io::split(channel.into_stream());
+                return Ok(Box::new(tokio::io::join(Cursor::new(data).chain(rest), writer)));
+            }
             Some(ChannelMsg::Failure | ChannelMsg::Close) | None => {
                 let message = format!("{address} has SSH, but no `netconf` subsystem");
                 return Err(Error::new(ErrorKind::Connection, message).into());

@@ -39,6 +39,24 @@ fn certificates(path: &Path) -> Result<Vec<CertificateDer<'static>>> {
     }
 }
 
+/// The error of a login, if the device has ended TLS over the client's certificate.
+pub(crate) fn refusal(error: &std::io::Error) -> Option<Error> {
+    use rustls::AlertDescription as Alert;
+    let rustls::Error::AlertReceived(alert) = error.get_ref()?.downcast_ref()? else { return None };
+    let reason = match alert {
+        Alert::CertificateRequired => "it needs a client certificate",
+        Alert::CertificateExpired => "the client's certificate has expired",
+        Alert::UnknownCA
+        | Alert::BadCertificate
+        | Alert::CertificateUnknown
+        | Alert::CertificateRevoked
+        | Alert::UnsupportedCertificate
+        | Alert::AccessDenied => "it does not trust the client's certificate",
+        _ => return None,
+    };
+    Some(Error::new(ErrorKind::Login, format!("the device does not let the user in: {reason}")))
+}
+
 impl Connector {
     pub(crate) fn new(settings: &ClientBuilder, address: &Address) -> Result<Self> {
         #[allow(
@@ -86,7 +104,7 @@ impl Connector {
                 Some(rustls::Error::InvalidCertificate(CertificateError::Other(other))) => {
                     other.0.downcast_ref::<Error>().cloned()
                 }
-                _ => None,
+                _ => refusal(&error),
             };
             own.unwrap_or_else(|| super::unreachable(&self.address, format_args!("TLS: {error}")))
         })

@@ -163,3 +163,24 @@ async fn notifications_come_typed_and_as_trees() {
     assert_eq!(alarms.next().await.unwrap().unwrap_err().kind(), ErrorKind::Connection);
     assert!(alarms.next().await.is_none());
 }
+
+/// A controller has a task for each device, so this has to compile.
+#[tokio::test]
+async fn all_of_a_session_runs_in_a_spawned_task() {
+    let rig = Rig::start().await;
+    let task = tokio::spawn(async move {
+        let (client, plant) = (rig.login.connect(&rig.netconf).await?, Root::path().plant());
+        let schema = client.fetch_cached(rig.path("cache"), |_, _| {}).await?.schema().unwrap();
+        let _alarms = client.notifications::<Alarm>("NETCONF").await?;
+        let mut transaction = client.transaction().await?;
+        transaction.merge(&plant.name(), &"x".into()).await?;
+        transaction.get(&plant).await?;
+        transaction.get_tree(&schema, &plant).await?;
+        transaction.commit_confirmed(std::time::Duration::from_secs(600)).await?.confirm().await?;
+        client.compare(Datastore::Running, Datastore::Intended, &schema, &plant).await?;
+        client.get_tree(Datastore::Running, &schema, &Selection::All).await?;
+        client.get_each(Datastore::Running, &plant.port().each()).await?;
+        client.get(Datastore::Running, &plant.name()).await
+    });
+    assert_eq!(task.await.unwrap().unwrap().value.unwrap(), "x");
+}

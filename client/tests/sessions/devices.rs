@@ -192,3 +192,41 @@ async fn replies_and_queues_have_limits() {
     };
     assert!(error.kind() == ErrorKind::Interrupted && (1..100).contains(&count));
 }
+
+#[tokio::test(start_paused = true)]
+async fn a_transaction_has_the_steps_that_suit_the_device() {
+    let (path, value) = (Root::path().plant().name(), "new".into());
+    let cases = [
+        ("urn:x?module=other", "lock lock edit-config validate commit"),
+        ("urn:x?module=yuma-ncx", "lock lock edit-config commit"),
+        ("writable-running:1.0", "lock lock discard-changes edit-config validate commit"),
+    ];
+    for (capability, steps) in cases {
+        let (client, mut device) =
+            Script::start(Client::builder(), &["candidate:1.0", "validate:1.1", capability]).await;
+        let script = async {
+            for step in steps.split(' ').chain(["unlock"; 2]) {
+                device.answer(&format!("<{step}"), "<ok/>").await;
+            }
+        };
+        join!(client.merge(&path, &value), script).0.unwrap();
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_value_in_latin_1_costs_only_its_leaf() {
+    let ((client, mut device), path) =
+        (Script::start(Client::builder(), &[]).await, Root::path().plant());
+    let script = async {
+        device.expect("<get-config>").await;
+        let reply = b"<rpc-reply><data><plant xmlns='urn:example:plant'><name>Zo\xeb</name>\
+            <dns>a</dns></plant></data></rpc-reply>";
+        device
+            .write(&[format!("\n#{}\n", reply.len()).as_bytes(), reply, b"\n##\n"].concat())
+            .await;
+    };
+    let reply = join!(client.get(Datastore::Running, &path), script).0.unwrap();
+    let ([finding], plant) = (&reply.findings[..], reply.value.unwrap()) else { panic!() };
+    assert_eq!(finding.error().path(), Some(path.name().as_ref()));
+    assert_eq!((plant.name, plant.dns), (None, vec!["a".into()]));
+}

@@ -8,11 +8,10 @@ use russh::keys::{Algorithm, HashAlg, PrivateKey};
 use russh::server::{self, Auth, ChannelOpenHandle, Msg, Response, Session};
 use russh::{Channel, ChannelId, MethodKind};
 use yang_client::{Client, ClientBuilder, ErrorKind, Result};
-use yang_protocol::netconf::{BASE_1_1, Hello};
+use yang_protocol::netconf::{BASE_1_1, Framing, Hello};
 use yang_server::netconf::HostKey;
 
 use crate::rig::Rig;
-use crate::script::Script;
 
 #[tokio::test]
 async fn an_unknown_or_changed_host_key_is_refused_with_the_remedy() {
@@ -30,6 +29,20 @@ async fn an_unknown_or_changed_host_key_is_refused_with_the_remedy() {
         assert!(text.contains(words) && text.contains(fingerprint), "{text}");
         assert_eq!(text.ends_with(&right), words != "revoked");
         rig.login.clone().fingerprint(fingerprint).connect(&rig.netconf).await.unwrap();
+    }
+    let of_port_22 = |line: &str| {
+        format!("127.0.0.1 {}", line.rsplit_once("]:").unwrap().1.split_once(' ').unwrap().1)
+    };
+    let (usual, strange) = (of_port_22(&right), of_port_22(&changed));
+    for (content, words) in [
+        (usual.clone(), "Ok"),
+        (strange, "is unknown"),
+        (format!("{usual}\n{changed}"), "has changed"),
+        (format!("{right}\n@revoked {usual}"), "revoked"),
+    ] {
+        fs::write(&file, content).unwrap();
+        let outcome = format!("{:?}", rig.login.connect(&rig.netconf).await);
+        assert!(outcome.contains(words), "{outcome}");
     }
     fs::write(&file, format!("\u{feff}not a line\r\n{right}\r\n")).unwrap();
     rig.ssh().await;
@@ -90,9 +103,7 @@ impl server::Handler for Doorman {
         reply.accept().await;
         tokio::spawn(async {
             let mut channel = channel;
-            channel.wait().await;
-            let mut script = Script::greet(channel.into_stream(), "", Hello::new([BASE_1_1])).await;
-            script.receive().await
+            while channel.wait().await.is_some() {}
         });
         Ok(())
     }
@@ -103,7 +114,12 @@ impl server::Handler for Doorman {
         _: &str,
         ssh: &mut Session,
     ) -> Result<(), Self::Error> {
-        ssh.channel_success(id)
+        // The hello begins before the request is answered.
+        let hello =
+            Framing::EndOfMessage.encode(&Hello::new([BASE_1_1]).with_session_id(9).write());
+        ssh.data(id, hello[..20].to_vec())?;
+        ssh.channel_success(id)?;
+        ssh.data(id, hello[20..].to_vec())
     }
 }
 

@@ -53,6 +53,8 @@ pub(super) fn config(host_key: HostKey, allows_weak_keys: bool, has_passwords: b
     let methods = [MethodKind::PublicKey, MethodKind::Password, MethodKind::KeyboardInteractive];
     let mut preferred = Preferred::default();
     preferred.key.to_mut().retain(|algorithm| allows_weak_keys || *algorithm != SHA_1);
+    // They come with a client in the same program, and would let a stranger cause much work.
+    preferred.kex.to_mut().retain(|name| !name.as_ref().starts_with("diffie-hellman"));
     Config {
         preferred,
         server_id: SshId::Standard("SSH-2.0-yang-server".into()),

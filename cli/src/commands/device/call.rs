@@ -8,7 +8,6 @@ use yang_runtime::{Content, Format, Reader};
 use super::schema::Target;
 use super::{faulty, value};
 use crate::commands::data::shown;
-use crate::modules;
 use crate::outcome::{self, Failure, Outcome};
 
 #[derive(clap::Args)]
@@ -24,7 +23,7 @@ pub(crate) struct Call {
 
 impl Call {
     pub(super) fn run(self) -> Outcome {
-        let bytes = modules::read_document(&self.document)?;
+        let bytes = self.target.read_document(&self.document)?;
         let is_json = yang_runtime::__private::decode(&bytes)
             .is_ok_and(|text| text.trim_start().starts_with('{'));
         let (device, schema) = self.target.open(Some("ietf-netconf"))?;

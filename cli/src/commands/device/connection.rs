@@ -4,9 +4,9 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use tokio::runtime::{Builder, Runtime};
-use yang_client::{Client, ClientBuilder};
+use yang_client::{Client, ClientBuilder, ErrorKind};
 
-use crate::outcome::Failure;
+use crate::outcome::{self, Failure};
 use crate::{modules, progress};
 
 /// The work is done by then, so a device that does not answer is left.
@@ -27,7 +27,7 @@ pub(super) struct Login {
     keys: Vec<PathBuf>,
     /// A file whose first line is the password; `-` is standard input
     #[arg(long, value_name = "FILE", help_heading = "Login")]
-    password_file: Option<PathBuf>,
+    pub(super) password_file: Option<PathBuf>,
     /// The trusted host keys, in place of ~/.ssh/known_hosts
     #[arg(long, value_name = "FILE", help_heading = "Login")]
     known_hosts: Option<PathBuf>,
@@ -62,7 +62,8 @@ pub(super) struct Device {
 }
 
 impl Login {
-    fn builder(&self) -> Result<ClientBuilder, Failure> {
+    /// Also tells whether the password has white space at an end, which an editor may have left.
+    fn builder(&self) -> Result<(ClientBuilder, bool), Failure> {
         let mut builder = Client::builder().timeout(self.timeout);
         builder = self.keys.iter().fold(builder, ClientBuilder::key_file);
         builder = self.known_hosts.iter().fold(builder, ClientBuilder::known_hosts);
@@ -71,25 +72,40 @@ impl Login {
         if let Some(chain) = &self.cert {
             builder = builder.certificate(chain, self.key.as_ref().unwrap_or(chain));
         }
-        let Some(file) = &self.password_file else { return Ok(builder) };
+        let Some(file) = &self.password_file else { return Ok((builder, false)) };
         let bytes = modules::read(file, 1 << 20)?;
         let text = yang_runtime::__private::decode(&bytes).ok();
-        match text.as_deref().and_then(|text| text.split(['\r', '\n']).next()) {
-            None | Some("") => Err(Failure::could_not_run(format_args!(
-                "`{}` has no password in UTF-8 on its first line",
+        let mut lines = text.as_deref().unwrap_or_default().split(['\r', '\n']);
+        match lines.find(|line| !line.trim().is_empty()) {
+            None => Err(Failure::could_not_run(format_args!(
+                "`{}` holds no password in UTF-8 or UTF-16",
                 file.display()
             ))),
-            Some(password) => Ok(builder.password(password)),
+            Some(password) => Ok((builder.password(password), password != password.trim())),
         }
     }
 
     pub(super) fn connect(&self) -> Result<Device, Failure> {
-        let (builder, url) = (self.builder()?, self.url.clone());
+        let ((builder, is_padded), url) = (self.builder()?, self.url.clone());
         // A thread of its own keeps the session alive while modules compile.
         let runtime = Builder::new_multi_thread().worker_threads(1).enable_all().build();
         let runtime = runtime.map_err(Failure::could_not_run)?;
         let client = progress::during("Connecting", || runtime.block_on(builder.connect(&url)));
-        Ok(Device { client: client.map_err(could_not_run)?, builder, url, runtime })
+        let client = client.map_err(|error| {
+            let (kind, failure) = (error.kind(), could_not_run(error));
+            let has_none = self.password_file.is_none() && self.keys.is_empty() && self.cert.is_none();
+            match kind {
+                ErrorKind::Login if is_padded => outcome::note(
+                    "help: the white space at an end of the password's line is a part of the password",
+                ),
+                ErrorKind::Login if has_none => {
+                    outcome::note("help: log in with `--password-file`, `-i` for SSH or `--cert` for TLS");
+                }
+                _ => {}
+            }
+            failure
+        });
+        Ok(Device { client: client?, builder, url, runtime })
     }
 }
 

@@ -7,6 +7,7 @@ mod connection;
 mod fetch;
 mod get;
 mod schema;
+mod wanted;
 mod watch;
 
 use yang_client::{ErrorKind, Reply};

@@ -1,6 +1,6 @@
 //! The schema of a device: that of the options, or else its own.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use yang_client::{Datastore, Fetched};
@@ -34,6 +34,16 @@ fn cache() -> Result<PathBuf, Failure> {
 }
 
 impl Target {
+    /// The content of the file that a command is to send.
+    pub(super) fn read_document(&self, file: &Path) -> Result<Vec<u8>, Failure> {
+        if file == "-" && self.login.password_file.as_deref() == Some(file) {
+            return Err(Failure::could_not_run(
+                "standard input cannot hold both the document and the password",
+            ));
+        }
+        modules::read_document(file)
+    }
+
     /// Connects, and compiles the schema. `bundled` is a module that the command needs in it.
     pub(super) fn open(&self, bundled: Option<&str>) -> Result<(Device, Arc<Schema>), Failure> {
         let lacks =
