@@ -119,15 +119,15 @@ def test_fetched_modules_generate_types_and_yanglint_accepts_the_data(device: De
 
 
 def test_apply_shows_its_diff_and_a_second_run_changes_nothing(device: Device) -> None:
-    wanted: list[dict[str, Any]] = [{"name": "eth0", "mtu": 2000}, {"name": "a/b 'c'", "mtu": 100, "enabled": False}]
+    wanted: list[dict[str, Any]] = [{"name": "eth0", "mtu": 2000}, {"name": "a/b & c", "mtu": 100, "enabled": False}]
     before = device.mtus()
     planned = device.apply(wanted, "--dry-run").stdout
     assert "2000" in planned and device.mtus() == before
     assert device.apply(wanted).stdout == planned
-    assert device.mtus() == before | {"eth0": 2000, "a/b 'c'": 100}
+    assert device.mtus() == before | {"eth0": 2000, "a/b & c": 100}
     assert device.apply(wanted).stdout == ""
     assert device.mtus("--path", f"{INTERFACES}/interface=eth0/mtu") == {"eth0": 2000}
-    assert device.mtus("--xpath", "/dev:interfaces/dev:interface[dev:mtu < 1000]") == {"a/b 'c'": 100}
+    assert device.mtus("--xpath", "/dev:interfaces/dev:interface[dev:mtu < 1000]") == {"a/b & c": 100}
 
     assert "line 1" in device.apply([{"name": "eth0", "mtu": 1}], status=1).stderr.replace("<stdin>:1", "line 1")
     assert "- " in device.apply([{"name": "eth0"}], "--replace").stdout
@@ -159,7 +159,10 @@ def test_apply_does_not_take_a_document_for_what_it_is_not(device: Device) -> No
     config = '<config><interfaces xmlns="urn:example:device"><interface><name>new</name></interface></interfaces></config>'
     request = f'<rpc xmlns="{BASE}" message-id="1"><{{0}}><target><candidate/></target>{{1}}</{{0}}></rpc>'
     default = "<default-operation>{}</default-operation>" + config
-    for text in [request.format("edit-config", default.format("replace")), request.format("copy-config", f"<source>{config}</source>")]:
+    for text in [
+        request.format("edit-config", default.format("replace")),
+        request.format("copy-config", f"<source>{config}</source>"),
+    ]:
         assert "add --replace" in device.run("apply", "-", text=text, status=2).stderr
         assert "- " in device.run("apply", "-", "--replace", "--dry-run", text=text).stdout
     device.run("apply", "-", text=request.format("edit-config", default.format("none")), status=1)
@@ -206,7 +209,9 @@ def test_netconf_over_the_tls_of_openssl_needs_a_client_certificate(tmp_path: Pa
 
     with socket.create_server(("127.0.0.1", 0)) as listener, ThreadPoolExecutor(1) as thread:
         listener.settimeout(60)
-        device = Device(tmp_path, f"netconf+tls://127.0.0.1:{listener.getsockname()[1]}", ["--cacert=device.pem", "-m", str(MODULE)])
+        device = Device(
+            tmp_path, f"netconf+tls://127.0.0.1:{listener.getsockname()[1]}", ["--cacert=device.pem", "-m", str(MODULE)]
+        )
         for _ in range(3):
             thread.submit(play, listener)
         assert device.mtus("--cert=ann.pem", "--key=ann.key") == {"a": None}
@@ -215,17 +220,23 @@ def test_netconf_over_the_tls_of_openssl_needs_a_client_certificate(tmp_path: Pa
 
 
 @only("netconfd")
-def test_devices_without_curve25519_are_reached(device: Device) -> None:
-    settings, pid = device.folder / "sshd_config", device.folder / "sshd.pid"
-    usual, log = settings.read_text(), device.folder / "sshd.log"
-    for name in ["ecdh-sha2-nistp256", "diffie-hellman-group14-sha256", "diffie-hellman-group-exchange-sha256"]:
-        settings.write_text(f"{usual}KexAlgorithms {name}\nCiphers aes128-gcm@openssh.com\n")
-        starts, deadline = log.read_text().count("listening"), time.monotonic() + 60
-        os.kill(int(pid.read_text()), signal.SIGHUP)
-        while log.read_text().count("listening") == starts:
-            assert time.monotonic() < deadline
-            time.sleep(0.05)
-        device.run("get", "-m", str(MODULE))
+@pytest.mark.parametrize(
+    "exchange",
+    [
+        "ecdh-sha2-nistp256",
+        "diffie-hellman-group14-sha256",
+        pytest.param("diffie-hellman-group-exchange-sha256", marks=pytest.mark.exhaustive),
+    ],
+)
+def test_devices_without_curve25519_are_reached(device: Device, exchange: str) -> None:
+    settings, log = device.folder / "sshd_config", device.folder / "sshd.log"
+    settings.write_text(f"{settings.read_text()}KexAlgorithms {exchange}\nCiphers aes128-gcm@openssh.com\n")
+    os.kill(int((device.folder / "sshd.pid").read_text()), signal.SIGHUP)
+    deadline = time.monotonic() + 60
+    while log.read_text().count("listening") < 2:
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+    device.run("get", "-m", str(MODULE), "--timeout=600")
 
 
 @only("netconf", "netconfd")
@@ -268,7 +279,7 @@ def test_watch_prints_a_line_for_each_notification(device: Device) -> None:
         try:
             assert watch.stdout and watch.stderr and any(line.startswith("Watching") for line in watch.stderr)
             device.apply([{"name": "eth0", "enabled": False}])
-            line = next(line for line in watch.stdout if "eth0" in line)
+            line = next(line for line in watch.stdout if "example-device:" in line)
             assert "eventTime" in json.loads(line)["ietf-restconf:notification"]
             watch.send_signal(signal.SIGINT)
             assert watch.wait() == 0

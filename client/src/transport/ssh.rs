@@ -4,7 +4,7 @@ use std::io::Cursor;
 use std::sync::Arc;
 use std::time::Duration;
 
-use russh::client::{self, Config};
+use russh::client::{self, Config, GexParams};
 use russh::keys::{Algorithm, PublicKeyOrCertificate};
 use russh::{ChannelMsg, Preferred, SshId, cipher, kex};
 use tokio::io::AsyncReadExt;
@@ -25,7 +25,6 @@ const KEY_EXCHANGES: &[kex::Name] = &[
     kex::DH_G14_SHA256,
     kex::DH_G16_SHA512,
     kex::DH_GEX_SHA256,
-    kex::DH_G18_SHA512,
     kex::EXTENSION_SUPPORT_AS_CLIENT,
     kex::EXTENSION_OPENSSH_STRICT_KEX_AS_CLIENT,
 ];
@@ -84,6 +83,8 @@ async fn subsystem(
     preferred.cipher.to_mut().push(cipher::AES_128_GCM);
     let config = Config {
         preferred,
+        // The library prefers 8,192 bits, which take either end seconds.
+        gex: GexParams::new(2048, 3072, 8192)?,
         client_id: SshId::Standard("SSH-2.0-yang-client".into()),
         // A subscription may be silent for ever, but a device that is gone has to end it.
         keepalive_interval: Some(Duration::from_secs(30)),
