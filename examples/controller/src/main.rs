@@ -45,7 +45,10 @@ async fn configure(device: Client) -> Result<()> {
         println!("{interface} uses an MTU of {mtu}");
         match device.invoke(&test_cable::Input { interface, ..Default::default() }).await {
             Ok(cable) => println!("  over {} m", cable.value.length),
-            Err(error) if error.kind() == ErrorKind::Refused => println!("  {error}"),
+            // A device may lack the test, or answer it without a length.
+            Err(error) if matches!(error.kind(), ErrorKind::Refused | ErrorKind::Data) => {
+                println!("  {error}");
+            }
             Err(error) => return Err(error),
         }
     }
