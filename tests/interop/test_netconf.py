@@ -217,6 +217,14 @@ def test_device(tmp_path: Path) -> None:
         assert result.returncode == 0 and "<name>eth7</name>" in result.stdout, result
 
 
+def test_clients_without_curve25519_get_in(tmp_path: Path) -> None:
+    with serve(tmp_path) as server:
+        for curve in ["nistp256", "nistp384"]:
+            command = server.ssh("admin", own_key(tmp_path))
+            command.insert(1, f"-oKexAlgorithms=ecdh-sha2-{curve}")
+            assert "<data" in run(command, HELLO + rpc(GET_CONFIG)).stdout, curve
+
+
 def test_logins(tmp_path: Path) -> None:
     """Three kinds of key get in; a wrong key, another user's key and no key do not; there is no shell."""
     keys = {kind: new_key(tmp_path / kind, kind) for kind in ["ed25519", "ecdsa", "rsa"]}

@@ -9,7 +9,7 @@ use russh::keys::{Algorithm, HashAlg};
 use russh::server::{self, Auth, ChannelOpenHandle, Config, Msg, Response, VerifiedPublicKey};
 use russh::{
     Channel, ChannelId, ChannelMsg, ChannelOpenFailure, ChannelReadHalf, MethodKind, Preferred,
-    Pty, SshId,
+    Pty, SshId, kex,
 };
 use tokio::io::{AsyncWriteExt, DuplexStream};
 use tokio::net::TcpStream;
@@ -55,6 +55,8 @@ pub(super) fn config(host_key: HostKey, allows_weak_keys: bool, has_passwords: b
     preferred.key.to_mut().retain(|algorithm| allows_weak_keys || *algorithm != SHA_1);
     // They come with a client in the same program, and would let a stranger cause much work.
     preferred.kex.to_mut().retain(|name| !name.as_ref().starts_with("diffie-hellman"));
+    // Clients in FIPS mode have no Curve25519.
+    preferred.kex.to_mut().extend([kex::ECDH_SHA2_NISTP256, kex::ECDH_SHA2_NISTP384]);
     Config {
         preferred,
         server_id: SshId::Standard("SSH-2.0-yang-server".into()),
