@@ -113,6 +113,8 @@ impl ModuleOptions {
         let compiler = self.search_paths.iter().fold(Compiler::new(), Compiler::search_path);
         let compiler = self.prefer.iter().fold(compiler, Compiler::prefer);
         let compiler = self.library_datastore.iter().fold(compiler, Compiler::library_datastore);
+        let mounts = self.mounts.iter().cloned();
+        let compiler = mounts.fold(compiler, |compiler, (point, what)| compiler.mount(point, what));
         let with = |compiler: Compiler, (module, names): &(_, _)| compiler.features(module, names);
         self.library.is_none().then(|| self.features.iter().fold(compiler, with))
     }

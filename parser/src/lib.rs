@@ -52,5 +52,6 @@ pub mod __private {
     pub use crate::statements::public_statement;
     pub use crate::syntax::argument::{Form, Reference, date_arg, prefixes_in};
     pub use crate::syntax::{File, Keyword};
+    pub use crate::yang_library::mounts::{mount_points, mounted_modules, with_mounts_of};
     pub use crate::yang_library::united;
 }

@@ -19,7 +19,7 @@ const FLOORS: [&str; 12] = [
 ];
 
 /// The same inside the codec.
-const CODEC: [&str; 22] = [
+const CODEC: [&str; 23] = [
     "scan",
     "escape",
     "spool",
@@ -34,12 +34,13 @@ const CODEC: [&str; 22] = [
     "reader",
     "head",
     "context",
+    "instance_data",
     "start",
     "frame",
     "json",
     "xml",
     "places",
-    "read",
+    "decode",
     "write",
     "any",
 ];

@@ -41,7 +41,9 @@ pub mod __private {
 
     /// What a YANG library says, and its text.
     pub mod listing {
-        pub use crate::listing::{FOR_FEATURES, Item, Listed, Listing, Revised};
+        pub use crate::listing::{
+            FOR_FEATURES, Item, Listed, Listing, Revised, mounted_libraries, schema_mounts,
+        };
     }
 
     /// The syntax trees of XPath.

@@ -1,21 +1,15 @@
 //! `/schema-mounts`, and the YANG library under each mount point (RFC 8528 section 3.3).
 
-use std::collections::{BTreeMap, BTreeSet};
-
-use yang_runtime::__private::{json_string, provide_in_each};
+use yang_runtime::__private::provide_in_each;
 use yang_runtime::datastore::{Datastore, Datastores};
-use yang_runtime::schema::__private::lexical::with_module_names;
-use yang_runtime::schema::__private::listing::{Item, Listing};
-use yang_runtime::schema::{Mount, Schema};
+use yang_runtime::schema::__private::listing::{Item, Listing, schema_mounts};
 use yang_runtime::{Result, Tree};
-
-const MODULE: &str = "ietf-yang-schema-mount";
 
 /// `id` is the `content-id` of the top-level library, which changes with all that is mounted.
 pub(crate) fn publish(datastores: &Datastores, id: &str) -> Result<()> {
     let schema = datastores.schema();
     if schema.find("/ietf-yang-schema-mount:schema-mounts").is_some() {
-        let tree = Tree::from_json(schema, schema_mounts(schema, None))?;
+        let tree = Tree::from_json(schema, Item::to_json(&[schema_mounts(schema, None)]))?;
         datastores.push(|state| state.merge(&tree))?;
     }
     for mount in
@@ -34,49 +28,13 @@ pub(crate) fn publish(datastores: &Datastores, id: &str) -> Result<()> {
             names.map(|one| one.identity().clone()).filter(is_known).map(|name| name.to_string());
         let [library, modules_state] = Listing::of_mount(mount, names, id).trees();
         let documents = [
-            ("ietf-yang-library:yang-library", Item::to_json(&[library])),
-            ("ietf-yang-library:modules-state", Item::to_json(&[modules_state])),
+            ("ietf-yang-library:yang-library", library),
+            ("ietf-yang-library:modules-state", modules_state),
             ("ietf-yang-schema-mount:schema-mounts", schema_mounts(schema, Some(mount))),
         ];
-        for (_, json) in documents.iter().filter(|(name, _)| has(name)) {
-            provide_in_each(datastores, mount.point(), json)?;
+        for (_, item) in documents.into_iter().filter(|(name, _)| has(name)) {
+            provide_in_each(datastores, mount.point(), &Item::to_json(&[item]))?;
         }
     }
     Ok(())
-}
-
-/// The mount points of a mounted schema, or of the top-level one, in JSON.
-fn schema_mounts(schema: &Schema, parent: Option<Mount<'_>>) -> String {
-    let (mut prefixes, mut entries) = (BTreeSet::new(), BTreeMap::new());
-    for mount in schema.mounts().filter(|mount| mount.point().mounted_in() == parent) {
-        for reference in mount.parent_references() {
-            with_module_names(reference.text(), &mut |prefix, _| {
-                prefixes.extend(schema.module(prefix).map(|own| (own.name(), own.namespace())));
-                None
-            });
-        }
-        let references: BTreeSet<_> =
-            mount.parent_references().map(|one| json_string(one.text())).collect();
-        let kind = match mount.is_shared() {
-            true => format!(r#""shared-schema":{{"parent-reference":[{}]}}"#, joined(references)),
-            false => r#""inline":{}"#.into(),
-        };
-        let [module, label] = [mount.point().module().name(), mount.label()].map(json_string);
-        let config = if mount.is_config() { "" } else { r#""config":false,"# };
-        entries.insert(
-            mount.to_string(),
-            format!(r#"{{"module":{module},"label":{label},{config}{kind}}}"#),
-        );
-    }
-    let namespaces = prefixes.into_iter().map(|(prefix, uri)| {
-        format!(r#"{{"prefix":{},"uri":{}}}"#, json_string(prefix), json_string(uri))
-    });
-    let (namespaces, entries) = (joined(namespaces), joined(entries.into_values()));
-    format!(
-        r#"{{"{MODULE}:schema-mounts":{{"namespace":[{namespaces}],"mount-point":[{entries}]}}}}"#
-    )
-}
-
-fn joined(all: impl IntoIterator<Item = String>) -> String {
-    Vec::from_iter(all).join(",")
 }

@@ -163,6 +163,51 @@ def test_netconf_and_restconf(tmp_path: Path) -> None:
         assert [hop.text for hop in client.get_config("running").data_ele.iterfind(".//{*}outgoing-interface")] == ["blue"]
 
 
+@pytest.mark.parametrize("encoding", ["json", "xml"])
+def test_libraries_and_instance_data_files_keep_what_is_mounted(tmp_path: Path, encoding: str) -> None:
+    options, to = nested(tmp_path), ["--to", encoding]
+    good, bad = write(tmp_path / "good.json", device(router(via("red")))), write(tmp_path / "bad.json", device(router(via("blue"))))
+    written = yang(tmp_path, "library", LNE, "iana-if-type", "-p", CORPUS, *options[len(TOP) :], *to)
+    (library := tmp_path / "library").write_text(written)
+    assert yang(tmp_path, "library", "-p", CORPUS, "--library", library, *to) == written
+    for document, status in [(good, 0), (bad, 1)]:
+        yang(tmp_path, "validate", "-p", CORPUS, "--library", library, document, status=status)
+        (tmp_path / document.stem).write_text(yang(tmp_path, "convert", *options, *to, "--instance-data", "x", document))
+        yang(tmp_path, "validate", "-p", CORPUS, "--type", "config", document.stem, status=status)
+    assert "outgoing-interface" in yang(tmp_path, "diff", "-p", CORPUS, "good", "bad", status=1)
+
+
+def test_the_client_and_a_second_server_learn_what_is_mounted(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    guest = REPOSITORY / "tests/yang/mounting"
+    middle = "module middle { yang-version 1.1; namespace urn:middle; prefix m; import ietf-yang-schema-mount { prefix mnt; }"
+    (tmp_path / "middle.yang").write_text(middle + " container inner { mnt:mount-point inner; } }")
+    (tmp_path / "tenant.yang").write_text(TENANT)
+    data = {"host:tenant": [{"name": "a", "root": {"middle:inner": box(size=3)}}]}
+    config, wanted = write(tmp_path / "config.json", data), write(tmp_path / "wanted.json", {"host:tenant": [{"name": "b", "root": {"middle:inner": box(size=4)}}]})
+    serve = [str(BINARY), "serve", "-p", ".", "-m", str(guest / "host.yang"), "--in-memory", "--netconf=127.0.0.1:0", "--restconf=127.0.0.1:0"]
+
+    def logins(greeting: str) -> list[list[str]]:
+        port, *_ = re.findall(r"ssh -p (\d+)", greeting)
+        _, *options, url = shlex.split(re.findall(r"^  (curl .*)", greeting, re.MULTILINE)[0])
+        ssh = [f"netconf://admin@127.0.0.1:{port}", "-i", str(own_key(tmp_path)), "--known-hosts", "yang-state/known_hosts"]
+        return [ssh, [url.removesuffix("/data"), *options]]
+
+    with running(tmp_path, [*serve, "--mount=host:root=middle", "--mount=middle:inner=tenant", f"--config={config}"]) as server:
+        for folder, login in zip(["ssh", "https"], logins(server.greeting), strict=True):
+            assert json.loads(yang(tmp_path, "get", *login)) == data
+            assert '"size": 3' in yang(tmp_path, "get", *login, "--xpath", "//t:size")
+            yang(tmp_path, "fetch", *login, "-o", folder)
+            yang(tmp_path, "validate", "--library", f"{folder}/yang-library.json", config)
+        yang(tmp_path, "apply", *login, wanted)
+        reported = json.loads(yang(tmp_path, "get", *login, "--datastore", "operational"))
+    state = {name: reported[name] for name in ["host:tenant", "ietf-yang-schema-mount:schema-mounts"]}
+    (tmp_path / "state.json").write_text(json.dumps(state).replace('"complete"', '"recorded"'))
+    with running(tmp_path, [*serve, "--operational=state.json"]) as server:
+        replayed = yang(tmp_path, "get", *logins(server.greeting)[0], "--datastore", "operational", "--path", "/host:tenant=b")
+        assert '"size": 4' in replayed and '"complete"' in replayed and "recorded" not in replayed
+
+
 TENANT = """module tenant { yang-version 1.1; namespace urn:tenant; prefix t;
   identity colour; identity green { base colour; }
   container box {

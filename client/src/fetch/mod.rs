@@ -1,6 +1,7 @@
 //! A device's modules, in a folder.
 
 mod library;
+mod mounts;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
@@ -30,11 +31,12 @@ pub struct Fetched {
     missing: Vec<(ListedModule, Error)>,
     /// By the name of each module and submodule that is there, those that it imports and includes.
     needs: BTreeMap<String, Vec<ListedModule>>,
+    mounts: mounts::Mounts,
 }
 
 impl Client {
-    /// Saves the device's library and all its modules and submodules, each as `NAME@REVISION.yang`.
-    /// `progress` is told how many of how many are done.
+    /// Saves the device's library and all its modules and submodules, each as `NAME@REVISION.yang`,
+    /// and those of the schemas that it has mounted. `progress` is told how many of how many are done.
     ///
     /// # Errors
     ///
@@ -79,8 +81,13 @@ impl Client {
             |module: ListedModule| module.submodules().chain([module.clone()]).collect::<Vec<_>>();
         let mut wanted: Vec<_> = library.all_modules().into_iter().flat_map(with_parts).collect();
         let (mut asked, mut size) = (BTreeSet::new(), 0);
-        let mut fetched =
-            Fetched { folder: folder.into(), library, missing: Vec::new(), needs: BTreeMap::new() };
+        let mut fetched = Fetched {
+            folder: folder.into(),
+            library,
+            missing: Vec::new(),
+            needs: BTreeMap::new(),
+            mounts: Default::default(),
+        };
         while !wanted.is_empty() {
             wanted.retain(|module| asked.insert(module.to_string()));
             let before = asked.len() - wanted.len();
@@ -110,8 +117,14 @@ impl Client {
             let names: BTreeSet<_> =
                 asked.iter().filter_map(|name| name.split('@').next()).collect();
             wanted.retain(|module| module.revision().is_some() || !names.contains(module.name()));
+            wanted.retain(|module| !asked.contains(&module.to_string()));
+            if wanted.is_empty() {
+                let mounted = self.next_mounted(&mut fetched).await?;
+                wanted.extend(mounted.into_iter().flat_map(with_parts));
+            }
         }
-        save(&fetched.library_file(), &fetched.library.to_json())?;
+        let library = fetched.mounts.library.as_ref().unwrap_or(&fetched.library);
+        save(&fetched.library_file(), &library.to_json())?;
         Ok(fetched)
     }
 
@@ -197,6 +210,11 @@ impl Fetched {
     ///
     /// If the modules have a fatal fault.
     pub fn compile(&self, compiler: Compiler) -> Result<Compilation, yang_parser::Error> {
+        self.mounts.compile(self.with_library(compiler)?, &self.missing)
+    }
+
+    /// A compiler for the top-level modules that can be had.
+    fn with_library(&self, compiler: Compiler) -> Result<Compiler, yang_parser::Error> {
         let compiler = compiler.prefer(&self.folder);
         let names = self.missing.iter().map(|(module, _)| module.name());
         let sought: BTreeSet<_> = names.filter(|name| !self.needs.contains_key(*name)).collect();
@@ -204,7 +222,7 @@ impl Fetched {
         let mut lost: BTreeSet<_> =
             sought.into_iter().filter(|name| !found.contains_key(*name)).collect();
         if lost.is_empty() {
-            return compiler.library(self.library.clone()).compile();
+            return Ok(compiler.library(self.library.clone()));
         }
         while let Some((name, _)) = self.needs.iter().find(|(name, needs)| {
             !lost.contains(name.as_str()) && needs.iter().any(|need| lost.contains(need.name()))
@@ -212,9 +230,7 @@ impl Fetched {
             lost.insert(name);
         }
         let kept = self.library.modules().iter().filter(|module| !lost.contains(module.name()));
-        compiler
-            .library(YangLibrary::from_modules(kept.map(|module| without(module, &lost)))?)
-            .compile()
+        Ok(compiler.library(YangLibrary::from_modules(kept.map(|module| without(module, &lost)))?))
     }
 }
 

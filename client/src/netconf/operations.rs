@@ -75,8 +75,10 @@ fn declarations(schema: &Schema, expression: &str) -> String {
     let words: std::collections::BTreeSet<_> =
         before.filter_map(|part| part.rsplit(|c| !is_in_name(c)).next()).collect();
     let declare = |word| {
-        let module =
-            schema.module(word).or_else(|| schema.modules().find(|m| m.prefix() == word))?;
+        let module = schema.module(word).or_else(|| {
+            let mounted = schema.mounts().flat_map(|mount| mount.modules());
+            schema.modules().chain(mounted).find(|m| m.prefix() == word)
+        })?;
         Some(format!(r#" xmlns:{word}="{}""#, xml_text(module.namespace())))
     };
     words.into_iter().filter_map(declare).collect()

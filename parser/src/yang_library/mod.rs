@@ -45,6 +45,8 @@ pub struct YangLibrary {
     path: Option<PathBuf>,
     /// What its document says of mounted schemas.
     pub(crate) mounts: std::sync::Arc<MountData>,
+    /// The same for writing, if it was made from a schema.
+    mounted: Vec<Item>,
 }
 
 /// What a library was made from, where that bears on its meaning.
@@ -66,6 +68,7 @@ impl YangLibrary {
             form,
             path: None,
             mounts: Default::default(),
+            mounted: Vec::new(),
         }
     }
 
@@ -121,9 +124,10 @@ impl YangLibrary {
         Ok(Self::new(Listing::of_modules(modules), Form::Complete))
     }
 
-    /// The library from which the same schema is compiled.
+    /// The library from which the same schema is compiled, with all that is mounted in it.
     pub fn of(schema: &Schema) -> Self {
-        Self::new(Listing::of_schema(schema, [], Listed::of), Form::Complete)
+        let listing = Listing::of_schema(schema, [], Listed::of);
+        mounts::with_mounts_of(&Self::new(listing, Form::Complete), schema)
     }
 
     /// The datastores that it lists, each as `module:identity`.
@@ -174,13 +178,18 @@ impl YangLibrary {
         self.listing.content_id.as_deref()
     }
 
-    /// A JSON document with `yang-library` and `modules-state`, for all its datastores.
+    /// A JSON document with `yang-library` and `modules-state`, for all its datastores. That
+    /// [`of`](Self::of) a schema with mounts also has `/schema-mounts` and the mounted libraries.
     pub fn to_json(&self) -> String {
-        Item::to_json(&self.listing.trees())
+        Item::to_json(&self.items())
     }
 
     /// The same in XML.
     pub fn to_xml(&self) -> String {
-        Item::to_xml(&self.listing.trees())
+        Item::to_xml(&self.items())
+    }
+
+    fn items(&self) -> Vec<Item> {
+        self.listing.trees().into_iter().chain(self.mounted.iter().cloned()).collect()
     }
 }

@@ -1,11 +1,15 @@
 //! What operational data says of mounted schemas (RFC 8528 section 3.3).
 
+use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::YangLibrary;
+use yang_schema::__private::listing::{Item, mounted_libraries};
+use yang_schema::Schema;
+
 use super::outline::{self, Keep, Node};
 use super::read::Reader;
+use super::{ListedModule, YangLibrary};
 use crate::compiler::Error;
 use crate::diagnostic::Diagnostic;
 use crate::library::decode;
@@ -73,8 +77,42 @@ impl MountData {
 
     /// Whether it says nothing of any mount point.
     pub fn is_empty(&self) -> bool {
-        !self.has_schema_mounts && self.instances.is_empty()
+        !self.has_schema_mounts && self.entries.is_empty() && self.instances.is_empty()
     }
+
+    /// The same for a schema of exactly the listed modules, which need not hold the description.
+    pub(super) fn without_its_modules(self) -> Self {
+        let each = |one: Instance| Instance { inside: one.inside.without_its_modules(), ..one };
+        let instances = self.instances.into_iter().map(each).collect();
+        Self { entries: self.entries, instances, ..Self::default() }
+    }
+}
+
+/// Each mount point that has an entry at any depth, as `module:label`.
+pub fn mount_points(data: &MountData) -> BTreeSet<String> {
+    let inner = data.instances.iter().flat_map(|instance| mount_points(&instance.inside));
+    data.entries.iter().map(|entry| entry.point.clone()).chain(inner).collect()
+}
+
+/// The modules of the mounted libraries at any depth. One may come several times.
+pub fn mounted_modules(data: &MountData) -> Vec<ListedModule> {
+    fn add(data: &MountData, seen: &mut BTreeSet<*const YangLibrary>, all: &mut Vec<ListedModule>) {
+        for Instance { library, inside, .. } in &data.instances {
+            let new = library.iter().filter(|library| seen.insert(Arc::as_ptr(library)));
+            all.extend(new.flat_map(|library| library.all_modules()));
+            add(inside, seen, all);
+        }
+    }
+    let mut all = Vec::new();
+    add(data, &mut BTreeSet::new(), &mut all);
+    all
+}
+
+/// A library that also says what is mounted in a schema.
+pub fn with_mounts_of(library: &YangLibrary, schema: &Schema) -> YangLibrary {
+    let mounted = mounted_libraries(schema);
+    let data = MountData::parse("mounts", Item::to_xml(&mounted)).unwrap_or_default();
+    YangLibrary { mounts: Arc::new(data.without_its_modules()), mounted, ..library.clone() }
 }
 
 fn is_of(node: &Node, module: &str) -> bool {
@@ -111,6 +149,14 @@ impl Reader {
             // Whatever reads the data says what is wrong with it.
             Err(_) => Ok(MountData::default()),
         }
+    }
+
+    /// What the inline library of an instance data file has beside its own trees.
+    pub(super) fn inline_mount_data(&self) -> Result<MountData, Diagnostic> {
+        let top = outline::keeping(&self.0, Keep::All)?;
+        let schema = top.inside("instance-data-set").and_then(|set| set.inside("content-schema"));
+        let inline = schema.and_then(|schema| schema.inside("inline-yang-library"));
+        inline.map_or(Ok(MountData::default()), |inline| self.below(inline, &mut Vec::new()))
     }
 
     /// `known` has the latest libraries, as most instances have the same.

@@ -29,7 +29,8 @@ pub(super) fn document(name: &Path, bytes: Vec<u8>) -> Result<YangLibrary> {
     let reader = Reader(decode(name, bytes, &mut Vec::new()));
     let top = outline::of(&reader.0)?;
     if let Some(library) = reader.library(&top)? {
-        return Ok(YangLibrary { mounts: Arc::new(reader.mount_data()?), ..library });
+        let mounts = Arc::new(reader.mount_data()?.without_its_modules());
+        return Ok(YangLibrary { mounts, ..library });
     }
     if let Some(library) = reader.content_schema(&top)? {
         return Ok(library);
@@ -109,7 +110,11 @@ impl Reader {
         }
         if let Some(inline) = schema.all("inline-yang-library").next() {
             let empty = || self.refuse(inline, "this YANG library lists no module");
-            return self.library(inline)?.ok_or_else(empty).map(Some);
+            let mut library = self.library(inline)?.ok_or_else(empty)?;
+            if inline.inside("schema-mounts").is_some() {
+                library.mounts = Arc::new(self.inline_mount_data()?.without_its_modules());
+            }
+            return Ok(Some(library));
         }
         let (mut modules, mut seen) = (Vec::new(), HashMap::default());
         for node in schema.all("module") {

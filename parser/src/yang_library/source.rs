@@ -60,11 +60,14 @@ impl From<YangLibrary> for LibrarySource {
     }
 }
 
-/// The modules and features of both, each module in the newer of its revisions.
+/// The modules and features of both, each module in the newer of its revisions. What is
+/// mounted is what the last says that mounts anything.
 pub fn united(one: &LibrarySource, other: &LibrarySource) -> Result<LibrarySource, Error> {
     let both = [one.load(None)?, other.load(None)?];
     let has_all_features = both.iter().any(|library| library.form == Form::Simplified);
+    let mounts = both.iter().map(|library| library.mounts.clone()).rfind(|data| !data.is_empty());
     let modules = both.into_iter().flat_map(|library| library.modules).map(|module| module.0);
     let form = if has_all_features { Form::Simplified } else { Form::Complete };
-    Ok(YangLibrary::new(Listing::of_modules(modules.collect()), form).into())
+    let library = YangLibrary::new(Listing::of_modules(modules.collect()), form);
+    Ok(YangLibrary { mounts: mounts.unwrap_or_default(), ..library }.into())
 }

@@ -22,7 +22,7 @@ impl YangLibrary {
     /// The same without what does not bear on the schema.
     pub(crate) fn schema_alone(&self) -> Self {
         let listing = Listing { content_id: None, ..self.listing.clone() };
-        Self { listing, mounts: Default::default(), ..self.clone() }
+        Self { listing, mounts: Default::default(), mounted: Vec::new(), ..self.clone() }
     }
 
     /// One that has each module in its newest revision, each feature, and the deviations that are

@@ -8,6 +8,7 @@ pub(crate) mod attributes;
 pub(crate) mod bit_set;
 pub(crate) mod error;
 pub mod inet;
+pub(crate) mod instance_data;
 pub(crate) mod json;
 pub(crate) mod kinds;
 pub(crate) mod macros;

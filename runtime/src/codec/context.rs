@@ -12,7 +12,6 @@ use yang_schema::__private::raw::NodeId;
 use yang_schema::{Builtin, Module, Node, NodeKind, QName, Schema, Step, Type, Value};
 
 use super::definition::Definition;
-use super::instance_data::InstanceData;
 use super::meaning::{Doubt, Meaning};
 use super::outline::{Member, Outlines};
 use super::reader::{Finding, Reader};
@@ -21,6 +20,7 @@ use super::unions::Unions;
 use super::{meaning, missing};
 use crate::base::annotations::Annotations;
 use crate::base::error::{Error, ErrorInfo, ErrorTag, Result};
+use crate::base::instance_data::InstanceData;
 use crate::base::kinds::Content;
 use crate::base::stream::step;
 use crate::tree::Hop;

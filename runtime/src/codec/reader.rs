@@ -4,8 +4,8 @@ use std::fmt;
 
 use yang_schema::InstanceIdentifier;
 
-use super::instance_data::InstanceData;
 use crate::base::error::Error;
+use crate::base::instance_data::InstanceData;
 use crate::base::kinds::{Content, Format};
 
 /// Reads documents with other options than `from_xml` and `from_json` have.

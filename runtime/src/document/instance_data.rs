@@ -1,16 +1,17 @@
 //! Writes instance data files (RFC 9195).
 
-use yang_schema::__private::listing::{Item, Listed, Listing};
+use yang_schema::__private::listing::{Item, Listed, Listing, mounted_libraries};
 use yang_schema::Schema;
 
 use crate::base::error::Result;
+use crate::base::instance_data::InstanceData;
 use crate::base::kinds::Format;
-use crate::codec::instance_data::{InstanceData, MODULE};
+use crate::codec::instance_data::MODULE;
 use crate::tree::Tree;
 
 impl InstanceData {
     /// An indented file with this header and the tree. It names the tree's schema by a list of
-    /// modules or, if a feature is off or a deviation applies, by a YANG library.
+    /// modules or, if a feature is off, a deviation applies or a schema is mounted, by a YANG library.
     ///
     /// # Errors
     ///
@@ -48,9 +49,13 @@ fn content_schema(schema: &Schema) -> Vec<Item> {
     let is_plain = schema.modules().all(|module| {
         module.features().all(|(_, is_on)| is_on) && module.deviated_by().next().is_none()
     });
-    if !is_plain {
+    let mounts = mounted_libraries(schema);
+    if !is_plain || !mounts.is_empty() {
         let library = Listing::of_schema(schema, [], Listed::of);
-        return vec![Item::container("inline-yang-library", library.trees())];
+        return vec![Item::container(
+            "inline-yang-library",
+            library.trees().into_iter().chain(mounts),
+        )];
     }
     let implemented = schema.modules().filter(|module| module.is_implemented());
     let names: Vec<_> = implemented.map(|module| module.to_string()).collect();

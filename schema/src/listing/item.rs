@@ -1,20 +1,24 @@
-//! Writes data whose leaves are all strings, without the schema that the runtime's codecs need.
+//! Writes data whose leaves are strings or booleans, without the schema that the runtime's codecs need.
 
+use std::borrow::Cow;
 use std::fmt::Write;
 
+use crate::{Node, NodeKind};
+
 /// A node. The entries of a list or leaf-list stand next to each other.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Item {
-    name: &'static str,
-    /// The name of an IETF module, where it differs from the parent's.
-    module: Option<&'static str>,
+    name: Cow<'static, str>,
+    /// The name and namespace of its module, where that differs from the parent's.
+    module: Option<Box<(String, String)>>,
     is_entry: bool,
     value: Value,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 enum Value {
     Text(String),
+    Boolean(bool),
     /// As `module:name`, with the module's namespace.
     Identity(String, String),
     Children(Vec<Item>),
@@ -26,11 +30,26 @@ const IETF: &str = "urn:ietf:params:xml:ns:yang:";
 
 impl Item {
     fn new(name: &'static str, value: Value) -> Self {
-        Self { name, module: None, is_entry: false, value }
+        Self { name: name.into(), module: None, is_entry: false, value }
     }
 
     pub fn leaf(name: &'static str, text: &str) -> Self {
         Self::new(name, Value::Text(text.into()))
+    }
+
+    pub fn boolean(name: &'static str, value: bool) -> Self {
+        Self::new(name, Value::Boolean(value))
+    }
+
+    /// An instance of a container or list.
+    pub(super) fn of_node(node: Node<'_>, parent: Option<Node<'_>>, children: Vec<Self>) -> Self {
+        let module = Some(node.module()).filter(|&own| parent.is_none_or(|at| at.module() != own));
+        Self {
+            name: node.name().to_owned().into(),
+            module: module.map(|own| Box::new((own.name().into(), own.namespace().into()))),
+            is_entry: node.kind() == NodeKind::List,
+            value: Value::Children(children),
+        }
     }
 
     pub fn identity(name: &'static str, identity: &str, namespace: Option<&str>) -> Self {
@@ -48,7 +67,8 @@ impl Item {
     }
 
     pub fn top(module: &'static str, name: &'static str, children: Vec<Self>) -> Self {
-        Self { module: Some(module), ..Self::new(name, Value::Children(children)) }
+        let module = Some(Box::new((module.into(), format!("{IETF}{module}"))));
+        Self { module, ..Self::new(name, Value::Children(children)) }
     }
 
     pub fn container(name: &'static str, children: impl IntoIterator<Item = Self>) -> Self {
@@ -80,15 +100,16 @@ fn json_object(items: &[Item], depth: usize, out: &mut String) {
     };
     let value = |item: &Item, depth, out: &mut String| match &item.value {
         Value::Text(text) | Value::Identity(text, _) => json_string(text, out),
+        Value::Boolean(value) => _ = write!(out, "{value}"),
         Value::Children(children) => json_object(children, depth, out),
         Value::Document(text) => {
             out.push_str(&text.trim_end().replace('\n', &format!("\n{}", "  ".repeat(depth))))
         }
     };
     out.push('{');
-    for (at, same) in items.chunk_by(|a, b| a.name == b.name).enumerate() {
+    for (at, same) in items.chunk_by(|a, b| a.name == b.name && a.module == b.module).enumerate() {
         line(out, at, depth + 1);
-        let module = same[0].module.map_or(String::new(), |module| format!("{module}:"));
+        let module = same[0].module.as_ref().map_or(String::new(), |own| format!("{}:", own.0));
         let _ = write!(out, "\"{module}{}\": ", same[0].name);
         if !same[0].is_entry {
             value(&same[0], depth + 1, out);
@@ -123,13 +144,14 @@ fn xml_element(item: &Item, depth: usize, out: &mut String) {
         let text = text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
         text.replace('"', "&quot;").replace('\r', "&#13;")
     };
-    let (name, margin) = (item.name, "  ".repeat(depth));
+    let (name, margin) = (&item.name, "  ".repeat(depth));
     let _ = write!(out, "{margin}<{name}");
-    if let Some(module) = item.module {
-        let _ = write!(out, " xmlns=\"{IETF}{module}\"");
+    if let Some(module) = &item.module {
+        let _ = write!(out, " xmlns=\"{}\"", escaped(&module.1));
     }
     let _ = match &item.value {
         Value::Text(text) => write!(out, ">{}", escaped(text)),
+        Value::Boolean(value) => write!(out, ">{value}"),
         Value::Identity(identity, namespace) => {
             let name = identity.rsplit(':').next().unwrap_or_default();
             write!(out, " xmlns:ds=\"{}\">ds:{}", escaped(namespace), escaped(name))

@@ -2,11 +2,13 @@
 //! it and the server write them.
 
 mod item;
+mod mounts;
 mod write;
 
 use std::cmp::Reverse;
 
 pub use item::Item;
+pub use mounts::{mounted_libraries, schema_mounts};
 
 use crate::__private::methods::*;
 use crate::{Module, Schema};

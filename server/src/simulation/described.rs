@@ -6,6 +6,7 @@ use std::sync::Arc;
 use yang_modules::__private::SERVER_MODULES;
 use yang_runtime::__private::{Derived, overlay};
 use yang_runtime::datastore::{CfgStatus, CfgStatusReason, Origin};
+use yang_runtime::schema::__private::methods::*;
 use yang_runtime::schema::Node;
 use yang_runtime::{InstanceIdentifier, Result, Retain, Schema, Trail, Tree};
 
@@ -27,6 +28,22 @@ fn wins(origin: &Origin, schema: &Schema) -> bool {
     })
 }
 
+/// The server describes its own schemas, the mounted ones too.
+fn without_the_servers(document: &Tree) -> Tree {
+    let points = document.schema().mounts().map(|mount| mount.point());
+    let ways = points.flat_map(|point| std::iter::successors(Some(point), |at| at.data_parent()));
+    let ways: HashSet<_> = ways.map(|node| node.id()).collect();
+    let is_foreign = |node: Node<'_>| match node.module().name() {
+        "ietf-yang-library" | "ietf-yang-schema-mount" => true,
+        _ => node.data_parent() == Some(node.schema().root()) && Described::is_the_servers(node),
+    };
+    document.retain(|trail: &Trail<'_>| match trail.node() {
+        Some(node) if is_foreign(node) => Retain::Nothing,
+        Some(node) if ways.contains(&node.id()) => Retain::Part,
+        _ => Retain::All,
+    })
+}
+
 impl Described {
     /// No data.
     pub fn new(schema: &Arc<Schema>) -> Self {
@@ -36,7 +53,8 @@ impl Described {
 
     /// Whether the server has this top-level node of its own, so that a document's does not count.
     pub fn is_the_servers(node: Node<'_>) -> bool {
-        SERVER_MODULES.contains(&node.module().name()) || node.module().name() == super::MODULE
+        let name = node.module().name();
+        SERVER_MODULES.contains(&name) || [super::MODULE, "ietf-yang-schema-mount"].contains(&name)
     }
 
     /// Lays a document over those before it.
@@ -45,9 +63,7 @@ impl Described {
     ///
     /// If it is of another schema.
     pub fn add(&mut self, document: &Tree) -> Result<()> {
-        let is_foreign = |trail: &Trail<'_>| trail.node().is_some_and(Self::is_the_servers);
-        let document =
-            document.retain(|trail| if is_foreign(trail) { Retain::Nothing } else { Retain::All });
+        let document = without_the_servers(document);
         let mut configuration = Vec::new();
         document.walk(InstanceIdentifier::default(), |trail| {
             let node = trail.node().filter(|node| node.is_config() && !node.is_key());

@@ -91,8 +91,12 @@ fn mounted_data_gets_the_verdicts_edits_and_diffs_that_it_gets_at_the_top() {
 
 /// Diffs, both encodings, defaults and filters.
 fn compare_the_rest([old, new]: [&Tree; 2], [was, is]: [&Tree; 2], place: usize) {
-    let edits = [old.diff(new), was.diff(is)].map(|diff| diff.unwrap().to_edit().unwrap());
-    assert_eq!(part(&edits[0], place), part(&edits[1], 2));
+    let edits = [old.diff(new), was.diff(is)].map(|diff| diff.unwrap().to_edit());
+    match edits {
+        [Ok(own), Ok(wanted)] => assert_eq!(part(&own, place), part(&wanted, 2)),
+        // No edit changes state data.
+        [own, wanted] => assert_eq!(faults(&own, 2), faults(&wanted, place)),
+    }
     let again = Tree::from_xml(new.schema(), new.to_xml().unwrap()).unwrap();
     assert_eq!(again.to_json(), new.to_json());
     let read = |tree: &Tree, root: &str| {

@@ -135,7 +135,7 @@ impl Documents {
     }
 
     fn compile_for(&mut self, inputs: &[Input]) -> Result<(), Failure> {
-        if let Some(compiler) = self.naming.next(inputs)? {
+        if let Some(compiler) = self.naming.next(inputs, self.operational.as_ref())? {
             self.schema = Some(modules::compile(&compiler)?.into_schema());
             (self.compiler, self.context, self.located) = (compiler, None, BTreeMap::new());
             self.mounts.clear();

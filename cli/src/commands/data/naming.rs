@@ -24,7 +24,11 @@ impl Naming {
     }
 
     /// The compiler for documents that are read together, unless it is that of the last ones.
-    pub(super) fn next(&mut self, inputs: &[Input]) -> Result<Option<Compiler>, Failure> {
+    pub(super) fn next(
+        &mut self,
+        inputs: &[Input],
+        operational: Option<&Input>,
+    ) -> Result<Option<Compiler>, Failure> {
         let mut named: Option<LibrarySource> = None;
         for input in inputs.iter().filter(|_| !self.options.has_library()) {
             let own = match LibrarySource::of_instance_data(file_name(&input.path), &input.bytes) {
@@ -37,6 +41,9 @@ impl Naming {
                 (Some(one), Some(other)) if one != other => Some(united(&one, &other)?),
                 (one, other) => one.or(other),
             };
+        }
+        if let (None, Some(state)) = (&named, operational) {
+            named = self.described(state)?;
         }
         if self.last.as_ref() == Some(&named) {
             return Ok(None);

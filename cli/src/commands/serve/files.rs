@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use yang_parser::{Compiler, MountData};
 use yang_runtime::__private::{overlay, with_positions};
 use yang_runtime::schema::Predicate;
 use yang_runtime::{
@@ -75,6 +76,14 @@ impl Files {
     /// Whether they may need the module of YANG Patch.
     pub(super) fn has_patch(&self) -> bool {
         self.0.iter().any(|(_, bytes)| Patch::parse(bytes).is_ok())
+    }
+
+    /// Mounts the schemas that they describe.
+    pub(super) fn mount(&self, compiler: Compiler) -> Result<Compiler, Failure> {
+        let with = |compiler: Compiler, (path, bytes): &(PathBuf, Vec<u8>)| {
+            Ok(compiler.mount_data(MountData::parse(path, bytes)?))
+        };
+        self.0.iter().try_fold(compiler, with)
     }
 
     /// The configuration in them, with its passwords hashed. It is not validated.

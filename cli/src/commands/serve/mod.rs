@@ -132,6 +132,7 @@ impl Serve {
         let ready_file = self.ready_file.as_deref().map(ReadyFile::new).transpose()?;
         let documents = self.data.open()?;
         let compiler = documents.modules(self.options.compiler(&self.modules)?.server_modules());
+        let compiler = documents.operational.mount(compiler)?;
         let compilation = modules::compile(&compiler.server_drafts(!self.no_drafts))?;
         // It would report a closed standard error on standard error, and panic.
         let log = tracing_subscriber::fmt().log_internal_errors(false);

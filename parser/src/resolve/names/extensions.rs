@@ -1,5 +1,8 @@
 //! Uses of extensions (RFC 7950 section 7.19), and the extensions that the compiler understands.
 
+use yang_schema::__private::lexical::is_identifier;
+use yang_schema::YangVersion;
+
 use super::{Binder, Names, Stmt};
 use crate::diagnostic::{Code, Report};
 use crate::syntax::argument::{Form, Reference};
@@ -72,6 +75,7 @@ impl<'a> Binder<'a, '_> {
     /// Returns whether the substatements mean what they mean in YANG.
     pub(super) fn extension(&mut self, statement: Stmt<'a>) -> bool {
         self.bind_extension(statement);
+        self.check_mount_point(statement);
         let understood = self.names.understood(statement);
         let mut faults = Vec::new();
         for child in statement.children() {
@@ -125,6 +129,30 @@ impl<'a> Binder<'a, '_> {
         }
         let form = if is_augment { Form::NodeId } else { Form::Identifier };
         grammar::check_argument(statement, form, statement.owner.version, self.faults);
+    }
+
+    /// The grammar of RFC 8528 section 9.
+    fn check_mount_point(&mut self, statement: Stmt<'a>) {
+        let is_one = |statement: &Stmt<'a>| {
+            self.names.target(*statement).is_some_and(|extension| {
+                extension.argument() == "mount-point"
+                    && self.names.linked.name(extension.owner.module) == "ietf-yang-schema-mount"
+            })
+        };
+        let Some(parent) = statement.parent().filter(|_| is_one(&statement)) else { return };
+        let fault = if !matches!(parent.keyword(), Keyword::Container | Keyword::List) {
+            "can stand only in a container or a list"
+        } else if parent.all(Keyword::Prefixed).find(is_one) != Some(statement) {
+            "can stand only once in a node"
+        } else if statement.owner.version == YangVersion::V1 {
+            "needs `yang-version 1.1`"
+        } else if statement.has_argument() && !is_identifier(statement.argument()) {
+            "takes an identifier as its label"
+        } else {
+            return;
+        };
+        let message = format!("`{}` {fault}", statement.keyword_text());
+        self.faults.report(Code::InvalidExtension, statement.span(), message);
     }
 
     /// In YIN, an argument's element with no text looks like another extension.
