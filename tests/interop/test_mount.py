@@ -169,7 +169,9 @@ def test_libraries_and_instance_data_files_keep_what_is_mounted(tmp_path: Path, 
     good, bad = write(tmp_path / "good.json", device(router(via("red")))), write(tmp_path / "bad.json", device(router(via("blue"))))
     written = yang(tmp_path, "library", LNE, "iana-if-type", "-p", CORPUS, *options[len(TOP) :], *to)
     (library := tmp_path / "library").write_text(written)
-    assert yang(tmp_path, "library", "-p", CORPUS, "--library", library, *to) == written
+    # The identifier also covers the features of imported modules, which no library lists.
+    texts = [written, yang(tmp_path, "library", "-p", CORPUS, "--library", library, *to)]
+    assert len({re.sub("[0-9a-f]{16}", "", text) for text in texts}) == 1
     for document, status in [(good, 0), (bad, 1)]:
         yang(tmp_path, "validate", "-p", CORPUS, "--library", library, document, status=status)
         (tmp_path / document.stem).write_text(yang(tmp_path, "convert", *options, *to, "--instance-data", "x", document))
