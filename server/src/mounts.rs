@@ -15,7 +15,6 @@ pub(crate) fn publish(datastores: &Datastores, id: &str) -> Result<()> {
     for mount in
         schema.mounts().filter(|mount| mount.point().is_config() || mount.point().is_state())
     {
-        let has = |name: &str| mount.nodes().any(|node| node.qname().as_str() == name);
         let is_config = mount.nodes().any(|node| node.is_config());
         let names = datastores
             .datastores()
@@ -32,8 +31,10 @@ pub(crate) fn publish(datastores: &Datastores, id: &str) -> Result<()> {
             ("ietf-yang-library:modules-state", modules_state),
             ("ietf-yang-schema-mount:schema-mounts", schema_mounts(schema, Some(mount))),
         ];
-        for (_, item) in documents.into_iter().filter(|(name, _)| has(name)) {
-            provide_in_each(datastores, mount.point(), &Item::to_json(&[item]))?;
+        for (name, item) in documents {
+            if let Some(node) = mount.nodes().find(|node| node.qname().as_str() == name) {
+                provide_in_each(datastores, node, &Item::to_json(&[item]))?;
+            }
         }
     }
     Ok(())

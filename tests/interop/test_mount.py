@@ -183,10 +183,10 @@ def test_the_client_and_a_second_server_learn_what_is_mounted(tmp_path: Path, mo
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     guest = REPOSITORY / "tests/yang/mounting"
     middle = "module middle { yang-version 1.1; namespace urn:middle; prefix m; import ietf-yang-schema-mount { prefix mnt; }"
-    (tmp_path / "middle.yang").write_text(middle + " container inner { mnt:mount-point inner; } }")
+    (tmp_path / "middle.yang").write_text(middle + " list inner { key k; leaf k { type string; } mnt:mount-point inner; } }")
     (tmp_path / "tenant.yang").write_text(TENANT)
-    data = {"host:tenant": [{"name": "a", "root": {"middle:inner": box(size=3)}}]}
-    config, wanted = write(tmp_path / "config.json", data), write(tmp_path / "wanted.json", {"host:tenant": [{"name": "b", "root": {"middle:inner": box(size=4)}}]})
+    data = {"host:tenant": [{"name": "a", "root": {"middle:inner": [{"k": "x"} | box(size=3)]}}]}
+    config, wanted = write(tmp_path / "config.json", data), write(tmp_path / "wanted.json", {"host:tenant": [{"name": "b", "root": {"middle:inner": [{"k": "y"} | box(size=4)]}}]})
     serve = [str(BINARY), "serve", "-p", ".", "-m", str(guest / "host.yang"), "--in-memory", "--netconf=127.0.0.1:0", "--restconf=127.0.0.1:0"]
 
     def logins(greeting: str) -> list[list[str]]:

@@ -11,21 +11,18 @@ use crate::datastore::Datastores;
 use crate::tree::{Branch, Builder, Tree, locate};
 use crate::xpath::{Accessible, Instance};
 
-/// Provides the nodes of a JSON document as children of each instance of `point` that is in
-/// `<operational>`, whenever a request reaches them.
-pub fn provide_in_each(datastores: &Datastores, point: Node<'_>, json: &str) -> Result<()> {
+/// Provides a mounted top-level node, given as JSON, in each instance of its mount point that is in
+/// `<operational>`, whenever a request reaches it.
+pub fn provide_in_each(datastores: &Datastores, node: Node<'_>, json: &str) -> Result<()> {
     let mut sink = Builder::default();
-    Reader::new().read_into(json.as_bytes(), Top::Children(point), &mut sink)?;
-    let content = sink.into_branch();
-    for (node, _) in content.iter(point) {
-        let way = std::iter::successors(Some(node), |at| at.data_parent());
-        let way: Vec<_> = way.filter(|at| at.parent().is_some()).map(step).collect();
-        let (path, id, content) =
-            (InstanceIdentifier::from_iter(way.into_iter().rev()), node.id(), content.clone());
-        datastores.provide_tree(path, move |pull| {
-            std::future::ready(in_each(pull.known(), id.of(pull.known().schema()), &content))
-        })?;
-    }
+    Reader::new().read_into(json.as_bytes(), Top::Instance(node), &mut sink)?;
+    let way = std::iter::successors(Some(node), |at| at.data_parent());
+    let way: Vec<_> = way.filter(|at| at.parent().is_some()).map(step).collect();
+    let (path, id, content) =
+        (InstanceIdentifier::from_iter(way.into_iter().rev()), node.id(), sink.into_branch());
+    datastores.provide_tree(path, move |pull| {
+        std::future::ready(in_each(pull.known(), id.of(pull.known().schema()), &content))
+    })?;
     Ok(())
 }
 
