@@ -59,6 +59,8 @@ enum Part {
     Client,
     /// Start 1,000 simulated devices in one process, and ask each with curl
     Devices,
+    /// From an edit in an OpenConfig module to its diagnostics, in `cargo yang lsp`
+    Editor,
 }
 
 fn main() -> anyhow::Result<()> {
@@ -104,6 +106,9 @@ fn main() -> anyhow::Result<()> {
     }
     if wants(Part::Devices) {
         report.devices()?;
+    }
+    if wants(Part::Editor) {
+        report.editor()?;
     }
     Ok(())
 }

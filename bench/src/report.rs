@@ -12,6 +12,7 @@ use crate::rounds::Rounds;
 use crate::work::builds::{self, Crate};
 use crate::work::constraints::{SHAPES, Table};
 use crate::work::devices::{self, DEVICES, Fleet, INTERFACES};
+use crate::work::editor;
 use crate::work::mounts::Place;
 use crate::work::netconf::{Heavy, Server};
 
@@ -389,6 +390,16 @@ impl Report {
             let in_use = typical(Figure::PeakMemory, |fleet| fleet.memory_in_use);
             row(&[name, &typical(Figure::Compile, |fleet| fleet.seconds), &ready, &in_use]);
         }
+        Ok(())
+    }
+
+    pub fn editor(&self) -> Result<()> {
+        heading(&["From an edit to its diagnostics", "Modules", "Median", "99th percentile", "Slowest"]);
+        let mut times = editor::edit_each(self.rounds)?;
+        times.sort_by(|a, b| a.1.total_cmp(&b.1));
+        let at = |percent: usize| show(Figure::Compile, times[(times.len() - 1) * percent / 100].1);
+        let slowest = format!("{} (`{}`)", at(100), times[times.len() - 1].0);
+        row(&["OpenConfig", &times.len().to_string(), &at(50), &at(99), &slowest]);
         Ok(())
     }
 

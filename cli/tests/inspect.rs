@@ -350,3 +350,150 @@ fn compat_takes_deviations_from_a_folder_or_an_option() {
     let both = format!("{files} --deviations new/d.yang --old-deviations new/d.yang");
     assert_eq!(folder.findings(&both), (0, String::new()));
 }
+
+#[test]
+fn fmt_checks_replaces_and_leaves_a_broken_file_alone() {
+    let (untidy, tidy, broken) =
+        ("module a{prefix a;}", "module a {\n  prefix a;\n}\n", "module b {");
+    let folder = Folder::new().file("y/a.yang", untidy).file("y/b.yang", broken);
+    let read = |name: &str| std::fs::read_to_string(folder.0.path().join(name)).unwrap();
+    let check = folder.run("fmt --check y/a.yang");
+    assert!(check.status == 1 && check.out.contains("+  prefix a;\n"), "{}", check.out);
+    assert_eq!(read("y/a.yang"), untidy);
+    assert_eq!(folder.run_with("fmt -", &[], untidy).out, tidy);
+    assert_eq!(folder.run("fmt y").status, 1);
+    assert_eq!([read("y/a.yang"), read("y/b.yang")], [tidy, broken]);
+    assert_eq!(std::fs::read_dir(folder.0.path().join("y")).unwrap().count(), 2);
+    assert_eq!(folder.run("fmt --check y/a.yang").status, 0);
+    assert_eq!(folder.run("fmt --to yin y").status, 2);
+}
+
+#[cfg(unix)]
+#[test]
+fn fmt_keeps_links_and_permissions() {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+    let folder = Folder::new().file("a.yang", "module a{}");
+    let (file, link) = (folder.0.path().join("a.yang"), folder.0.path().join("link.yang"));
+    symlink(&file, &link).unwrap();
+    for (mode, status, text) in [(0o444, 2, "module a{}"), (0o640, 0, "module a;\n")] {
+        std::fs::set_permissions(&file, PermissionsExt::from_mode(mode)).unwrap();
+        assert_eq!(folder.run("fmt link.yang").status, status);
+        assert_eq!(std::fs::read_to_string(&file).unwrap(), text);
+        assert!(link.is_symlink() && file.metadata().unwrap().permissions().mode() & 0o777 == mode);
+    }
+}
+
+#[test]
+fn a_comment_allows_a_lint_for_one_statement() {
+    let faulty = |name| format!("leaf {name} {{ type int8; default 300; }}");
+    let (x, y, allow) = (faulty("x"), faulty("y"), "// yang-lint: allow(invalid-default) Known.");
+    for (body, found) in [
+        (format!("{allow}\n{x}\n{y}"), "error[invalid-default]"),
+        (format!("{x} {allow}\n{y}"), "error[invalid-default]"),
+        (format!("container c {{ /* yang-lint: allow(warning, conformance) */\n{x}{y} }}"), ""),
+        (format!("{x}\n{allow}"), "error[invalid-default] warning[invalid-allow]"),
+        (format!("{x} // yang-lint: allow"), "error[invalid-default] warning[invalid-allow]"),
+        ("uses none; // yang-lint: allow(unknown-grouping)".into(), "error[unknown-grouping]"),
+    ] {
+        let folder = Folder::new().module("a.yang", &body);
+        assert_eq!(folder.findings("lint a.yang").1, found, "{body}");
+        assert_eq!(folder.run("fmt a.yang --to yin -o yin").status, 0);
+        assert_eq!(folder.findings("lint yin/a.yin").1, found, "{body}");
+    }
+}
+
+#[test]
+fn the_new_guidelines_tell_like_cases_apart() {
+    let case = |name, test| format!("case {name} {{ anydata {name} {{ when \"../t {test}\"; }} }}");
+    let choice = |test| format!("choice c {{ {} {} }}", case("x", "= 'x'"), case("y", test));
+    for (body, code, is_found) in [
+        (choice("= 'y'"), "ietf-construct", true),
+        (choice("!= 'y'"), "ietf-construct", false),
+        ("import b { prefix other; }".into(), "ietf-import", true),
+        ("import b { prefix b; }".into(), "ietf-import", false),
+        ("container c { anydata x; grouping g; }".into(), "ietf-canonical-order", true),
+        ("anydata x; grouping g;".into(), "ietf-canonical-order", false),
+    ] {
+        let folder = Folder::new().module("a.yang", &body).module("b.yang", "");
+        assert_eq!(folder.findings("lint --ietf a.yang").1.contains(code), is_found, "{body}");
+    }
+}
+
+#[test]
+fn a_tree_is_wrapped_or_flat() {
+    let other = "container first-step { container second-step { leaf name { type string; } } }";
+    let body = "import b { prefix b; } feature f; augment /b:first-step/b:second-step {
+        choice c { leaf link { if-feature f; type leafref { path /b:first-step/b:second-step/b:name; } } }
+        leaf n { type int8; } }";
+    let folder = Folder::new().module("a.yang", body).module("b.yang", other);
+    let wrapped = "module: a
+
+  augment /b:first-step
+            /b:second-step:
+    +--rw (c)?
+    |  +--:(link)
+    |     +--rw link?
+    |             -> /b:first-step
+    |             /second-step
+    |             /name {f}?
+    +--rw n?            int8
+";
+    assert_eq!(folder.run("tree a.yang --width 34").out, wrapped);
+    let flat = "/b:first-step/second-step/a:link\tleaf\trw\t-> /b:first-step/second-step/name\tstring\n\
+                /b:first-step/second-step/a:n\tleaf\trw\tint8\tint8\n";
+    assert_eq!(folder.run("tree a.yang --flat").out, flat);
+}
+
+#[test]
+fn extract_can_leave_out_what_has_no_markers() {
+    let module = |name| format!("module {name} {{\n  prefix p;\n}}\n");
+    let [a, b, c] = ["a", "b", "c"].map(module);
+    let folder = Folder::new()
+        .file("draft.txt", format!("Text.\n{a}<CODE BEGINS>\n{b}{c}<CODE ENDS>\n{a}"))
+        .file("plain.txt", format!("Text.\n{a}"));
+    let written = folder.run("extract draft.txt -o out --marked").out.replace('\\', "/");
+    assert_eq!(written, "out/b.yang\nout/c.yang\n");
+    assert_eq!(folder.run("extract plain.txt -o out --marked").status, 2);
+}
+
+#[test]
+fn versions_have_to_show_how_much_has_changed() {
+    const OLD: &str = "anydata x; anydata gone { status obsolete; }";
+    let (editorial, added) = (OLD.replace("x;", "x { reference r; }"), format!("{OLD} anydata y;"));
+    let (removed, obsolete) =
+        (OLD.replace("anydata x;", ""), OLD.replace("x;", "x { status obsolete; }"));
+    let mark = "rev:non-backwards-compatible;";
+    for (old, new, mark, body, status, needed) in [
+        ("1.2.0", "1.2.1", "", &*editorial, 0, "1.2.1"),
+        ("1.2.0", "1.2.0", "", &editorial, 1, "1.2.1"),
+        ("1.2.0", "1.2.1", "", &added, 1, "1.3.0"),
+        ("1.2.0", "1.2.1_compatible", "", &added, 0, "1.3.0"),
+        ("1.2.0", "1.3.0", "", "anydata x;", 0, "1.3.0"),
+        ("1.2.0", "1.3.0", "", &obsolete, 1, "2.0.0"),
+        ("1.2.0", "2.0.0", "", &removed, 1, "2.0.0"),
+        ("1.2.0", "2.0.0", mark, &removed, 0, "2.0.0"),
+        ("1.2.0", "1.2.1_non_compatible", mark, &removed, 0, "2.0.0"),
+        ("1.2.0", "1.3.0", mark, &added, 1, "2.0.0"),
+        ("1.2.1_non_compatible", "1.2.2_compatible", "", &added, 1, "1.2.2_non_compatible"),
+        ("0.2.0", "0.2.1", "", &removed, 0, "0.3.0"),
+        ("2.0.0-draft-01", "2.0.0-draft-02", "", &removed, 0, "2.0.0"),
+        ("1.2.0", "1.03.0", "", &added, 1, "1.3.0"),
+    ] {
+        let imports =
+            "import ietf-yang-semver { prefix v; } import ietf-yang-revisions { prefix rev; }";
+        let first = format!("revision 2024-01-01 {{ v:version {old}; }}");
+        let second = format!("revision 2025-01-01 {{ v:version {new}; {mark} }}");
+        let folder = Folder::new()
+            .module("new/ietf-yang-semver.yang", "extension version { argument v; }")
+            .module("new/ietf-yang-revisions.yang", "extension non-backwards-compatible;")
+            .module("old/a.yang", &format!("{imports} {first} {OLD}"))
+            .module("new/a.yang", &format!("{imports} {second} {first} {body}"));
+        let output = folder.run("compat --versioning old/a.yang new/a.yang");
+        assert_eq!(output.status, status, "{old} to {new}: {}", output.err);
+        let advice = format!("after {old} needs version {needed}; it has {new}\n");
+        assert!(output.out.ends_with(&advice), "{}", output.out);
+        // Without the flag, RFC 7950 alone decides.
+        let is_forbidden = !body.contains("anydata x") || !body.contains("gone");
+        assert_eq!(folder.run("compat old/a.yang new/a.yang").status, i32::from(is_forbidden));
+    }
+}

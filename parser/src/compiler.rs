@@ -164,6 +164,8 @@ impl Compiler {
 pub trait CompilerSteps {
     /// The modules as they were named.
     fn wanted(&self) -> &[Wanted];
+    /// The folders that were given to search.
+    fn search_paths(&self) -> &[(PathBuf, Tier)];
     /// The features to enable, for the modules that do not have them all.
     fn chosen_features(&self) -> &BTreeMap<String, BTreeSet<String>>;
     /// The files that are wanted, and a library of those that they may need.
@@ -175,6 +177,10 @@ pub trait CompilerSteps {
 impl CompilerSteps for Compiler {
     fn wanted(&self) -> &[Wanted] {
         &self.modules
+    }
+
+    fn search_paths(&self) -> &[(PathBuf, Tier)] {
+        &self.search_paths
     }
 
     fn chosen_features(&self) -> &BTreeMap<String, BTreeSet<String>> {

@@ -39,9 +39,12 @@ pub use yang_schema::{self as schema, Schema};
 #[doc(hidden)]
 pub mod __private {
     pub use crate::compiler::{CompilerSteps, bad_request, chosen_modules, fail_if_fatal};
-    pub use crate::diagnostic::{Report, is_always_fatal, lead_with, plain, plain_snippet, tidy};
+    pub use crate::diagnostic::{
+        Report, is_always_fatal, lead_with, plain, plain_snippet, spans_of, tidy,
+    };
     pub use crate::library::document::{Found, modules as modules_in_document};
     pub use crate::library::{Library, MAX_FILE_SIZE, Tier, Wanted, check_size, decode};
+    pub use crate::library::{YIN_NAMESPACE, YinForm, parse_module, yin_form};
     pub use crate::locate::locate;
     pub use crate::mount::{MountSetting, excuse_absent_modules, with_mounts};
     pub use crate::parallel::parallel_map;
@@ -49,8 +52,9 @@ pub mod __private {
         Absence, Effort, Model, Purpose, Request, Stmt, Understood, Unit, absent_module, examine,
     };
     pub use crate::settings::Settings;
+    pub use crate::source::{has_module_extension, text_and_range};
     pub use crate::statements::public_statement;
     pub use crate::syntax::argument::{Form, Reference, date_arg, prefixes_in};
-    pub use crate::syntax::{File, Keyword};
+    pub use crate::syntax::{File, Keyword, MAX_DEPTH, double_quoted_value};
     pub use crate::yang_library::united;
 }

@@ -8,7 +8,7 @@ use std::sync::{Arc, OnceLock};
 /// The text of one file, or text that was made from a file.
 #[allow(missing_docs)]
 pub struct Source {
-    pub(crate) path: PathBuf,
+    pub path: PathBuf,
     /// Lines end in a line feed alone.
     pub text: String,
     /// The name that the module is saved under, or that its document gives it.
@@ -72,6 +72,16 @@ impl Source {
     /// Where a slice of the text lies.
     pub fn span_of(self: &Arc<Self>, part: &str) -> Span {
         Span { source: self.clone(), range: self.range_of(part) }
+    }
+
+    /// Where a stretch of the text lies in the file that the user has.
+    pub fn place(self: &Arc<Self>, range: Range<usize>) -> Span {
+        Span { source: self.clone(), range }.in_original()
+    }
+
+    /// Whether the text was made from YIN.
+    pub fn is_from_yin(&self) -> bool {
+        self.yin_arguments.is_some()
     }
 }
 
@@ -138,6 +148,11 @@ impl Span {
     }
 }
 
+/// The whole text that a span lies in, and its offsets there.
+pub fn text_and_range(span: &Span) -> (&str, Range<usize>) {
+    (&span.source.text, span.range.clone())
+}
+
 /// Makes text from another, and remembers where each piece came from.
 pub(crate) struct Rewrite<'a> {
     pub(crate) original: &'a Arc<Source>,
@@ -176,6 +191,7 @@ pub(crate) fn is_yin(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("yin"))
 }
 
-pub(crate) fn has_module_extension(path: &Path) -> bool {
+/// Whether the name ends in `.yang` or `.yin`.
+pub fn has_module_extension(path: &Path) -> bool {
     is_yin(path) || path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("yang"))
 }

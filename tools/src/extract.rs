@@ -29,7 +29,15 @@ pub struct Extraction {
 
 /// The modules of an RFC or Internet-Draft in text or XML. Diagnostics call it `file_name`.
 pub fn extract(file_name: impl AsRef<Path>, content: impl Into<Vec<u8>>) -> Extraction {
-    let (path, content) = (file_name.as_ref(), content.into());
+    extract_some(file_name.as_ref(), content.into(), false)
+}
+
+/// As [`extract`], but only the modules between `<CODE BEGINS>` and `<CODE ENDS>`.
+pub fn extract_marked(file_name: impl AsRef<Path>, content: impl Into<Vec<u8>>) -> Extraction {
+    extract_some(file_name.as_ref(), content.into(), true)
+}
+
+fn extract_some(path: &Path, content: Vec<u8>, needs_markers: bool) -> Extraction {
     let (mut modules, mut faults) = (Vec::<Extracted>::new(), Vec::new());
     if let Err(message) = check_size(path, &content) {
         return Extraction {
@@ -38,7 +46,14 @@ pub fn extract(file_name: impl AsRef<Path>, content: impl Into<Vec<u8>>) -> Extr
         };
     }
     let document = decode(path, content, &mut faults);
-    for Found { name, source } in modules_in_document(&document, &mut faults) {
+    let mut found = modules_in_document(&document, &mut faults);
+    let has_any = !found.is_empty();
+    found.retain(|module| module.has_code_markers || !needs_markers);
+    if has_any && found.is_empty() {
+        let message = format!("no module in `{}` has code markers", path.display());
+        faults.push(Diagnostic::unplaced(Code::BadRequest, message));
+    }
+    for Found { name, source, .. } in found {
         let (file, text) = (File::parse(source.clone(), Vec::new()), source.text.clone());
         let undated = format!("{name}.yang");
         let file_name = match file.revision().filter(|date| date_arg(date).is_some()) {

@@ -1,8 +1,10 @@
 //! What authors do with YANG modules, as a library. It is what `cargo yang` runs.
 //!
 //! - [`Linter`] checks modules, with the built-in rules and with [your own](Linter::rule).
+//! - [`Formatter`] lays modules out, and converts between YANG and YIN.
 //! - [`Diagram`] draws the trees of RFC 8340.
-//! - [`compare`] finds the changes between two revisions that RFC 7950 section 11 forbids.
+//! - [`compare`] finds the changes between two revisions that RFC 7950 section 11 forbids, and
+//!   [`Compat`] says which version they need.
 //! - [`extract()`] takes the modules out of an RFC or Internet-Draft.
 //!
 //! ```
@@ -17,14 +19,24 @@ mod compat;
 mod diagram;
 mod explain;
 mod extract;
+mod format;
 mod lint;
+mod lsp;
+mod written;
 
-pub use compat::compare;
+pub use compat::{Changes, Compat, Impact, Update, compare};
 pub use diagram::{Diagram, Drawing};
 pub use explain::explain;
-pub use extract::{Extracted, Extraction, extract};
+pub use extract::{Extracted, Extraction, extract, extract_marked};
+pub use format::{Formatter, Syntax};
 pub use lint::{Findings, Linter, Modules};
 pub use yang_parser::{
     Class, Code, Compiler, Diagnostic, Error, Label, Level, LintLevel, ParsedFile, Span, Statement,
     schema,
 };
+
+/// What the command needs. It changes from version to version.
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::lsp::serve_editor;
+}

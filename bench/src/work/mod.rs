@@ -7,6 +7,7 @@ pub mod compile;
 pub mod constraints;
 pub mod devices;
 pub mod documents;
+pub mod editor;
 pub mod libyang;
 pub mod mounts;
 pub mod netconf;

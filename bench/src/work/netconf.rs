@@ -1,8 +1,8 @@
 //! Round trips from OpenSSH clients to `cargo yang serve`, on loopback.
 
 use std::io::{BufRead, BufReader, Write};
-use std::path::Path;
-use std::process::{Child, Command, Stdio};
+use std::path::{Path, PathBuf};
+use std::process::{Child, ChildStdin, Command, Stdio};
 use std::sync::Barrier;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -33,6 +33,18 @@ impl Process {
         let output = BufReader::new(process.0.stdout.take().context("no pipe")?);
         Ok((process, output))
     }
+
+    pub fn input(&mut self) -> Result<&mut ChildStdin> {
+        self.0.stdin.as_mut().context("no pipe")
+    }
+}
+
+/// Builds the command.
+pub fn release_binary() -> Result<PathBuf> {
+    let target = scratch("server")?;
+    let build = ["build", "--release", "-p", "cargo-yang", "--target-dir"];
+    output_of(Command::new(env!("CARGO")).current_dir(repository()).args(build).arg(&target))?;
+    Ok(target.join("release/cargo-yang"))
 }
 
 pub struct Server {
@@ -89,11 +101,8 @@ impl Heavy {
 
 /// `serve` from a release build, for the router's modules, with a folder for its state.
 pub fn serve_command() -> Result<(Command, TempDir)> {
-    let target = scratch("server")?;
-    let build = ["build", "--release", "-p", "cargo-yang", "--target-dir"];
-    output_of(Command::new(env!("CARGO")).current_dir(repository()).args(build).arg(&target))?;
-    let state = tempfile::tempdir_in(&target)?;
-    let mut serve = Command::new(target.join("release/cargo-yang"));
+    let mut serve = Command::new(release_binary()?);
+    let state = tempfile::tempdir_in(scratch("server")?)?;
     serve.args(["serve", "--log=error", "--netconf=127.0.0.1:0", "--restconf=127.0.0.1:0"]);
     serve.arg("--state").arg(state.path().join("state"));
     for file in module_files("router")? {

@@ -4,6 +4,7 @@ mod completions;
 mod data;
 #[cfg(feature = "client")]
 mod device;
+mod edit;
 mod generate;
 mod inspect;
 #[cfg(feature = "serve")]
@@ -17,6 +18,8 @@ pub(crate) enum Command {
     Generate(generate::Generate),
     #[command(flatten)]
     Inspect(inspect::Command),
+    #[command(flatten)]
+    Edit(edit::Command),
     #[command(flatten)]
     Data(data::Command),
     #[cfg(feature = "client")]
@@ -34,6 +37,7 @@ impl Command {
         match self {
             Self::Generate(command) => command.run(),
             Self::Inspect(command) => command.run(),
+            Self::Edit(command) => command.run(),
             Self::Data(command) => command.run(),
             #[cfg(feature = "client")]
             Self::Device(command) => command.run(),

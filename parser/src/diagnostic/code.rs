@@ -166,22 +166,27 @@ codes! {
         XPathValue "xpath-value" "RFC 7950 6.4" "An XPath expression tests for a value that the node cannot have."
         XPathType "xpath-type" "RFC 7950 10" "A function of YANG is applied to a node of a type that it ignores."
         XPathState "xpath-state" "RFC 7950 6.4.1" "A constraint on configuration reads state data, which it cannot see."
+        InvalidAllow "invalid-allow" "" "A `yang-lint:` comment is malformed, names no lint, or belongs to no statement."
     }
     Ietf {
         IetfModuleName "ietf-module-name" "RFC 8407 4.1" "A module's name does not start with the prefix of its publisher."
         IetfNamespace "ietf-namespace" "RFC 8407 4.9" "A namespace is not the URN that the module's name calls for."
         IetfHeader "ietf-header" "RFC 8407 4.8" "A module lacks its organization, contact, description, copyright or revision."
         IetfSubmoduleRevision "ietf-submodule-revision" "RFC 8407 4.7" "A submodule is newer than its module."
-        IetfImport "ietf-import" "RFC 8407 4.7" "An import of a standard module has no reference, or a module is imported in two revisions."
+        IetfImport "ietf-import" "RFC 8407 4.7" "An import has no reference or not the module's own prefix, or a module is imported in two revisions."
         IetfDescription "ietf-description" "RFC 8407 4.14" "A definition has no description."
         IetfIdentifier "ietf-identifier" "RFC 8407 4.3" "An identifier is too long, or not in lower case with hyphens."
         IetfExplicitDefault "ietf-explicit-default" "RFC 8407 4.4" "A statement says what would hold without it."
         IetfOrder "ietf-order" "RFC 8407 4.14" "The keys of a list are not its first children, in order."
         IetfMandatory "ietf-mandatory" "RFC 8407 4.10" "A top-level configuration node is mandatory."
         IetfXPath "ietf-xpath" "RFC 8407 4.6" "An XPath expression uses a function, an axis or a comparison that does not suit YANG."
-        IetfPrefix "ietf-prefix" "RFC 8407 4.2" "An identity in a default or in XPath has no prefix."
+        IetfPrefix "ietf-prefix" "RFC 8407 4.2" "An identity in a default or in XPath has no prefix, or an example's prefix does not show that it is one."
         IetfConstruct "ietf-construct" "RFC 8407 4" "A statement or type is used where another would serve better."
         IetfStateTree "ietf-state-tree" "RFC 8407 4.23" "State data repeats a configuration tree, which NMDA makes needless."
+        IetfCanonicalOrder "ietf-canonical-order" "RFC 7950 14" "Substatements are not in the order of the grammar."
+        IetfBoilerplate "ietf-boilerplate" "RFC 8407 3.1" "The description of a standard module lacks a part of the prescribed text."
+        IetfLineLength "ietf-line-length" "rfc8407bis 3.10" "A line is too long for an Internet-Draft."
+        IetfCodeMarkers "ietf-code-markers" "rfc8407bis 3.2" "A module in a document lacks its code markers or their file name, or an example has them."
     }
     Compatibility {
         ChangedModule "changed-module" "RFC 7950 11" "A module's name or namespace has changed, or it has changed without a new revision."
@@ -193,6 +198,8 @@ codes! {
         ChangedCondition "changed-condition" "RFC 7950 11" "A must, when or pattern is new or has changed, and may or may not allow all that was valid."
         ChangedImport "changed-import" "RFC 7950 11" "A standard type that the module imports has lost values."
         AddedState "added-state" "RFC 7950 11" "Mandatory state data has been added, which binds servers but harms no client."
+        WrongVersion "wrong-version" "yang-semver 4.5" "A module's new version does not show how much it has changed."
+        UnmarkedRevision "unmarked-revision" "yang-module-versioning 3.2" "A revision with a breaking change lacks `rev:non-backwards-compatible`."
     }
 }
 

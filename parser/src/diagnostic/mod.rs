@@ -302,3 +302,8 @@ pub fn lead_with(fault: &mut Diagnostic, wanted: impl Fn(&Span) -> bool) -> bool
     }
     true
 }
+
+/// The place of each label.
+pub fn spans_of(fault: &Diagnostic) -> impl Iterator<Item = &Span> {
+    fault.spans()
+}

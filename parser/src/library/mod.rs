@@ -8,8 +8,9 @@ pub(crate) mod xml;
 mod yin;
 
 pub use decode::decode;
-pub use search::{Library, MAX_FILE_SIZE, Tier, check_size};
+pub use search::{Library, MAX_FILE_SIZE, Tier, check_size, parse_module};
 pub use wanted::Wanted;
+pub use yin::{Argument as YinForm, NAMESPACE as YIN_NAMESPACE, argument_of as yin_form};
 
 pub(crate) use search::read;
 pub(crate) use wanted::split_revision;

@@ -95,7 +95,8 @@ impl Library {
         self.index_beside(&[Wanted::File(path.into())], Tier::Beside);
     }
 
-    fn index(&mut self, folder: &Path, tier: Tier, depth: usize) {
+    /// Makes candidates of the files in a folder, down to `depth`.
+    pub fn index(&mut self, folder: &Path, tier: Tier, depth: usize) {
         self.inputs.insert(folder.into());
         for path in module_files(folder, depth) {
             let Some(stem) = path.file_stem().and_then(|stem| stem.to_str()) else { continue };
@@ -112,6 +113,16 @@ impl Library {
         files
             .iter()
             .for_each(|file| self.offer(file.name(), tier, Candidate::Parsed(file.clone())));
+    }
+
+    /// Takes `file` for what is saved at its path, as an editor has a newer text.
+    pub fn overlay(&mut self, file: &Arc<File>) {
+        let path = &file.source.path;
+        let canonical = path.canonicalize().unwrap_or_else(|_| path.clone());
+        if let Some(old) = self.files.insert(canonical, file.clone()) {
+            self.files.retain(|_, known| !Arc::ptr_eq(known, &old));
+        }
+        self.files.insert(path.clone(), file.clone());
     }
 
     /// Runs `work` with these files as the first candidates for their names.
@@ -326,7 +337,8 @@ impl Candidate {
     }
 }
 
-fn parse_module(path: &Path, bytes: Vec<u8>) -> Arc<File> {
+/// The statements of a file in YANG or YIN.
+pub fn parse_module(path: &Path, bytes: Vec<u8>) -> Arc<File> {
     let mut faults = Vec::new();
     parse_source(decode(path, bytes, &mut faults), faults)
 }
@@ -354,7 +366,7 @@ fn modules_in(path: &Path, bytes: Vec<u8>, faults: &mut Vec<Diagnostic>) -> Vec<
     faults.append(&mut own);
     let parse = |found: document::Found| {
         let mut file = File::parse(found.source, Vec::new());
-        file.is_from_document = true;
+        (file.is_from_document, file.has_code_markers) = (true, found.has_code_markers);
         Arc::new(file)
     };
     document::modules(&source, faults).into_iter().map(parse).collect()

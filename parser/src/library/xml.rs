@@ -36,13 +36,15 @@ pub(crate) struct Tokens<'a> {
     source: &'a Arc<Source>,
     reader: Reader<&'a [u8]>,
     depth: usize,
+    /// The places of the comments that have been passed over.
+    pub(crate) comments: Vec<Range<usize>>,
 }
 
 impl<'a> Tokens<'a> {
     pub(crate) fn of(source: &'a Arc<Source>) -> Self {
         let mut reader = Reader::from_str(&source.text);
         reader.config_mut().expand_empty_elements = true;
-        Self { source, reader, depth: 0 }
+        Self { source, reader, depth: 0, comments: Vec::new() }
     }
 
     /// The next token and its place; `None` at the end.
@@ -76,6 +78,10 @@ impl<'a> Tokens<'a> {
                     return Err(self.malformed(start, "it ends inside an element"));
                 }
                 Event::Eof => return Ok(None),
+                Event::Comment(_) => {
+                    self.comments.push(range);
+                    continue;
+                }
                 _ => continue,
             };
             return Ok(Some((token, range)));

@@ -12,7 +12,7 @@ use crate::source::{Rewrite, Source, Span, YinArgument};
 use crate::syntax::argument::Reference;
 use crate::syntax::{Keyword, MAX_DEPTH};
 
-const NAMESPACE: &str = "urn:ietf:params:xml:ns:yang:yin:1";
+pub const NAMESPACE: &str = "urn:ietf:params:xml:ns:yang:yin:1";
 
 struct Node<'a> {
     element: Element<'a>,
@@ -20,16 +20,20 @@ struct Node<'a> {
     text: String,
     text_range: Option<Range<usize>>,
     children: Vec<Node<'a>>,
+    /// The places of the comments before its start tag, and before its end tag.
+    comments: [Vec<Range<usize>>; 2],
+    /// The offset just after it.
+    end: usize,
 }
 
-enum Argument {
+pub enum Argument {
     None,
     Attribute(&'static str),
     Element(&'static str),
 }
 
 /// Table 1 of RFC 7950.
-fn argument_of(keyword: Keyword) -> Argument {
+pub fn argument_of(keyword: Keyword) -> Argument {
     use Keyword::*;
     self::Argument::Attribute(match keyword {
         Input | Output => return self::Argument::None,
@@ -63,10 +67,15 @@ pub(super) fn is_yin(source: &Arc<Source>) -> bool {
 }
 
 pub(super) fn to_yang(source: &Arc<Source>) -> Result<Arc<Source>, Diagnostic> {
-    let root = read(source)?;
-    let mut writer =
-        Writer { out: Rewrite::of(source), root: &root, arguments: HashMap::default() };
+    let (root, last_comments) = read(source)?;
+    let mut writer = Writer {
+        out: Rewrite::of(source),
+        root: &root,
+        arguments: HashMap::default(),
+        ends_in_brace: false,
+    };
     writer.statement(&root)?;
+    writer.comments(&last_comments);
     let yang = writer.out.into_source(source.file_name.clone());
     let mut source = yang;
     source.yin_arguments = Some(writer.arguments);
@@ -77,7 +86,8 @@ fn refuse(source: &Arc<Source>, range: Range<usize>, message: impl Into<String>)
     Diagnostic::new(Code::InvalidYin, Span { source: source.clone(), range }, message)
 }
 
-fn read(source: &Arc<Source>) -> Result<Node<'_>, Diagnostic> {
+/// The root, and the places of the comments after it.
+fn read(source: &Arc<Source>) -> Result<(Node<'_>, Vec<Range<usize>>), Diagnostic> {
     let (mut tokens, mut open, mut root) = (Tokens::of(source), Vec::<Node<'_>>::new(), None);
     while let Some((token, range)) = tokens.next()? {
         match (token, open.last_mut()) {
@@ -98,12 +108,20 @@ fn read(source: &Arc<Source>) -> Result<Node<'_>, Diagnostic> {
                     return Err(refuse(source, source.range_of(element.name), message));
                 };
                 let (text, children) = (String::new(), Vec::new());
-                open.push(Node { element, namespace, text, text_range: None, children });
+                let comments = [std::mem::take(&mut tokens.comments), Vec::new()];
+                let (text_range, end) = (None, range.end);
+                open.push(Node { element, namespace, text, text_range, children, comments, end });
             }
-            (Token::End, _) => match (open.pop(), open.last_mut()) {
-                (node, Some(parent)) => parent.children.extend(node),
-                (node, None) => root = node,
-            },
+            (Token::End, node) => {
+                if let Some(node) = node {
+                    (node.comments[1], node.end) =
+                        (std::mem::take(&mut tokens.comments), range.end);
+                }
+                match (open.pop(), open.last_mut()) {
+                    (node, Some(parent)) => parent.children.extend(node),
+                    (node, None) => root = node,
+                }
+            }
             (Token::Text(text), Some(node)) => {
                 node.text.push_str(&text);
                 node.text_range.get_or_insert(range.clone()).end = range.end;
@@ -113,7 +131,8 @@ fn read(source: &Arc<Source>) -> Result<Node<'_>, Diagnostic> {
             (Token::Entity, _) => return Err(refuse(source, range, "this entity is not defined")),
         }
     }
-    root.ok_or_else(|| refuse(source, 0..0, "a YIN file holds a `module` or `submodule` element"))
+    let empty = || refuse(source, 0..0, "a YIN file holds a `module` or `submodule` element");
+    Ok((root.ok_or_else(empty)?, tokens.comments))
 }
 
 impl<'a> Node<'a> {
@@ -130,6 +149,8 @@ struct Writer<'a> {
     out: Rewrite<'a>,
     root: &'a Node<'a>,
     arguments: HashMap<usize, YinArgument>,
+    /// The last line has room for a comment.
+    ends_in_brace: bool,
 }
 
 impl<'a> Writer<'a> {
@@ -175,6 +196,13 @@ impl<'a> Writer<'a> {
         } else if let Some(inner) = element.and_then(|element| element.children.first()) {
             return refuse_at(inner.element.name, "an argument holds only text".into());
         }
+        self.comments(&node.comments[0]);
+        for comments in element.iter().flat_map(|element| &element.comments) {
+            self.comments(comments);
+        }
+        if self.line_breaks_before(place.start - 1) > 1 {
+            self.out.write("\n", place.start..place.start);
+        }
         match keyword {
             Keyword::Prefixed => {
                 if let Some(name) = attribute.map(|&(key, _)| key).or(element.map(Node::name)) {
@@ -193,12 +221,47 @@ impl<'a> Writer<'a> {
         } else if let Some(element) = element {
             self.argument(&element.text, element.text_range.clone().unwrap_or(place.clone()));
         }
-        self.out.write(" {\n", place.clone());
+        self.out.write(" {\n", place);
+        self.ends_in_brace = true;
         for child in &node.children[usize::from(element.is_some())..] {
             self.statement(child)?;
         }
-        self.out.write("}\n", place);
+        self.comments(&node.comments[1]);
+        self.out.write("}\n", node.end..node.end);
+        self.ends_in_brace = true;
         Ok(())
+    }
+
+    /// How many the white space before an offset of the original has.
+    fn line_breaks_before(&self, offset: usize) -> usize {
+        let before = self.out.original.text.get(..offset).unwrap_or_default();
+        before[before.trim_end().len()..].matches('\n').count()
+    }
+
+    /// Comments and blank lines are kept for the formatter, and for lints that a comment allows.
+    fn comments(&mut self, places: &[Range<usize>]) {
+        for place in places {
+            let written = &self.out.original.text[place.clone()];
+            let text = written.get("<!--".len()..written.len() - "-->".len()).unwrap_or_default();
+            let has_room = std::mem::take(&mut self.ends_in_brace);
+            let lead = match self.line_breaks_before(place.start) {
+                0 if has_room => {
+                    self.out.text.pop();
+                    " "
+                }
+                0 | 1 => "",
+                _ => "\n",
+            };
+            let comment = if text.contains('\n') && !text.contains("*/") {
+                // Its other lines keep their place in relation to the first.
+                let before = &self.out.original.text[..place.start];
+                let margin = before.len() - before.trim_end_matches(' ').len();
+                format!("{:margin$}/*{text}*/\n", "")
+            } else {
+                text.split('\n').map(|line| format!("//{}\n", line.trim_end())).collect()
+            };
+            self.out.write(&format!("{lead}{comment}"), place.clone());
+        }
     }
 
     fn argument(&mut self, text: &str, range: Range<usize>) {

@@ -199,7 +199,12 @@ impl Keyword {
         TABLE[self as usize].allowed[child as usize]
     }
 
-    pub(crate) fn allows(self, child: Keyword) -> bool {
+    /// Whether `child` may stand more than once in it.
+    pub fn repeats(self, child: Keyword) -> bool {
+        self.cardinality(child).is_some_and(|how_often| how_often.repeats_since.is_some())
+    }
+
+    pub fn allows(self, child: Keyword) -> bool {
         self.cardinality(child).is_some()
     }
 
@@ -226,7 +231,7 @@ impl Keyword {
     }
 
     /// Whether it puts nodes into the schema tree.
-    pub(crate) fn defines_nodes(self) -> bool {
+    pub fn defines_nodes(self) -> bool {
         use Keyword::*;
         self.is_data_definition()
             || matches!(self, Case | Rpc | Action | Notification | Input | Output)

@@ -21,11 +21,18 @@ use crate::diagnostic::Diagnostic;
 use crate::source::{Source, Span};
 
 /// How deep statements may nest.
-pub(crate) const MAX_DEPTH: usize = 128;
+pub const MAX_DEPTH: usize = 128;
 
 /// Whether the first word after any comments is `module` or `submodule`.
 pub(crate) fn starts_module(text: &str) -> bool {
     matches!(token::keyword(token::optsep(text)), Ok((_, "module" | "submodule")))
+}
+
+/// The value of a double-quoted string. `before` is the text up to and including its opening quote.
+pub fn double_quoted_value(before: &str, content: &str) -> String {
+    let mut value = String::new();
+    token::cook(before, content, &mut value, &mut |_| {});
+    value
 }
 
 /// A parsed file: its statements in document order, which point into its text.
@@ -36,6 +43,8 @@ pub struct File {
     cooked: String,
     pub faults: Vec<Diagnostic>,
     pub is_from_document: bool,
+    /// In its document, it stands between `<CODE BEGINS>` and `<CODE ENDS>`.
+    pub has_code_markers: bool,
 }
 
 impl File {
@@ -56,6 +65,7 @@ impl File {
             cooked: String::new(),
             faults,
             is_from_document: false,
+            has_code_markers: false,
         }
     }
 
@@ -152,7 +162,12 @@ impl<'a, O: AsRef<File>> Statement<'a, O> {
         &self.owner.as_ref().source.text[widen(&self.places().keyword)]
     }
 
-    pub(crate) fn has_argument(self) -> bool {
+    /// Where the keyword starts in the text.
+    pub fn offset(self) -> usize {
+        self.places().keyword.start as usize
+    }
+
+    pub fn has_argument(self) -> bool {
         self.argument_len() > 0 || !self.places().argument.is_empty()
     }
 

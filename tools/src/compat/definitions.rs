@@ -48,7 +48,7 @@ impl<'o, 'n> Comparison<'_, 'o, 'n> {
             match counterparts.get(&(kind, old.argument())) {
                 Some(&new) => self.definition(&Subject { name, old, new }),
                 None => {
-                    _ = self.changes.report(
+                    _ = self.removals(old.status()).report(
                         Code::RemovedDefinition,
                         old.span(),
                         format!("the {name} is gone"),
@@ -87,6 +87,7 @@ impl<'o, 'n> Comparison<'_, 'o, 'n> {
     fn definition(&mut self, subject: &Subject<'o, 'n>) {
         let (old, new) = (subject.old, subject.new);
         self.status(subject, Both { old: old.status(), new: new.status() });
+        self.obsolescence(subject, Both { old: old.status(), new: new.status() });
         self.features(
             subject,
             Both {

@@ -3,10 +3,14 @@
 mod additions;
 mod definitions;
 mod expressions;
+mod git;
+mod impact;
 mod nodes;
 mod old_data;
 mod patterns;
 mod types;
+mod version;
+mod versioning;
 
 use std::sync::Arc;
 
@@ -17,6 +21,9 @@ use yang_parser::__private::{
 };
 use yang_parser::{Code, Compiler, Diagnostic, Error};
 use yang_schema::__private::raw::{ModuleId, Origin, PatternId};
+
+use self::versioning::Rules;
+pub use self::versioning::{Changes, Compat, Impact, Update};
 
 /// Compares two modules, or each module of a folder with the one of its name in another.
 ///
@@ -30,10 +37,17 @@ use yang_schema::__private::raw::{ModuleId, Origin, PatternId};
 ///
 /// If a module does not compile.
 pub fn compare(old: &Compiler, new: &Compiler) -> Result<Vec<Diagnostic>, Error> {
-    let (mut old, mut new) = (Release::open(old)?, Release::open(new)?);
+    Ok(compare_releases(Release::open(old)?, Release::open(new)?, Rules::Section11)?.findings)
+}
+
+fn compare_releases(
+    mut old: Release<'_>,
+    mut new: Release<'_>,
+    rules: Rules,
+) -> Result<Changes, Error> {
     // An old module is often kept without the modules that it imports.
     old.library.index_beside(&new.wanted, Tier::Environment);
-    let mut changes = Vec::new();
+    let mut changes = Changes::default();
     let pair = old.only.clone().zip(new.only.clone());
     let names =
         |side: &Release<'_>| side.files.iter().map(|f| f.name().to_owned()).collect::<HashSet<_>>();
@@ -49,14 +63,12 @@ pub fn compare(old: &Compiler, new: &Compiler) -> Result<Vec<Diagnostic>, Error>
         compared.insert(name.to_owned());
         match namesakes.max_by_key(|other| other.revision()).cloned() {
             _ if is_covered => {}
-            Some(newer) => changes.append(&mut compare_pair(
-                (&mut old, Some(file)),
-                (&mut new, newer),
-                &added,
-            )?),
+            Some(newer) => {
+                changes.add(compare_pair((&mut old, Some(file)), (&mut new, newer), &added, rules)?)
+            }
             None => {
                 let message = format!("the {} `{}` is gone", root.keyword_text(), file.name());
-                changes.report(Code::RemovedDefinition, root.span(), message);
+                changes.findings.report(Code::RemovedDefinition, root.span(), message);
             }
         }
     }
@@ -64,10 +76,12 @@ pub fn compare(old: &Compiler, new: &Compiler) -> Result<Vec<Diagnostic>, Error>
     newest_first.sort_by(|a, b| b.revision().cmp(&a.revision()));
     for file in newest_first.into_iter().filter(|file| may_change_others(file)) {
         if compared.insert(file.name().to_owned()) {
-            changes.append(&mut compare_pair((&mut old, None), (&mut new, file), &added)?);
+            changes.add(compare_pair((&mut old, None), (&mut new, file), &added, rules)?);
         }
     }
-    tidy(&mut changes);
+    // Of a change that two modules see, the graver report stays.
+    changes.findings.sort_by_key(|finding| std::cmp::Reverse(finding.level()));
+    tidy(&mut changes.findings);
     Ok(changes)
 }
 
@@ -95,14 +109,7 @@ impl<'c> Release<'c> {
     fn open(compiler: &'c Compiler) -> Result<Self, Error> {
         let (wanted, mut faults) = (compiler.unfolded()?, Vec::new());
         let (mut library, files) = compiler.open(&wanted, &mut faults);
-        // Whether another fault matters shows when its module is compiled.
-        let own = files.iter().flat_map(|file| {
-            file.faults
-                .iter()
-                .filter(|fault| file.root().is_none() || is_always_fatal(fault.code()))
-        });
-        faults.extend(own.cloned());
-        fail_if_fatal(faults, &library)?;
+        fail_if_unreadable(&files, faults, &library)?;
         let first = wanted.get(..1).filter(|first| compiler.wanted().starts_with(first));
         let only = match first.map(|first| library.open_all(first, &mut Vec::new())).as_deref() {
             Some([only]) => Some(only.name().to_owned()),
@@ -131,16 +138,30 @@ impl<'c> Release<'c> {
     }
 }
 
+/// Whether another fault of these files matters shows when its module is compiled.
+fn fail_if_unreadable(
+    files: &[Arc<File>],
+    mut faults: Vec<Diagnostic>,
+    library: &Library,
+) -> Result<(), Error> {
+    let own = files.iter().flat_map(|file| {
+        file.faults.iter().filter(|fault| file.root().is_none() || is_always_fatal(fault.code()))
+    });
+    faults.extend(own.cloned());
+    fail_if_fatal(faults, library).map(drop)
+}
+
 /// Without an old file, the module is one of those that are `added`.
 fn compare_pair(
     (old, old_file): (&mut Release<'_>, Option<Arc<File>>),
     (new, new_file): (&mut Release<'_>, Arc<File>),
     added: &HashSet<String>,
-) -> Result<Vec<Diagnostic>, Error> {
+    rules: Rules,
+) -> Result<Changes, Error> {
     old.library.as_of = old_file.as_ref().and_then(|file| file.revision()).map(Into::into);
     new.library.as_of = new_file.revision().map(Into::into);
     new.examine(std::slice::from_ref(&new_file), |new| {
-        let Some(module) = named(new, &new_file) else { return Ok(Vec::new()) };
+        let Some(module) = named(new, &new_file) else { return Ok(Changes::default()) };
         let compare = |old: Model<'_, '_>| {
             let (reported, patterns) = Default::default();
             let is_new_module = old_file.is_none();
@@ -150,14 +171,18 @@ fn compare_pair(
                 module: new_file.module_name(),
                 is_new_module,
                 changes: Vec::new(),
+                retired: Vec::new(),
+                obsoleted: Vec::new(),
                 reported,
                 patterns,
             };
-            match old_file.as_ref().and_then(|file| named(old, file)) {
-                Some(old) => comparison.modules(Both { old, new: module }),
+            let both = old_file.as_ref().and_then(|file| named(old, file));
+            let both = both.map(|old| Both { old, new: module });
+            match both {
+                Some(both) => comparison.modules(both),
                 None => comparison.trees(Both { old: ModuleId::NONE, new: module }),
             }
-            comparison.changes
+            comparison.judge(both, rules)
         };
         // The old side needs the nodes that the new module changes, even if it left them alone.
         let mut targets = nodes::changed_modules(new, module);
@@ -173,7 +198,11 @@ fn compare_pair(
             }
         }
         files.extend(targets.iter().filter_map(|name| old.library.find(name, None, None).ok()));
-        if files.is_empty() { Ok(Vec::new()) } else { old.examine(&files, |old| Ok(compare(old))) }
+        if files.is_empty() {
+            Ok(Changes::default())
+        } else {
+            old.examine(&files, |old| Ok(compare(old)))
+        }
     })
 }
 
@@ -208,6 +237,10 @@ struct Comparison<'m, 'o, 'n> {
     /// Only what the module does to others is compared.
     is_new_module: bool,
     changes: Vec<Diagnostic>,
+    /// The removals of what was obsolete, which only RFC 7950 forbids.
+    retired: Vec<Diagnostic>,
+    /// What has become obsolete, which only the draft on module versioning counts as breaking.
+    obsoleted: Vec<Diagnostic>,
     /// A change in a grouping or typedef shows at each use, and is reported for the first.
     reported: HashSet<(Origin, Origin, String)>,
     /// What [`patterns::compare`] has said, as it is slow and types are shared.

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use yang_parser::__private::{Absence, Keyword, Model, Report, Stmt};
-use yang_parser::Code;
+use yang_parser::{Code, Diagnostic};
 use yang_schema::__private::methods::*;
 use yang_schema::__private::raw::NodeId;
 use yang_schema::__private::raw::{ModuleId, Origin};
@@ -166,7 +166,7 @@ impl<'m, 'o, 'n> Comparison<'m, 'o, 'n> {
         for node in lost.into_iter().chain(is_deviated.then_some(node)) {
             let Some(statement) = model.sources.statement(node) else { continue };
             if is_news(model, node, "gone", &mut self.reported) {
-                self.changes.report(
+                self.removals(model.sources.status(node).max(statement.status())).report(
                     Code::RemovedDefinition,
                     statement.span(),
                     format!("the {} is gone", describe(model, node)),
@@ -234,6 +234,8 @@ impl<'m, 'o, 'n> Comparison<'m, 'o, 'n> {
             Both { old: old.status(), new: new_sources.status(new) }
         };
         self.status(subject, status);
+        let was = old_sources.status(old).max(subject.old.status());
+        self.obsolescence(subject, Both { old: was, new: new.status().max(subject.new.status()) });
         self.node_features(subject, node);
         self.conditions(subject, node);
         self.added_default(node);
@@ -387,6 +389,20 @@ impl<'m, 'o, 'n> Comparison<'m, 'o, 'n> {
             };
             let change = format!("it {verb} on the feature `{}`", condition.argument());
             self.report(code, subject, Both { old: None, new: Some(condition) }, change);
+        }
+    }
+
+    /// Where the removal of something with this status is reported.
+    pub(super) fn removals(&mut self, status: Status) -> &mut Vec<Diagnostic> {
+        if status == Status::Obsolete { &mut self.retired } else { &mut self.changes }
+    }
+
+    pub(super) fn obsolescence(&mut self, subject: &Subject<'o, 'n>, status: Both<Status>) {
+        let key = (subject.old.origin(), subject.new.origin(), "obsolete".to_owned());
+        if status.old < status.new && status.new == Status::Obsolete && self.reported.insert(key) {
+            let place = subject.new.find(Keyword::Status).unwrap_or(subject.new);
+            let message = format!("{}: it was {}, and is obsolete", subject.name, status.old);
+            self.obsoleted.report(Code::ChangedProperty, place.span(), message);
         }
     }
 

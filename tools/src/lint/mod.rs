@@ -1,5 +1,6 @@
 //! The linter: the compiler's faults, and the checks that only an author wants.
 
+mod allow;
 mod custom;
 mod files;
 mod ietf;
@@ -42,7 +43,7 @@ impl Linter {
         Self { is_each_alone: true, ..self }
     }
 
-    /// Adds the guidelines of RFC 8407, where they have no level yet.
+    /// Adds the guidelines of RFC 8407 and rfc8407bis, where they have no level yet.
     pub fn ietf(mut self) -> Self {
         self.levels.enable_ietf();
         self
@@ -129,6 +130,15 @@ impl Linter {
         }
         run.finish()
     }
+
+    /// The findings for one file, with a library that is kept from edit to edit.
+    pub(crate) fn run_on(&self, file: &Arc<File>, kept: &mut Library) -> Vec<Diagnostic> {
+        let (library, (found, covered, seen)) = (std::mem::take(kept), Default::default());
+        let mut run = Run { linter: self, library, found, covered, seen };
+        run.lint(std::slice::from_ref(file));
+        *kept = std::mem::take(&mut run.library);
+        run.finish()
+    }
 }
 
 struct Run<'l> {
@@ -149,14 +159,14 @@ impl Run<'_> {
         let features = self.linter.compiler.chosen_features();
         let request = Request { named, features, purpose: Purpose::Lint };
         let named = &self.library.pinned.chosen(named);
-        let (mut faults, mut extents) = (Vec::new(), Vec::new());
+        let (mut faults, mut asked) = (Vec::new(), Vec::new());
         examine(&mut self.library, &request, &mut faults, |model, faults| {
             let units = asked_about(model, named);
             self.covered.extend(units.iter().map(|unit| Arc::as_ptr(&unit.file)));
             self.seen.extend(model.schema.modules().map(|module| module.name().into()));
             // Features may be listed for a module that only another of the runs has.
             faults.retain(|fault| !is_about_absent_module(fault, features.keys()));
-            extents.extend(units.iter().map(|unit| unit.file.extent()));
+            asked.extend(units.iter().map(|unit| unit.file.clone()));
             files::check(model, &units, faults);
             patterns::check(model, &units, faults);
             xpath::check(model, &units, faults);
@@ -165,7 +175,7 @@ impl Run<'_> {
             }
             custom::check(&self.linter.rules, model, &units, faults);
         });
-        extents.extend(named.iter().map(|file| file.extent()));
+        let extents: Vec<_> = asked.iter().chain(named).map(|file| file.extent()).collect();
         let is_asked = |span: &Span| extents.iter().any(|extent| span.starts_in(extent));
         faults.retain_mut(|fault| match fault.class() {
             Class::Fatal => true,
@@ -174,6 +184,7 @@ impl Run<'_> {
             _ if fault.code() == Code::AmbiguousPath => lead_with(fault, is_asked),
             _ => fault.span().is_some_and(is_asked),
         });
+        asked.iter().for_each(|file| allow::apply(file, &self.linter.rules, &mut faults));
         self.found.append(&mut faults);
     }
 

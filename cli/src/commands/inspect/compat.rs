@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use yang_parser::{Compiler, Level};
+use yang_parser::{Code, Compiler, Diagnostic, Level};
+use yang_tools::Changes;
 
 use crate::formats::Format;
 use crate::modules::ModuleOptions;
@@ -13,12 +14,20 @@ use crate::progress;
 #[command(after_help = "Examples:
   cargo yang compat acme@2024-01-01.yang acme@2025-06-01.yang
   cargo yang compat old/acme.yang new/acme.yang --deviations new/acme-deviations.yang
-  cargo yang compat release-1/ release-2/")]
+  cargo yang compat release-1/ release-2/
+  cargo yang compat --git origin/main --versioning yang/")]
 pub(crate) struct Compat {
-    /// The old revision: a module, or a folder of modules
+    /// The old revision: a module, or a folder of modules. With `--git`, the new one
     old: PathBuf,
     /// The new revision
-    new: PathBuf,
+    #[arg(required_unless_present = "git")]
+    new: Option<PathBuf>,
+    /// Take the old revision from this commit, branch or tag of the files' repository
+    #[arg(long, value_name = "REVISION", conflicts_with_all = ["new", "old_deviations"])]
+    git: Option<String>,
+    /// Judge by the drafts on versioning: a breaking change passes if the new revision declares it
+    #[arg(long)]
+    versioning: bool,
     #[command(flatten)]
     options: ModuleOptions,
     /// A module whose deviations apply to the new revision
@@ -42,22 +51,45 @@ impl Compat {
                 "`--mount` changes no module: compare the revisions of mounted modules on their own",
             ));
         }
-        let old = self.options.compiler(&[self.old])?;
-        let old = self.old_deviations.iter().fold(old, Compiler::module);
-        let new = self.options.compiler(&[self.new])?;
-        let new = self.deviations.iter().fold(new, Compiler::module);
-        match progress::during("Comparing", || yang_tools::compare(&old, &new)) {
-            Ok(changes) if self.strict => {
-                let errors = changes.into_iter().map(|change| change.at_level(Level::Error));
-                self.format.report(&errors.collect::<Vec<_>>())
+        let side = |module: &PathBuf, deviations: &[PathBuf]| {
+            let compiler = self.options.compiler(std::slice::from_ref(module));
+            compiler.map(|compiler| deviations.iter().fold(compiler, Compiler::module))
+        };
+        let compat = yang_tools::Compat::new().versioning(self.versioning);
+        let new = side(self.new.as_ref().unwrap_or(&self.old), &self.deviations)?;
+        let compared = match &self.git {
+            Some(revision) => progress::during("Comparing", || compat.since(revision, &new)),
+            None => {
+                let old = side(&self.old, &self.old_deviations)?;
+                progress::during("Comparing", || compat.between(&old, &new))
             }
-            Ok(changes) => self.format.report(&changes),
+        };
+        match compared {
+            Ok(changes) => self.report(&changes),
             // Status 1 would say that the modules were compared.
             Err(error) => {
                 let _ = self.format.report(error.diagnostics());
-                outcome::note("error: nothing was compared, as a module cannot be compiled");
+                let cause =
+                    if error.is_bad_request() { "" } else { ", as a module cannot be compiled" };
+                outcome::note(format_args!("error: nothing was compared{cause}"));
                 Err(Failure::CouldNotRun)
             }
         }
+    }
+
+    fn report(&self, changes: &Changes) -> Outcome {
+        let leveled = |finding: &Diagnostic| {
+            // Only `--versioning` makes versions a reason to fail.
+            let is_advice = matches!(finding.code(), Code::WrongVersion | Code::UnmarkedRevision);
+            let fails = self.strict && (self.versioning || !is_advice);
+            finding.clone().at_level(if fails { Level::Error } else { finding.level() })
+        };
+        let verdict = self.format.report(&Vec::from_iter(changes.findings().iter().map(leveled)));
+        if matches!(self.format, Format::Human | Format::Short) {
+            let updates = changes.updates().iter();
+            let shown = updates.filter(|update| self.versioning || update.old_version().is_some());
+            outcome::print(&shown.map(|update| update.to_string() + "\n").collect::<String>())?;
+        }
+        verdict
     }
 }

@@ -24,7 +24,7 @@ pub(crate) struct Lint {
     /// Compile every module alone with its imports, not all as one set
     #[arg(long)]
     each: bool,
-    /// Check the guidelines of RFC 8407 too
+    /// Check the guidelines of RFC 8407 and rfc8407bis too
     #[arg(long)]
     ietf: bool,
     #[command(flatten)]

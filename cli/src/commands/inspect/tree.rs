@@ -12,6 +12,8 @@ use crate::progress;
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   cargo yang tree lab.yang --depth 2
+  cargo yang tree ietf-example.yang --width 69
+  cargo yang tree lab.yang --flat
   cargo yang tree -p yang/ ietf-interfaces ietf-ip --path /interfaces/interface/ipv4")]
 pub(crate) struct Tree {
     /// Files or names of modules [default: the package's modules]
@@ -33,6 +35,12 @@ pub(crate) struct Tree {
     /// Flag mount points with `mp`
     #[arg(long)]
     mount_points: bool,
+    /// Wrap lines of more characters than this; 69 suits Internet-Drafts
+    #[arg(long, value_name = "N")]
+    width: Option<NonZeroUsize>,
+    /// List each node's path, kind, flags, type and built-in type, with tabs between them
+    #[arg(long, conflicts_with = "width")]
+    flat: bool,
 }
 
 impl Tree {
@@ -41,7 +49,9 @@ impl Tree {
         let diagram = Diagram::new()
             .groupings(self.groupings)
             .structures(self.structures)
-            .mount_points(self.mount_points);
+            .mount_points(self.mount_points)
+            .flat(self.flat);
+        let diagram = self.width.into_iter().map(NonZeroUsize::get).fold(diagram, Diagram::width);
         let diagram = self.path.into_iter().fold(diagram, Diagram::path);
         let diagram = self.depth.into_iter().map(NonZeroUsize::get).fold(diagram, Diagram::depth);
         let drawing = progress::during("Compiling modules", || diagram.draw(&compiler))?;

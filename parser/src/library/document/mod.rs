@@ -20,6 +20,7 @@ pub struct Found {
     /// An identifier.
     pub name: String,
     pub source: Arc<Source>,
+    pub has_code_markers: bool,
 }
 
 /// The modules between code markers, and the examples outside them that are written out in full.
@@ -34,10 +35,19 @@ pub fn modules(document: &Arc<Source>, faults: &mut Vec<Diagnostic>) -> Vec<Foun
         }
     };
     let lines = pages::lines(&text.text);
-    let mut scanner = Scanner { text: &text, lines: &lines, found: Vec::new(), faults: Vec::new() };
+    let mut scanner = Scanner {
+        text: &text,
+        lines: &lines,
+        found: Vec::new(),
+        faults: Vec::new(),
+        marked_until: 0,
+    };
     let mut at = 0;
     while at < lines.len() {
-        at = if is_begins(lines[at]) { scanner.component(at) } else { scanner.example(at) };
+        let (is_component, count) = (is_begins(lines[at]), scanner.found.len());
+        let is_marked = is_component || at < scanner.marked_until;
+        at = if is_component { scanner.component(at) } else { scanner.example(at) };
+        scanner.found[count..].iter_mut().for_each(|found| found.has_code_markers = is_marked);
     }
     let Scanner { found, faults: mut own, .. } = scanner;
     if found.is_empty() {
@@ -56,6 +66,8 @@ struct Scanner<'a> {
     lines: &'a [&'a str],
     found: Vec<Found>,
     faults: Vec<Diagnostic>,
+    /// The line of the last end marker. One pair may hold several modules.
+    marked_until: usize,
 }
 
 /// Each method reads from one line on, and returns the next line to look at.
@@ -88,6 +100,9 @@ impl Scanner<'_> {
             |line: &&str| ["//", "/*"].iter().any(|c| line.trim_start().starts_with(c));
         let first = block[..header].iter().position(is_comment).unwrap_or(header);
         let last = rest.get(block.len()).and_then(|line| before_ends(line));
+        if last.is_some() {
+            self.marked_until = begins + 1 + block.len();
+        }
         // Without an end marker, or with more modules to come, the closing brace ends the module.
         let closed = header + extent(&block[header..]);
         let next = (closed..block.len()).find(|&at| !block[at].trim().is_empty());
@@ -135,7 +150,8 @@ impl Scanner<'_> {
                 out.write("\n", end..end);
             }
         }
-        self.found.push(Found { name: name.into(), source: out.finish(file.map(Into::into)) });
+        let source = out.finish(file.map(Into::into));
+        self.found.push(Found { name: name.into(), source, has_code_markers: false });
     }
 }
 

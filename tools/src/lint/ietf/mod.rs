@@ -1,5 +1,7 @@
-//! The guidelines of RFC 8407 that a program can check.
+//! The guidelines of RFC 8407 and of its successor, rfc8407bis, that a program can check.
 
+mod boilerplate;
+mod layout;
 mod nodes;
 mod statements;
 mod xpath;
@@ -10,6 +12,11 @@ use yang_parser::Diagnostic;
 pub(super) fn check<'a>(model: Model<'_, 'a>, units: &[&'a Unit], faults: &mut Vec<Diagnostic>) {
     for unit in units {
         statements::check(model, unit, faults);
+        layout::check_lines(unit, faults);
+        layout::check_markers(unit, faults);
+        if statements::is_standard(unit.file.name()) {
+            boilerplate::check(unit.root(), faults);
+        }
     }
     nodes::check(model, faults);
     xpath::check(model, units, faults);

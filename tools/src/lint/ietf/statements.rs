@@ -1,7 +1,7 @@
 //! The guidelines that the text of a module shows.
 
 use foldhash::HashMap;
-use yang_parser::__private::{Form, Keyword, Model, Report, Stmt, Unit};
+use yang_parser::__private::{Form, Keyword, Model, Report, Stmt, Understood, Unit};
 use yang_parser::{Code, Diagnostic};
 use yang_schema::YangVersion;
 
@@ -9,7 +9,7 @@ use yang_schema::YangVersion;
 const STANDARD: [&str; 2] = ["ietf-", "iana-"];
 const MAX_IDENTIFIER: usize = 64;
 
-fn is_standard(name: &str) -> bool {
+pub(super) fn is_standard(name: &str) -> bool {
     STANDARD.iter().any(|prefix| name.starts_with(prefix))
 }
 
@@ -17,11 +17,13 @@ pub(super) fn check<'a>(model: Model<'_, 'a>, unit: &'a Unit, faults: &mut Vec<D
     check_names(unit.root(), faults);
     check_header(unit.root(), faults);
     check_linkage(model, unit, faults);
+    check_prefixes(model, unit, faults);
     for statement in model.sources.names.meaningful(unit) {
         check_description(statement, faults);
         check_identifier(statement, faults);
         check_explicit_default(statement, faults);
-        check_construct(statement, faults);
+        check_construct(model, statement, faults);
+        super::layout::check_order(statement, faults);
     }
 }
 
@@ -114,6 +116,28 @@ fn check_linkage<'a>(model: Model<'_, 'a>, unit: &'a Unit, faults: &mut Vec<Diag
     }
 }
 
+fn check_prefixes<'a>(model: Model<'_, 'a>, unit: &'a Unit, faults: &mut Vec<Diagnostic>) {
+    let usual =
+        |module| model.sources.linked.units_of(module).first()?.root().value_of(Keyword::Prefix);
+    for prefix in &unit.prefixes {
+        let (statement, name) = (Stmt::at(unit, prefix.statement), prefix.name.as_str());
+        let Some(wanted) = prefix.module.and_then(usual) else { continue };
+        let mut others = unit.prefixes.iter().filter(|other| other.statement != prefix.statement);
+        let is_own = prefix.module == Some(unit.module);
+        if is_own && unit.file.name().starts_with("example-") && !name.starts_with("ex") {
+            let message = "the prefix of an example module should start with `ex`";
+            faults.report(Code::IetfPrefix, statement.span(), message);
+        } else if !is_own
+            && name != wanted
+            && !others
+                .any(|other| other.name == wanted || other.module.and_then(usual) == Some(wanted))
+        {
+            let message = format!("the module's own prefix is `{wanted}`, and nothing else has it");
+            faults.report(Code::IetfImport, statement.span(), message);
+        }
+    }
+}
+
 fn check_description(statement: Stmt<'_>, faults: &mut Vec<Diagnostic>) {
     use Keyword::*;
     let needs_one = match statement.keyword() {
@@ -172,7 +196,7 @@ fn check_explicit_default(statement: Stmt<'_>, faults: &mut Vec<Diagnostic>) {
     }
 }
 
-fn check_construct(statement: Stmt<'_>, faults: &mut Vec<Diagnostic>) {
+fn check_construct<'a>(model: Model<'_, 'a>, statement: Stmt<'a>, faults: &mut Vec<Diagnostic>) {
     let (unit, mut span) = (statement.owner, statement.keyword_span());
     let message = match statement.keyword() {
         Keyword::Anyxml if unit.version != YangVersion::V1 => {
@@ -180,6 +204,14 @@ fn check_construct(statement: Stmt<'_>, faults: &mut Vec<Diagnostic>) {
         }
         Keyword::Deviation if is_standard(unit.file.name()) => {
             "a standard module cannot have deviations (RFC 7950 7.20.3)"
+        }
+        Keyword::Prefixed
+            if model.sources.names.understood(statement) == Some(Understood::YangData) =>
+        {
+            "use `structure` of RFC 8791 (rfc8407bis section 4.29)"
+        }
+        Keyword::Choice if is_decided_by_whens(statement) => {
+            "each case has a `when` on the same node, so the choice adds nothing (rfc8407bis section 4.5)"
         }
         Keyword::Pattern if statement.argument().contains('\\') => {
             span = statement.span();
@@ -191,4 +223,31 @@ fn check_construct(statement: Stmt<'_>, faults: &mut Vec<Diagnostic>) {
         _ => return,
     };
     faults.report(Code::IetfConstruct, span, message);
+}
+
+/// Whether each case needs another value of one node, so that they exclude each other anyway.
+fn is_decided_by_whens(choice: Stmt<'_>) -> bool {
+    fn nodes(parent: Stmt<'_>) -> Vec<Stmt<'_>> {
+        parent.children().filter(|child| child.keyword().defines_nodes()).collect()
+    }
+    fn test(case: Stmt<'_>) -> Option<(&str, &str)> {
+        let when = match nodes(case)[..] {
+            [only] if case.keyword() == Keyword::Case => {
+                case.find(Keyword::When).or(only.find(Keyword::When))
+            }
+            _ => case.find(Keyword::When),
+        };
+        let (node, value) = when?.argument().split_once('=')?;
+        let value = value.trim().strip_prefix(['"', '\''])?.strip_suffix(['"', '\''])?;
+        let is_plain = !node.trim().contains([' ', '!', '<', '>', '[', '(']);
+        (is_plain && !value.contains(['"', '\''])).then_some((node.trim(), value))
+    }
+    let tests: Option<Vec<_>> = nodes(choice).into_iter().map(test).collect();
+    let tests = tests.unwrap_or_default();
+    let values: foldhash::HashSet<_> = tests.iter().map(|(_, value)| value).collect();
+    tests.len() > 1
+        && values.len() == tests.len()
+        && tests.iter().all(|(node, _)| *node == tests[0].0)
+        && choice.value_of(Keyword::Mandatory) != Some("true")
+        && choice.find(Keyword::Default).is_none()
 }

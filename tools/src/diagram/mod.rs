@@ -1,5 +1,7 @@
 //! Tree diagrams (RFC 8340).
 
+mod wrap;
+
 use std::fmt::Write;
 use std::sync::Arc;
 
@@ -11,6 +13,8 @@ use yang_parser::{Compiler, Diagnostic, Error};
 use yang_schema::__private::methods::*;
 use yang_schema::{Module, Mount, Node, NodeKind, Schema, Status};
 
+use self::wrap::Line;
+
 /// Says what a tree diagram (RFC 8340) shows.
 #[derive(Clone, Debug, Default)]
 #[must_use]
@@ -20,6 +24,8 @@ pub struct Diagram {
     groupings: bool,
     structures: bool,
     mount_points: bool,
+    width: Option<usize>,
+    is_flat: bool,
 }
 
 /// A tree diagram, as text.
@@ -72,6 +78,17 @@ impl Diagram {
         Self { mount_points, ..self }
     }
 
+    /// Wraps the lines that have more characters than this, as RFC 8340 section 3.1 says.
+    pub fn width(self, characters: usize) -> Self {
+        Self { width: Some(characters), ..self }
+    }
+
+    /// Whether to list the nodes instead of drawing them. Each line has a path, a kind and flags, and
+    /// for a leaf its type and its built-in type, with tabs between them.
+    pub fn flat(self, is_flat: bool) -> Self {
+        Self { is_flat, ..self }
+    }
+
     /// Draws each module that the compiler names.
     ///
     /// # Errors
@@ -93,7 +110,11 @@ impl Diagram {
             let draw = |&unit| {
                 Painter { diagram: self, model, whole, units: &units, unit, path: &path }.module()
             };
-            units.iter().filter_map(draw).collect::<Vec<_>>().join("\n")
+            units.iter().filter_map(draw).collect::<Vec<_>>().join(if self.is_flat {
+                ""
+            } else {
+                "\n"
+            })
         });
         if whole.is_some() {
             excuse_absent_modules(compiler, &mut faults);
@@ -167,10 +188,15 @@ impl<'p, 'm, 'a> Painter<'p, 'm, 'a> {
             named_sections("structure", of_kind(NodeKind::Structure).collect());
             out += &self.augments(Keyword::Prefixed);
         }
+        if self.diagram.is_flat {
+            let rows = out.lines().filter(|line| line.starts_with('/'));
+            return Some(rows.flat_map(|row| [row, "\n"]).collect());
+        }
         let title = match file.is_submodule() {
             true => format!("submodule: {} (belongs-to {})", file.name(), file.module_name()),
             false => format!("module: {}", file.name()),
         };
+        let title = wrap::heading("", &title, self.diagram.width);
         (!out.is_empty()).then(|| format!("{title}\n{out}"))
     }
 
@@ -227,7 +253,8 @@ impl<'p, 'm, 'a> Painter<'p, 'm, 'a> {
             Level { margin: "    ", path, depth: 0, width: None, mount: None },
             &mut out,
         );
-        if out.is_empty() { out } else { format!("  {title}:\n{out}") }
+        let title = wrap::heading("  ", &format!("{title}:"), self.diagram.width);
+        if out.is_empty() { out } else { format!("{title}\n{out}") }
     }
 
     /// The rest of the path below a node; `None` if the path does not lead through it.
@@ -290,9 +317,17 @@ impl<'p, 'm, 'a> Painter<'p, 'm, 'a> {
             } else {
                 ""
             };
-            let _ = writeln!(out, "{}{}", level.margin, self.line(node, mark, width));
             let margin =
                 format!("{}{}", level.margin, if at + 1 == drawn.len() { "   " } else { "|  " });
+            if !self.diagram.is_flat {
+                *out += &self.line(node, mark, width).wrapped(
+                    level.margin,
+                    &margin,
+                    self.diagram.width,
+                );
+            } else if !is_referenced && !is_choice_or_case(node) {
+                *out += &self.row(node);
+            }
             let width = is_choice_or_case(node).then(|| width.saturating_sub(3));
             // Levels count from the end of the path.
             let depth = level.depth + usize::from(path.is_empty());
@@ -342,7 +377,7 @@ impl<'p, 'm, 'a> Painter<'p, 'm, 'a> {
     }
 
     /// `mount` is the mark of a node below a mount point.
-    fn line(&self, node: Node<'m>, mount: &str, width: usize) -> String {
+    fn line(&self, node: Node<'m>, mount: &str, width: usize) -> Line {
         let (sources, name, flags) = (self.model.sources, self.name(node), self.flags(node));
         let status = || {
             let is_written = node.kind() == NodeKind::Case || !sources.is_implicit(node);
@@ -354,10 +389,12 @@ impl<'p, 'm, 'a> Painter<'p, 'm, 'a> {
             Status::Obsolete => 'o',
         };
         let optional = if node.is_mandatory() || node.is_key() { "" } else { "?" };
-        let typed = |mark: &str, ty: &str| {
-            format!("{flags} {:1$}   {ty}", name.clone() + mark + mount, width + 1)
+        let mut detail = String::new();
+        let mut typed = |mark: &str, ty: &str| {
+            detail = ty.to_owned();
+            format!("{flags} {:1$}  ", name.clone() + mark + mount, width + 1)
         };
-        let mut line = match node.kind() {
+        let head = match node.kind() {
             NodeKind::Case => format!(":({name})"),
             NodeKind::Choice => format!("{flags} ({name}){optional}{mount}"),
             NodeKind::Container if node.presence().is_some() => format!("{flags} {name}!{mount}"),
@@ -368,7 +405,8 @@ impl<'p, 'm, 'a> Painter<'p, 'm, 'a> {
                     }
                     false => node.keys().map(Node::name).collect::<Vec<_>>().join(" "),
                 };
-                format!("{flags} {name}*{mount} [{keys}]")
+                detail = format!("[{keys}]");
+                format!("{flags} {name}*{mount}")
             }
             NodeKind::Leaf => typed(optional, &self.type_name(node)),
             NodeKind::LeafList => typed("*", &self.type_name(node)),
@@ -381,10 +419,17 @@ impl<'p, 'm, 'a> Painter<'p, 'm, 'a> {
                 features.push(feature);
             }
         }
-        if !features.is_empty() {
-            line += &format!(" {{{}}}?", features.join(","));
-        }
-        format!("{status}--{line}")
+        let features = (!features.is_empty()).then(|| format!("{{{}}}?", features.join(",")));
+        let rest = Some(detail).filter(|detail| !detail.is_empty()).into_iter().chain(features);
+        Line { head: format!("{status}--{head}"), rest: rest.collect() }
+    }
+
+    /// A line of the flat list.
+    fn row(&self, node: Node<'m>) -> String {
+        let types = node
+            .ty()
+            .map(|ty| format!("\t{}\t{}", self.type_name(node), ty.resolved().builtin().name()));
+        format!("{node}\t{}\t{}{}\n", node.kind(), self.flags(node), types.unwrap_or_default())
     }
 
     fn flags(&self, node: Node<'m>) -> &'static str {

@@ -1,0 +1,179 @@
+"""fmt, the forms of tree, the IETF's rules and versions, on the IETF and OpenConfig modules."""
+
+import json
+import re
+import shutil
+import subprocess
+from pathlib import Path
+from typing import Any
+
+import pytest
+from pyang import context, repository, yang_parser  # type: ignore[import-untyped]
+
+from places import BINARY, SHARED, module_set
+
+CORPUS = SHARED / "corpus"
+IETF = CORPUS / "ietf"
+SETS = {"ietf": "ietf-device", "openconfig": "openconfig"}
+FOLDERS = list(SETS)
+EXHAUSTIVE = [pytest.param(name, marks=pytest.mark.exhaustive) for name in ("ietf-older", "cisco-xr")]
+# Strings, comments and other words, so that a `//` in a string is not taken for a comment.
+TOKEN = re.compile(r""""(?:[^"\\]|\\.)*"|'[^']*'|(//[^\n]*|/\*.*?\*/)|[^\s;{}/]+""", re.DOTALL)
+
+
+def run(*words: str | Path, status: int = 0, cwd: Path | None = None) -> str:
+    done = subprocess.run(words, capture_output=True, text=True, timeout=900, check=False, cwd=cwd)
+    assert done.returncode == status, (words[:4], done.stdout[:2000], done.stderr[:2000])
+    return done.stdout
+
+
+def comments(path: Path) -> list[str]:
+    return ["".join(found.split()) for found in TOKEN.findall(path.read_text()) if found]
+
+
+def as_pyang_reads(path: Path) -> Any:
+    def tree(statement: Any) -> Any:
+        return statement.keyword, statement.arg, [tree(child) for child in statement.substmts]
+
+    return tree(yang_parser.YangParser().parse(context.Context(repository.FileRepository("")), path.name, path.read_text()))
+
+
+@pytest.mark.parametrize("name", FOLDERS + EXHAUSTIVE)
+def test_fmt_is_stable_and_loses_nothing(name: str, tmp_path: Path) -> None:
+    run(BINARY, "fmt", "--width", "69", CORPUS / name, "-o", tmp_path)
+    run(BINARY, "fmt", "--width", "69", "--check", tmp_path)
+    files = sorted((CORPUS / name).glob("*.yang"))
+    assert files
+    for old in files:
+        new = tmp_path / old.name
+        assert comments(new) == comments(old), old
+        code = TOKEN.sub(lambda found: "" if found[1] else found[0], new.read_text())
+        assert max(len(line.rstrip()) for line in code.split("\n")) <= 69, old
+    print(f"{len(files)} files")
+
+
+@pytest.mark.parametrize("step", [10, pytest.param(1, marks=pytest.mark.exhaustive)])
+@pytest.mark.parametrize("name", FOLDERS)
+def test_pyang_reads_the_same_statements(name: str, step: int, tmp_path: Path) -> None:
+    files = sorted((CORPUS / name).glob("*.yang"))[::step]
+    run(BINARY, "fmt", "--width", "50", *files, "-o", tmp_path)
+    assert [old.name for old in files if as_pyang_reads(tmp_path / old.name) != as_pyang_reads(old)] == []
+
+
+@pytest.mark.parametrize("name", FOLDERS)
+def test_the_schema_is_the_same_also_by_way_of_yin(name: str, tmp_path: Path) -> None:
+    run(BINARY, "fmt", "--to", "yin", CORPUS / name, "-o", tmp_path / "yin")
+    run(BINARY, "fmt", "--to", "yang", "--width", "69", tmp_path / "yin", "-o", tmp_path / "yang")
+    run(BINARY, "fmt", "--canonical", CORPUS / name, "-o", tmp_path / "sorted")
+    for old in (CORPUS / name).glob("*.yang"):
+        assert len(comments(tmp_path / "yang" / old.name)) == len(comments(old)), old
+
+    def modules(folder: Path) -> list[Path]:
+        return [folder / file.name for file in module_set(SETS[name])]
+
+    def generated(folder: Path) -> dict[str, int]:
+        """It holds the compiled schema, and has the descriptions as its documentation."""
+        code = tmp_path / "code" / folder.name
+        run(BINARY, "generate", *modules(folder), "-o", code)
+        return {file.name: hash(file.read_bytes()) for file in code.rglob("*.rs")}
+
+    assert generated(tmp_path / "yang") == generated(CORPUS / name) != {}
+    assert run(BINARY, "tree", *modules(tmp_path / "sorted")) == run(BINARY, "tree", *modules(CORPUS / name)) != ""
+
+
+def test_peers_read_our_yin(tmp_path: Path) -> None:
+    files = module_set("router")
+    run(BINARY, "fmt", "--to", "yin", *files, "-o", tmp_path)
+    converted = [tmp_path / f"{file.stem}.yin" for file in files]
+    assert run("pyang", "-p", IETF, "-f", "tree", *converted) == run("pyang", "-p", IETF, "-f", "tree", *files) != ""
+
+
+def test_canonical_order_is_that_of_pyang(tmp_path: Path) -> None:
+    files = [CORPUS / "openconfig" / f"openconfig-{name}.yang" for name in ("interfaces", "acl", "system", "vlan-types")]
+    run(BINARY, "fmt", "--canonical", *files, "-o", tmp_path)
+
+    def findings(paths: list[Path]) -> tuple[int, int]:
+        found = json.loads(run(BINARY, "lint", "--ietf", "-p", files[0].parent, "--format", "json", *paths))
+        words = ["pyang", "--canonical", "-p", str(files[0].parent), *map(str, paths)]
+        lines = subprocess.run(words, capture_output=True, text=True, check=False).stderr.splitlines()
+        theirs = [line for line in lines if "canonical order" in line and line.startswith(tuple(map(str, paths)))]
+        return sum(finding["code"] == "ietf-canonical-order" for finding in found), len(theirs)
+
+    assert min(findings(files)) > 0
+    assert findings([tmp_path / file.name for file in files]) == (0, 0)
+
+
+def test_the_template_has_its_boilerplate(tmp_path: Path) -> None:
+    run(BINARY, "extract", "--marked", SHARED / "rfc/draft-ietf-netmod-rfc8407bis.txt", "-o", tmp_path)
+    (path,) = tmp_path.glob("ietf-template*")
+    text = path.read_text().replace("<insert year>", "2026").replace("date-revision", "2026-01-01")
+    text = text.replace("date-initial", "2020-01-01")
+    for old, new, expected in [
+        ("", "", ""),
+        ("2026 IETF", "IETF", "the year"),
+        ("Revised BSD", "Simplified BSD", "present name"),
+        ("Section 4.c", "Section 4", "licence"),
+        ("YANG Parameters", "", "registry"),
+        ("part of RFC", "in RFC", "which RFC"),
+        ("What changed", "What MUST change", "BCP 14"),
+    ]:
+        path.write_text(text.replace(old, new))
+        found = json.loads(run(BINARY, "lint", "--ietf", "--format", "json", path))
+        messages = [finding["message"] for finding in found if finding["code"] == "ietf-boilerplate"]
+        assert [expected in message for message in messages] == [True] * bool(expected), messages
+
+
+@pytest.mark.parametrize("name", FOLDERS)
+def test_a_wrapped_tree_has_the_same_text(name: str) -> None:
+    whole, wrapped = (run(BINARY, "tree", *options, *module_set(SETS[name])) for options in ([], ["--width", "69"]))
+    assert re.sub(r"[\s|]", "", wrapped) == re.sub(r"[\s|]", "", whole)
+    # What is still too long is one name, too far to the right.
+    long = [line.lstrip(" |") for line in wrapped.splitlines() if len(line) > 69]
+    assert [line for line in long if not re.fullmatch(r"([+xo]--\S* |-> )?[^\s,]+,?", line)] == []
+    assert len(wrapped.splitlines()) > len(whole.splitlines())
+
+
+def test_compat_with_a_git_revision(tmp_path: Path) -> None:
+    def git(*words: str) -> None:
+        run("git", "-c", "user.name=Test", "-c", "user.email=test@example.com", *words, cwd=tmp_path)
+
+    def edit(path: Path, *pairs: tuple[str, str]) -> None:
+        text = path.read_text()
+        for pattern, new in pairs:
+            text, count = re.subn(pattern, new, text, count=1)
+            assert count == 1, pattern
+        path.write_text(text)
+
+    def compat(*words: str, status: int) -> str:
+        return run(BINARY, "compat", "--git", "HEAD", *words, status=status, cwd=tmp_path)
+
+    shutil.copytree(CORPUS / "openconfig", tmp_path / "oc", copy_function=shutil.copyfile)
+    (tmp_path / "ietf").mkdir()
+    old = shutil.copyfile(next((CORPUS / "ietf-older").glob("ietf-inet-types@*")), tmp_path / "ietf/ietf-inet-types@old.yang")
+    git("init", "-q")
+    git("add", ".")
+    git("commit", "-qm", "Start")
+    assert compat("ietf", status=0) == ""
+    old.unlink()
+    new = Path(shutil.copy(next(IETF.glob("ietf-inet-types@*")), tmp_path / "ietf"))
+    for argument in ("ietf", f"ietf/{new.name}"):
+        found = json.loads(compat(argument, "--format", "json", status=1))
+        assert {label["file"] for finding in found for label in finding["labels"]} == {
+            f"ietf/{new.name}",
+            "HEAD:ietf/ietf-inet-types@old.yang",
+        }
+
+    module, version = "oc/openconfig-lldp.yang", r'openconfig-version "[^"]*"'
+    edit(tmp_path / module, (version, 'openconfig-version "1.2.0"'))
+    git("commit", "-qam", "Release")
+    edit(
+        tmp_path / module,
+        (version, 'openconfig-version "1.3.0"'),
+        ("  revision ", "  revision 2099-01-01;\n  revision "),
+        ("leaf hello-timer", "leaf hello-time"),
+    )
+    advice = "openconfig-lldp: a breaking change after 1.2.0 needs version 2.0.0; it has "
+    assert compat(module, "--versioning", status=1) == advice + "1.3.0\n"
+    edit(tmp_path / module, (version, 'openconfig-version "2.0.0"'))
+    assert compat(module, "--versioning", status=0) == compat(module, status=1) == advice + "2.0.0\n"
+    run(BINARY, "compat", "--git", "no-such-branch", module, status=2, cwd=tmp_path)

@@ -1,0 +1,72 @@
+//! The text that a standard module's description has to have (rfc8407bis appendices B and C).
+
+use yang_parser::__private::{Keyword, Report, Stmt};
+use yang_parser::{Code, Diagnostic};
+
+/// From this year on, the licence goes by its new name.
+const REVISED_SINCE: u32 = 2022;
+/// The date of the template that has the pointer to IANA's registry.
+const POINTER_SINCE: &str = "2023-07-26";
+const KEY_WORDS: [&str; 7] =
+    ["MUST", "REQUIRED", "SHALL", "SHOULD", "RECOMMENDED", "MAY", "OPTIONAL"];
+
+/// A text is known by its telling phrases, as line breaks and brackets differ among published ones.
+pub(super) fn check(root: Stmt<'_>, faults: &mut Vec<Diagnostic>) {
+    let Some(description) = root.find(Keyword::Description) else { return };
+    let text = description.argument().split_whitespace().collect::<Vec<_>>().join(" ");
+    let has = |phrases: &[&str]| phrases.iter().all(|phrase| text.contains(phrase));
+    let is_iana = root.argument().starts_with("iana-");
+    let appendix = if is_iana { "C" } else { "B" };
+    let mut require = |holds: bool, what: &str| {
+        if !holds {
+            let message = format!("the description lacks {what}");
+            (faults.report(Code::IetfBoilerplate, description.keyword_span(), message))
+                .advise(format!("take it from the template in appendix {appendix} of rfc8407bis"));
+        }
+    };
+    // A notice that is missing altogether is `ietf-header`.
+    let notice = text.split_once("Copyright").map(|(_, rest)| rest);
+    let notice = notice.and_then(|rest| rest.split_once("IETF Trust"));
+    let numbers = notice.into_iter().flat_map(|(dates, _)| dates.split(|c: char| !c.is_numeric()));
+    let year = numbers.filter(|word| word.len() == 4).filter_map(|w| w.parse::<u32>().ok()).max();
+    if notice.is_some() {
+        require(year.is_some(), "the year of its copyright");
+        require(
+            has(&["authors of the code", "rights reserved"]),
+            "the end of its copyright notice",
+        );
+    }
+    let has_licence = has(&["Redistribution and use", "BSD License", "Section 4.c"])
+        && has(&["Legal Provisions", "trustee.ietf.org/license-info"]);
+    require(has_licence, "the paragraph on the licence, in full");
+    if has_licence && year >= Some(REVISED_SINCE) {
+        require(has(&["Revised BSD License"]), "the licence's present name, `Revised BSD License`");
+    }
+    let is_new = root.owner.file.revision().is_none_or(|date| date >= POINTER_SINCE);
+    if is_new {
+        let has_pointer = has(&["YANG Parameters", "iana.org/assignments/yang-parameters"]);
+        require(has_pointer, "the pointer to IANA's YANG Parameters registry");
+    }
+    let names_rfc = has(&["version of this YANG", "part of RFC", "full legal notices"]);
+    match is_iana && is_new {
+        true => require(names_rfc && has(&["initial version"]), "the RFC of its initial version"),
+        false => require(names_rfc || is_iana, "the sentence that says which RFC it is part of"),
+    }
+    if !has(&["BCP 14", "8174"])
+        && let Some((statement, word)) = first_key_word(root)
+    {
+        let message =
+            format!("`{word}` is used, but the module's description does not cite BCP 14");
+        (faults.report(Code::IetfBoilerplate, description.keyword_span(), message))
+            .label(statement.span_within(word), "used here")
+            .advise("add the paragraph on key words of RFC 8174 section 2");
+    }
+}
+
+fn first_key_word(root: Stmt<'_>) -> Option<(Stmt<'_>, &str)> {
+    let mut descriptions = root.descendants().filter(|s| s.keyword() == Keyword::Description);
+    descriptions.find_map(|statement| {
+        let mut words = statement.argument().split(|c: char| !c.is_alphanumeric() && c != '_');
+        Some((statement, words.find(|word| KEY_WORDS.contains(word))?))
+    })
+}
