@@ -89,18 +89,28 @@ def test_peers_read_our_yin(tmp_path: Path) -> None:
 
 
 def test_canonical_order_is_that_of_pyang(tmp_path: Path) -> None:
-    files = [CORPUS / "openconfig" / f"openconfig-{name}.yang" for name in ("interfaces", "acl", "system", "vlan-types")]
-    run(BINARY, "fmt", "--canonical", *files, "-o", tmp_path)
+    def backwards(statement: Any) -> str:
+        keyword, argument, children = statement
+        inside = "".join(map(backwards, children if keyword == "module" else reversed(children)))
+        head = ":".join(keyword) if isinstance(keyword, tuple) else keyword
+        quoted = "" if argument is None else " '" + argument.replace("'", "' + \"'\" + '") + "'"
+        return f"{head}{quoted} {{\n{inside}}}\n"
 
-    def findings(paths: list[Path]) -> tuple[int, int]:
-        found = json.loads(run(BINARY, "lint", "--ietf", "-p", files[0].parent, "--format", "json", *paths))
-        words = ["pyang", "--canonical", "-p", str(files[0].parent), *map(str, paths)]
+    def findings() -> tuple[int, int]:
+        found = json.loads(run(BINARY, "lint", "--ietf", "-p", IETF, "--format", "json", *files))
+        words = ["pyang", "--canonical", "-p", str(IETF), *map(str, files)]
         lines = subprocess.run(words, capture_output=True, text=True, check=False).stderr.splitlines()
-        theirs = [line for line in lines if "canonical order" in line and line.startswith(tuple(map(str, paths)))]
+        theirs = [line for line in lines if "canonical order" in line and line.startswith(str(tmp_path))]
         return sum(finding["code"] == "ietf-canonical-order" for finding in found), len(theirs)
 
-    assert min(findings(files)) > 0
-    assert findings([tmp_path / file.name for file in files]) == (0, 0)
+    files = []
+    for name in ("system", "ip", "netconf"):
+        (published,) = IETF.glob(f"ietf-{name}@*")
+        files.append(tmp_path / published.name)
+        files[-1].write_text(backwards(as_pyang_reads(published)))
+    assert min(findings()) > 100
+    run(BINARY, "fmt", "--canonical", *files)
+    assert findings() == (0, 0)
 
 
 def test_the_template_has_its_boilerplate(tmp_path: Path) -> None:
