@@ -17,6 +17,7 @@ mod names;
 mod output;
 mod plan;
 mod select;
+mod spellings;
 mod why;
 
 pub use builder::Builder;
@@ -29,4 +30,5 @@ pub use yang_parser::MountedSchema;
 #[doc(hidden)]
 pub mod __private {
     pub use crate::builder::builder;
+    pub use crate::spellings::{Spelling, Spellings};
 }

@@ -4,6 +4,7 @@
 //! - [`Diagram`] draws the trees of RFC 8340.
 //! - [`compare`] finds the changes between two revisions that RFC 7950 section 11 forbids.
 //! - [`extract()`] takes the modules out of an RFC or Internet-Draft.
+//! - [`Sampler`] makes valid documents, and [`Site`] writes documentation for a browser.
 //!
 //! ```
 //! use yang_tools::{Compiler, Linter};
@@ -18,13 +19,24 @@ mod diagram;
 mod explain;
 mod extract;
 mod lint;
+mod sample;
+mod site;
 
 pub use compat::compare;
 pub use diagram::{Diagram, Drawing};
 pub use explain::explain;
 pub use extract::{Extracted, Extraction, extract};
 pub use lint::{Findings, Linter, Modules};
+pub use sample::{Sample, SampleError, Sampler};
+pub use site::Site;
 pub use yang_parser::{
-    Class, Code, Compiler, Diagnostic, Error, Label, Level, LintLevel, ParsedFile, Span, Statement,
-    schema,
+    Class, Code, Compilation, Compiler, Diagnostic, Error, Label, Level, LintLevel, ParsedFile,
+    Span, Statement, schema,
 };
+pub use yang_runtime::{Content, Tree};
+
+/// What the command needs. It changes from version to version.
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::site::{RustNames, site_with_rust};
+}

@@ -4,8 +4,10 @@ mod completions;
 mod data;
 #[cfg(feature = "client")]
 mod device;
+mod doc;
 mod generate;
 mod inspect;
+mod sample;
 #[cfg(feature = "serve")]
 mod serve;
 
@@ -17,6 +19,10 @@ pub(crate) enum Command {
     Generate(generate::Generate),
     #[command(flatten)]
     Inspect(inspect::Command),
+    /// Write a static site that documents modules
+    Doc(doc::Doc),
+    /// Write a valid document for modules, with values that are made up
+    Sample(sample::Sample),
     #[command(flatten)]
     Data(data::Command),
     #[cfg(feature = "client")]
@@ -34,6 +40,8 @@ impl Command {
         match self {
             Self::Generate(command) => command.run(),
             Self::Inspect(command) => command.run(),
+            Self::Doc(command) => command.run(),
+            Self::Sample(command) => command.run(),
             Self::Data(command) => command.run(),
             #[cfg(feature = "client")]
             Self::Device(command) => command.run(),

@@ -2,7 +2,10 @@
 
 use std::collections::HashMap;
 
+use yang_schema::__private::raw::NodeId;
 use yang_schema::{Annotation, Identity, Item as YangItem, Node, Schema, Status, Type};
+
+use crate::names::Name;
 
 pub(crate) struct Plan<'s> {
     pub(crate) schema: &'s Schema,
@@ -12,6 +15,16 @@ pub(crate) struct Plan<'s> {
     pub(crate) inline: Vec<Named>,
     /// The modules that come from another model, each with the path of that.
     pub(crate) externs: HashMap<ScopeId, String>,
+    pub(crate) seats: HashMap<NodeId, Seat>,
+}
+
+/// Where the type of a node with children is declared or re-exported.
+pub(crate) struct Seat {
+    pub(crate) scope: ScopeId,
+    pub(crate) name: Name,
+    /// The node that the type was declared for, and the module of the types inside that.
+    pub(crate) first: NodeId,
+    pub(crate) inner: ScopeId,
 }
 
 impl Plan<'_> {
@@ -140,7 +153,7 @@ pub(crate) enum Holds {
     List(Named),
     Keyless(Named),
     /// The enum, with its default variant and that variant's node.
-    Choice(Named, Option<(String, yang_schema::__private::raw::NodeId)>),
+    Choice(Named, Option<(String, NodeId)>),
     Case(Named),
 }
 

@@ -68,7 +68,13 @@ pub(crate) fn plan<'s>(
         children: Vec::new(),
     };
     let mut planner = Planner {
-        plan: Plan { schema, scopes: vec![model], inline: Vec::new(), externs: Default::default() },
+        plan: Plan {
+            schema,
+            scopes: vec![model],
+            inline: Vec::new(),
+            externs: Default::default(),
+            seats: Default::default(),
+        },
         options,
         likenesses: Likenesses::of(schema, &is_typed),
         is_typed,

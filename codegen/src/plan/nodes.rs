@@ -4,7 +4,7 @@ use yang_schema::__private::methods::*;
 use yang_schema::{Builtin, Module, Node, NodeKind};
 
 use super::likeness::is_required;
-use super::{Docs, Field, Holds, ItemKind, KeyType, Named, Planner, ROOT, ScopeId, Struct};
+use super::{Docs, Field, Holds, ItemKind, KeyType, Named, Planner, ROOT, ScopeId, Seat, Struct};
 use crate::names::{Claim, Name, Namespace, Words};
 
 /// What a getter or a step of a path would hide, or collide with.
@@ -139,14 +139,23 @@ impl<'s> Planner<'s> {
             }
             (NodeKind::Choice, _) if !has_field(node) || !self.has_typed_field(node) => return,
             _ => match self.declared.get(&self.likenesses.get(node)).cloned() {
-                Some(first) => self.share(node, first, scope, names),
+                Some(first) => {
+                    self.seat(node, &first, scope, names);
+                    self.share(node, first, scope, names)
+                }
                 None => {
                     let declared = self.declare_first(node, scope, names);
+                    self.seat(node, &declared, scope, names);
                     self.declared.entry(self.likenesses.get(node)).or_insert(declared).holds.clone()
                 }
             },
         };
         self.holds.insert(node.id(), holds);
+    }
+
+    fn seat(&mut self, node: Node<'s>, first: &Declared, scope: ScopeId, names: &Names) {
+        let seat = Seat { scope, name: names.own.clone(), first: first.node, inner: first.inner };
+        self.plan.seats.insert(node.id(), seat);
     }
 
     fn has_typed_field(&self, node: Node<'s>) -> bool {

@@ -1,5 +1,7 @@
-//! Work on the instances at one path, for the crates that speak protocols. None of it is public API.
+//! Work on the instances at one path, for the crates that speak protocols or make samples.
+//! None of it is public API.
 
+pub mod draft;
 mod fingerprint;
 mod read;
 pub mod remote;

@@ -83,6 +83,11 @@ impl<'e, 't> Evaluation<'e, 't> {
         self.evaluate(expr, Focus { node: &self.current, position: 1, size: 1 })
     }
 
+    /// The same with a context node other than `current()`.
+    pub(crate) fn run_at(&self, expr: &'t Expr, node: &Instance<'t>) -> Object<'t> {
+        self.evaluate(expr, Focus { node, position: 1, size: 1 })
+    }
+
     #[inline]
     pub(super) fn evaluate(&self, expr: &'t Expr, focus: Focus<'_, 't>) -> Object<'t> {
         self.shared(expr, focus, Object::clone).unwrap_or_else(|| self.evaluate_anew(expr, focus))

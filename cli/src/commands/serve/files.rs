@@ -55,6 +55,10 @@ impl Files {
         each.collect::<Result<_, _>>().map(Self)
     }
 
+    pub(super) fn one(name: &str, text: String) -> Self {
+        Self(vec![(name.into(), text.into())])
+    }
+
     pub(super) fn open_quietly(paths: &[PathBuf]) -> Option<Self> {
         let read = |path: &PathBuf| {
             let is_fit = path.metadata().is_ok_and(|file| file.is_file() && file.len() <= 1 << 30);

@@ -9,6 +9,7 @@ mod passwords;
 mod ready;
 mod reload;
 mod restconf;
+mod sampled;
 mod state;
 mod users;
 
@@ -75,6 +76,10 @@ pub(crate) struct Serve {
     /// Also write them to this file as JSON, and remove it at the end
     #[arg(long, value_name = "FILE")]
     ready_file: Option<PathBuf>,
+    /// Fill the operational datastore with a sample of the modules' data, from this seed or 0
+    #[arg(long, value_name = "SEED", num_args = 0..=1, default_missing_value = "0")]
+    #[arg(conflicts_with = "operational")]
+    sample: Option<u64>,
     #[command(flatten)]
     data: DataOptions,
     #[command(flatten)]
@@ -130,9 +135,12 @@ impl LimitOptions {
 impl Serve {
     pub(crate) fn run(self) -> Outcome {
         let ready_file = self.ready_file.as_deref().map(ReadyFile::new).transpose()?;
-        let documents = self.data.open()?;
+        let mut documents = self.data.open()?;
         let compiler = documents.modules(self.options.compiler(&self.modules)?.server_modules());
         let compilation = modules::compile(&compiler.server_drafts(!self.no_drafts))?;
+        if let Some(seed) = self.sample {
+            documents.operational = sampled::files(&compilation, seed)?;
+        }
         // It would report a closed standard error on standard error, and panic.
         let log = tracing_subscriber::fmt().log_internal_errors(false);
         log.with_max_level(self.log).with_writer(io::stderr).init();

@@ -1,0 +1,169 @@
+//! Strings that fit patterns: a walk through their automata, run side by side.
+
+use foldhash::HashSet;
+use regex_automata::hybrid::LazyStateID;
+use regex_automata::hybrid::dfa::{Cache, DFA};
+use regex_automata::nfa::thompson;
+use regex_automata::util::start;
+use regex_automata::{Anchored, MatchKind};
+use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir, HirKind, Repetition};
+use yang_schema::__private::lexical::{Regex, is_yang_char};
+
+use super::values::mix;
+
+/// The longest string or binary that is made.
+pub(super) const MAX_LENGTH: usize = 65_536;
+/// How many characters a walk may try beyond those of its shortest string.
+const MAX_STEPS: usize = 200_000;
+
+/// The characters of ASCII, those that read best first.
+const TIERS: [&str; 4] = [
+    "abcdefghijklmnopqrstuvwxyz0123456789",
+    "ABCDEFGHIJKLMNOPQRSTUVWXYZ",
+    "-.:/_",
+    "@+=,;*#$%!?^~|()[]{} &<>\\`'\"\t\n",
+];
+
+struct Automaton {
+    dfa: DFA,
+    cache: Cache,
+    is_inverted: bool,
+}
+
+/// The strings that some patterns allow together.
+pub(super) struct Language {
+    automata: Vec<Automaton>,
+    /// The characters beyond ASCII that they are known to take.
+    others: Vec<char>,
+}
+
+/// Keeps ASCII and a few more characters of each class: over all of Unicode, `\w{1,255}` is huge.
+fn narrowed(hir: &Hir, others: &mut Vec<char>) -> Hir {
+    let mut each = |all: &[Hir]| all.iter().map(|part| narrowed(part, others)).collect();
+    match hir.kind() {
+        HirKind::Concat(all) => Hir::concat(each(all)),
+        HirKind::Alternation(all) => Hir::alternation(each(all)),
+        HirKind::Capture(group) => narrowed(&group.sub, others),
+        HirKind::Repetition(all) => Hir::repetition(Repetition {
+            min: all.min,
+            max: all.max,
+            greedy: all.greedy,
+            sub: Box::new(narrowed(&all.sub, others)),
+        }),
+        HirKind::Literal(bytes) => {
+            others.extend(String::from_utf8_lossy(&bytes.0).chars().filter(|c| !c.is_ascii()));
+            hir.clone()
+        }
+        HirKind::Class(Class::Unicode(class)) => {
+            let members = || class.iter().flat_map(|range| range.start()..=range.end());
+            if members().find(|&c| is_yang_char(c)).is_some_and(|first| !first.is_ascii()) {
+                others.extend(members().filter(|&c| is_yang_char(c)).take(8));
+            }
+            let singles = others.iter().map(|&c| ClassUnicodeRange::new(c, c));
+            let mut kept = ClassUnicode::new(singles.chain([ClassUnicodeRange::new('\0', '\x7f')]));
+            kept.intersect(class);
+            Hir::class(Class::Unicode(kept))
+        }
+        _ => hir.clone(),
+    }
+}
+
+impl Language {
+    /// Each pattern comes with whether it is inverted.
+    pub(super) fn new<'p>(patterns: impl Iterator<Item = (&'p Regex, bool)>) -> Option<Self> {
+        let (mut parsed, mut others) = (Vec::new(), Vec::new());
+        for (regex, is_inverted) in patterns {
+            let mut parser = regex_syntax::ParserBuilder::new().nest_limit(1000).build();
+            let hir = parser.parse(&regex.translated().ok()?).ok()?;
+            // All patterns have to know a character that one of them needs.
+            narrowed(&hir, &mut others);
+            parsed.push((hir, is_inverted));
+        }
+        others.sort_unstable();
+        others.dedup();
+        let automaton = |(hir, is_inverted): &(Hir, bool)| {
+            let config = thompson::Config::new().nfa_size_limit(Some(16 << 20));
+            let nfa = (thompson::Compiler::new().configure(config))
+                .build_from_hir(&narrowed(hir, &mut others.clone()))
+                .ok()?;
+            // Clearing the cache would give the states new numbers, so a full one ends the walk.
+            let config = DFA::config().cache_capacity(32 << 20).minimum_cache_clear_count(Some(0));
+            let dfa = DFA::builder()
+                .configure(config.match_kind(MatchKind::All))
+                .build_from_nfa(nfa)
+                .ok()?;
+            Some(Automaton { cache: dfa.create_cache(), dfa, is_inverted: *is_inverted })
+        };
+        let automata = parsed.iter().map(automaton).collect::<Option<_>>()?;
+        Some(Self { automata, others })
+    }
+
+    /// A string with a length in these bounds, of a few characters if there is such a one.
+    pub(super) fn string(&mut self, (least, most): (usize, usize), seed: u64) -> Option<String> {
+        let windows = [(6, 12), (1, 80), (0, MAX_LENGTH)].map(|(fewest, more)| {
+            (least.max(fewest.min(most)), most.min(least.saturating_add(more)).min(MAX_LENGTH))
+        });
+        let mut open = windows.into_iter().filter(|(least, most)| least <= most);
+        open.find_map(|window| self.walk(window, seed))
+    }
+
+    /// The characters to try at one place, the first last.
+    fn choices(&self, seed: u64) -> Vec<char> {
+        let tiers = TIERS.map(|tier| super::way::rotated(tier.chars(), seed));
+        tiers.into_iter().flatten().chain(self.others.iter().copied()).rev().collect()
+    }
+
+    fn walk(&mut self, (least, most): (usize, usize), seed: u64) -> Option<String> {
+        let anchored = start::Config::new().anchored(Anchored::Yes);
+        let start = |one: &mut Automaton| one.dfa.start_state(&mut one.cache, &anchored).ok();
+        let start: Vec<_> = self.automata.iter_mut().map(start).collect::<Option<_>>()?;
+        if least == 0 && self.accepts(&start)? {
+            return Some(String::new());
+        }
+        let (mut text, mut seen) = (String::new(), HashSet::default());
+        let mut trail = vec![(start, self.choices(mix(seed, 0)))];
+        for step in 1..MAX_STEPS + least * 128 {
+            let length = trail.len();
+            let (states, choices) = trail.last_mut()?;
+            let Some(next) = choices.pop().filter(|_| length <= most) else {
+                trail.pop();
+                text.pop();
+                continue;
+            };
+            let Some(states) = self.after(states, next) else { continue };
+            // Past the least length, a state that comes again has nothing new to offer.
+            let is_long_enough = length >= least;
+            let place = if most == MAX_LENGTH { length.min(least) } else { length };
+            if !seen.insert((states.clone(), place)) {
+                continue;
+            }
+            text.push(next);
+            if is_long_enough && self.accepts(&states)? {
+                return Some(text);
+            }
+            trail.push((states, self.choices(mix(seed, step as u64))));
+        }
+        None
+    }
+
+    /// `None` if no string goes on so.
+    fn after(&mut self, states: &[LazyStateID], next: char) -> Option<Vec<LazyStateID>> {
+        let mut buffer = [0; 4];
+        let bytes = next.encode_utf8(&mut buffer).as_bytes();
+        let advance = |(one, &state): (&mut Automaton, &LazyStateID)| {
+            let step = |state, &byte| one.dfa.next_state(&mut one.cache, state, byte).ok();
+            let state = bytes.iter().try_fold(state, step)?;
+            (one.is_inverted || !state.is_dead()).then_some(state)
+        };
+        self.automata.iter_mut().zip(states).map(advance).collect()
+    }
+
+    fn accepts(&mut self, states: &[LazyStateID]) -> Option<bool> {
+        let mut all = true;
+        for (one, &state) in self.automata.iter_mut().zip(states) {
+            all &=
+                one.dfa.next_eoi_state(&mut one.cache, state).ok()?.is_match() != one.is_inverted;
+        }
+        Some(all)
+    }
+}

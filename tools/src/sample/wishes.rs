@@ -1,0 +1,257 @@
+//! Makes an expression true or false, by adding nodes and changing values. Nothing is removed.
+
+use yang_schema::__private::lexical::Regex;
+use yang_schema::__private::xpath::{Expr, Function, Sort};
+use yang_schema::{Node, NodeKind, Value};
+
+use super::draft::Draft;
+use super::hints::identities;
+use super::paths::{Scene, Want};
+use super::strings::{Language, MAX_LENGTH};
+use super::way::{Leg, Way, naming_values, predicate, rotated};
+
+/// How many earlier wishes a new value has to keep true. The validator sees to the others.
+const KEPT: usize = 12;
+/// How many values of each sort are tried for a leaf.
+const FEW: usize = 12;
+/// How many entries are added for a `count()`.
+const MAX_ADDED: usize = 64;
+
+#[derive(Clone)]
+pub(super) struct Wish<'s> {
+    scene: Scene<'s>,
+    expr: &'s Expr,
+    truth: bool,
+}
+
+/// The outermost node-sets in an expression.
+fn operands<'s>(expr: &'s Expr, found: &mut Vec<&'s Expr>) {
+    match expr {
+        Expr::Union(all) => all.iter().for_each(|part| operands(part, found)),
+        _ if expr.sort() == Sort::NodeSet => found.push(expr),
+        Expr::Or(all) | Expr::And(all) | Expr::Call(_, all) => {
+            all.iter().for_each(|part| operands(part, found));
+        }
+        Expr::Compare(_, both) | Expr::Arithmetic(_, both) => {
+            both.iter().for_each(|part| operands(part, found));
+        }
+        Expr::Negate(inner) => operands(inner, found),
+        _ => {}
+    }
+}
+
+/// The numbers that may solve a comparison of these.
+fn near(numbers: &[f64]) -> Vec<f64> {
+    let (few, mut all) = (&numbers[..numbers.len().min(4)], numbers.to_vec());
+    all.extend(numbers.iter().flat_map(|n| [n + 1.0, n - 1.0, n + 0.5, n - 0.1, -n]));
+    for (at, a) in few.iter().enumerate() {
+        for b in &few[..at] {
+            let results =
+                [a + b, a - b, b - a, a * b, a / b, b / a, (a / b).ceil() * b, (b / a).ceil() * a];
+            all.extend(results.into_iter().flat_map(|n| [n, n.floor() + 1.0, n.ceil() - 1.0]));
+        }
+    }
+    all.extend(few.iter().flat_map(|n| (2..=FEW).map(move |more| n + more as f64)));
+    all
+}
+
+impl<'s> Wish<'s> {
+    /// The same for an entry that has other keys.
+    fn moved(&self, from: &[Leg<'s>], to: &[Leg<'s>]) -> Self {
+        let moved =
+            |way: &Way<'s>| way.strip_prefix(from).map_or(way.clone(), |rest| [to, rest].concat());
+        let Scene { site, current, context } = &self.scene;
+        Self {
+            scene: Scene { site: *site, current: moved(current), context: moved(context) },
+            ..*self
+        }
+    }
+}
+
+impl<'s> Draft<'s> {
+    fn is_granted(&mut self, wish: &Wish<'s>) -> bool {
+        self.look(&wish.scene, wish.expr).is_some_and(|found| found.is_true == wish.truth)
+    }
+
+    fn latest(&self) -> Vec<Wish<'s>> {
+        self.granted.iter().rev().take(KEPT).cloned().collect()
+    }
+
+    pub(super) fn keeps_wishes(&mut self) -> Option<()> {
+        self.latest().iter().all(|wish| self.is_granted(wish)).then_some(())
+    }
+
+    fn check(&mut self, wish: &Wish<'s>) -> Option<()> {
+        self.is_granted(wish).then(|| self.keeps_wishes())?
+    }
+
+    pub(super) fn wish(&mut self, scene: &Scene<'s>, expr: &'s Expr, truth: bool) -> Option<()> {
+        let wish = Wish { scene: scene.clone(), expr, truth };
+        if !self.is_granted(&wish) {
+            self.tentatively(|this| this.grant(&wish))?;
+        }
+        self.granted.push(wish);
+        Some(())
+    }
+
+    fn grant(&mut self, wish: &Wish<'s>) -> Option<()> {
+        let Wish { scene, expr, truth } = wish;
+        match (*expr, *truth) {
+            (Expr::And(all), true) | (Expr::Or(all), false) => {
+                all.iter().try_for_each(|part| self.wish(scene, part, *truth))
+            }
+            (Expr::Or(all), true) | (Expr::And(all), false) => rotated(all, self.attempt)
+                .into_iter()
+                .find_map(|part| self.wish(scene, part, *truth)),
+            (Expr::Call(Function::Not, inner), _) => self.wish(scene, inner.first()?, !truth),
+            (Expr::Call(Function::Boolean, inner), _) => self.wish(scene, inner.first()?, *truth),
+            _ if expr.sort() == Sort::NodeSet => {
+                truth.then(|| self.ensure(scene, expr, Want::default()))??;
+                self.check(wish)
+            }
+            _ => self.search(wish),
+        }
+    }
+
+    /// Tries what one operand can do: with the others as they are, once they exist, and by its number.
+    fn search(&mut self, wish: &Wish<'s>) -> Option<()> {
+        let mut all = Vec::new();
+        operands(wish.expr, &mut all);
+        let mut all = rotated(all, self.attempt);
+        // What is there already has more that depends on it.
+        let mut is_missing = false;
+        all.sort_by_cached_key(|operand| {
+            let is_there = self.look(&wish.scene, operand).is_some_and(|found| found.is_true);
+            is_missing |= !is_there;
+            is_there
+        });
+        let vary_one = |this: &mut Self| {
+            all.iter().find_map(|operand| this.tentatively(|this| this.vary(wish, operand, &all)))
+        };
+        let with_all = |this: &mut Self| {
+            all.iter().for_each(|operand| _ = this.ensure(&wish.scene, operand, Want::default()));
+            vary_one(this)
+        };
+        let multiply = |this: &mut Self, operand: &'s Expr| {
+            for _ in 0..MAX_ADDED {
+                this.ensure(&wish.scene, operand, Want { value: None, is_new: true })?;
+                if this.check(wish).is_some() {
+                    return Some(());
+                }
+            }
+            None
+        };
+        let mut counts = false;
+        wish.expr.walk(&mut |part| {
+            counts |= matches!(part, Expr::Call(Function::Count | Function::Sum, _))
+        });
+        vary_one(self).or_else(|| is_missing.then(|| self.tentatively(with_all))?).or_else(|| {
+            let mut counted = all.iter().filter(|_| counts);
+            counted.find_map(|operand| self.tentatively(|this| multiply(this, operand)))
+        })
+    }
+
+    fn vary(&mut self, wish: &Wish<'s>, operand: &'s Expr, all: &[&'s Expr]) -> Option<()> {
+        let scene = &wish.scene;
+        let way = self.ensure(scene, operand, Want::default())?;
+        if self.check(wish).is_some() {
+            return Some(());
+        }
+        let (&(leaf, _), parent) = way.split_last().filter(|((leaf, _), _)| leaf.ty().is_some())?;
+        let entry = if leaf.is_key() { parent } else { &way };
+        let names_the_place = (leaf.is_key() || leaf.kind() == NodeKind::LeafList)
+            && scene.current.starts_with(entry);
+        let mut values = self.candidates(wish, &way, all).into_iter();
+        if names_the_place {
+            let value = values.find(|value| {
+                self.on_trial(|this| this.rename(wish, entry, leaf, value)).is_some()
+            });
+            self.advice.extend(value.map(|value| (leaf, value)));
+            return None;
+        }
+        values.find_map(|value| {
+            self.tentatively(|this| {
+                this.ensure(scene, operand, Want { value: Some(&value), is_new: false })?;
+                this.check(wish)
+            })
+        })
+    }
+
+    /// Whether the wishes would hold in an entry that has another value in a naming leaf.
+    fn rename(
+        &mut self,
+        wish: &Wish<'s>,
+        entry: &[Leg<'s>],
+        leaf: Node<'s>,
+        value: &Value,
+    ) -> Option<()> {
+        let ((node, own), parent) = entry.split_last()?;
+        let mut values = naming_values(own);
+        *values.get_mut(node.keys().position(|key| key == leaf).unwrap_or(0))? = value.clone();
+        if self.has_entry(parent, *node, &predicate(*node, &values)) {
+            return None;
+        }
+        let other = self.place(parent, *node, &values)?;
+        // Those about what only the old entry holds cannot be judged here.
+        let mut kept = self.latest();
+        kept.retain(|earlier| earlier.scene.current == wish.scene.current);
+        kept.iter()
+            .chain([wish])
+            .all(|wish| self.is_granted(&wish.moved(entry, &other)))
+            .then_some(())
+    }
+
+    /// Values for the leaf at `way` that the expression, its operands and the leaf's type suggest.
+    fn candidates(
+        &mut self,
+        wish: &Wish<'s>,
+        way: &[Leg<'s>],
+        operands: &[&'s Expr],
+    ) -> Vec<Value> {
+        let Some(&(leaf, _)) = way.last() else { return Vec::new() };
+        let (mut seen, mut patterns, mut texts) = (Vec::new(), Vec::new(), Vec::new());
+        wish.expr.walk(&mut |part| match part {
+            Expr::Literal(text) => seen.push(text.to_string()),
+            Expr::Number(number) => seen.push(number.to_string()),
+            Expr::Call(Function::ReMatch, arguments) => {
+                if let Some(Expr::Literal(pattern)) = arguments.get(1) {
+                    patterns.extend(Regex::new(pattern).ok().map(|(regex, _)| regex));
+                }
+            }
+            _ => {}
+        });
+        texts.extend(seen.iter().flat_map(|text| identities(wish.scene.site, text)));
+        // A side of a comparison has a value of its own if it is a function or a sum.
+        let sides = if let Expr::Compare(_, both) = wish.expr { &both[..] } else { &[] };
+        for operand in operands.iter().copied().chain(sides) {
+            let values = self.look(&wish.scene, operand).unwrap_or_default().values;
+            seen.extend(values.iter().take(FEW).map(Value::to_string));
+        }
+        let mut numbers: Vec<f64> = Vec::new();
+        for number in seen.iter().filter_map(|text| text.parse().ok()) {
+            numbers.extend((!numbers.contains(&number)).then_some(number));
+        }
+        let referents = self.on_trial(|this| Some(this.referents(way))).unwrap_or_default();
+        texts.extend(referents.iter().take(FEW).map(Value::to_string));
+        texts.extend(seen.iter().cloned());
+        texts.extend(near(&numbers).iter().map(f64::to_string));
+        let base = self.values.base(leaf);
+        let turn = self.values.turn(leaf);
+        for pattern in &patterns {
+            let language = Language::new([(pattern, !wish.truth)].into_iter());
+            texts.extend(language.and_then(|mut all| all.string((0, MAX_LENGTH), base + turn)));
+        }
+        texts.extend(
+            seen.iter().flat_map(|text| [format!("{text}{}", turn + 1), format!("a{text}")]),
+        );
+        let lengths = numbers.iter().filter(|&&n| (1.0..MAX_LENGTH as f64).contains(&n)).take(2);
+        texts
+            .extend(lengths.flat_map(|&n| [0, 1, 2].map(|more| "a".repeat(n as usize + more - 1))));
+        let mut values: Vec<_> =
+            texts.iter().filter_map(|text| self.values.fit(leaf, text)).collect();
+        values.extend((turn..).take(FEW).map_while(|turn| self.values.nth(leaf, turn)));
+        let mut known = foldhash::HashSet::default();
+        values.retain(|value| known.insert(value.clone()));
+        values
+    }
+}
