@@ -1,7 +1,6 @@
 """Schema mount: a device like that of RFC 8528 appendix A, and verdicts beside a current yanglint's."""
 
 import json
-import os
 import re
 import shlex
 from pathlib import Path
@@ -11,7 +10,7 @@ import pytest
 from lxml import etree  # type: ignore[import-untyped]
 
 from peers import IETF, call, new_key, own_key, refused, run, running, text_of
-from places import BINARY, REPOSITORY, SHARED, TARGET
+from places import BINARY, SHARED
 
 Json = dict[str, Any]
 
@@ -233,16 +232,6 @@ INVALID = {
     "two cases": router(box(flat=[None], round=[None])),
     "state in configuration": router(box(fill=1)),
 }
-
-
-@pytest.fixture(scope="module")
-def yanglint() -> Path:
-    """Debian's is too old for schema mount. Building the benchmark builds a current one."""
-    built = sorted(TARGET.glob("*/build/libyang5-sys-*/out/bin/yanglint"))
-    built += (REPOSITORY / "bench/target").glob("*/build/libyang5-sys-*/out/bin/yanglint")
-    named = os.environ.get("YANGLINT")
-    assert named or built, "build bench/, or set YANGLINT to one of libyang 5"
-    return Path(named or built[0])
 
 
 @pytest.fixture(scope="module")

@@ -30,6 +30,8 @@ documents! {
     data "../../docs/data.md"
     schema "../../docs/schema.md"
     tools "../../docs/tools.md"
+    sample "../../docs/sample.md"
+    site "../../docs/doc.md"
     datastores "../../docs/datastores.md"
     mount "../../docs/mount.md"
     storage "../../docs/storage.md"

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use yang_runtime::__private::draft;
 use yang_runtime::{Content, Tree};
+use yang_schema::__private::xpath::{Expr, Function, Site};
 use yang_schema::{Builtin, Node, NodeKind, Predicate, Schema, Status, Value};
 
 use super::hints::{Hints, hints};
@@ -23,6 +24,8 @@ const ANCHORS: usize = 64;
 pub(super) struct Draft<'s> {
     pub(super) scope: &'s Scope<'s>,
     pub(super) tree: Tree,
+    /// The tree before the present step.
+    pub(super) before: Tree,
     pub(super) values: Values<'s>,
     hints: Hints<'s>,
     /// Counts the tries at one step. Each makes other choices.
@@ -43,6 +46,7 @@ impl<'s> Draft<'s> {
         Self {
             scope,
             tree: Tree::new(schema),
+            before: Tree::new(schema),
             values,
             hints: hints(scope),
             attempt: 0,
@@ -131,6 +135,24 @@ impl<'s> Draft<'s> {
         let way = join(parent, node, predicate(node, values));
         self.put(&way, values.first().filter(|_| node.kind() != NodeKind::List).cloned())?;
         Some(way)
+    }
+
+    /// Whether a leaf has, since an earlier step, a value that other nodes are to depend on.
+    pub(super) fn is_spoken_for(&mut self, site: Site<'s>, leaf: &[Leg<'s>]) -> bool {
+        let Some((node, _)) = leaf.last() else { return false };
+        let own = draft::evaluate(
+            &self.before,
+            site,
+            leaf,
+            leaf,
+            &Expr::Call(Function::Current, Vec::new()),
+        );
+        let is_stored = !draft::instances(&self.before, &leaf[..leaf.len() - 1], *node).is_empty();
+        let mut hints = self.hints.get(&referent(*node)).into_iter().flatten();
+        is_stored
+            && hints.any(|text| {
+                self.values.fit(*node, text).is_some_and(|hinted| own.values.contains(&hinted))
+            })
     }
 
     /// Notes a leaf that will stay, for instance-identifiers.

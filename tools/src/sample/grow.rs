@@ -15,6 +15,8 @@ const ATTEMPTS: u64 = 6;
 const RESTARTS: u32 = 6;
 /// How often the faults of one try are mended, and the tree is validated again.
 const ROUNDS: u32 = 32;
+/// How often one fault may come back, before two mendings count as undoing each other.
+const RELAPSES: u32 = 6;
 /// How many expressions the mending of one fault may evaluate.
 const FUEL: u64 = 3000;
 
@@ -113,10 +115,16 @@ impl<'s> Grower<'s> {
 
     /// Mends the tree until it is valid. It fails with a fault that is left.
     fn settle(&mut self) -> Result<(), Error> {
+        let mut seen = HashMap::default();
         for _ in 0..ROUNDS {
             let Err(faults) = self.validate() else { return Ok(()) };
             let (mut stuck, mut has_moved) = (None, false);
             for fault in faults.split() {
+                let count = seen.entry((fault.path().cloned(), fault.rule())).or_insert(0);
+                *count += 1;
+                if *count > RELAPSES && fault.app_tag() != Some("missing-choice") {
+                    return Err(fault);
+                }
                 self.draft.fuel = FUEL;
                 match self.draft.mend(&fault) {
                     Some(()) => has_moved = true,
@@ -138,6 +146,7 @@ impl<'s> Grower<'s> {
     ) -> Result<Way<'s>, String> {
         let (before, mut first) = (self.draft.tree.clone(), None);
         let (mut attempt, mut restarts) = (0, 0);
+        self.draft.before = before.clone();
         self.draft.advice.clear();
         while attempt < ATTEMPTS {
             let draft = &mut self.draft;

@@ -53,13 +53,19 @@ fn relative(steps: Vec<Step>) -> Expr {
     Expr::Path(Path { start: Start::Context, steps })
 }
 
+/// The key that is a leaf, or that refers to it in the same entry, as in OpenConfig.
+fn key_for<'s>(list: Node<'s>, leaf: Node<'s>) -> Option<Node<'s>> {
+    let target = |key: Node<'s>| key.ty()?.leafref()?.target();
+    let is_inside = leaf.ancestors().find(|above| above.kind() == NodeKind::List) == Some(list);
+    list.keys().find(|&key| is_inside && (key == leaf || target(key) == Some(leaf)))
+}
+
 /// The keys of `list` that a predicate sets equal to something from outside the entry.
 fn equations<'s>(site: Site<'s>, list: Node<'s>, predicate: &'s Expr) -> Vec<(Node<'s>, &'s Expr)> {
     let equation = |(own, other): (&'s Expr, &'s Expr)| {
         let Expr::Path(Path { start: Start::Context, steps }) = own else { return None };
         let leaf = steps.iter().try_fold(list, |from, step| step_from(site, from, step))?;
-        (leaf.is_key() && leaf.parent() == Some(list) && !other.uses_context())
-            .then_some((leaf, other))
+        key_for(list, leaf).filter(|_| !other.uses_context()).map(|key| (key, other))
     };
     match predicate {
         Expr::And(all) => all.iter().flat_map(|part| equations(site, list, part)).collect(),
@@ -189,16 +195,16 @@ impl<'s> Draft<'s> {
         });
         let onward: Vec<_> = onward.collect();
         let mut found = self.look(scene, &relative(vec![step.clone()]))?.nodes;
-        match (&onward[..], want.value) {
-            ([key], Some(value)) if key.is_key() => {
+        match (onward.last().and_then(|&leaf| key_for(list, leaf)), want.value) {
+            (Some(key), Some(value)) => {
                 let has_it = |way: &Way<'s>| {
                     way.last().is_some_and(|(_, own)| {
                         naming_values(own).get(key.position()) == Some(value)
                     })
                 };
                 found.retain(has_it);
-                if given.iter().all(|(other, _)| other != key) {
-                    given.push((*key, value.clone()));
+                if given.iter().all(|(other, _)| *other != key) {
+                    given.push((key, value.clone()));
                 }
             }
             _ if want.is_new

@@ -111,7 +111,9 @@ impl<'s> Scope<'s> {
             _ => return Err(SampleError::request("a sample is data or a message, not an edit")),
         }
         let mut weights = vec![0u32; schema.nodes().len()];
-        for node in asked().filter(|node| node.kind().is_data()) {
+        for node in
+            asked().filter(|node| node.kind().is_data() && !node.is_non_presence_container())
+        {
             let belongs = match message {
                 Some(message) => node.ancestors().any(|above| above == message),
                 None => node.is_config() || (node.is_state() && content != Content::Config),

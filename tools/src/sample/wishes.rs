@@ -2,13 +2,13 @@
 
 use yang_schema::__private::lexical::Regex;
 use yang_schema::__private::xpath::{Expr, Function, Sort};
-use yang_schema::{Node, NodeKind, Value};
+use yang_schema::{Node, NodeKind, Predicate, Value};
 
 use super::draft::Draft;
 use super::hints::identities;
 use super::paths::{Scene, Want};
 use super::strings::{Language, MAX_LENGTH};
-use super::way::{Leg, Way, naming_values, predicate, rotated};
+use super::way::{Leg, Way, join, naming_values, predicate, rotated};
 
 /// How many earlier wishes a new value has to keep true. The validator sees to the others.
 const KEPT: usize = 12;
@@ -125,6 +125,12 @@ impl<'s> Draft<'s> {
             is_missing |= !is_there;
             is_there
         });
+        // The node that has the constraint may also choose, in a predicate, what that reads.
+        wish.expr.walk(&mut |part| {
+            if matches!(part, Expr::Call(Function::Current, _)) && !all.contains(&part) {
+                all.push(part);
+            }
+        });
         let vary_one = |this: &mut Self| {
             all.iter().find_map(|operand| this.tentatively(|this| this.vary(wish, operand, &all)))
         };
@@ -158,6 +164,14 @@ impl<'s> Draft<'s> {
             return Some(());
         }
         let (&(leaf, _), parent) = way.split_last().filter(|((leaf, _), _)| leaf.ty().is_some())?;
+        // One node that comes early must not take the place of many that come later.
+        let (site, is_optional) = (scene.site, self.scope.wants(scene.site.node));
+        if is_optional
+            && site.node.whens().any(|when| when.xpath() == site.xpath)
+            && self.is_spoken_for(site, &way)
+        {
+            return None;
+        }
         let entry = if leaf.is_key() { parent } else { &way };
         let names_the_place = (leaf.is_key() || leaf.kind() == NodeKind::LeafList)
             && scene.current.starts_with(entry);
@@ -192,6 +206,9 @@ impl<'s> Draft<'s> {
             return None;
         }
         let other = self.place(parent, *node, &values)?;
+        if leaf.is_key() {
+            self.refer(&join(&other, leaf, Predicate::None));
+        }
         // Those about what only the old entry holds cannot be judged here.
         let mut kept = self.latest();
         kept.retain(|earlier| earlier.scene.current == wish.scene.current);

@@ -242,7 +242,9 @@ impl Analysis {
             facts.holds_any |= matches!(node.kind(), NodeKind::Anydata | NodeKind::Anyxml);
             let Facts { holds_indexed, holds_conditions, holds_any, matters_if_absent, .. } =
                 *facts;
-            if node.kind() == NodeKind::Choice {
+            // A choice at the top of a `yang-data` is among documents, and binds no datastore.
+            let is_outside = parent.parent().is_none() && !node.is_config() && !node.is_state();
+            if node.kind() == NodeKind::Choice && !is_outside {
                 analysis.links_mut(parent).choices.insert(0, node.id());
                 analysis.facts_mut(parent).matters_if_absent |= matters_if_absent;
             } else if matters_if_absent

@@ -8,9 +8,11 @@ function heading({ name, status, description }, ...remarks) {
   return [element("h1", {}, name, " ", remarks, status && remark(status, status)), prose(description)];
 }
 
+/** @param {Described} row */
+const meaning = ({ description, reference }) => [prose(description), reference && remark(reference)];
+
 /** @template {Described} T @param {T[] | undefined} rows @param {(row: T) => Content} [more] */
 function glossary(rows = [], more = () => undefined) {
-  const meaning = (/** @type {T} */ row) => [prose(row.description), row.reference && remark(row.reference)];
   return facts(rows.map((row) => [[code(row.name), " ", more(row), row.status && [" ", remark(row.status, row.status)]], meaning(row)]), true);
 }
 

@@ -1,0 +1,16 @@
+- id: yang-lint
+  name: cargo yang lint
+  description: Check YANG modules
+  entry: cargo-yang lint
+  language: python
+  files: \.(yang|yin)$
+  # The files of one run are each other's imports.
+  require_serial: true
+
+- id: yang-fmt
+  name: cargo yang fmt
+  description: Format YANG modules
+  entry: cargo-yang fmt
+  language: python
+  files: \.yang$
+  require_serial: true

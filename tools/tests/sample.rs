@@ -1,0 +1,184 @@
+//! Samples are valid, and have all that can be there.
+
+use yang_runtime::{Reader, XPathValue};
+use yang_tools::{Compilation, Compiler, Content, Sample, Sampler};
+
+fn compile(body: &str) -> Compilation {
+    let text = format!("module m {{ yang-version 1.1; namespace urn:m; prefix m; {body} }}");
+    Compiler::new().source("m.yang", text).compile().unwrap()
+}
+
+/// Both texts are read again, and validated in full.
+fn checked(sampler: Sampler, content: Content, modules: &Compilation) -> Sample {
+    let sample = sampler.content(content).sample(modules).unwrap();
+    for text in [sample.tree().to_json().unwrap(), sample.tree().to_xml().unwrap()] {
+        let read = Reader::new().content(content).validate(modules.schema(), &text, None);
+        assert_eq!(read.unwrap().value.to_json().unwrap(), sample.tree().to_json().unwrap());
+    }
+    sample
+}
+
+fn holds(sample: &Sample, expression: &str) -> bool {
+    sample.tree().evaluate(&format!("boolean({expression})")).unwrap() == XPathValue::Boolean(true)
+}
+
+/// Modules, and what has to be true of a sample with three entries beyond its being valid.
+const CASES: &[(&str, &str)] = &[
+    (
+        "leaf a { type int8 { range '-9..-7 | -3'; } }
+         leaf b { type decimal64 { fraction-digits 18; range '0.5..0.6'; } }
+         leaf c { type uint64 { range max; } }
+         leaf d { type binary { length 33; } }
+         leaf e { type string { length 0; } }
+         leaf f { type bits { bit x; bit y; } }
+         leaf g { type empty; } anydata h; container i { presence p; }",
+        "count(/*) = 9",
+    ),
+    (
+        r"leaf a { type string { length 40; pattern '[a-f0-9]*'; pattern '.*00.*f'; } }
+          leaf b { type string { pattern '[a-z]+'; pattern '[a-y].*' { modifier invert-match; } } }
+          leaf c { type string { pattern '\p{IsGreek}{3}-\w{1,255}'; } }
+          leaf d { type string { length '2 | 700'; pattern '...+'; } }",
+        "count(/*) = 4",
+    ),
+    (
+        "list l { key 'a b'; min-elements 4; leaf a { type boolean; } leaf b { type boolean; } }
+         leaf-list n { type uint8 { range '1..100 | 150..249'; } min-elements 200; }
+         leaf-list few { type string; max-elements 2; }",
+        "count(/l) = 4 and count(/n) = 200 and count(/few) = 2",
+    ),
+    (
+        "list l { key k; unique 'u c/v'; leaf k { type string; }
+           leaf u { type boolean; default true; } container c { leaf v { type uint8 { range 1..2; } default 1; } } }",
+        "count(/l) = 3",
+    ),
+    (
+        "list use { key 'p s'; leaf p { type leafref { path /port/name; } }
+           leaf s { type leafref { path '/port[name = current()/../p]/sub/config/id'; } } }
+         list port { key name; leaf name { type string; }
+           list sub { key id; leaf id { type leafref { path ../config/id; } } container config { leaf id { type uint8; } } } }",
+        "count(/use) = 3 and count(/port) = 3 and count(/port/sub) = 9",
+    ),
+    (
+        "leaf to { type instance-identifier; mandatory true; } leaf other { type uint8; }
+         leaf either { type union { type leafref { path /other; } type instance-identifier; } }",
+        "count(/*) = 3",
+    ),
+    (
+        "choice c { mandatory true; case a { leaf a1 { type string; } leaf a2 { type string; } }
+           case b { leaf b1 { type string; } choice d { leaf d1 { type empty; } leaf d2 { type empty; } } } }",
+        "count(/*) = 2",
+    ),
+    (
+        "identity kind; identity a { base kind; } identity b { base kind; } identity c { base kind; }
+         identity d { base kind; } identity e { base d; }
+         list l { key k; leaf k { type identityref { base kind; } }
+           container only { when \"derived-from(../k, 'm:d')\"; leaf x { type string; mandatory true; } } }",
+        "/l/only/x",
+    ),
+    (
+        "leaf x { when '../mode = 7 and ../on'; type string; } leaf mode { type uint8; } leaf on { type empty; }",
+        "/x",
+    ),
+    (
+        "container c { must 'low + 500 < high and a + b = 1000'; must 'count(l) >= 5';
+           leaf low { type uint16; } leaf high { type uint16; } leaf a { type uint16; } leaf b { type uint16; }
+           leaf-list l { type string; } }
+         leaf seven { type uint16; must '. > 900'; must '. mod 7 = 0'; }
+         leaf word { type string; must \"re-match(., 'x[0-9]{4}')\"; }
+         leaf long { type string; must 'string-length(.) > 30'; }",
+        "/seven and /word and /long and count(/c/l) = 5",
+    ),
+    (
+        "list l { key 'from to'; must 'from > to + 200'; leaf from { type uint16; } leaf to { type uint16; } }
+         leaf-list big { type uint16; must '. > 5000'; }",
+        "count(/l) = 3 and count(/big) = 3",
+    ),
+];
+
+#[test]
+fn constraints_are_met_whatever_the_seed() {
+    for (body, expected) in CASES {
+        let modules = compile(body);
+        for seed in 0..8 {
+            let sample = checked(Sampler::new().entries(3).seed(seed), Content::Config, &modules);
+            assert!(
+                holds(&sample, expected) && sample.warnings().is_empty(),
+                "{body}\n{seed}: {sample:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_seed_decides() {
+    let text = |seed| {
+        let sample = Sampler::new().seed(seed).sample(&compile(CASES[6].0)).unwrap();
+        sample.tree().to_json().unwrap()
+    };
+    let all: Vec<_> = (0..16).map(text).collect();
+    assert_eq!(all, (0..16).map(text).collect::<Vec<_>>());
+    assert!(["a1", "d1", "d2"].iter().all(|case| all.iter().any(|text| text.contains(case))));
+}
+
+#[test]
+fn what_cannot_be_met_is_named() {
+    let modules = compile("leaf a { type uint8; must '. > 300'; } leaf-list b { type boolean; }");
+    let sample = checked(Sampler::new().entries(3), Content::Config, &modules);
+    assert_eq!(
+        sample.warnings(),
+        [
+            "/m:a is left out: at /m:a, this condition is false: . > 300",
+            "/m:b has fewer entries than were asked for: no more values were found for /m:b",
+        ]
+    );
+    let modules = compile("leaf a { type string { pattern a; pattern b; } mandatory true; }");
+    let error = Sampler::new().sample(&modules).unwrap_err();
+    assert!(
+        !error.is_bad_request() && error.to_string().ends_with("for the type of /m:a"),
+        "{error}"
+    );
+}
+
+#[test]
+fn state_messages_and_paths() {
+    let modules = compile(
+        "list port { key name; leaf name { type string; } leaf mtu { type uint16; }
+           list event { config false; leaf at { type string; } }
+           action reset { input { leaf i { type leafref { path /port/name; } mandatory true; } }
+             output { leaf o { type uint8; must '. = 200'; } } }
+           notification down { leaf why { type string; } } }
+         leaf other { type string; } rpc ping;",
+    );
+    let json = |path, content| {
+        checked(Sampler::new().path(path), content, &modules).tree().to_json().unwrap()
+    };
+    let port = |inside: &str| format!(r#"{{"m:port":[{{"name":"p",{inside}}}]}}"#);
+    assert_eq!(json("/m:port=p/event", Content::Data), port(r#""event":[{"at":"at-1"}]"#));
+    assert_eq!(json("/m:port=p/reset", Content::Reply), port(r#""reset":{"o":200}"#));
+    assert_eq!(
+        json("/port[name=p]/down", Content::Notification),
+        port(r#""down":{"why":"why-1"}"#)
+    );
+    assert_eq!(json("/ping", Content::Rpc), r#"{"m:ping":{}}"#);
+    assert!(!holds(&checked(Sampler::new(), Content::Config, &modules), "//event"));
+    let data = checked(Sampler::new(), Content::Data, &modules);
+    checked(Sampler::new(), Content::Rpc, &modules).tree().validate_message(data.tree()).unwrap();
+    for bad in [
+        Sampler::new().path("/nothing"),
+        Sampler::new().path("/other").content(Content::Rpc),
+        Sampler::new().content(Content::Edit),
+        Sampler::new().content(Content::Data).entries(2000),
+    ] {
+        assert!(bad.sample(&modules).unwrap_err().is_bad_request(), "{bad:?}");
+    }
+}
+
+#[test]
+fn a_choice_among_templates_asks_nothing_of_a_datastore() {
+    let modules = compile(
+        "import ietf-restconf { prefix rc; } leaf a { type string; }
+         rc:yang-data d { choice c { mandatory true; container x; container y; } }",
+    );
+    assert!(holds(&checked(Sampler::new(), Content::Config, &modules), "/a"));
+}
