@@ -14,6 +14,8 @@ from simulated import EXAMPLES, device
 
 IETF = SHARED / "corpus/ietf"
 OPENCONFIG = SHARED / "corpus/openconfig"
+# Their nodes need an identity that no published module has, or a mounted schema.
+BARREN = {"ietf-alarms-x733", "ietf-connection-oriented-oam", "ietf-network-instance", "ietf-ospf-anycast-flag", "ietf-softwire-ce"}
 Done = subprocess.CompletedProcess[str]
 
 
@@ -36,13 +38,16 @@ def verdict(yanglint: Path, document: Path, module: Path, *options: str) -> str 
     assert made.returncode == 0, f"{module.name}: {made.stderr}"
     if "the modules have no configuration" in made.stderr:
         return None
-    name = module.name.split("@")[0]
-    # An empty document would be too easy.
-    if not re.search(f'"{name}:[^"]+":|xmlns="[^"]*{name.removeprefix("example-")}"', made.stdout):
-        return "the sample has no node of the module"
+    name = module.stem.split("@")[0]
+    namespace = re.findall(r'namespace\s+"?([^";\s]+)', module.read_text(encoding="utf-8").split("prefix ")[0])[-1]
+    # A document without the module would be too easy.
+    assert re.search(f'"{name}:[^"]+":|xmlns="{namespace}', made.stdout) or name in BARREN, f"{name}: {made.stderr}"
     document.write_text(made.stdout)
+    if len(modules) > 1:
+        # Unless this comes before `iana-if-type`, yanglint 5.4 can crash.
+        modules.insert(0, next(IETF.glob("ietf-interfaces@*.yang")))
     # Without `-ii`, it knows neither the features nor the identities of imports.
-    judged = run(yanglint, "-ii", "-p", IETF, "-t", "config", *modules, document)
+    judged = run(yanglint, "-ii", "-p", IETF, "-t", "config", *dict.fromkeys(modules), document)
     errors = [line for line in judged.stderr.splitlines() if " err " in line]
     return "" if judged.returncode == 0 else "".join(errors[:1]) or f"exit status {judged.returncode}"
 

@@ -216,7 +216,7 @@ def test_access_control_guards_the_rules_even_if_all_may_write(tmp_path: Path) -
 
 
 def test_rules_in_xml_for_an_action_of_another_module(tmp_path: Path) -> None:
-    (tmp_path / "probe.yang").write_text(f"""
+    (tmp_path / "probe.yang").write_text("""
         module probe {{ yang-version 1.1; namespace "urn:probe"; prefix p; import example-switch {{ prefix sw; }}
           identity verdict; identity open {{ base verdict; }}
           augment /sw:switch/sw:port {{

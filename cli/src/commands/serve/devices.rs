@@ -90,7 +90,8 @@ pub(super) async fn start(
     {
         tracing::warn!("--config is for new stores only, and `{}` is there already", old.display());
     }
-    let is_simulated = blueprint.has_rules() || !options.data.operational.is_empty();
+    let is_simulated =
+        blueprint.has_rules() || !options.data.operational.is_empty() || options.sample.is_some();
     let mut devices: Vec<Device> = Vec::new();
     for store in stores {
         let datastores =
