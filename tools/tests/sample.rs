@@ -81,6 +81,10 @@ const CASES: &[(&str, &str)] = &[
         "/x",
     ),
     (
+        "container c { must 'not(a) or b = 200'; leaf a { type empty; } leaf b { type uint8; } }",
+        "/c/a and /c/b = 200",
+    ),
+    (
         "container c { must 'low + 500 < high and a + b = 1000'; must 'count(l) >= 5';
            leaf low { type uint16; } leaf high { type uint16; } leaf a { type uint16; } leaf b { type uint16; }
            leaf-list l { type string; } }

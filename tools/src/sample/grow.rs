@@ -3,10 +3,11 @@
 use foldhash::{HashMap, HashSet};
 use yang_runtime::__private::draft::only;
 use yang_runtime::{Error, Tree, Valid};
+use yang_schema::__private::xpath::{Event, Site};
 use yang_schema::{Node, NodeKind, Predicate};
 
 use super::draft::Draft;
-use super::mend::WHEN;
+use super::mend::{MUST, WHEN};
 use super::way::{Leg, Way, join, naming_values};
 
 /// How often a step is tried with other choices.
@@ -25,13 +26,31 @@ pub(super) struct Grower<'s> {
     /// The data so far.
     valid: Option<Valid>,
     message: Option<Way<'s>>,
-    /// A plain container whose `when` cannot be met, so that nothing in it need be tried.
+    /// A plain container whose `when` or `must` cannot be met, so that nothing in it need be tried.
     closed: Option<Way<'s>>,
     present: HashSet<Node<'s>>,
     /// Nodes with the reason why an instance could not be made.
     failures: Vec<(Node<'s>, String)>,
     /// The lists and leaf-lists that have fewer entries than were asked for.
     short: HashSet<Node<'s>>,
+}
+
+/// Whether what a container holds can matter to one of its `must` statements.
+fn looks_inside(container: Node<'_>) -> bool {
+    let mut does = false;
+    for must in container.musts() {
+        Site::of_must(container, must).reach(&mut |event| {
+            does |= match event {
+                Event::Step { to, .. } => {
+                    to.iter().any(|one| one.node.ancestors().any(|above| above == container))
+                }
+                Event::Values(all) => all.iter().any(|one| one.node.kind().holds_data()),
+                Event::Unknown => true,
+                _ => false,
+            };
+        });
+    }
+    does
 }
 
 impl<'s> Grower<'s> {
@@ -176,7 +195,11 @@ impl<'s> Grower<'s> {
         let at = place.last().map_or(String::new(), |(node, _)| format!("at {node}, "));
         let is_beside = place.len() == parent.len() + 1 && place.starts_with(parent);
         let at = if is_beside && fault.rule() == Some(WHEN) { "" } else { &at };
-        if fault.rule() == Some(WHEN) && parent.starts_with(&place) {
+        let is_final = |(node, _): &Leg<'s>| match fault.rule() {
+            Some(MUST) => node.is_non_presence_container() && !looks_inside(*node),
+            rule => rule == Some(WHEN),
+        };
+        if parent.starts_with(&place) && place.last().is_some_and(is_final) {
             self.closed = Some(place);
         }
         let more = obstacle.map_or(String::new(), |obstacle| format!("; {obstacle}"));

@@ -11,6 +11,7 @@ use super::way::{Leg, Way, locate, rotated};
 
 /// The rule of a node that is there though its `when` is false.
 pub(super) const WHEN: &str = "RFC 7950 7.21.5";
+pub(super) const MUST: &str = "RFC 7950 7.5.3";
 
 /// The choices whose nodes would be children of an instance of `holder`.
 fn choices(holder: Node<'_>) -> Vec<Node<'_>> {
@@ -34,7 +35,7 @@ impl<'s> Draft<'s> {
         };
         self.tentatively(|this| match fault.rule()? {
             WHEN => this.meet_conditions(&way, node, parent),
-            "RFC 7950 7.5.3" => node.musts().try_for_each(|must| {
+            MUST => node.musts().try_for_each(|must| {
                 let scene = Scene::new(Site::of_must(node, must), &way);
                 this.wish(&scene, scene.expr(), true)
             }),
@@ -42,8 +43,8 @@ impl<'s> Draft<'s> {
             "RFC 7950 7.6.5" => this.create(parent, node, &[]).map(drop),
             "RFC 7950 15.1" => this.set_apart(fault),
             "RFC 7950 15.3" if node.min_elements() <= MAX_ENTRIES => {
-                let missing = this.instances(parent, node).len()..node.min_elements() as usize;
-                missing.into_iter().try_for_each(|_| this.create(parent, node, &[]).map(drop))
+                let mut missing = this.instances(parent, node).len()..node.min_elements() as usize;
+                missing.try_for_each(|_| this.create(parent, node, &[]).map(drop))
             }
             "RFC 7950 15.5" => this.refer(&way),
             "RFC 7950 15.6" => {

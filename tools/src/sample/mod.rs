@@ -132,7 +132,8 @@ impl Sampler {
 
     /// The data that a message refers to.
     fn surroundings(&self, modules: &Compilation) -> Tree {
-        let data = Self { content: Some(Content::Data), path: None, ..*self }.sample(modules);
+        let data = Self { content: Some(Content::Data), path: None, entries: 1, seed: self.seed }
+            .sample(modules);
         data.map_or_else(|_| Tree::new(modules.schema()), |data| data.tree)
     }
 }

@@ -79,7 +79,7 @@ fn customary(typedef: &str, n: u64) -> Option<String> {
         "mac-address" | "phys-address" => {
             format!("00:00:5e:00:{:02x}:{:02x}", (0x53 + n / 256) % 256, n % 256)
         }
-        "domain-name" | "host-name" => format!("host-{}.example.com", n + 1),
+        "domain-name" | "host-name" => format!("host{}.example.com", n + 1),
         "uri" | "url" => format!("https://example.com/{}", n + 1),
         "email-address" => format!("user-{}@example.com", n + 1),
         "date-and-time" => format!("{date}T{time}+00:00"),
@@ -247,7 +247,10 @@ impl<'s> Values<'s> {
     fn string(&mut self, leaf: Node<'s>, ty: Type<'s>, base: u64, turn: u64) -> Option<Value> {
         let n = self.seed % 199 + turn;
         let known = ty.typedefs().filter_map(|typedef| customary(typedef.name(), n));
-        let mut texts = known.chain([format!("{}-{}", word(referent(leaf)), n + 1)]);
+        // Tools differ on `\-` in a class, so a name that has to match a pattern has no hyphen.
+        let hyphen = if ty.patterns().next().is_some() { "" } else { "-" };
+        let name = format!("{}-{}", word(referent(leaf)), n + 1).replace('-', hyphen);
+        let mut texts = known.chain([name]);
         if let Some(text) = texts.find(|text| ty.parse(text).is_ok()) {
             return self.fit(leaf, &text);
         }
