@@ -39,7 +39,7 @@ def verdict(yanglint: Path, document: Path, module: Path, *options: str) -> str 
     if "the modules have no configuration" in made.stderr:
         return None
     name = module.stem.split("@")[0]
-    namespace = re.findall(r'namespace\s+"?([^";\s]+)', module.read_text(encoding="utf-8").split("prefix ")[0])[-1]
+    namespace = re.findall(r'namespace\s+"?(\w+:[^";\s]+)', module.read_text(encoding="utf-8"))[0]
     # A document without the module would be too easy.
     assert re.search(f'"{name}:[^"]+":|xmlns="{namespace}', made.stdout) or name in BARREN, f"{name}: {made.stderr}"
     document.write_text(made.stdout)
