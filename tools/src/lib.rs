@@ -6,6 +6,7 @@
 //! - [`compare`] finds the changes between two revisions that RFC 7950 section 11 forbids, and
 //!   [`Compat`] says which version they need.
 //! - [`extract()`] takes the modules out of an RFC or Internet-Draft.
+//! - [`Sampler`] makes valid documents, and [`Site`] writes documentation for a browser.
 //!
 //! ```
 //! use yang_tools::{Compiler, Linter};
@@ -22,6 +23,8 @@ mod extract;
 mod format;
 mod lint;
 mod lsp;
+mod sample;
+mod site;
 mod written;
 
 pub use compat::{Changes, Compat, Impact, Update, compare};
@@ -30,13 +33,17 @@ pub use explain::explain;
 pub use extract::{Extracted, Extraction, extract, extract_marked};
 pub use format::{Formatter, Syntax};
 pub use lint::{Findings, Linter, Modules};
+pub use sample::{Sample, SampleError, Sampler};
+pub use site::Site;
 pub use yang_parser::{
-    Class, Code, Compiler, Diagnostic, Error, Label, Level, LintLevel, ParsedFile, Span, Statement,
-    schema,
+    Class, Code, Compilation, Compiler, Diagnostic, Error, Label, Level, LintLevel, ParsedFile,
+    Span, Statement, schema,
 };
+pub use yang_runtime::{Content, Tree};
 
 /// What the command needs. It changes from version to version.
 #[doc(hidden)]
 pub mod __private {
     pub use crate::lsp::serve_editor;
+    pub use crate::site::{RustNames, site_with_rust};
 }

@@ -4,9 +4,11 @@ mod completions;
 mod data;
 #[cfg(feature = "client")]
 mod device;
+mod doc;
 mod edit;
 mod generate;
 mod inspect;
+mod sample;
 #[cfg(feature = "serve")]
 mod serve;
 
@@ -18,6 +20,10 @@ pub(crate) enum Command {
     Generate(generate::Generate),
     #[command(flatten)]
     Inspect(inspect::Command),
+    /// Write a static site that documents modules
+    Doc(doc::Doc),
+    /// Write a valid document for modules, with values that are made up
+    Sample(sample::Sample),
     #[command(flatten)]
     Edit(edit::Command),
     #[command(flatten)]
@@ -38,6 +44,8 @@ impl Command {
             Self::Generate(command) => command.run(),
             Self::Inspect(command) => command.run(),
             Self::Edit(command) => command.run(),
+            Self::Doc(command) => command.run(),
+            Self::Sample(command) => command.run(),
             Self::Data(command) => command.run(),
             #[cfg(feature = "client")]
             Self::Device(command) => command.run(),
