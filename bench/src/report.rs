@@ -24,8 +24,12 @@ pub struct Report {
 
 fn show(figure: Figure, amount: f64) -> String {
     let (number, unit) = match (figure, amount) {
-        (Figure::PeakMemory | Figure::TreeMemory | Figure::SessionMemory, 1e9..) => (amount / 1e9, "GB"),
-        (Figure::PeakMemory | Figure::TreeMemory | Figure::SessionMemory, _) => (amount / 1e6, "MB"),
+        (Figure::PeakMemory | Figure::TreeMemory | Figure::SessionMemory, 1e9..) => {
+            (amount / 1e9, "GB")
+        }
+        (Figure::PeakMemory | Figure::TreeMemory | Figure::SessionMemory, _) => {
+            (amount / 1e6, "MB")
+        }
         (_, 1.0..) => (amount, "s"),
         (_, 1e-3..) => (amount * 1e3, "ms"),
         _ => (amount * 1e6, "µs"),
@@ -220,7 +224,11 @@ impl Report {
             let job = |place| (Work::Mounts(place, router.clone(), copies), Cores::One);
             let [top, mounted] = self.in_turns([Place::Top, Place::Mounted].map(job))?;
             mounted.first.agrees_with(&top.first)?;
-            for (name, figure) in [("Read JSON", Figure::ReadJson), ("Read XML", Figure::ReadXml), ("Validate in full", Figure::Validate)] {
+            for (name, figure) in [
+                ("Read JSON", Figure::ReadJson),
+                ("Read XML", Figure::ReadXml),
+                ("Validate in full", Figure::Validate),
+            ] {
                 let [own, other] = [&top, &mounted].map(|side| show(figure, side.median(figure)));
                 let name = format!("{name}, {copies} × {size} interfaces");
                 row(&[&name, &own, &other, &format!("{:.2}×", top.ratio(&mounted, figure))]);
@@ -366,7 +374,10 @@ impl Report {
         heading(&["Client", "Ours", "ncclient", "Ratio"]);
         let [own, others] = [&ours, &other].map(|side| 1.0 / side.median(Figure::GetEntry));
         let ratio = rounded(ours.ratio(&other, Figure::GetEntry));
-        row(&["Round trips a second, for one interface", &format!("{own:.0} | {others:.0} | {ratio}×")]);
+        row(&[
+            "Round trips a second, for one interface",
+            &format!("{own:.0} | {others:.0} | {ratio}×"),
+        ]);
         let all = "All of the configuration: ours into structs, ncclient's into lxml";
         row(&[all, &beside_rounds(Figure::ReadXml, &ours, &other)]);
         let sessions = crate::job::run(Work::Sessions(server.device()), Cores::All, 1)?;
@@ -394,7 +405,13 @@ impl Report {
     }
 
     pub fn editor(&self) -> Result<()> {
-        heading(&["From an edit to its diagnostics", "Modules", "Median", "99th percentile", "Slowest"]);
+        heading(&[
+            "From an edit to its diagnostics",
+            "Modules",
+            "Median",
+            "99th percentile",
+            "Slowest",
+        ]);
         let mut times = editor::edit_each(self.rounds)?;
         times.sort_by(|a, b| a.1.total_cmp(&b.1));
         let at = |percent: usize| show(Figure::Compile, times[(times.len() - 1) * percent / 100].1);

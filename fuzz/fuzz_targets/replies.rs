@@ -1,7 +1,9 @@
 //! What a client reads of a device, in either protocol.
 #![no_main]
 
-use yang_protocol::__private::{PushUpdate, event_time, read_host_meta, schema_text, subscription_id};
+use yang_protocol::__private::{
+    PushUpdate, event_time, read_host_meta, schema_text, subscription_id,
+};
 use yang_protocol::netconf::{Incoming, Reply};
 use yang_protocol::restconf::{EventDecoder, read_errors};
 

@@ -6,7 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
-from places import BINARY, REPOSITORY
+from places import REPOSITORY
+from test_install import QUICK
 
 GOOD = "module good { namespace urn:good; prefix g; import ietf-inet-types { prefix inet; } leaf a { type inet:uri; } }"
 BAD = "module bad { namespace urn:bad; prefix b; leaf a { type uint61; } }"
@@ -19,9 +20,9 @@ def run(folder: Path, *command: str | Path, status: int = 0, env: dict[str, str]
 
 
 def test_the_wheel_lints(tmp_path: Path) -> None:
-    # In the profile of the binary under test, `cargo build -p cargo-yang` has done the compiling.
-    profile = "release" if BINARY.parent.name == "release" else "dev"
-    run(REPOSITORY, "maturin", "build", "--profile", profile, "--compatibility", "linux", "--out", tmp_path)
+    # The quickest build, which also shows that the network code can be left out.
+    quick = ["--profile", "dev", "--no-default-features", *QUICK]
+    run(REPOSITORY, "maturin", "build", *quick, "--compatibility", "linux", "--out", tmp_path)
     [wheel] = tmp_path.glob("cargo_yang-*-py3-none-*.whl")
     fresh = tmp_path / "fresh"
     run(tmp_path, sys.executable, "-m", "venv", "--without-pip", fresh)

@@ -108,7 +108,9 @@ impl<'a> Context<'a> {
             let message = format!("the {} `{name}` is defined twice", keyword.name());
             let is_same = first.reads_like(*item);
             let code = if is_same { Code::RepeatedDefinition } else { Code::InvalidItem };
-            self.faults.report(code, item.span(), message).label(first.span(), "the other definition");
+            self.faults
+                .report(code, item.span(), message)
+                .label(first.span(), "the other definition");
             false
         };
         ty.all(keyword).filter(&mut is_new).collect()
