@@ -90,6 +90,8 @@ impl Sample {
         let sample = make(&self.path.into_iter().fold(sampler, Sampler::path), &modules)?;
         let text = match self.to {
             To::Json => sample.tree().to_json_pretty(),
+            // Some readers refuse a file with nothing in it.
+            To::Xml if sample.tree().is_empty() => Ok("<!-- no data -->\n".into()),
             To::Xml => sample.tree().to_xml_pretty(),
         };
         outcome::print(&text.map_err(Failure::could_not_run)?)
