@@ -59,6 +59,8 @@ enum Part {
     Client,
     /// Start 1,000 simulated devices in one process, and ask each with curl
     Devices,
+    /// Commit beside on-change subscriptions, and send updates to many receivers
+    Push,
 }
 
 fn main() -> anyhow::Result<()> {
@@ -104,6 +106,9 @@ fn main() -> anyhow::Result<()> {
     }
     if wants(Part::Devices) {
         report.devices()?;
+    }
+    if wants(Part::Push) {
+        report.push()?;
     }
     Ok(())
 }

@@ -14,6 +14,7 @@ use crate::work::constraints::{SHAPES, Table};
 use crate::work::devices::{self, DEVICES, Fleet, INTERFACES};
 use crate::work::mounts::Place;
 use crate::work::netconf::{Heavy, Server};
+use crate::work::push::{self, RECEIVERS, SUBSCRIPTIONS};
 
 pub struct Report {
     size: usize,
@@ -23,8 +24,12 @@ pub struct Report {
 
 fn show(figure: Figure, amount: f64) -> String {
     let (number, unit) = match (figure, amount) {
-        (Figure::PeakMemory | Figure::TreeMemory | Figure::SessionMemory, 1e9..) => (amount / 1e9, "GB"),
-        (Figure::PeakMemory | Figure::TreeMemory | Figure::SessionMemory, _) => (amount / 1e6, "MB"),
+        (Figure::PeakMemory | Figure::TreeMemory | Figure::SessionMemory, 1e9..) => {
+            (amount / 1e9, "GB")
+        }
+        (Figure::PeakMemory | Figure::TreeMemory | Figure::SessionMemory, _) => {
+            (amount / 1e6, "MB")
+        }
         (_, 1.0..) => (amount, "s"),
         (_, 1e-3..) => (amount * 1e3, "ms"),
         _ => (amount * 1e6, "µs"),
@@ -219,7 +224,11 @@ impl Report {
             let job = |place| (Work::Mounts(place, router.clone(), copies), Cores::One);
             let [top, mounted] = self.in_turns([Place::Top, Place::Mounted].map(job))?;
             mounted.first.agrees_with(&top.first)?;
-            for (name, figure) in [("Read JSON", Figure::ReadJson), ("Read XML", Figure::ReadXml), ("Validate in full", Figure::Validate)] {
+            for (name, figure) in [
+                ("Read JSON", Figure::ReadJson),
+                ("Read XML", Figure::ReadXml),
+                ("Validate in full", Figure::Validate),
+            ] {
                 let [own, other] = [&top, &mounted].map(|side| show(figure, side.median(figure)));
                 let name = format!("{name}, {copies} × {size} interfaces");
                 row(&[&name, &own, &other, &format!("{:.2}×", top.ratio(&mounted, figure))]);
@@ -365,7 +374,10 @@ impl Report {
         heading(&["Client", "Ours", "ncclient", "Ratio"]);
         let [own, others] = [&ours, &other].map(|side| 1.0 / side.median(Figure::GetEntry));
         let ratio = rounded(ours.ratio(&other, Figure::GetEntry));
-        row(&["Round trips a second, for one interface", &format!("{own:.0} | {others:.0} | {ratio}×")]);
+        row(&[
+            "Round trips a second, for one interface",
+            &format!("{own:.0} | {others:.0} | {ratio}×"),
+        ]);
         let all = "All of the configuration: ours into structs, ncclient's into lxml";
         row(&[all, &beside_rounds(Figure::ReadXml, &ours, &other)]);
         let sessions = crate::job::run(Work::Sessions(server.device()), Cores::All, 1)?;
@@ -389,6 +401,31 @@ impl Report {
             let in_use = typical(Figure::PeakMemory, |fleet| fleet.memory_in_use);
             row(&[name, &typical(Figure::Compile, |fleet| fleet.seconds), &ready, &in_use]);
         }
+        Ok(())
+    }
+
+    pub fn push(&self) -> Result<()> {
+        heading(&["On-change", "Without subscriptions", "With them", "Ratio"]);
+        let round = |_| Ok((push::commit(self.size, 0)?, push::commit(self.size, SUBSCRIPTIONS)?));
+        let rounds = (0..self.rounds).map(round).collect::<Result<Vec<_>>>()?;
+        let typical = |figure: fn(&(f64, f64)) -> f64| median(rounds.iter().map(figure).collect());
+        let [alone, beside] = [typical(|round| round.0), typical(|round| round.1)]
+            .map(|time| show(Figure::GetEntry, time));
+        let ratio = format!("{}×", rounded(typical(|(alone, beside)| beside / alone)));
+        row(&[
+            &format!("Commit one leaf, beside {SUBSCRIPTIONS} subscriptions"),
+            &alone,
+            &beside,
+            &ratio,
+        ]);
+        let rates =
+            (0..self.rounds).map(|_| push::updates(self.size)).collect::<Result<Vec<_>>>()?;
+        row(&[
+            &format!("Updates a second, to {RECEIVERS} receivers"),
+            "",
+            &format!("{:.0}", median(rates)),
+            "",
+        ]);
         Ok(())
     }
 

@@ -6,6 +6,7 @@
 
 mod builder;
 mod call;
+mod call_home;
 mod client;
 mod compare;
 mod edit;
@@ -21,10 +22,11 @@ mod transaction;
 mod transport;
 
 pub use builder::ClientBuilder;
+pub use call_home::Calls;
 pub use client::Client;
 pub use edit::Edit;
 pub use error::{Error, ErrorKind, Result};
-pub use events::{Event, Subscription, Trigger};
+pub use events::{Event, EventStream, Subscription, Trigger};
 #[cfg(feature = "fetch")]
 pub use fetch::Fetched;
 pub use read::{Selection, Source};

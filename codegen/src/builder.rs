@@ -117,6 +117,13 @@ impl Builder {
         Self { compiler: self.compiler.server_modules(), ..self }
     }
 
+    /// As [`server_modules`](Self::server_modules), and also those of subscriptions, YANG-Push and
+    /// the server's own events.
+    #[must_use]
+    pub fn server_subscriptions(self) -> Self {
+        Self { compiler: self.compiler.server_subscriptions(), ..self }
+    }
+
     /// Whether [`server_modules`](Self::server_modules) includes those of Internet-Drafts, as it does
     /// by default.
     #[must_use]

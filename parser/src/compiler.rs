@@ -29,6 +29,7 @@ pub struct Compiler {
     pub(crate) datastore: Option<String>,
     pub(crate) is_for_server: bool,
     pub(crate) lacks_drafts: bool,
+    pub(crate) has_subscriptions: bool,
     pub(crate) mounts: crate::mount::Mounts,
 }
 
@@ -108,6 +109,14 @@ impl Compiler {
     /// by default. Some clients cannot tell their parameters from those of RFC 8526.
     pub fn server_drafts(self, has_drafts: bool) -> Self {
         Self { lacks_drafts: !has_drafts, ..self }
+    }
+
+    /// As [`server_modules`](Self::server_modules), and also those of subscriptions, YANG-Push and
+    /// the server's own events (RFC 8639, 8641, 8650, 9196 and 6470).
+    pub fn server_subscriptions(self) -> Self {
+        use yang_modules::__private::{SUBSCRIBED, SUBSCRIBED_FEATURES};
+        Self { has_subscriptions: true, ..self.server_modules() }
+            .features(SUBSCRIBED, SUBSCRIBED_FEATURES.iter().copied())
     }
 
     /// Compiles the modules.
@@ -199,8 +208,10 @@ impl CompilerSteps for Compiler {
             let is_named = |name: &str| named.iter().any(|file| file.module_name() == name);
             let drafts =
                 yang_modules::__private::SERVER_DRAFTS.iter().filter(|_| !self.lacks_drafts);
+            let subscriptions = yang_modules::__private::SERVER_SUBSCRIPTIONS.iter();
+            let optional = drafts.chain(subscriptions.filter(|_| self.has_subscriptions));
             let mut missing: Vec<_> =
-                yang_modules::__private::SERVER_MODULES.iter().chain(drafts).collect();
+                yang_modules::__private::SERVER_MODULES.iter().chain(optional).collect();
             missing.sort();
             let missing = missing.into_iter().filter(|name| !is_named(name));
             let missing: Vec<_> = missing.map(|&name| Wanted::Name(name.into(), None)).collect();

@@ -31,7 +31,9 @@ pub mod standard {
 #[doc(hidden)]
 pub mod __private {
     pub use crate::netconf::hello::capabilities as capabilities_element;
-    pub use crate::netconf::push::{PushEdit, PushUpdate, Pushed, subscription_id};
+    pub use crate::netconf::push::{
+        PushEdit, PushUpdate, Pushed, subscription_id, subscription_uri,
+    };
     pub use crate::netconf::xml::{leaf, printable, push_text};
     pub use crate::restconf::answers::{event_time, read_host_meta, schema_text};
     pub use crate::restconf::document::{Content, Item, Module, RESTCONF};

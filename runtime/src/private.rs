@@ -5,6 +5,7 @@ pub use crate::base::scalar::{Buffer, Lent, Spelling};
 pub use crate::by_path::*;
 pub use crate::codec::text::decode;
 pub use crate::datastore::builder::seeded;
+pub use crate::datastore::follow;
 pub use crate::datastore::guards::{GuardedDatastores, GuardedRead};
 pub use crate::datastore::operational::derived::{
     Configuration, Derived, derive, overlay, supplied,

@@ -25,6 +25,9 @@ pub mod restconf;
 mod server;
 mod session;
 mod simulation;
+mod subscriptions;
+#[cfg(any(feature = "netconf", feature = "restconf"))]
+pub mod tls;
 mod user;
 
 #[cfg(any(feature = "netconf", feature = "restconf"))]
@@ -45,6 +48,8 @@ pub mod __private {
     pub use crate::netconf::listener::with_texts_of;
     pub use crate::server::modelled_on;
     pub use crate::simulation::{Described, MODULE as SIMULATION, Simulator, with_rules};
+    #[cfg(any(feature = "netconf", feature = "restconf"))]
+    pub use crate::tls::cert_to_name::with_own_certificate;
 }
 
 /// Locks a mutex whose data is whole at every moment, so that a panic cannot have spoilt it.
@@ -68,4 +73,5 @@ where
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/operations.md")]
 #[doc = include_str!("../../docs/access-control.md")]
+#[doc = include_str!("../../docs/subscriptions.md")]
 mod manual {}

@@ -1,5 +1,6 @@
 //! The YANG library (RFC 8525).
 
+use yang_modules::__private::{SUBSCRIBED, SUBSCRIBED_FEATURES};
 use yang_runtime::datastore::{Datastore, Datastores};
 use yang_runtime::schema::__private::listing::{Item, Listed, Listing};
 use yang_runtime::schema::Module;
@@ -20,6 +21,7 @@ pub(crate) fn listed(module: Module<'_>, datastores: &Datastores) -> Listed {
         ("ietf-netconf", "startup") => datastores.datastores().contains(&Datastore::Startup),
         ("ietf-netconf", name) => yang_modules::__private::SERVER_FEATURES.contains(&name),
         ("ietf-netconf-nmda", "with-defaults") => has_with_defaults(datastores.schema()),
+        (SUBSCRIBED, name) => SUBSCRIBED_FEATURES.contains(&name),
         _ => true,
     });
     listed

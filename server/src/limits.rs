@@ -55,4 +55,14 @@ limits! {
     dampening, with_dampening: Duration = Duration::from_secs(600);
     /// The time that the application's handler of an RPC or action has; 60 s by default.
     handler_time, with_handler_time: Duration = Duration::from_secs(60);
+    /// The subscriptions of all clients at once; 4,096 by default.
+    subscriptions, with_subscriptions: usize = 4096;
+    /// The shortest period of a subscription; 100 ms by default.
+    shortest_period, with_shortest_period: Duration = Duration::from_millis(100);
+    /// The events that each stream keeps, for replay and for slow receivers; 4,096 by default.
+    replay_log, with_replay_log: usize = 4096;
+    /// The bytes of notifications that wait for one receiver; 16 MiB by default.
+    receiver_queue, with_receiver_queue: usize = 16 << 20;
+    /// How long a subscription may stay suspended, or unfetched over RESTCONF; 5 minutes by default.
+    suspension_time, with_suspension_time: Duration = Duration::from_secs(300);
 }

@@ -7,10 +7,11 @@ use std::time::SystemTime;
 
 use tokio::runtime::Handle;
 use tokio::sync::broadcast;
+use yang_runtime::__private::follow::observe;
 use yang_runtime::datastore::{Datastores, SessionId};
 use yang_runtime::schema::NodeKind;
 use yang_runtime::{
-    Content, Data, Dispatcher, Error, ErrorTag, Reader, Result, Schema, Trail, Tree,
+    Content, Data, Dispatcher, Error, ErrorTag, Filter, Reader, Result, Schema, Trail, Tree,
 };
 
 use crate::access::Control;
@@ -18,6 +19,7 @@ use crate::notifications::{Event, Notifications};
 use crate::offload::offload;
 use crate::operations::{self, Rate};
 use crate::simulation::Simulator;
+use crate::subscriptions::{self, Definition, Publisher, Streams};
 use crate::{Limits, User, capabilities, library, session};
 
 /// How many notifications a subscriber may fall behind before it loses some.
@@ -36,6 +38,7 @@ pub(crate) struct Shared {
     /// Its backlog takes memory, so it is made for the first subscriber.
     events: OnceLock<broadcast::Sender<Arc<Event>>>,
     pub(crate) simulator: OnceLock<Arc<Simulator>>,
+    pub(crate) publisher: Arc<Publisher>,
     pub(crate) standard: Dispatcher,
     pub(crate) handlers: Dispatcher,
     pub(crate) access: Arc<Control>,
@@ -44,9 +47,12 @@ pub(crate) struct Shared {
     pub(crate) has_partial_reads: bool,
     #[cfg(feature = "restconf")]
     pub(crate) fingerprints: operations::Fingerprints,
-    /// The texts of modules, which the NETCONF listener is given.
+    /// What its NETCONF listeners share, once it has one.
     #[cfg(feature = "netconf")]
-    pub(crate) schemas: std::sync::OnceLock<Arc<crate::netconf::texts::Schemas>>,
+    pub(crate) netconf: OnceLock<crate::netconf::Common>,
+    /// Whether it has a RESTCONF listener.
+    #[cfg(feature = "restconf")]
+    pub(crate) has_restconf: std::sync::atomic::AtomicBool,
     pub(crate) sessions: Mutex<HashMap<SessionId, Weak<session::State>>>,
 }
 
@@ -60,6 +66,7 @@ pub struct ServerBuilder {
     recovery_users: Vec<String>,
     all_may_write: bool,
     has_partial_reads: bool,
+    streams: Vec<Definition>,
     model: Option<Server>,
 }
 
@@ -99,11 +106,28 @@ impl ServerBuilder {
         Self { has_partial_reads, ..self }
     }
 
+    /// Adds a stream of the notifications that a filter selects, or for which
+    /// it is true. They are in the stream `NETCONF` too, as all others.
+    pub fn stream(
+        mut self,
+        name: impl Into<String>,
+        description: impl Into<String>,
+        filter: Filter,
+    ) -> Self {
+        self.streams.push(Definition {
+            name: name.into(),
+            description: description.into(),
+            filter,
+        });
+        self
+    }
+
     /// Makes the server, and puts its YANG library into `<operational>`.
     ///
     /// # Errors
     ///
-    /// Outside a Tokio runtime, or if the schema's standard modules are not the standards'.
+    /// Outside a Tokio runtime, or if the schema's standard modules are not the standards', or if
+    /// a stream has a faulty name or filter.
     pub fn build(self) -> Result<Server> {
         let Self {
             datastores,
@@ -112,11 +136,17 @@ impl ServerBuilder {
             recovery_users,
             all_may_write,
             has_partial_reads,
+            streams,
             model,
         } = self;
         let runtime = Handle::try_current().map_err(|_| {
             Error::new(ErrorTag::OperationFailed, "a server has to be built inside a Tokio runtime")
         })?;
+        let streams = Streams::new(streams, datastores.schema(), &limits)?;
+        let publisher =
+            Publisher::new(datastores.schema().clone(), limits.clone(), runtime.clone(), streams);
+        let publisher = Arc::new(publisher);
+        observe(&datastores, Arc::<Publisher>::downgrade(&publisher));
         datastores.run_on(move |task| drop(runtime.spawn(offload(task))));
         let model = model.as_ref().map(|model| &model.0);
         let content_id = match model {
@@ -124,7 +154,8 @@ impl ServerBuilder {
                 .push(|state| state.merge(&model.library).map(|()| model.content_id.clone()))?,
             None => library::publish(&datastores)?,
         };
-        Ok(Server(Arc::new(Shared {
+        let server = Server(Arc::new(Shared {
+            publisher,
             content_id,
             library: yang_runtime::__private::supplied(&datastores),
             simulator: OnceLock::new(),
@@ -140,13 +171,16 @@ impl ServerBuilder {
             #[cfg(feature = "restconf")]
             fingerprints: Default::default(),
             #[cfg(feature = "netconf")]
-            schemas: Default::default(),
+            netconf: OnceLock::new(),
+            #[cfg(feature = "restconf")]
+            has_restconf: false.into(),
             sessions: Mutex::default(),
             datastores,
             handlers,
             limits,
             has_partial_reads,
-        })))
+        }));
+        subscriptions::provide(&server).map(|()| server)
     }
 }
 
@@ -161,6 +195,7 @@ impl Server {
             recovery_users: Vec::new(),
             all_may_write: false,
             has_partial_reads: false,
+            streams: Vec::new(),
             model: None,
         }
     }
@@ -218,13 +253,14 @@ impl Server {
             return Err(Error::new(ErrorTag::InvalidValue, "the data is not one notification"));
         }
         self.datastores().validate_message(&tree).await?;
+        self.0.publisher.streams.publish(tree.clone());
         // It fails only if no one listens.
         let event = Arc::new(Event { time: SystemTime::now(), tree });
         let _ = self.0.events.get().map(|events| events.send(event));
         Ok(())
     }
 
-    /// Receives every notification from now on, without access control. Before one is passed to a
+    /// Receives each of the application's notifications from now on, without access control. Before one is passed to a
     /// user, ask [`Session::may_receive`](crate::Session::may_receive).
     pub fn notifications(&self) -> Notifications {
         Notifications(self.0.events.get_or_init(|| broadcast::Sender::new(BACKLOG)).subscribe())

@@ -1,7 +1,8 @@
 //! One client's use of the server.
 
 use std::fmt;
-use std::sync::Arc;
+use std::net::IpAddr;
+use std::sync::{Arc, OnceLock};
 
 use tokio::sync::watch;
 use yang_runtime::__private::Proposal;
@@ -11,6 +12,7 @@ use yang_runtime::{
 };
 
 use crate::access::{Equivalent, Policy};
+use crate::subscriptions::Outbox;
 use crate::{Server, User, lock};
 
 /// One client's use of the server, under access control. Clones are the same session, and dropping
@@ -24,15 +26,42 @@ pub(crate) struct State {
     store: datastore::Session,
     is_closed: watch::Sender<bool>,
     stop: Stop,
+    outbox: Arc<Outbox>,
+    killed_by: OnceLock<SessionId>,
+}
+
+/// How a client has come, with its address.
+#[derive(Clone)]
+#[cfg_attr(not(all(feature = "netconf", feature = "restconf")), allow(dead_code))]
+pub(crate) enum Transport {
+    InProcess,
+    Netconf(Option<IpAddr>),
+    /// `base` is the scheme and the authority by which the client knows the server.
+    Restconf {
+        host: Option<IpAddr>,
+        base: Arc<str>,
+    },
 }
 
 impl Server {
     /// Starts a session for a user whom a transport has authenticated.
     pub fn session(&self, user: User) -> Session {
+        self.session_over(Transport::InProcess, user)
+    }
+
+    pub(crate) fn session_over(&self, transport: Transport, user: User) -> Session {
         let (store, is_closed) =
             (self.datastores().session_for(user.name()), watch::Sender::new(false));
-        let state =
-            Arc::new(State { server: self.clone(), user, store, is_closed, stop: Stop::default() });
+        lock(&self.0.publisher.transports).insert(store.id(), transport);
+        let state = Arc::new(State {
+            server: self.clone(),
+            user,
+            store,
+            is_closed,
+            stop: Stop::default(),
+            outbox: Arc::new(Outbox::new(self.limits().receiver_queue())),
+            killed_by: OnceLock::new(),
+        });
         lock(&self.0.sessions).insert(state.store.id(), Arc::downgrade(&state));
         Session(state)
     }
@@ -46,6 +75,8 @@ impl Server {
 impl Drop for State {
     fn drop(&mut self) {
         lock(&self.server.0.sessions).remove(&self.store.id());
+        lock(&self.server.0.publisher.transports).remove(&self.store.id());
+        self.server.0.publisher.end_all_for(&self.outbox);
     }
 }
 
@@ -66,6 +97,15 @@ impl Session {
 
     pub(crate) fn store(&self) -> &datastore::Session {
         &self.0.store
+    }
+
+    pub(crate) fn transport(&self) -> Transport {
+        let known = lock(&self.server().0.publisher.transports).get(&self.id()).cloned();
+        known.unwrap_or(Transport::InProcess)
+    }
+
+    pub(crate) fn outbox(&self) -> &Arc<Outbox> {
+        &self.0.outbox
     }
 
     /// What ends its reads when it ends.
@@ -181,11 +221,33 @@ impl Session {
         self.policy().may_receive(notification)
     }
 
-    /// Releases its locks and rolls back its confirmed commit. After this, every request fails.
+    /// Waits for the next notification message of the subscriptions that it has made with
+    /// [`call`](Self::call), as a transport sends it. Cancelling it loses nothing.
+    ///
+    /// # Errors
+    ///
+    /// Once it is closed, or has missed an event of `create-subscription`.
+    pub async fn next_notification(&self) -> Result<String> {
+        self.0.outbox.next().await
+    }
+
+    pub(crate) async fn kill(&self, killer: SessionId) {
+        self.0.killed_by.get_or_init(|| killer);
+        self.close().await;
+    }
+
+    #[cfg(feature = "netconf")]
+    pub(crate) fn killed_by(&self) -> Option<SessionId> {
+        self.0.killed_by.get().copied()
+    }
+
+    /// Releases its locks, rolls back its confirmed commit and ends its subscriptions. After this,
+    /// every request fails.
     pub async fn close(&self) {
         self.0.stop.raise();
         self.0.store.close().await;
         self.0.is_closed.send_replace(true);
+        self.server().0.publisher.end_all_for(&self.0.outbox);
     }
 
     /// Stops its requests, for a client that is gone. A transaction that has begun is finished.

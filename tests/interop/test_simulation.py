@@ -100,7 +100,7 @@ def test_replies_are_chosen_by_their_input(switch: Device) -> None:
 
 
 def test_notifications_follow_a_change_an_action_or_a_request(switch: Device) -> None:
-    switch.netconf.create_subscription()
+    switch.netconf.create_subscription(("xpath", "/example-switch:*"))
     switch.edit(port("p2", "<enabled>true</enabled>"))
     assert event(switch) == ["port-changed", "  name p2", "  enabled true"]
     switch.edit(port("p1", operation="delete"))

@@ -33,24 +33,33 @@ pub const MODULES: &[Module] = bundle! {
     "ietf-datastores" @ "2018-02-14",
     "ietf-factory-default" @ "2020-08-31",
     "ietf-inet-types" @ "2013-07-15",
+    "ietf-interfaces" @ "2018-02-20",
+    "ietf-ip" @ "2018-02-22",
     "ietf-netconf" @ "2011-06-01",
     "ietf-netconf-acm" @ "2018-02-14",
     "ietf-netconf-datastores" @ "2017-08-24",
     "ietf-netconf-ds-diff" @ "2021-11-29",
     "ietf-netconf-monitoring" @ "2010-10-04",
     "ietf-netconf-nmda" @ "2019-01-07",
+    "ietf-netconf-notifications" @ "2012-02-06",
     "ietf-netconf-with-applied-cfg-metadata" @ "2016-07-06",
     "ietf-netconf-with-defaults" @ "2011-06-01",
+    "ietf-network-instance" @ "2019-01-21",
     "ietf-nmda-compare" @ "2017-10-30",
     "ietf-nmda-compare" @ "2021-12-10",
+    "ietf-notification-capabilities" @ "2022-02-17",
     "ietf-origin" @ "2018-02-14",
     "ietf-restconf" @ "2017-01-26",
     "ietf-restconf-monitoring" @ "2017-01-26",
+    "ietf-restconf-subscribed-notifications" @ "2019-11-17",
+    "ietf-subscribed-notifications" @ "2019-09-09",
+    "ietf-system-capabilities" @ "2022-02-17",
     "ietf-system-datastore" @ "2026-01-22",
     "ietf-yang-library" @ "2019-01-04",
     "ietf-yang-metadata" @ "2016-08-05",
     "ietf-yang-opstate-metadata" @ "2016-07-06",
     "ietf-yang-patch" @ "2017-02-22",
+    "ietf-yang-push" @ "2019-09-09",
     "ietf-yang-schema-mount" @ "2019-01-14",
     "ietf-yang-structure-ext" @ "2020-06-17",
     "ietf-yang-types" @ "2013-07-15",
@@ -85,6 +94,23 @@ pub mod __private {
         "ietf-netconf-with-applied-cfg-metadata",
         "ietf-yang-opstate-metadata",
     ];
+
+    /// The module of RFC 8639.
+    pub const SUBSCRIBED: &str = "ietf-subscribed-notifications";
+
+    /// Those that it serves for subscriptions, and for its own events.
+    pub const SERVER_SUBSCRIPTIONS: &[&str] = &[
+        "ietf-netconf-notifications",
+        "ietf-notification-capabilities",
+        "ietf-restconf-subscribed-notifications",
+        SUBSCRIBED,
+        "ietf-system-capabilities",
+        "ietf-yang-push",
+    ];
+
+    /// The features of [`SUBSCRIBED`] that `yang-server` serves.
+    pub const SUBSCRIBED_FEATURES: &[&str] =
+        &["encode-json", "encode-xml", "replay", "subtree", "xpath"];
 
     /// The features of `ietf-netconf` that `yang-server` serves: all but `url`.
     pub const SERVER_FEATURES: &[&str] = &[

@@ -62,7 +62,8 @@ pub fn ours(device: &Device, runs: usize) -> Result<Outcome> {
         count += 1;
     }
     let (round_trip, root) = (start.elapsed().as_secs_f64() / count as f64, Root::path());
-    let (whole, reply) = repeated(runs, || Ok(runtime.block_on(client.get(Datastore::Running, &root))?))?;
+    let (whole, reply) =
+        repeated(runs, || Ok(runtime.block_on(client.get(Datastore::Running, &root))?))?;
     ensure!(reply.findings.is_empty(), "not all was read: {:?}", reply.findings);
     Ok(outcome(round_trip, whole, reply.value.context("no data")?.interfaces.interface.len()))
 }
@@ -71,7 +72,8 @@ pub fn ncclient(device: &Device, runs: usize) -> Result<Outcome> {
     let mut script = Command::new("python3");
     script.arg(repository().join("tests/interop/time_ncclient.py")).arg(&device.port);
     script.arg(device.state.join("client_key"));
-    script.args([device.interfaces, SPAN.as_secs() as usize, runs].map(|number| number.to_string()));
+    script
+        .args([device.interfaces, SPAN.as_secs() as usize, runs].map(|number| number.to_string()));
     let (round_trip, whole, interfaces) = serde_json::from_str(&output_of(&mut script)?)?;
     Ok(outcome(round_trip, whole, interfaces))
 }

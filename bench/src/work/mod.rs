@@ -11,6 +11,7 @@ pub mod libyang;
 pub mod mounts;
 pub mod netconf;
 pub mod plain;
+pub mod push;
 
 #[allow(dead_code)]
 mod model {

@@ -53,7 +53,8 @@ pub fn run(place: Place, router: &Router, copies: usize, runs: usize) -> Result<
     outcome.figures.insert(Figure::ReadJson, seconds);
     let xml = trees.iter().map(Tree::to_xml).collect::<Result<Vec<_>, _>>()?;
     drop(trees);
-    let (seconds, mut trees) = repeated(runs, || each(&xml, &|text| Tree::from_xml(&schema, text)))?;
+    let (seconds, mut trees) =
+        repeated(runs, || each(&xml, &|text| Tree::from_xml(&schema, text)))?;
     outcome.figures.insert(Figure::ReadXml, seconds);
     let is_valid = |tree: &Tree| tree.validate(Content::Config).is_ok();
     let (seconds, accepts_valid) = repeated(runs, || Ok(trees.iter().all(is_valid)))?;

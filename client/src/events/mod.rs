@@ -2,6 +2,7 @@
 
 mod push;
 pub(crate) mod queue;
+mod stream;
 
 use std::pin::Pin;
 use std::sync::Arc;
@@ -13,6 +14,7 @@ use yang_runtime::{Content, Data, Finding, InstanceIdentifier, Schema, Trail, Tr
 
 pub use self::push::Trigger;
 use self::queue::Receiver;
+pub use self::stream::EventStream;
 use crate::client::{Client, Link};
 use crate::error::{Error, ErrorKind, Result};
 
@@ -92,14 +94,17 @@ impl<T> std::fmt::Debug for Subscription<T> {
 }
 
 impl Client {
-    /// The notifications of one generated type in a stream, such as `NETCONF`, from now on.
+    /// The notifications of one generated type in a stream, such as `NETCONF`.
     ///
     /// # Errors
     ///
     /// If the device has no such stream. A NETCONF session can have one stream, and any number of
-    /// subscriptions to it.
-    pub async fn notifications<N: Data>(&self, stream: &str) -> Result<Subscription<N>> {
-        self.subscribe(stream, remote::schema_of::<N>(), |tree| tree.message()).await
+    /// subscriptions to it, of which only the first can have a replay.
+    pub async fn notifications<N: Data>(
+        &self,
+        stream: impl Into<EventStream>,
+    ) -> Result<Subscription<N>> {
+        self.subscribe(&stream.into(), remote::schema_of::<N>(), |tree| tree.message()).await
     }
 
     /// All notifications in a stream, each as a tree. That is empty for one that the schema lacks,
@@ -110,18 +115,18 @@ impl Client {
     /// As [`notifications`](Self::notifications).
     pub async fn notification_trees(
         &self,
-        stream: &str,
+        stream: impl Into<EventStream>,
         schema: &Arc<Schema>,
     ) -> Result<Subscription<Tree>> {
         let whole = |tree: Tree| {
             Ok(Some((Trail::of_message(&tree).unwrap_or_default().path(), tree.clone())))
         };
-        self.subscribe(stream, schema, whole).await
+        self.subscribe(&stream.into(), schema, whole).await
     }
 
     async fn subscribe<T: 'static>(
         &self,
-        stream: &str,
+        stream: &EventStream,
         schema: &Arc<Schema>,
         convert: fn(Tree) -> yang_runtime::Result<Option<(InstanceIdentifier, T)>>,
     ) -> Result<Subscription<T>> {

@@ -1,4 +1,4 @@
-//! Follows a datastore with YANG-Push (RFC 8641), over NETCONF (RFC 8640).
+//! Follows a datastore with YANG-Push (RFC 8641), over NETCONF (RFC 8640) or RESTCONF (RFC 8650).
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -9,7 +9,7 @@ use yang_runtime::datastore::Datastore;
 use yang_runtime::{Content, Filter, Finding, InstanceIdentifier, Path, Query, Schema, Tree};
 
 use super::{Event, Subscription};
-use crate::client::Client;
+use crate::client::{Client, Link};
 use crate::error::{Error, ErrorKind, Result};
 use crate::netconf::operations;
 
@@ -21,6 +21,8 @@ pub enum Trigger {
     OnChange,
     /// Each time that this much has passed, which counts in hundredths of a second.
     Periodic(Duration),
+    /// As `OnChange`, but with at least this much time from one update to the next.
+    Dampened(Duration),
 }
 
 impl Client {
@@ -29,7 +31,7 @@ impl Client {
     ///
     /// # Errors
     ///
-    /// If the device refuses, as one without YANG-Push does, or speaks RESTCONF.
+    /// If the device refuses, as one without YANG-Push does.
     pub async fn follow<T: 'static>(
         &self,
         datastore: Datastore,
@@ -67,13 +69,19 @@ impl Client {
         trigger: Trigger,
         convert: impl Fn(&Tree) -> yang_runtime::Result<T> + Send + Sync + 'static,
     ) -> Result<Subscription<T>> {
-        let (netconf, filter) =
-            (self.netconf("YANG-Push")?, operations::Filter::of_path(schema, path)?);
-        let request = operations::establish_subscription(datastore, schema, &filter, trigger)?;
-        // The first update may follow the reply at once.
-        let messages = Some(netconf.listen());
-        let reply = self.timed(netconf.request(&request)).await?;
-        let id = subscription_id(&reply.value).map_err(Error::protocol)?;
+        let filter = operations::Filter::of_path(schema, path)?;
+        let terms = operations::subscription_terms(datastore, schema, &filter, trigger)?;
+        let (id, messages) = match self.link() {
+            Link::Netconf(netconf) => {
+                // The first update may follow the reply at once.
+                let messages = netconf.listen();
+                let request = operations::establish_subscription(&terms);
+                let reply = self.timed(netconf.request(&request)).await?;
+                (subscription_id(&reply.value).map_err(Error::protocol)?, messages)
+            }
+            Link::Restconf(restconf) => self.timed(restconf.establish(&terms)).await?,
+        };
+        let messages = Some(messages);
         let (mut tree, path) = (Tree::new(schema), path.clone());
         let decode = Box::new(move |message: &[u8]| {
             let update = PushUpdate::read(message).map_err(Error::protocol)?;
@@ -84,6 +92,7 @@ impl Client {
             let time = event_time(message).unwrap_or_default();
             Ok(Some(Event { time, path: path.clone(), value: convert(&tree)?, findings }))
         });
+        // Over RESTCONF, it ends with its stream.
         let farewell = Some(operations::delete_subscription(id));
         Ok(Subscription { client: self.clone(), messages, decode, farewell })
     }

@@ -10,6 +10,7 @@ use yang_runtime::ErrorTag;
 
 use self::exchange::{Exchange, receive};
 use crate::error::{Error, ErrorKind, Result};
+use crate::events::EventStream;
 use crate::events::queue::Receiver;
 use crate::reply::Reply;
 use crate::transport::Stream;
@@ -110,11 +111,11 @@ impl Netconf {
         self.exchange.listen()
     }
 
-    pub(crate) async fn subscribe(&self, stream: &str) -> Result<Receiver> {
+    pub(crate) async fn subscribe(&self, stream: &EventStream) -> Result<Receiver> {
         let (receiver, mut current) = (self.listen(), self.stream.lock().await);
-        if current.as_deref() != Some(stream) {
+        if current.as_ref() != Some(&stream.name) || stream.start.is_some() {
             self.request(&operations::create_subscription(stream)).await?;
-            *current = Some(stream.into());
+            *current = Some(stream.name.clone());
         }
         Ok(receiver)
     }

@@ -10,7 +10,7 @@ use yang_runtime::{DefaultOperation, InstanceIdentifier, Schema, Trail, WithDefa
 
 use super::Netconf;
 use crate::error::{Error, ErrorKind, Result};
-use crate::events::Trigger;
+use crate::events::{EventStream, Trigger};
 use crate::read::{Selection, Source};
 
 const IETF: &str = "urn:ietf:params:xml:ns:yang:ietf-";
@@ -161,9 +161,10 @@ pub(crate) async fn edit(
     Ok(format!("<edit-config><target>{target}</target>{default}{on_error}{config}</edit-config>"))
 }
 
-pub(super) fn create_subscription(stream: &str) -> String {
+pub(super) fn create_subscription(stream: &EventStream) -> String {
+    let start = stream.start.as_ref().map(|time| leaf("startTime", time)).unwrap_or_default();
     let (namespace, stream) =
-        ("urn:ietf:params:xml:ns:netconf:notification:1.0", leaf("stream", stream));
+        ("urn:ietf:params:xml:ns:netconf:notification:1.0", leaf("stream", &stream.name) + &start);
     format!(r#"<create-subscription xmlns="{namespace}">{stream}</create-subscription>"#)
 }
 
@@ -171,8 +172,12 @@ fn subscribed(operation: &str, parameters: &str) -> String {
     format!(r#"<{operation} xmlns="{IETF}subscribed-notifications">{parameters}</{operation}>"#)
 }
 
-/// RFC 8641 section 4.4.1.
-pub(crate) fn establish_subscription(
+pub(crate) fn establish_subscription(parameters: &str) -> String {
+    subscribed("establish-subscription", parameters)
+}
+
+/// The parameters of that for a datastore (RFC 8641 section 4.4.1).
+pub(crate) fn subscription_terms(
     datastore: &Datastore,
     schema: &Schema,
     filter: &Filter,
@@ -185,12 +190,18 @@ pub(crate) fn establish_subscription(
     };
     let trigger = match trigger {
         Trigger::OnChange => format!("<on-change{push}/>"),
+        Trigger::Dampened(period) => {
+            format!(
+                "<on-change{push}>{}</on-change>",
+                leaf("dampening-period", centiseconds(period)?)
+            )
+        }
         Trigger::Periodic(period) => {
             format!("<periodic{push}>{}</periodic>", leaf("period", centiseconds(period)?))
         }
     };
     let target = identity(datastore, Some(schema), &push)? + &filter.parameter("datastore-", &push);
-    Ok(subscribed("establish-subscription", &(target + &trigger)))
+    Ok(target + &trigger)
 }
 
 pub(crate) fn delete_subscription(id: u32) -> String {

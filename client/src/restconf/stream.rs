@@ -3,17 +3,23 @@
 use std::sync::Arc;
 
 use http_body_util::BodyExt;
+use hyper::Method;
 use hyper::body::Incoming;
-use yang_protocol::restconf::EventDecoder;
+use hyper::header::ACCEPT;
+use yang_protocol::__private::{subscription_id, subscription_uri};
+use yang_protocol::restconf::{EventDecoder, Media};
 use yang_protocol::standard::Root;
+use yang_runtime::Format;
 
 use super::http::lost;
 use super::{Restconf, get};
 use crate::error::{Error, Result};
+use crate::events::EventStream;
 use crate::events::queue::{self, Receiver, Sender};
 
 impl Restconf {
-    pub(crate) async fn subscribe(&self, name: &str) -> Result<Receiver> {
+    pub(crate) async fn subscribe(&self, wanted: &EventStream) -> Result<Receiver> {
+        let name = wanted.name.as_str();
         let streams =
             self.state(&Root::path().restconf_state().streams()).await?.unwrap_or_default();
         let stream = streams.stream.iter().find(|stream| stream.name == name);
@@ -21,10 +27,37 @@ impl Restconf {
             stream.and_then(|stream| stream.access.iter().find_map(|way| way.location.as_ref()));
         let lacking =
             || Error::unsupported(format_args!("the device has no stream `{name}` over RESTCONF"));
-        let path = self.http.own_path(&location.ok_or_else(lacking)?.to_string())?;
+        let mut path = self.http.own_path(&location.ok_or_else(lacking)?.to_string())?;
+        if let Some(start) = &wanted.start {
+            path.extend([if path.contains('?') { "&" } else { "?" }, "start-time=", start]);
+        }
+        self.open_stream(path).await
+    }
+
+    /// Makes a subscription with these parameters in XML, which is then also its encoding (RFC 8650).
+    pub(crate) async fn establish(&self, terms: &str) -> Result<(u32, Receiver)> {
+        let media = Media::Data(Format::Xml);
+        let namespace = "urn:ietf:params:xml:ns:yang:ietf-subscribed-notifications";
+        let input = Some((media, format!(r#"<input xmlns="{namespace}">{terms}</input>"#)));
+        let path = "/operations/ietf-subscribed-notifications:establish-subscription";
+        let mut call = self.request(Method::POST, path, input);
+        call.headers.retain(|(name, _)| name != ACCEPT);
+        call.headers.push((ACCEPT, media.name().into()));
+        let output = self.http.send(call).await?.accepted()?.body;
+        let id = subscription_id(&output).map_err(Error::protocol)?;
+        let uri = subscription_uri(&output).map_err(Error::protocol)?;
+        Ok((id, self.open_stream(self.http.own_path(&uri)?).await?))
+    }
+
+    async fn open_stream(&self, path: String) -> Result<Receiver> {
         let (connection, response) = self.http.start(get(path, "text/event-stream")).await?;
         if !response.status().is_success() {
-            return self.http.collect(response).await?.accepted().and(Err(lacking()));
+            return self
+                .http
+                .collect(response)
+                .await?
+                .accepted()
+                .and(Err(Error::protocol("no event stream")));
         }
         let (limit, (sender, receiver)) = (self.http.limit, queue::channel(self.http.limit));
         tokio::spawn(async move {

@@ -8,6 +8,7 @@ mod logins;
 mod push;
 mod rig;
 mod script;
+mod subscriptions;
 mod transactions;
 
 #[allow(dead_code, unreachable_pub)]

@@ -57,7 +57,7 @@ impl Rig {
         Self::with(compiler.features("ietf-netconf", ["writable-running"])).await
     }
 
-    async fn with(compiler: Compiler) -> Self {
+    pub(crate) async fn with(compiler: Compiler) -> Self {
         let compiler = compiler.search_path("tests/yang").module("plant").module("vendor");
         let compiled = compiler.compile().unwrap();
         let server = Server::builder(Datastores::builder(compiled.schema()).open().unwrap());

@@ -131,3 +131,15 @@ pub fn subscription_id(reply: &[u8]) -> Result<u32> {
     }
     Err(malformed("the reply has no `id` of a subscription"))
 }
+
+/// The `uri` in that reply, over RESTCONF.
+pub fn subscription_uri(reply: &[u8]) -> Result<String> {
+    let mut scanner = Scanner::new(reply, MAX_DEPTH)?;
+    scanner.child()?;
+    while let Some(tag) = scanner.child()? {
+        if let ("uri", text) = (tag.name, scanner.text()?) {
+            return Ok(text.trim().into());
+        }
+    }
+    Err(malformed("the reply has no `uri` of a subscription"))
+}

@@ -4,10 +4,11 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 
 use yang_runtime::schema::__private::methods::*;
-use yang_runtime::{Error, ErrorInfo, ErrorTag, InstanceIdentifier, QName, Schema, Value};
+use yang_runtime::{Error, ErrorInfo, ErrorTag, Format, InstanceIdentifier, QName, Schema, Value};
 
 use super::framing::Framing;
 use super::xml::{BASE, YANG, leaf, printable, push_attribute, push_text};
+use crate::restconf::errors::{hint, subscription_fault};
 
 /// The layer at which a request failed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -96,6 +97,7 @@ fn elements<'e>(
 fn error_type(fault: &Error, stage: Stage) -> &'static str {
     let is_of_envelope = stage == Stage::Reading && fault.path().is_none();
     match fault.tag() {
+        _ if subscription_fault(fault).is_some() => "application",
         ErrorTag::MalformedMessage => "rpc",
         ErrorTag::TooBig | ErrorTag::MissingAttribute if is_of_envelope => "rpc",
         ErrorTag::LockDenied | ErrorTag::InUse | ErrorTag::OperationNotSupported => "protocol",
@@ -110,6 +112,9 @@ fn info(item: &ErrorInfo, schema: &Schema) -> Option<String> {
         ErrorInfo::BadAttribute(name) => Some(leaf("bad-attribute", name)),
         ErrorInfo::SessionId(session) => Some(leaf("session-id", session)),
         ErrorInfo::NonUnique(path) => path_element("non-unique", YANG, path, schema),
+        ErrorInfo::Hint { structure, leaf, value } => {
+            Some(printable(&hint(structure, leaf, value).write(schema, Format::Xml)))
+        }
         ErrorInfo::MissingChoice(name) => {
             Some(format!("<missing-choice xmlns=\"{YANG}\">{name}</missing-choice>"))
         }

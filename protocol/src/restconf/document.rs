@@ -30,6 +30,10 @@ pub enum Content<'a> {
     Number(u32),
     /// An `instance-identifier`.
     Path(&'a InstanceIdentifier),
+    /// An identity.
+    Identity(Module<'a>, &'a str),
+    /// The content of anydata, in the format of the document.
+    Written(String),
     /// Children.
     Container(Vec<Item<'a>>),
     /// The children of each entry.
@@ -71,6 +75,8 @@ impl<'a> Item<'a> {
             Content::Text(text) => json_string(text),
             Content::Number(number) => number.to_string(),
             Content::Path(path) => json_string(&path.to_string()),
+            Content::Identity(Module(module, _), name) => json_string(&format!("{module}:{name}")),
+            Content::Written(text) => text.clone(),
             Content::Container(children) => json_object(children),
             Content::List(entries) => {
                 let entries: Vec<_> = entries.iter().map(|entry| json_object(entry)).collect();
@@ -100,6 +106,10 @@ impl<'a> Item<'a> {
             // XML has no way to name a module that the schema lacks.
             Content::Path(path) => xml_path(schema, path)
                 .map_or(String::new(), |(prefixes, text)| element(&prefixes, &text)),
+            Content::Identity(Module(module, namespace), name) => {
+                element(&format!(" xmlns:{module}=\"{namespace}\""), &format!("{module}:{name}"))
+            }
+            Content::Written(text) => element("", text),
             Content::Container(children) => parent(children),
             Content::List(entries) => entries.iter().map(parent).collect(),
         }

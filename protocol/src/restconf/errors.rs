@@ -1,11 +1,16 @@
 //! Errors with their status (RFC 8040 section 7), and the status of a YANG Patch (RFC 8072).
 
-use yang_runtime::{Error, ErrorInfo, ErrorTag, Format, Patch, Schema};
+use yang_runtime::{Error, ErrorInfo, ErrorTag, Format, Patch, QName, Schema, Value};
 
 use super::document::{Content, Item, Module, RESTCONF};
 
 const NETCONF: Module<'_> = Module("ietf-netconf", "urn:ietf:params:xml:ns:netconf:base:1.0");
 const YANG: Module<'_> = Module("yang", "urn:ietf:params:xml:ns:yang:1");
+const PUSH: Module<'_> = Module("ietf-yang-push", "urn:ietf:params:xml:ns:yang:ietf-yang-push");
+const SUBSCRIBED: Module<'_> = Module(
+    "ietf-subscribed-notifications",
+    "urn:ietf:params:xml:ns:yang:ietf-subscribed-notifications",
+);
 const OWN: Module<'_> = Module("cargo-yang", "urn:cargo-yang");
 const YANG_PATCH: Module<'_> =
     Module("ietf-yang-patch", "urn:ietf:params:xml:ns:yang:ietf-yang-patch");
@@ -14,6 +19,12 @@ const YANG_PATCH: Module<'_> =
 pub fn status_code(error: &Error) -> u16 {
     use ErrorTag::*;
     match error.tag() {
+        // RFC 8650 section 3.3.
+        InvalidValue
+            if subscription_fault(error).is_some_and(|name| name.starts_with("no-such-")) =>
+        {
+            404
+        }
         InUse | LockDenied | ResourceDenied | DataExists | DataMissing => 409,
         TooBig => 413,
         AccessDenied => 403,
@@ -65,7 +76,7 @@ fn entry(error: &Error) -> Vec<Item<'_>> {
     let path = error.path().filter(|path| !path.steps().is_empty());
     let layer = match error.tag() {
         ErrorTag::MalformedMessage => "rpc",
-        _ if path.is_some() => "application",
+        _ if path.is_some() || subscription_fault(error).is_some() => "application",
         _ => "protocol",
     };
     let mut items =
@@ -92,6 +103,22 @@ fn detail(info: &ErrorInfo) -> Option<Item<'_>> {
         ErrorInfo::SessionId(id) => Item::new("session-id", Content::Number(*id)).of(NETCONF),
         ErrorInfo::NonUnique(path) => Item::new("non-unique", Content::Path(path)).of(YANG),
         ErrorInfo::MissingChoice(name) => Item::text("missing-choice", name).of(YANG),
+        ErrorInfo::Hint { structure, leaf, value } => hint(structure, leaf, value),
         _ => return None,
     })
+}
+
+/// The identity with which RFC 8639 or RFC 8641 names a fault.
+pub(crate) fn subscription_fault(error: &Error) -> Option<&str> {
+    let (module, name) = error.app_tag()?.split_once(':')?;
+    [SUBSCRIBED.0, PUSH.0].contains(&module).then_some(name)
+}
+
+pub(crate) fn hint<'e>(structure: &'e QName, leaf: &'e str, value: &Value) -> Item<'e> {
+    let module = if structure.module() == Some(PUSH.0) { PUSH } else { SUBSCRIBED };
+    let content = match value {
+        Value::Uint32(number) => Content::Number(*number),
+        other => Content::Text(other.to_string()),
+    };
+    Item::container(structure.name(), vec![Item::new(leaf, content)]).of(module)
 }

@@ -2,7 +2,7 @@
 
 pub(crate) mod answers;
 pub(crate) mod document;
-mod errors;
+pub(crate) mod errors;
 mod events;
 mod media;
 pub(crate) mod resource;

@@ -75,6 +75,10 @@ pub enum ErrorInfo {
     /// A module that the data names and the schema does not implement: its name, or from XML its
     /// namespace. It is not sent to peers.
     MissingModule(String),
+    /// A leaf of the `yang-data` in which RFC 8639 and RFC 8641 say what would be accepted.
+    #[doc(hidden)]
+    #[allow(missing_docs)]
+    Hint { structure: yang_schema::QName, leaf: &'static str, value: yang_schema::Value },
 }
 
 /// One or more faults in data or in an operation.

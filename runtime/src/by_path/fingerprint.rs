@@ -59,7 +59,7 @@ pub fn is_shown(tree: &Tree, path: &InstanceIdentifier, judge: &Judge) -> bool {
         accessible
     };
     let mut seen = accessible();
-    seen.veil = Some(Box::new(Veil::new(accessible(), judge)));
+    seen.veil = Some(Box::new(Veil::new(accessible(), judge, &[])));
     locate(&tree.schema, path).is_ok_and(|hops| seen.descend(&hops).is_some())
 }
 

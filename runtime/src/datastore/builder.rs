@@ -207,6 +207,7 @@ impl Builder {
             supplied: Default::default(),
             derivation: None,
             providers: Arc::default(),
+            number: 0,
             modified: Default::default(),
         };
         let settings = Arc::new(settings);
@@ -214,6 +215,7 @@ impl Builder {
             current: Mutex::new(Snapshot::new(settings.clone(), state)),
             settings,
             watchers: Mutex::default(),
+            observers: Mutex::default(),
             writer: Arc::new(writer.into()),
             locks: Mutex::default(),
             sessions: 1.into(),

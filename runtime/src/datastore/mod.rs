@@ -10,6 +10,8 @@
 mod applying;
 pub(crate) mod builder;
 mod configuration;
+#[doc(hidden)]
+pub mod follow;
 pub(crate) mod guards;
 mod merge;
 mod names;
@@ -60,6 +62,7 @@ struct Shared {
     current: Mutex<Snapshot>,
     /// Held while the next snapshot is made.
     watchers: Mutex<Vec<async_channel::Sender<Snapshot>>>,
+    observers: Mutex<Vec<std::sync::Weak<dyn follow::Observer>>>,
     /// Held for a whole transaction.
     writer: Arc<async_lock::Mutex<WriterState>>,
     locks: Mutex<foldhash::HashMap<Datastore, (SessionId, SystemTime)>>,
@@ -153,9 +156,11 @@ impl Datastores {
         let old = self.snapshot();
         let mut state = old.state().clone();
         let result = change(&mut state)?;
+        state.number += 1;
         let new = Snapshot::new(self.settings().clone(), state);
         *lock(&self.0.current) = new.clone();
         watchers.retain(|watcher| watcher.try_send(new.clone()).is_ok());
+        self.tell(|observer| observer.published(&old, &new));
         Ok(result)
     }
 

@@ -13,7 +13,7 @@ use crate::base::annotations::Annotation;
 use crate::base::error::{Error, ErrorTag, Result};
 use crate::diff::ChangeKind;
 use crate::query::{Filter, Query, Reach, Setting};
-use crate::tree::{Branch, Tree};
+use crate::tree::{Branch, Hop, Tree};
 use crate::xpath::Judge;
 
 /// Which origins a read returns, with those derived from them.
@@ -196,6 +196,12 @@ impl Snapshot {
         Ok((sides[0].only(&scope)?, sides[1].only(&scope)?))
     }
 
+    /// Reads at least what lies at `focus` and on the way there, without asking a provider.
+    pub(crate) fn read_known(&self, read: &Read, focus: &[Hop<'_>]) -> Result<Tree> {
+        let (whole, pulled) = (self.get(&read.datastore)?, Branch::default());
+        Gathered { snapshot: self, read, whole, pulled }.query(&read.query, focus)
+    }
+
     /// With `missing`, the errors of providers go there.
     async fn gather<'r>(
         &'r self,
@@ -239,27 +245,37 @@ struct Gathered<'r> {
 
 impl Gathered<'_> {
     fn tree(&self) -> Result<Tree> {
-        self.query(&self.read.query)
+        self.query(&self.read.query, &[])
     }
 
     /// These instances without their children, in the place of what the filter selects.
     fn only(&self, paths: &[InstanceIdentifier]) -> Result<Tree> {
         let query = self.read.query.clone().filter(Filter::paths(paths));
-        self.query(&query.max_levels(1).max_work(u64::MAX))
+        self.query(&query.max_levels(1).max_work(u64::MAX), &[])
     }
 
-    fn query(&self, query: &Query) -> Result<Tree> {
+    fn query(&self, query: &Query, focus: &[Hop<'_>]) -> Result<Tree> {
         let Self { snapshot, read, whole, pulled } = self;
         let (lens, judge) = (Provenance { snapshot, read, pulled }, read.judge.as_deref());
         if read.datastore == Datastore::Operational {
             let (lens, applied) = (Some(&lens as _), Some(snapshot.state().applied.root()));
-            whole.query_in(&query.in_use(), &Setting { lens, applied, judge, ..Setting::default() })
+            whole.query_in(
+                &query.in_use(),
+                &Setting { lens, applied, judge, focus, ..Setting::default() },
+            )
         } else {
             let (lens, is_configuration) = (read.status.map(|_| &lens as _), !read.with_state);
             let has_state_defaults = read.with_state;
             whole.query_in(
                 query,
-                &Setting { lens, applied: None, is_configuration, has_state_defaults, judge },
+                &Setting {
+                    lens,
+                    applied: None,
+                    is_configuration,
+                    has_state_defaults,
+                    judge,
+                    focus,
+                },
             )
         }
     }

@@ -30,6 +30,8 @@ pub(crate) struct State {
     pub(crate) supplied: Branch,
     pub(crate) derivation: Option<Arc<Derivation>>,
     pub(crate) providers: Arc<[Provider]>,
+    /// How many states came before it.
+    pub(crate) number: u64,
     pub(crate) modified: imbl::HashMap<Datastore, SystemTime>,
 }
 

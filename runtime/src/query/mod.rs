@@ -6,6 +6,7 @@ pub(crate) mod filter;
 mod project;
 mod reach;
 pub(crate) mod reply;
+pub(crate) mod scope;
 mod subtree;
 
 pub use evaluate::XPathValue;
@@ -15,7 +16,7 @@ pub(crate) use project::Lens;
 pub(crate) use reach::Reach;
 
 use crate::base::error::Result;
-use crate::tree::{Branch, Tree};
+use crate::tree::{Branch, Hop, Retain, Tree};
 use crate::xpath::{Accessible, Judge, Meter, Stop, Veil};
 
 /// How defaults are reported (RFC 6243 section 3).
@@ -126,6 +127,8 @@ pub(crate) struct Setting<'s> {
     pub(crate) has_state_defaults: bool,
     /// What the reader may see, unless that is everything.
     pub(crate) judge: Option<&'s Judge>,
+    /// Only what lies at this instance, or on the way to it, has to be returned.
+    pub(crate) focus: &'s [Hop<'s>],
 }
 
 impl Tree {
@@ -154,7 +157,9 @@ impl Tree {
             tree
         };
         let mut tree = accessible();
-        tree.veil = setting.judge.map(|judge| Box::new(Veil::new(accessible(), judge)));
+        let all: &Judge = &|_| Retain::All;
+        let judge = setting.judge.or((!setting.focus.is_empty()).then_some(all));
+        tree.veil = judge.map(|judge| Box::new(Veil::new(accessible(), judge, setting.focus)));
         tree.meter = meter;
         let selected = resolved.as_ref().map_or_else(
             || tree.descend(&self.message_hops().unwrap_or_default()).into_iter().collect(),

@@ -210,7 +210,7 @@ fn along<'s>(axis: Axis, from: Node<'s>, nodes: &mut HashSet<Node<'s>>) {
     }
 }
 
-fn passes(node: Node<'_>, test: &NodeTest) -> bool {
+pub(super) fn passes(node: Node<'_>, test: &NodeTest) -> bool {
     match test {
         NodeTest::Name(module, name) => {
             name == node.instance_name() && module.is_none_or(|module| module == node.raw().module)

@@ -219,6 +219,36 @@ pub(super) fn select<'t>(
     }
 }
 
+/// Adds what a sibling set can select in the instances at `way`.
+pub(super) fn survey<'s>(
+    siblings: &[Element],
+    parent: Node<'s>,
+    way: &mut Vec<Hop<'s>>,
+    scope: &mut super::scope::Scope,
+) {
+    let is_test = |element: &Element| {
+        !element.attributes.is_empty()
+            || element.is_content_match() && !element.nodes(parent).all(Node::is_key)
+    };
+    let is_tested = siblings.iter().any(is_test);
+    if is_tested || siblings.iter().all(Element::is_content_match) {
+        return scope.add(way, is_tested);
+    }
+    for element in siblings {
+        for node in element.nodes(parent) {
+            let keys = element.keys(node, &Meter::default());
+            for predicate in keys.unwrap_or_else(|| vec![Predicate::None]) {
+                if scope.is_full() {
+                    return;
+                }
+                way.push(Hop { node, predicate });
+                survey(&element.children, node, way, scope);
+                way.pop();
+            }
+        }
+    }
+}
+
 /// How far a path lies below the nearest node that a sibling set can select or test, if it can.
 pub(super) fn levels_below(siblings: &[Element], hops: &[Hop<'_>]) -> Option<usize> {
     let Some((hop, rest)) = hops.split_first() else { return Some(0) };

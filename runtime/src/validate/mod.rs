@@ -119,8 +119,8 @@ impl Tree {
         }
         root.descend_or_create(above)?.put(last.node, Child::Container(message.clone()));
         let mut tree = Accessible::new(&self.schema, &root);
-        tree.veil =
-            judge.map(|judge| Box::new(Veil::new(Accessible::new(&self.schema, &root), judge)));
+        tree.veil = judge
+            .map(|judge| Box::new(Veil::new(Accessible::new(&self.schema, &root), judge, &[])));
         let mut checker = Checker::new(tree, Scope::All);
         checker.tree.descend(&hops).iter().for_each(|message| checker.instance(message));
         Error::gather(checker.errors)

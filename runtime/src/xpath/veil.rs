@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 use yang_schema::__private::methods::*;
 use yang_schema::__private::raw::NodeId;
-use yang_schema::Node;
+use yang_schema::{Node, Predicate};
 
 use super::{Accessible, Instance};
 use crate::tree::{Hop, Retain, Trail};
@@ -25,14 +25,24 @@ type Shown<'t> = BTreeMap<(NodeId, Instance<'t>), Rc<[Instance<'t>]>>;
 pub(crate) struct Veil<'t> {
     whole: Accessible<'t>,
     judge: &'t Judge,
+    /// What lies beside the way to this instance, but for keys, need not be visited.
+    focus: &'t [Hop<'t>],
     judgements: Cell<u64>,
     /// Work on hidden data cannot count against a limit, which would tell of it. So it is done once.
     shown: RefCell<Shown<'t>>,
 }
 
 impl<'t> Veil<'t> {
-    pub(crate) fn new(whole: Accessible<'t>, judge: &'t Judge) -> Self {
-        Self { whole, judge, judgements: Cell::new(0), shown: RefCell::default() }
+    pub(crate) fn new(whole: Accessible<'t>, judge: &'t Judge, focus: &'t [Hop<'t>]) -> Self {
+        Self { whole, judge, focus, judgements: Cell::new(0), shown: RefCell::default() }
+    }
+
+    /// The next step to the focus, from an instance on the way there.
+    fn step_to_focus(&self, from: &Instance<'t>) -> Option<&'t Hop<'t>> {
+        let next = self.focus.iter().find(|hop| hop.node.data_parent() == Some(from.node))?;
+        let trail = from.trail();
+        let mut steps = trail.steps().zip(self.focus);
+        steps.all(|((_, predicate), hop)| *predicate == hop.predicate).then_some(next)
     }
 
     pub(super) fn each(
@@ -41,6 +51,13 @@ impl<'t> Veil<'t> {
         node: Node<'t>,
         visit: &mut dyn FnMut(Instance<'t>),
     ) {
+        match self.step_to_focus(parent) {
+            Some(hop) if hop.node != node && !node.is_key() => return,
+            Some(hop) if hop.node == node && matches!(hop.predicate, Predicate::Keys(_)) => {
+                return self.enter(parent, hop).into_iter().for_each(visit);
+            }
+            _ => {}
+        }
         let is_decided_by_when = self.whole.has_defaults
             && self.whole.analysis.facts(node).is_conditional
             && parent.branch().is_some_and(|branch| branch.get(node).is_none());

@@ -90,7 +90,6 @@ impl Policy {
     }
 
     /// Whether the user reads the same under both.
-    #[cfg(feature = "restconf")]
     pub(crate) fn is_same(&self, other: &Self) -> bool {
         self.rules == other.rules
     }

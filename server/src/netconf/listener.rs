@@ -10,11 +10,52 @@ use tokio::sync::{Semaphore, watch};
 use tokio::task::JoinSet;
 use tracing::Instrument;
 
+use super::call_home::{CallHome, Dialer};
 use super::keys::HostKey;
 use super::service::Service;
 use super::ssh::{self, Shared};
 use super::texts::{ModuleTexts, Schemas};
-use crate::{Authenticator, Server};
+use super::tls::Site;
+use crate::tls::{CertToName, Identity};
+use crate::{Authenticator, Credentials, Server};
+
+/// How often a silent client is asked whether it is there.
+const KEEPALIVE: Duration = Duration::from_secs(60);
+
+/// The server's side of connections, whoever has opened them.
+#[derive(Clone)]
+pub(super) enum Endpoint {
+    Ssh(Arc<Shared>),
+    Tls(Arc<Site>, Arc<Semaphore>),
+}
+
+impl Endpoint {
+    pub(super) fn service(&self) -> &Service {
+        match self {
+            Self::Ssh(shared) => &shared.service,
+            Self::Tls(site, _) => &site.service,
+        }
+    }
+
+    fn places(&self) -> Arc<Semaphore> {
+        match self {
+            Self::Ssh(shared) => shared.places.clone(),
+            Self::Tls(_, places) => places.clone(),
+        }
+    }
+
+    /// Returns whether a user has logged in.
+    pub(super) async fn serve(
+        &self,
+        connection: (TcpStream, SocketAddr),
+        stop: watch::Receiver<bool>,
+    ) -> bool {
+        match self {
+            Self::Ssh(shared) => ssh::connection(shared.clone(), connection, stop).await,
+            Self::Tls(site, _) => site.serve(connection, stop).await,
+        }
+    }
+}
 
 /// The settings of a [`Listener`].
 #[must_use]
@@ -26,11 +67,12 @@ pub struct ListenerBuilder {
     /// Those of another listener, in the place of `texts`.
     schemas: Option<Arc<Schemas>>,
     allows_weak_keys: bool,
+    tls: Option<(Identity, CertToName)>,
 }
 
 /// Has a listener share the texts of modules with one of the same schema.
 pub fn with_texts_of(builder: ListenerBuilder, model: &Listener) -> ListenerBuilder {
-    ListenerBuilder { schemas: Some(model.shared.service.schemas().clone()), ..builder }
+    ListenerBuilder { schemas: Some(model.endpoint.service().schemas()), ..builder }
 }
 
 impl ListenerBuilder {
@@ -63,30 +105,49 @@ impl ListenerBuilder {
     /// Opens the socket. Connections wait until [`Listener::run`].
     pub async fn bind(self, address: impl ToSocketAddrs) -> io::Result<Listener> {
         let socket = TcpListener::bind(address).await?;
-        let host_key = self.host_key.map_or_else(HostKey::generate, Ok)?;
-        let has_passwords = self.authenticator.offers_ssh_passwords();
-        let config = Arc::new(ssh::config(host_key, self.allows_weak_keys, has_passwords));
+        Ok(Listener { address: socket.local_addr()?, socket, endpoint: self.endpoint(KEEPALIVE)? })
+    }
+
+    /// In the place of listening, has the server call its client. That begins with [`Dialer::run`].
+    ///
+    /// # Errors
+    ///
+    /// If no host key can be made.
+    pub fn call_home(self, plan: CallHome) -> io::Result<Dialer> {
+        Ok(Dialer { endpoint: self.endpoint(plan.keepalive)?, plan })
+    }
+
+    fn endpoint(self, keepalive: Duration) -> io::Result<Endpoint> {
         let places = self.server.limits().connections().min(Semaphore::MAX_PERMITS);
         let service = match self.schemas {
             Some(schemas) => Service::with_schemas(self.server, schemas),
             None => Service::new(self.server, self.texts),
         };
+        let (service, places) =
+            (service.map_err(io::Error::other)?, Arc::new(Semaphore::new(places)));
+        if let Some(tls) = self.tls {
+            return Ok(Endpoint::Tls(Arc::new(Site::new(service, tls, keepalive)?), places));
+        }
+        let host_key = self.host_key.map_or_else(HostKey::generate, Ok)?;
+        let has_passwords = self.authenticator.offers_ssh_passwords();
+        let config =
+            Arc::new(ssh::config(host_key, self.allows_weak_keys, has_passwords, keepalive));
         let shared = Shared {
-            service: service.map_err(io::Error::other)?,
+            service,
             authenticator: self.authenticator,
             config,
             allows_weak_keys: self.allows_weak_keys,
-            places: Arc::new(Semaphore::new(places)),
+            places,
         };
-        Ok(Listener { address: socket.local_addr()?, socket, shared: Arc::new(shared) })
+        Ok(Endpoint::Ssh(Arc::new(shared)))
     }
 }
 
-/// A socket on which a [`Server`] speaks NETCONF over SSH.
+/// A socket on which a [`Server`] speaks NETCONF over SSH or TLS. A server can have several.
 pub struct Listener {
     socket: TcpListener,
     address: SocketAddr,
-    shared: Arc<Shared>,
+    endpoint: Endpoint,
 }
 
 impl Listener {
@@ -99,7 +160,15 @@ impl Listener {
             texts: ModuleTexts::default(),
             schemas: None,
             allows_weak_keys: false,
+            tls: None,
         }
+    }
+
+    /// A listener for TLS, whose usual port is 6513. It shows `identity` to clients, and only those
+    /// get in to whose certificate `names` gives a user. The settings of SSH have no effect on it.
+    pub fn tls_builder(server: Server, identity: Identity, names: CertToName) -> ListenerBuilder {
+        let builder = Self::builder(server, Arc::new(Credentials::new()));
+        ListenerBuilder { tls: Some((identity, names)), ..builder }
     }
 
     /// The address that it is bound to.
@@ -117,12 +186,11 @@ impl Listener {
                 Some(_) = connections.join_next() => continue,
                 () = &mut shutdown => break,
             };
-            match (accepted, self.shared.places.clone().try_acquire_owned()) {
+            match (accepted, self.endpoint.places().try_acquire_owned()) {
                 (Ok((socket, peer)), Ok(place)) => {
-                    let work =
-                        ssh::connection(self.shared.clone(), (socket, peer), stopped.clone());
+                    let (endpoint, stopped) = (self.endpoint.clone(), stopped.clone());
                     let work = async move {
-                        work.await;
+                        endpoint.serve((socket, peer), stopped).await;
                         drop(place);
                     };
                     connections.spawn(work.instrument(tracing::info_span!("netconf", %peer)));

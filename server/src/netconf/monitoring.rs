@@ -4,20 +4,15 @@ use std::collections::BTreeMap;
 use std::net::IpAddr;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard};
-use std::time::{Duration, SystemTime, UNIX_EPOCH};
+use std::time::SystemTime;
 
 use yang_protocol::__private::leaf;
 use yang_runtime::datastore::{Datastore, Datastores, SessionId};
 
+use crate::subscriptions::Moment;
+
 pub(super) const MODULE: &str = "ietf-netconf-monitoring";
 pub(super) const NAMESPACE: &str = "urn:ietf:params:xml:ns:yang:ietf-netconf-monitoring";
-
-/// As a `yang:date-and-time`, whatever the clock says.
-pub(super) fn date_and_time(time: SystemTime) -> String {
-    const END_OF_9999: Duration = Duration::from_secs(253_402_300_799);
-    let since = time.duration_since(UNIX_EPOCH).unwrap_or_default().min(END_OF_9999);
-    humantime::format_rfc3339_micros(UNIX_EPOCH + since).to_string()
-}
 
 /// A `yang:zero-based-counter32`, which wraps.
 #[derive(Default)]
@@ -51,9 +46,16 @@ impl Counters {
     }
 }
 
+/// Where a session comes from.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Source {
+    pub(super) host: Option<IpAddr>,
+    pub(super) is_tls: bool,
+}
+
 struct Login {
     user: String,
-    source: Option<IpAddr>,
+    source: Source,
     time: SystemTime,
     counters: Counters,
 }
@@ -103,7 +105,7 @@ impl Monitor {
         crate::lock(&self.logins)
     }
 
-    pub(super) fn list(&self, id: SessionId, user: &str, source: Option<IpAddr>) -> Listed<'_> {
+    pub(super) fn list(&self, id: SessionId, user: &str, source: Source) -> Listed<'_> {
         let (time, counters) = (SystemTime::now(), Counters::default());
         let login = Arc::new(Login { user: user.into(), source, time, counters });
         self.logins().insert(id.get(), login.clone());
@@ -117,15 +119,16 @@ impl Monitor {
         for (id, login) in self.logins().iter() {
             out += "<session>";
             out += &leaf("session-id", id);
-            out += &leaf("transport", "netconf-ssh");
+            out +=
+                &leaf("transport", if login.source.is_tls { "netconf-tls" } else { "netconf-ssh" });
             out += &leaf("username", &login.user);
-            out.extend(login.source.map(|source| leaf("source-host", source.to_canonical())));
-            out += &leaf("login-time", date_and_time(login.time));
+            out.extend(login.source.host.map(|source| leaf("source-host", source.to_canonical())));
+            out += &leaf("login-time", Moment::from(login.time));
             out += &login.counters.to_xml();
             out += "</session>";
         }
         out + "</sessions><statistics>"
-            + &leaf("netconf-start-time", date_and_time(self.start))
+            + &leaf("netconf-start-time", Moment::from(self.start))
             + &self.in_bad_hellos.to_xml("in-bad-hellos")
             + &self.in_sessions.to_xml("in-sessions")
             + &self.dropped_sessions.to_xml("dropped-sessions")
@@ -146,8 +149,7 @@ pub(super) fn datastores(all: &Datastores) -> String {
         };
         out.extend(["<datastore>", &leaf("name", name)]);
         if let Some((holder, time)) = all.lock_holder(&datastore) {
-            let lock =
-                leaf("locked-by-session", holder) + &leaf("locked-time", date_and_time(time));
+            let lock = leaf("locked-by-session", holder) + &leaf("locked-time", Moment::from(time));
             out.extend(["<locks><global-lock>", &lock, "</global-lock></locks>"]);
         }
         out += "</datastore>";

@@ -1,26 +1,36 @@
 //! What the NETCONF sessions of a server share.
 
-use std::net::IpAddr;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use tokio::io::{AsyncRead, AsyncWrite};
-use yang_runtime::{InstanceIdentifier, Result, Tree, Value};
-
-use super::monitoring::{self, Monitor};
-use super::texts::{ModuleTexts, Schemas};
-use super::{session, subscription};
-use crate::{Server, User};
 use yang_protocol::__private::{capabilities_element, printable, push_text};
 use yang_protocol::netconf::{BASE_1_0, BASE_1_1};
+use yang_runtime::{InstanceIdentifier, Result, Tree, Value};
+
+use super::monitoring::{self, Monitor, Source};
+use super::session;
+use super::texts::{ModuleTexts, Schemas};
+use crate::session::Transport;
+use crate::subscriptions::implements;
+use crate::{Server, User, lock};
+
+/// Those of RFC 5277.
+const NOTIFICATION_CAPABILITIES: [&str; 2] = [
+    "urn:ietf:params:netconf:capability:notification:1.0",
+    "urn:ietf:params:netconf:capability:interleave:1.0",
+];
 
 /// NETCONF on any stream of bytes.
 #[derive(Clone)]
-pub(super) struct Service(Arc<State>);
+pub(super) struct Service(Server, Common);
+
+/// What all listeners of a server have in common.
+#[derive(Clone)]
+pub(crate) struct Common(Arc<State>);
 
 struct State {
-    server: Server,
     capabilities: Vec<String>,
-    schemas: Arc<Schemas>,
+    schemas: Mutex<Arc<Schemas>>,
     monitor: Monitor,
 }
 
@@ -29,8 +39,33 @@ pub(super) fn parameter(request: &Tree, rpc: &str, name: &str) -> Result<Option<
     request.value(format!("/{rpc}/{name}").parse::<InstanceIdentifier>()?)
 }
 
-fn implements(server: &Server, module: &str) -> bool {
-    server.schema().module(module).is_some_and(|module| module.is_implemented())
+impl Common {
+    fn new(server: &Server, schemas: Arc<Schemas>) -> Self {
+        let mut capabilities = vec![BASE_1_0.to_owned(), BASE_1_1.to_owned()];
+        let own = NOTIFICATION_CAPABILITIES.iter().map(|uri| uri.to_string());
+        let own = own.filter(|_| implements(server.schema(), "notifications"));
+        for uri in own.chain(server.capabilities()) {
+            if !capabilities.contains(&uri) {
+                capabilities.push(uri);
+            }
+        }
+        Self(Arc::new(State { capabilities, schemas: schemas.into(), monitor: Monitor::new() }))
+    }
+
+    pub(crate) fn schemas(&self) -> Arc<Schemas> {
+        lock(&self.0.schemas).clone()
+    }
+
+    fn netconf_state(&self, server: &Server) -> String {
+        format!(
+            "<netconf-state xmlns=\"{}\">{}{}<schemas>{}</schemas>{}</netconf-state>",
+            monitoring::NAMESPACE,
+            capabilities_element(&self.0.capabilities),
+            monitoring::datastores(server.datastores()),
+            self.schemas().to_xml(),
+            self.0.monitor.to_xml()
+        )
+    }
 }
 
 impl Service {
@@ -40,48 +75,36 @@ impl Service {
     }
 
     pub(super) fn with_schemas(server: Server, schemas: Arc<Schemas>) -> Result<Self> {
-        let mut capabilities = vec![BASE_1_0.to_owned(), BASE_1_1.to_owned()];
-        let own = subscription::CAPABILITIES.iter().map(|uri| uri.to_string());
-        let own = own.filter(|_| implements(&server, subscription::MODULE));
-        for uri in own.chain(server.capabilities()) {
-            if !capabilities.contains(&uri) {
-                capabilities.push(uri);
-            }
+        let is_first = server.0.netconf.set(Common::new(&server, schemas.clone())).is_ok();
+        let common = server.0.netconf.get_or_init(|| Common::new(&server, schemas.clone())).clone();
+        if !is_first {
+            Schemas::add(&mut lock(&common.0.schemas), &schemas);
+        } else if implements(server.schema(), monitoring::MODULE) {
+            // The datastores own the provider, so a strong reference would keep the store open.
+            let (shared, common) = (Arc::downgrade(&server.0), common.clone());
+            let path: InstanceIdentifier = "/ietf-netconf-monitoring:netconf-state".parse()?;
+            server.datastores().provide_tree(path, move |pull| {
+                let text = shared.upgrade().map(|shared| common.netconf_state(&Server(shared)));
+                std::future::ready(Tree::from_xml(pull.known().schema(), text.unwrap_or_default()))
+            })?;
         }
-        server.0.schemas.get_or_init(|| schemas.clone());
-        let this = Self(Arc::new(State { server, capabilities, schemas, monitor: Monitor::new() }));
-        this.provide(monitoring::MODULE, "netconf-state", State::netconf_state)?;
-        this.provide(subscription::STREAMS_MODULE, "netconf", |_| subscription::streams())?;
-        Ok(this)
-    }
-
-    fn provide(&self, module: &str, node: &str, xml: fn(&State) -> String) -> Result<()> {
-        if !implements(self.server(), module) {
-            return Ok(());
-        }
-        // The datastores own the provider, so a strong reference would keep the store open.
-        let (state, schema) = (Arc::downgrade(&self.0), self.server().schema().clone());
-        let path: InstanceIdentifier = format!("/{module}:{node}").parse()?;
-        self.server().datastores().provide_tree(path, move |_| {
-            let text = state.upgrade().map(|state| xml(&state)).unwrap_or_default();
-            std::future::ready(Tree::from_xml(&schema, text))
-        })
+        Ok(Self(server, common))
     }
 
     pub(super) fn server(&self) -> &Server {
-        &self.0.server
+        &self.0
     }
 
     pub(super) fn capabilities(&self) -> &[String] {
-        &self.0.capabilities
+        &self.1.0.capabilities
     }
 
-    pub(super) fn schemas(&self) -> &Arc<Schemas> {
-        &self.0.schemas
+    pub(super) fn schemas(&self) -> Arc<Schemas> {
+        self.1.schemas()
     }
 
     pub(super) fn monitor(&self) -> &Monitor {
-        &self.0.monitor
+        &self.1.0.monitor
     }
 
     /// Runs a session until it ends or `stop` resolves. Returns whether it ended in good order.
@@ -89,30 +112,17 @@ impl Service {
         &self,
         stream: impl AsyncRead + AsyncWrite,
         user: User,
-        source: Option<IpAddr>,
+        source: Source,
         stop: impl Future<Output = ()>,
     ) -> bool {
-        session::serve(self, stream, self.server().session(user), source, stop).await
+        let session = self.server().session_over(Transport::Netconf(source.host), user);
+        session::serve(self, stream, session, source, stop).await
     }
 
     /// The content of the reply to `get-schema`.
     pub(super) fn get_schema(&self, request: &Tree) -> Result<String> {
-        let module = self.0.schemas.answer(request)?;
         let mut out = format!("<data xmlns=\"{}\">", monitoring::NAMESPACE);
-        push_text(&mut out, &printable(module));
+        push_text(&mut out, &printable(self.schemas().answer(request)?));
         Ok(out + "</data>")
-    }
-}
-
-impl State {
-    fn netconf_state(&self) -> String {
-        format!(
-            "<netconf-state xmlns=\"{}\">{}{}<schemas>{}</schemas>{}</netconf-state>",
-            monitoring::NAMESPACE,
-            capabilities_element(&self.capabilities),
-            monitoring::datastores(self.server.datastores()),
-            self.schemas.to_xml(),
-            self.monitor.to_xml()
-        )
     }
 }

@@ -1,22 +1,21 @@
 //! One session, from the hello to the end of the stream.
 
-use std::net::IpAddr;
 use std::time::Duration;
 
 use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::time::{sleep, timeout};
 use tracing::Instrument;
 use yang_protocol::netconf::{Envelope, FramingError, Hello, Operation, Request, Stage};
-use yang_runtime::{Error, ErrorTag, Result, Tree};
+use yang_runtime::{Error, ErrorTag, Result};
 
 use super::incoming;
-use super::monitoring::Listed;
+use super::monitoring::{Listed, Source};
 use super::service::Service;
-use super::subscription::{self, Subscription};
 use super::wire::{Wire, WireError};
 use crate::Session;
 use crate::offload::offload;
 use crate::simulation::Disturbance;
+use crate::subscriptions::{self, Ending};
 
 /// How long a session that has been closed gets to send the reply that it is working on.
 const GRACE: Duration = Duration::from_secs(1);
@@ -44,21 +43,22 @@ struct Engine<'a, S> {
     session: &'a Session,
     wire: Wire<S>,
     listed: Listed<'a>,
-    subscription: Option<Subscription>,
 }
 
 pub(super) async fn serve(
     service: &Service,
     stream: impl AsyncRead + AsyncWrite,
     session: Session,
-    source: Option<IpAddr>,
+    source: Source,
     stop: impl Future<Output = ()>,
 ) -> bool {
     let (id, user, monitor) = (session.id(), session.user().name(), service.monitor());
     let span = tracing::info_span!("session", %id, user);
     let wire = Wire::new(stream, service.server().limits().message_size());
     let listed = monitor.list(id, user, source);
-    let engine = Engine { service, session: &session, wire, listed, subscription: None };
+    let engine = Engine { service, session: &session, wire, listed };
+    let publisher = &service.server().0.publisher;
+    publisher.session_started(id, user);
     let mut is_stopped = false;
     // Closing may roll back a commit, which is a whole transaction.
     let close = || {
@@ -81,6 +81,15 @@ pub(super) async fn serve(
         result = engine.run().instrument(span.clone()) => result,
     };
     close().await;
+    let ending = match (&result, session.killed_by()) {
+        (_, Some(killer)) => Ending::Killed(killer),
+        (Ok(()), _) if !is_stopped => Ending::Closed,
+        (Err(Dropped::NoHello), _) => Ending::Timeout,
+        (Err(Dropped::BadHello(_)), _) => Ending::BadHello,
+        (Err(Dropped::Subscription(_)), _) => Ending::Other,
+        _ => Ending::Dropped,
+    };
+    publisher.session_ended(id, user, ending);
     match &result {
         Ok(()) if !is_stopped => {}
         Err(Dropped::BadHello(_)) => monitor.in_bad_hellos.increment(),
@@ -94,10 +103,11 @@ pub(super) async fn serve(
     matches!(reason, Dropped::Gone)
 }
 
-async fn next_event(subscription: &mut Option<Subscription>, session: &Session) -> Result<String> {
-    match subscription {
-        Some(subscription) => subscription.next(session).await,
-        None => std::future::pending().await,
+/// A session that is closed has no more, but may still have a reply to send.
+async fn next_event(session: &Session) -> Result<String> {
+    match session.next_notification().await {
+        Err(_) if session.require_open().is_err() => std::future::pending().await,
+        next => next,
     }
 }
 
@@ -107,11 +117,11 @@ impl<S: AsyncRead + AsyncWrite> Engine<'_, S> {
         timeout(time, self.greet()).await.map_err(|_| Dropped::NoHello)??;
         loop {
             // Requests and events take turns, so that a flood of one does not starve the other.
-            let (wire, subscription) = (&mut self.wire, &mut self.subscription);
+            let wire = &mut self.wire;
             let next = async {
                 tokio::select! {
                     message = wire.receive() => Ok(message),
-                    event = next_event(subscription, self.session) => Err(event),
+                    event = next_event(self.session) => Err(event),
                 }
             };
             let next = tokio::select! {
@@ -222,9 +232,9 @@ impl<S: AsyncRead + AsyncWrite> Engine<'_, S> {
         let (service, session, input) =
             (self.service.clone(), self.session.clone(), operation.input);
         let rpc = operation.rpc.as_ref().map(|rpc| rpc.as_str());
-        if rpc == Some(subscription::RPC) {
-            return Ok(self.subscribe(input).await.map(|()| framing.encode(&envelope.reply(""))));
-        }
+        // The reply to these has to come before what they bring about (RFC 8639 section 2.6).
+        let node = yang_runtime::Trail::of_message(&input).and_then(|trail| trail.node());
+        let is_about_subscription = node.is_some_and(subscriptions::handles);
         let is_get_schema = rpc == Some("ietf-netconf-monitoring:get-schema");
         let mut call = Box::pin(offload(async move {
             let reply = if is_get_schema {
@@ -246,7 +256,7 @@ impl<S: AsyncRead + AsyncWrite> Engine<'_, S> {
                 biased;
                 reply = &mut call => return Ok(reply),
                 error = self.wire.read_ahead() => return Err(error.into()),
-                event = next_event(&mut self.subscription, self.session) => {
+                event = next_event(self.session), if !is_about_subscription => {
                     // The call must not wait for the client: it may hold the lock of all writers.
                     let mut sending = std::pin::pin!(self.notify(event));
                     tokio::select! {
@@ -256,21 +266,5 @@ impl<S: AsyncRead + AsyncWrite> Engine<'_, S> {
                 }
             }
         }
-    }
-
-    async fn subscribe(&mut self, request: Tree) -> Result<()> {
-        let (session, has_one) = (self.session.clone(), self.subscription.is_some());
-        let create = async move {
-            session.may_execute(&request)?;
-            if has_one {
-                return Err(Error::new(
-                    ErrorTag::OperationFailed,
-                    "the session has a subscription",
-                ));
-            }
-            Subscription::create(session.server(), &request)
-        };
-        self.subscription = Some(offload(create).await?);
-        Ok(())
     }
 }

@@ -19,12 +19,13 @@ use tokio::time::{sleep, timeout};
 use tracing::Instrument;
 
 use super::keys::{HostKey, openssh};
+use super::monitoring::Source;
 use super::service::Service;
 use crate::{Authenticator, User};
 
 const SUBSYSTEM: &str = "netconf";
 /// How long a peer gets to take the last words of a channel or a connection.
-const FAREWELL: Duration = Duration::from_secs(1);
+pub(super) const FAREWELL: Duration = Duration::from_secs(1);
 
 /// What the connections of one listener have in common.
 pub(super) struct Shared {
@@ -49,7 +50,12 @@ fn weakness(key: VerifiedPublicKey<'_>) -> Option<&'static str> {
     sha_1.or(is_short.then_some("its RSA key has fewer than 2,048 bits"))
 }
 
-pub(super) fn config(host_key: HostKey, allows_weak_keys: bool, has_passwords: bool) -> Config {
+pub(super) fn config(
+    host_key: HostKey,
+    allows_weak_keys: bool,
+    has_passwords: bool,
+    keepalive: Duration,
+) -> Config {
     let methods = [MethodKind::PublicKey, MethodKind::Password, MethodKind::KeyboardInteractive];
     let mut preferred = Preferred::default();
     preferred.key.to_mut().retain(|algorithm| allows_weak_keys || *algorithm != SHA_1);
@@ -62,8 +68,8 @@ pub(super) fn config(host_key: HostKey, allows_weak_keys: bool, has_passwords: b
         auth_rejection_time_initial: Some(Duration::ZERO),
         auth_rejection_time: Duration::from_millis(250),
         // A session may be idle for ever, but a peer that is gone must not keep its locks.
-        keepalive_interval: Some(Duration::from_secs(60)),
-        inactivity_timeout: Some(Duration::from_secs(300)),
+        keepalive_interval: Some(keepalive),
+        inactivity_timeout: Some(keepalive * 5),
         ..Config::default()
     }
 }
@@ -245,17 +251,18 @@ impl server::Handler for Handler {
 }
 
 /// Resolves once the flag is set, or nobody is left to set it.
-async fn raised(mut flag: watch::Receiver<bool>) {
+pub(super) async fn raised(mut flag: watch::Receiver<bool>) {
     let _ = flag.wait_for(|is_set| *is_set).await;
 }
 
-/// Serves a connection until it ends, or until `stop` is set.
+/// Serves a connection until it ends, or until `stop` is set. Returns whether a user has logged in.
 pub(super) async fn connection(
     shared: Arc<Shared>,
     (socket, peer): (TcpStream, SocketAddr),
     stop: watch::Receiver<bool>,
-) {
+) -> bool {
     let (is_logged_in, login) = watch::channel(false);
+    let outcome = login.clone();
     let (opened, mut channels) = mpsc::unbounded_channel();
     let own_place = Arc::new(Semaphore::new(1));
     let unused = HashSet::new();
@@ -295,6 +302,7 @@ pub(super) async fn connection(
     }
     drop(ssh);
     while sessions.join_next().await.is_some() {}
+    *outcome.borrow()
 }
 
 async fn channel(service: Service, opened: Opened, peer: SocketAddr, ended: watch::Receiver<bool>) {
@@ -323,7 +331,7 @@ async fn channel(service: Service, opened: Opened, peer: SocketAddr, ended: watc
             }
         };
         let stream = tokio::io::join(reader, outgoing.make_writer());
-        service.serve(stream, user, Some(peer.ip()), stop).await
+        service.serve(stream, user, Source { host: Some(peer.ip()), is_tls: false }, stop).await
     };
     // What the client still sends must not queue up in front of the last words.
     drop(incoming);

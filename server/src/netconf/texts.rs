@@ -47,15 +47,26 @@ impl ModuleTexts {
     }
 }
 
+#[derive(Clone)]
 struct Entry {
     namespace: String,
     text: Cow<'static, str>,
 }
 
 /// What clients can fetch.
+#[derive(Clone)]
 pub(crate) struct Schemas(BTreeMap<Name, Entry>);
 
 impl Schemas {
+    /// Adds the texts that a further listener has been given.
+    pub(super) fn add(this: &mut std::sync::Arc<Self>, more: &Self) {
+        for (name, entry) in &more.0 {
+            if !this.0.contains_key(name) {
+                std::sync::Arc::make_mut(this).0.insert(name.clone(), entry.clone());
+            }
+        }
+    }
+
     /// The text that a `get-schema` asks for.
     pub(crate) fn answer(&self, request: &Tree) -> Result<&str> {
         let get = |name| parameter(request, "ietf-netconf-monitoring:get-schema", name);

@@ -155,7 +155,7 @@ impl Handler for Standard {
         let refuse = |message| Err(Error::new(ErrorTag::InvalidValue, message));
         match session.server().find_session(id) {
             _ if id == session.id() => return refuse("a session cannot kill itself".into()),
-            Some(other) => other.close().await,
+            Some(other) => other.kill(session.id()).await,
             None => return refuse(format!("there is no session {id}")),
         }
         Ok(Default::default())

@@ -9,13 +9,14 @@ use yang_runtime::__private::GuardedRead;
 use yang_runtime::__private::{for_reply, reply_content};
 use yang_runtime::datastore::{Datastore, Datastores, Read, Snapshot};
 use yang_runtime::{
-    AnyData, Call, Content, Error, ErrorInfo, ErrorTag, Format, Reader, Result, Retain, Trail, Tree,
+    AnyData, Call, Content, Error, ErrorInfo, ErrorTag, Format, Reader, Result, Retain, Stop,
+    Trail, Tree,
 };
 
 use super::{FACTORY_DEFAULT, STANDARD_MODULES, handlers};
 use crate::access::{Equivalent, Policy};
 use crate::crypt_hash::hash_new_passwords;
-use crate::{Session, lock};
+use crate::{Server, Session, lock, subscriptions};
 
 /// Who makes a request, with the rules that hold for it.
 #[derive(Clone)]
@@ -83,6 +84,9 @@ impl Caller {
             self.session.store().factory_reset().await?;
             return Ok(Reader::new().reply_to(&request)?.read_tree("{}")?.value);
         }
+        if let Some(input) = input.filter(|&input| subscriptions::handles(input)) {
+            return subscriptions::run(&self.session, input.instance_name(), &request, self.format);
+        }
         if !input.is_some_and(|input| STANDARD_MODULES.contains(&input.module().name())) {
             let output = self.policy.readable_output(handlers::run(self, request).await?);
             return Ok(for_reply(&output, self.format));
@@ -107,8 +111,7 @@ impl Caller {
 
     /// A read under the limits and the user's rights.
     pub(super) fn restricted(&self, read: Read) -> Read {
-        let read = read.limited(self.session.server().limits().xpath_work(), self.session.stop());
-        if self.policy.permits_everything() { read } else { read.restrict(self.judge()) }
+        restricted(read, &self.policy, self.session.server(), self.session.stop())
     }
 
     /// Makes a change of the application's own, and fails if the user may not have made it.
@@ -121,6 +124,7 @@ impl Caller {
             let before = tree.clone();
             let result = change(tree)?;
             self.policy.check_write(&before, tree)?;
+            subscriptions::refuse_configured(tree)?;
             hash_new_passwords(&before, tree).map(|()| result)
         };
         let result = self.session.store().update(datastore, checked).await;
@@ -131,6 +135,12 @@ impl Caller {
     pub(super) fn data(&self, tree: &Tree) -> Result<Option<AnyData>> {
         Ok(Some(reply_content(tree, self.format)))
     }
+}
+
+/// A read under the limits and a user's rights, for a request or for an update of a subscription.
+pub(crate) fn restricted(read: Read, policy: &Arc<Policy>, server: &Server, stop: Stop) -> Read {
+    let (read, policy) = (read.limited(server.limits().xpath_work(), stop), policy.clone());
+    if policy.permits_everything() { read } else { read.restrict(move |trail| policy.judge(trail)) }
 }
 
 /// A parameter that is missing is `missing-element` (RFC 6241 appendix A), and one whose `when` is

@@ -11,6 +11,7 @@ use yang_runtime::{
 
 use super::Caller;
 use crate::crypt_hash::hash_new_passwords;
+use crate::subscriptions::refuse_configured;
 
 /// How many faults `continue-on-error` goes past. Each costs another pass over the edit.
 const MAX_FAULTS: usize = 100;
@@ -74,7 +75,7 @@ impl Caller {
         self.policy.check_proposal(tree, proposal)?;
         let old = tree.clone();
         proposal.apply(tree, |before, after| self.policy.check_write(before, after))?;
-        hash_new_passwords(&old, tree).inspect_err(|_| *tree = old)
+        refuse_configured(tree).and_then(|()| hash_new_passwords(&old, tree)).inspect_err(|_| *tree = old)
     }
 
     /// Gives a datastore all new content.

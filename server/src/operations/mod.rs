@@ -13,7 +13,7 @@ mod rate;
 #[cfg(feature = "restconf")]
 mod resources;
 
-pub(crate) use caller::Caller;
+pub(crate) use caller::{Caller, restricted};
 pub(crate) use rate::Rate;
 #[cfg(feature = "restconf")]
 pub(crate) use resources::{Fingerprints, Saving, View};
@@ -40,6 +40,7 @@ pub(crate) fn is_built_in(operation: yang_runtime::schema::Node<'_>) -> bool {
     let module = operation.module().name();
     STANDARD_MODULES.contains(&module)
         || [FACTORY_DEFAULT, "ietf-netconf-monitoring", "notifications"].contains(&module)
+        || yang_modules::__private::SERVER_SUBSCRIPTIONS.contains(&module)
 }
 
 pub(crate) fn dispatcher(schema: &Schema) -> Dispatcher {

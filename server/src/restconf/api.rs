@@ -72,6 +72,11 @@ pub(super) fn get(exchange: &Exchange, resource: Discovery) -> Outcome<Response>
 
 fn capabilities(server: &Server) -> Vec<String> {
     let own = ["defaults:1.0?basic-mode=explicit", "depth:1.0", "fields:1.0", "yang-patch:1.0"];
+    let streams = if super::streams::has_streams(server) {
+        vec!["filter:1.0", "replay:1.0"]
+    } else {
+        Vec::new()
+    };
     let netconf = server.capabilities();
     let shared = netconf.iter().filter_map(|uri| {
         let rest = uri.strip_prefix("urn:ietf:params:netconf:capability:")?;
@@ -83,7 +88,7 @@ fn capabilities(server: &Server) -> Vec<String> {
         }
     });
     let origin = server.schema().module("ietf-origin").map(|_| "with-origin:1.0");
-    let all = own.into_iter().chain(shared).chain(origin);
+    let all = own.into_iter().chain(streams).chain(shared).chain(origin);
     all.map(|name| format!("urn:ietf:params:restconf:capability:{name}")).collect()
 }
 

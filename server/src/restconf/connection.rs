@@ -33,6 +33,7 @@ const REFUSAL_TIME: Duration = Duration::from_secs(5);
 pub(super) struct Site {
     pub(super) server: Server,
     pub(super) authenticator: Arc<dyn Authenticator>,
+    pub(super) names: Option<Arc<crate::tls::CertToName>>,
     pub(super) acceptor: TlsAcceptor,
     pub(super) router: Router,
 }
@@ -48,6 +49,10 @@ impl Site {
         let patience = self.server.limits().login_time();
         let mut login = pin!(sleep(patience));
         _ = stream.set_nodelay(true);
+        let Ok(addresses) = stream.local_addr().and_then(|own| Ok((own, stream.peer_addr()?)))
+        else {
+            return;
+        };
         let stream = tokio::select! {
             shaken = self.acceptor.accept(Impatient::new(stream, patience)) => match shaken {
                 Ok(stream) => stream,
@@ -56,8 +61,8 @@ impl Site {
             () = &mut login => return tracing::info!("the client did not log in in time"),
             _ = stop.changed() => return,
         };
-        let certificate = stream.get_ref().1.peer_certificates().and_then(<[_]>::first);
-        let peer = Arc::new(Peer::new(&self, certificate.map(|der| der.to_vec())));
+        let chain = stream.get_ref().1.peer_certificates().unwrap_or_default();
+        let peer = Arc::new(Peer::new(&self, chain, addresses, stop.clone()));
         let router = TowerToHyperService::new(self.router.clone());
         let service = service_fn(|mut request: Request<Incoming>| {
             request.extensions_mut().insert(peer.clone());

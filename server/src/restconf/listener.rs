@@ -11,7 +11,8 @@ use tokio::task::JoinSet;
 use tracing::Instrument;
 
 use super::connection::Site;
-use super::{Identity, api, routes, tls};
+use super::{Identity, api, routes, streams};
+use crate::tls::{self, CertToName};
 use crate::{Authenticator, Server};
 
 /// How many clients past the limit are told so at a time. Any more are just disconnected.
@@ -25,6 +26,7 @@ pub struct ListenerBuilder {
     server: Server,
     authenticator: Arc<dyn Authenticator>,
     identity: Identity,
+    names: Option<Arc<CertToName>>,
 }
 
 /// A socket on which a server speaks RESTCONF.
@@ -35,17 +37,27 @@ pub struct Listener {
 }
 
 impl ListenerBuilder {
+    /// Verifies the certificates of clients against authorities, and names their users so. The
+    /// authenticator is then asked only about passwords.
+    pub fn cert_to_name(self, names: CertToName) -> Self {
+        Self { names: Some(Arc::new(names)), ..self }
+    }
+
     /// Starts to listen, and puts RESTCONF's capabilities into the operational state.
     ///
     /// # Errors
     ///
     /// If the address cannot be bound.
     pub async fn bind(self, address: impl ToSocketAddrs) -> io::Result<Listener> {
-        let (acceptor, socket) = (tls::acceptor(self.identity)?, TcpListener::bind(address).await?);
+        let (mut config, socket) =
+            (tls::config(self.identity, None)?, TcpListener::bind(address).await?);
+        config.alpn_protocols = vec![b"http/1.1".to_vec()];
+        let (acceptor, address) = (Arc::new(config).into(), socket.local_addr()?);
+        streams::provide(&self.server, address).map_err(io::Error::other)?;
         api::publish_capabilities(&self.server).map_err(io::Error::other)?;
-        let Self { server, authenticator, .. } = self;
-        let site = Site { server, authenticator, acceptor, router: routes::router() };
-        Ok(Listener { address: socket.local_addr()?, socket, site })
+        let Self { server, authenticator, names, .. } = self;
+        let site = Site { server, authenticator, names, acceptor, router: routes::router() };
+        Ok(Listener { address, socket, site })
     }
 }
 
@@ -56,7 +68,7 @@ impl Listener {
         authenticator: Arc<dyn Authenticator>,
         identity: Identity,
     ) -> ListenerBuilder {
-        ListenerBuilder { server, authenticator, identity }
+        ListenerBuilder { server, authenticator, identity, names: None }
     }
 
     /// Where it listens.

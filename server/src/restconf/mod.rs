@@ -11,7 +11,6 @@ mod disturbed;
 mod exchange;
 mod failure;
 mod fields;
-mod identity;
 mod impatient;
 mod listener;
 mod media;
@@ -20,14 +19,14 @@ mod parameters;
 mod peer;
 mod read;
 mod routes;
+mod streams;
 mod target;
-mod tls;
 mod write;
 
-pub use identity::Identity;
 pub use listener::{Listener, ListenerBuilder};
 
 pub use crate::password::PasswordHash;
+pub use crate::tls::Identity;
 
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/restconf.md")]

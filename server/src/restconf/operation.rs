@@ -52,13 +52,14 @@ pub(super) async fn invoke(
     body: Option<(String, Media)>,
 ) -> Outcome<Response> {
     let format = exchange.parameters(&[]).and(exchange.format())?;
+    let sent_as = body.as_ref().map_or(format, |(_, media)| media.format());
     let request = match body {
         Some((text, Media::Data(format))) => operation.read(&text, format)?,
         Some(_) => return Err(media::unsupported()),
         None => operation.read("", Format::Json)?,
     };
     #[cfg(feature = "netconf")]
-    if let Some(schemas) = exchange.server.0.schemas.get()
+    if let Some(schemas) = exchange.server.0.netconf.get().map(|common| common.schemas())
         && operation.node().qname().as_str() == "ietf-netconf-monitoring:get-schema"
     {
         exchange.session.may_execute(&request)?;
@@ -69,16 +70,20 @@ pub(super) async fn invoke(
         return Err(Error::new(ErrorTag::OperationNotSupported, message).into());
     }
     let disturbance = exchange.session.disturb(&request).await?;
-    super::disturbed::serve(disturbance, call(exchange, operation, request, format)).await
+    super::disturbed::serve(disturbance, call(exchange, operation, request, (sent_as, format)))
+        .await
 }
 
 async fn call(
     exchange: &Exchange,
     operation: &Resource,
     request: Tree,
-    format: Format,
+    (sent_as, format): (Format, Format),
 ) -> Outcome<Response> {
-    let reply = exchange.session.call_as(request, format).await.map_err(|error| {
+    // A subscription has the encoding of its request, and all its operations answer with 200.
+    let is_about_subscription = crate::subscriptions::handles(operation.node());
+    let encoding = if is_about_subscription { sent_as } else { format };
+    let reply = exchange.session.call_as(request, encoding).await.map_err(|error| {
         // An action's instance is missing.
         let is_on_the_way = |path: &InstanceIdentifier| {
             path != operation.path() && operation.path().steps().starts_with(path.steps())
@@ -92,6 +97,7 @@ async fn call(
     })?;
     Ok(match operation.write_output(&reply, format)? {
         Some(output) => data(StatusCode::OK, format, output),
+        None if is_about_subscription => empty(StatusCode::OK),
         None => empty(StatusCode::NO_CONTENT),
     })
 }

@@ -11,6 +11,7 @@ use super::failure::{Failure, Outcome};
 pub(super) const FOR_API: &[&str] = &["depth", "fields"];
 pub(super) const FOR_READING: &[&str] =
     &["content", "depth", "fields", "with-defaults", "with-origin", "with-applied-cfg-metadata"];
+pub(super) const FOR_STREAMS: &[&str] = &["filter", "start-time", "stop-time"];
 pub(super) const FOR_PLACING: &[&str] = &["insert", "point"];
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -26,6 +27,9 @@ pub(super) struct Parameters {
     pub(super) content: Content,
     pub(super) depth: Option<NonZeroU16>,
     pub(super) fields: Option<String>,
+    pub(super) filter: Option<String>,
+    pub(super) start_time: Option<String>,
+    pub(super) stop_time: Option<String>,
     pub(super) insert: Option<Insert>,
     pub(super) point: Option<String>,
     pub(super) with_defaults: Option<WithDefaults>,
@@ -65,6 +69,9 @@ impl Parameters {
             ("content", "nonconfig") => self.content = Content::Nonconfig,
             ("depth", depth) => self.depth = Some(depth.parse().ok()?),
             ("fields", _) => self.fields = Some(value),
+            ("filter", _) => self.filter = Some(value),
+            ("start-time", _) => self.start_time = Some(value),
+            ("stop-time", _) => self.stop_time = Some(value),
             ("insert", place) => self.insert = Some(place.parse().ok()?),
             ("point", _) => self.point = Some(value),
             ("with-defaults", mode) => self.with_defaults = Some(mode.parse().ok()?),

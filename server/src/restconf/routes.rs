@@ -15,7 +15,7 @@ use super::exchange::{Exchange, closing, refusal, with_header};
 use super::failure::{Failure, Outcome};
 use super::peer::Peer;
 use super::target::Target;
-use super::{api, disturbed, media, operation, read, write};
+use super::{api, disturbed, media, operation, read, streams, write};
 use crate::Session;
 use crate::access::Equivalent;
 use crate::offload::offload;
@@ -25,6 +25,8 @@ enum Route {
     Discovery(api::Discovery),
     /// A datastore, data or an operation.
     Modelled,
+    Stream,
+    Subscription,
     Unknown,
 }
 
@@ -42,12 +44,14 @@ pub(super) fn router() -> Router {
         .route("/restconf/operations", to(Route::Discovery(Operations)))
         .route("/restconf/operations/", to(Route::Discovery(Operations)))
         .route("/restconf/yang-library-version", to(Route::Discovery(LibraryVersion)))
+        .route("/restconf/streams/{name}/{encoding}", to(Route::Stream))
+        .route("/restconf/subscriptions/{token}", to(Route::Subscription))
         .route("/restconf/{*resource}", to(Route::Modelled))
         .fallback_service(to(Route::Unknown))
 }
 
 /// It is dropped with the connection, which ends the session.
-struct Presence(Session);
+pub(super) struct Presence(Session);
 
 impl Drop for Presence {
     fn drop(&mut self) {
@@ -70,10 +74,11 @@ async fn answer(route: Route, peer: &Peer, request: Request) -> Response {
     };
     // Not the URL, as keys are data.
     let span = tracing::debug_span!("request", user = user.name(), method = %request.method());
-    let session = server.session(user);
-    let _presence = Presence(session.clone());
+    let base = peer.base(&headers);
+    let session = server.session_over(peer.transport(base.clone()), user);
+    let presence = Presence(session.clone());
     // In a task of its own, a write is not cut in half when its client leaves.
-    let work = offload(dispatch(route, Exchange::new(session, request)));
+    let work = offload(streams::BASE.scope(base, dispatch(route, Exchange::new(session, request))));
     let outcome = tokio::spawn(work.instrument(span.clone())).await;
     let outcome = outcome.unwrap_or_else(|_| {
         let status = StatusCode::INTERNAL_SERVER_ERROR;
@@ -81,7 +86,7 @@ async fn answer(route: Route, peer: &Peer, request: Request) -> Response {
     });
     let response = outcome.unwrap_or_else(|failure| refusal(server.schema(), &headers, &failure));
     tracing::debug!(parent: &span, status = response.status().as_u16(), "answered");
-    response
+    streams::attach(response, presence, peer.stop.clone())
 }
 
 async fn dispatch(
@@ -90,6 +95,8 @@ async fn dispatch(
 ) -> Outcome<Response> {
     let target = match route {
         Route::Discovery(resource) => return api::get(&exchange, resource),
+        Route::Stream => return streams::open_stream(&exchange).await,
+        Route::Subscription => return streams::open_subscription(&exchange),
         Route::Modelled => Target::parse(&exchange.server, exchange.head.uri.path())?,
         Route::Unknown => return Err(Failure::not_found("RESTCONF is under /restconf")),
     };

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use yang_modules::__private::SERVER_MODULES;
+use yang_modules::__private::{SERVER_MODULES, SERVER_SUBSCRIPTIONS};
 use yang_runtime::__private::{Derived, overlay};
 use yang_runtime::datastore::{CfgStatus, CfgStatusReason, Origin};
 use yang_runtime::schema::Node;
@@ -36,7 +36,8 @@ impl Described {
 
     /// Whether the server has this top-level node of its own, so that a document's does not count.
     pub fn is_the_servers(node: Node<'_>) -> bool {
-        SERVER_MODULES.contains(&node.module().name()) || node.module().name() == super::MODULE
+        [SERVER_MODULES, SERVER_SUBSCRIPTIONS].iter().any(|all| all.contains(&node.module().name()))
+            || node.module().name() == super::MODULE
     }
 
     /// Lays a document over those before it.

@@ -9,6 +9,7 @@ mod metadata;
 mod nmda;
 mod rig;
 mod statements;
+mod subscriptions;
 
 #[allow(unreachable_pub)]
 mod model {

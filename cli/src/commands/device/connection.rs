@@ -1,10 +1,11 @@
 //! Logging in to a device, and waiting for it.
 
+use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::time::Duration;
 
 use tokio::runtime::{Builder, Runtime};
-use yang_client::{Client, ClientBuilder};
+use yang_client::{Client, ClientBuilder, ErrorKind};
 
 use crate::outcome::Failure;
 use crate::{modules, progress};
@@ -43,6 +44,9 @@ pub(super) struct Login {
     /// Trust only the host key or certificate with this fingerprint
     #[arg(long = "fingerprint", value_name = "SHA256:HASH", help_heading = "Login")]
     fingerprints: Vec<String>,
+    /// Do not dial: wait here until the device of the URL calls home
+    #[arg(long, value_name = "ADDR:PORT", help_heading = "Login")]
+    call_home: Option<SocketAddr>,
     /// How long connecting and each request may take
     #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds, help_heading = "Login")]
     timeout: Duration,
@@ -58,6 +62,7 @@ pub(super) struct Device {
     pub(super) client: Client,
     builder: ClientBuilder,
     url: String,
+    call_home: Option<SocketAddr>,
     pub(super) runtime: Runtime,
 }
 
@@ -88,8 +93,32 @@ impl Login {
         // A thread of its own keeps the session alive while modules compile.
         let runtime = Builder::new_multi_thread().worker_threads(1).enable_all().build();
         let runtime = runtime.map_err(Failure::could_not_run)?;
-        let client = progress::during("Connecting", || runtime.block_on(builder.connect(&url)));
-        Ok(Device { client: client.map_err(could_not_run)?, builder, url, runtime })
+        let call_home = self.call_home;
+        let doing = if call_home.is_some() { "Waiting for a call" } else { "Connecting" };
+        let client = progress::during(doing, || runtime.block_on(open(&builder, &url, call_home)));
+        Ok(Device { client: client.map_err(could_not_run)?, builder, url, call_home, runtime })
+    }
+}
+
+async fn open(
+    builder: &ClientBuilder,
+    url: &str,
+    call_home: Option<SocketAddr>,
+) -> yang_client::Result<Client> {
+    let Some(address) = call_home else { return builder.connect(url).await };
+    let url = url.to_owned();
+    let mut calls = builder.listen(address, move |_| Some(url.clone())).await?;
+    crate::outcome::note(format_args!("Listening on {}.", calls.local_addr()));
+    loop {
+        match calls.next().await {
+            // Whoever that was, it has not got as far as saying so.
+            (peer, Err(error))
+                if matches!(error.kind(), ErrorKind::Connection | ErrorKind::Timeout) =>
+            {
+                super::warn(format_args!("a call from {peer} has failed: {error}"));
+            }
+            (_, outcome) => return outcome,
+        }
     }
 }
 
@@ -106,6 +135,10 @@ impl Device {
 
     /// Checks that a new session can still be had.
     pub(super) fn reconnect(&self) -> yang_client::Result<()> {
+        // A device that calls home keeps one connection. The confirmation shows that this lives.
+        if self.call_home.is_some() {
+            return Ok(());
+        }
         self.wait("Connecting again", async {
             self.builder.connect(&self.url).await?.close().await
         })

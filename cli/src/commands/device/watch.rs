@@ -1,9 +1,9 @@
 //! `cargo yang watch`.
 
 use std::io::{self, Write};
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
-use yang_client::{Datastore, ErrorKind, Event, Subscription, Trigger};
+use yang_client::{ErrorKind, Event, EventStream, Subscription, Trigger};
 use yang_runtime::__private::{for_reply, json_string};
 use yang_runtime::{Format, Tree};
 
@@ -22,26 +22,37 @@ pub(crate) struct Watch {
     /// The stream of notifications
     #[arg(long, value_name = "NAME", default_value = "NETCONF")]
     stream: String,
-    /// Print this node of the operational datastore whenever it changes, by YANG-Push
+    /// Print this node whenever it changes, by YANG-Push
     #[arg(long, conflicts_with = "stream")]
     path: Option<String>,
     /// Print it this often, whether or not it has changed
     #[arg(long, value_name = "SECONDS", requires = "path", conflicts_with = "stream", value_parser = seconds)]
     period: Option<Duration>,
+    /// Print changes at most this often
+    #[arg(long, value_name = "SECONDS", requires = "path", conflicts_with_all = ["stream", "period"], value_parser = seconds)]
+    dampening: Option<Duration>,
+    /// The datastore of --path [default: operational]
+    #[arg(long, value_name = "NAME", requires = "path", conflicts_with = "stream")]
+    datastore: Option<String>,
+    /// First print the notifications of so many past seconds that the device still has
+    #[arg(long, value_name = "SECONDS", conflicts_with = "path", value_parser = seconds)]
+    replay: Option<Duration>,
 }
 
 impl Watch {
     pub(super) fn run(self) -> Outcome {
         let (device, schema) = self.target.open(None)?;
         let path = schema::path(&schema, self.path.as_deref())?;
-        let (client, trigger) =
-            (&device.client, self.period.map_or(Trigger::OnChange, Trigger::Periodic));
+        let on_change = self.dampening.map_or(Trigger::OnChange, Trigger::Dampened);
+        let (client, trigger) = (&device.client, self.period.map_or(on_change, Trigger::Periodic));
+        let datastore =
+            schema::datastore(&schema, self.datastore.as_deref().unwrap_or("operational"))?;
+        let start = self.replay.and_then(|time| SystemTime::now().checked_sub(time));
+        let stream = start.into_iter().fold(EventStream::new(&self.stream), EventStream::since);
         let subscription = device.wait("Subscribing", async {
             match self.path {
-                Some(_) => {
-                    client.follow_tree(Datastore::Operational, &schema, &path, trigger).await
-                }
-                None => client.notification_trees(&self.stream, &schema).await,
+                Some(_) => client.follow_tree(datastore, &schema, &path, trigger).await,
+                None => client.notification_trees(stream, &schema).await,
             }
         });
         let mut subscription = subscription.map_err(could_not_run)?;

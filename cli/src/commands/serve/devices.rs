@@ -96,9 +96,10 @@ pub(super) async fn start(
         let datastores =
             open(blueprint, store.as_ref(), devices.is_empty()).map_err(Failure::could_not_run)?;
         let builder = Server::builder(datastores)
-            .limits(options.limits.limits())
+            .limits(options.subscriptions.limits(options.limits.limits()))
             .partial_reads(true)
             .all_may_write(options.logins.all_may_write);
+        let builder = options.subscriptions.streams(builder);
         let builder = users.recovery.iter().fold(builder, ServerBuilder::recovery_user);
         let builder =
             devices.first().map(|first| &first.server).into_iter().fold(builder, modelled_on);

@@ -10,6 +10,8 @@ mod ready;
 mod reload;
 mod restconf;
 mod state;
+mod subscriptions;
+mod transports;
 mod users;
 
 use std::io;
@@ -28,8 +30,10 @@ use self::blueprint::{Blueprint, DataOptions, Documents};
 use self::ready::ReadyFile;
 use self::reload::Followed;
 use self::state::State;
+use self::subscriptions::SubscriptionOptions;
+use self::transports::{Tls, TransportOptions};
 use self::users::{LoginOptions, Users};
-use crate::modules::{self, ModuleOptions};
+use crate::modules::ModuleOptions;
 use crate::outcome::{self, Failure, Outcome};
 
 /// How long requests get after a signal. Cutting one off loses nothing that was acknowledged, and the
@@ -79,6 +83,10 @@ pub(crate) struct Serve {
     data: DataOptions,
     #[command(flatten)]
     logins: LoginOptions,
+    #[command(flatten)]
+    transports: TransportOptions,
+    #[command(flatten)]
+    subscriptions: SubscriptionOptions,
     #[command(flatten)]
     limits: LimitOptions,
 }
@@ -132,7 +140,7 @@ impl Serve {
         let ready_file = self.ready_file.as_deref().map(ReadyFile::new).transpose()?;
         let documents = self.data.open()?;
         let compiler = documents.modules(self.options.compiler(&self.modules)?.server_modules());
-        let compilation = modules::compile(&compiler.server_drafts(!self.no_drafts))?;
+        let compilation = self.subscriptions.compile(compiler.server_drafts(!self.no_drafts))?;
         // It would report a closed standard error on standard error, and panic.
         let log = tracing_subscriber::fmt().log_internal_errors(false);
         log.with_max_level(self.log).with_writer(io::stderr).init();
@@ -153,6 +161,12 @@ impl Serve {
         let credentials = self.logins.credentials()?;
         devices::make_room(self.devices, [self.netconf, self.restconf])?;
 
+        for other in [self.netconf, self.restconf]
+            .into_iter()
+            .filter(|_| self.transports.netconf_tls.is_some())
+        {
+            devices::make_room(self.devices, [self.transports.netconf_tls, other])?;
+        }
         let state = State::open(&self.state)?;
         let users = Users::load(&self.logins, credentials, &state)?;
         let devices = devices::start(self, &blueprint, &state, &users).await?;
@@ -160,7 +174,13 @@ impl Serve {
             HostKey::load_or_create(state.path("host_key")).map_err(Failure::could_not_run)?;
         let (netconf, advice) =
             netconf::bind(&devices, self, (&state, &users), &key, compilation.texts()).await?;
-        let (restconf, more) = restconf::bind(&devices, self.restconf, &state, &users).await?;
+        let tls = Tls::load(&self.transports, &state, &users)?;
+        let (restconf, mut more) =
+            restconf::bind(&devices, self.restconf, (&state, &tls), &users).await?;
+        let (over_tls, dialers) = transports::open(&devices, self, (&tls, &key), &users).await?;
+        more.extend(
+            over_tls.first().map(|first| format!("NETCONF over TLS on {}\n", first.local_addr())),
+        );
         if let Some(files) =
             Followed::new("--operational", &self.data.operational, documents.operational)
         {
@@ -174,7 +194,8 @@ impl Serve {
 
         let addresses =
             netconf.iter().zip(&restconf).map(|(a, b)| [a.local_addr(), b.local_addr()]);
-        let report = ready::report(&devices, addresses.clone(), &key, &state, &users);
+        let mut report = ready::report(&devices, addresses.clone(), &key, &state, &users);
+        ready::add_tls(&mut report, &tls, &over_tls);
         let notes: String =
             devices.iter().take(1).map(|first| users.notes(&first.server)).collect();
         ready_file.iter().try_for_each(|file| file.write(&report))?;
@@ -205,6 +226,12 @@ impl Serve {
         for (netconf, restconf) in netconf.into_iter().zip(restconf) {
             listeners.spawn(netconf.run(stopped()));
             listeners.spawn(restconf.run(stopped()));
+        }
+        for listener in over_tls {
+            listeners.spawn(listener.run(stopped()));
+        }
+        for dialer in dialers {
+            listeners.spawn(dialer.run(stopped()));
         }
         let signal = async {
             signal.await;

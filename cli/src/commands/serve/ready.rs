@@ -70,6 +70,19 @@ pub(super) fn report(
     })
 }
 
+/// `listeners` has that of NETCONF over TLS for each device, or none.
+pub(super) fn add_tls(
+    report: &mut Value,
+    tls: &super::Tls,
+    listeners: &[yang_server::netconf::Listener],
+) {
+    report["certificate"] = file(&tls.certificate).into();
+    for (index, address) in listeners.iter().map(|one| reachable(one.local_addr())).enumerate() {
+        report["devices"][index]["netconf_tls"] =
+            json!({ "host": address.ip().to_string(), "port": address.port() });
+    }
+}
+
 /// The file of `--ready-file`, which is there whole or not at all, and only while the devices are.
 pub(super) struct ReadyFile<'p>(&'p Path);
 

@@ -3,10 +3,11 @@
 use std::io;
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
 
-use yang_server::restconf::{Identity, Listener};
+use yang_server::restconf::{Identity, Listener, ListenerBuilder};
 
 use super::devices::{Device, nth};
 use super::state::{State, quoted};
+use super::transports::Tls;
 use super::users::{Users, certificate_folder};
 use crate::outcome::Failure;
 
@@ -17,16 +18,19 @@ const DEFAULT_PORT: u16 = 8443;
 pub(super) async fn bind(
     devices: &[Device],
     address: Option<SocketAddr>,
-    state: &State,
+    (state, tls): (&State, &Tls),
     users: &Users,
 ) -> Result<(Vec<Listener>, String), Failure> {
-    let own = state.path("restconf");
-    let identity = Identity::load_or_create(&own).map_err(Failure::could_not_run)?;
     let port = if devices.len() == 1 { DEFAULT_PORT } else { 0 };
     let (first, mut listeners) = (address.unwrap_or((LOOPBACK, port).into()), Vec::new());
     for (index, Device { server, .. }) in devices.iter().enumerate() {
         let bind = |at| {
-            Listener::builder(server.clone(), users.credentials.clone(), identity.clone()).bind(at)
+            let builder =
+                Listener::builder(server.clone(), users.credentials.clone(), tls.identity.clone());
+            tls.names_for_restconf()
+                .into_iter()
+                .fold(builder, ListenerBuilder::cert_to_name)
+                .bind(at)
         };
         let wanted = nth(first, index);
         let listener = match bind(wanted).await {
@@ -45,7 +49,7 @@ pub(super) async fn bind(
     let client = certificate_folder(users.first(), state);
     let advice = format!(
         "RESTCONF on {address}\n  curl --cacert {} --cert {} --key {} {}\n",
-        quoted(own.join(Identity::CERTIFICATE_FILE).display()),
+        quoted(tls.certificate.display()),
         // To curl, a colon starts the key's password.
         quoted(client.join(Identity::CERTIFICATE_FILE).display().to_string().replace(':', r"\:")),
         quoted(client.join(Identity::KEY_FILE).display()),

@@ -3,16 +3,28 @@
 use foldhash::HashMap;
 use yang_schema::__private::methods::*;
 use yang_schema::__private::raw::{NodeId, TypeId, XPathId, XPathRow};
-use yang_schema::Type;
+use yang_schema::{Node, Type};
 
 use super::paths::{self, Qualifiers};
 use super::{Absence, Resolved};
 use crate::diagnostic::Code;
 use crate::resolve::graph::Dependencies;
+use crate::resolve::tree::modules_in;
 use crate::resolve::types::{MAX_COPIED, MAX_WEIGHT, ROW_SIZE};
 
 /// The target of each leafref type inside the type of a leaf, and the path that leads there.
 type Targets = HashMap<(NodeId, TypeId), (NodeId, XPathId)>;
+
+/// Whether it is one of the leafrefs that have not made the modules of their paths implemented.
+fn leads_out_of_the_schema(leaf: Node<'_>, ty: Type<'_>) -> bool {
+    let (schema, mut modules) = (leaf.schema(), Vec::new());
+    if let Some(leafref) = ty.raw().leafref {
+        modules_in(&leafref.path.of(schema).raw().expr, &mut modules);
+    }
+    leaf.module().name() == yang_modules::__private::SUBSCRIBED
+        && (modules.iter().filter_map(|id| schema.tables().modules.get(id.index())))
+            .any(|module| !module.implemented)
+}
 
 impl<'a> Resolved<'a> {
     pub(super) fn resolve_leafrefs(&mut self) {
@@ -25,6 +37,9 @@ impl<'a> Resolved<'a> {
             let Some(ty) = leaf.ty().filter(has_leafref) else { continue };
             // An unused grouping gives a path no context.
             if self.sources.absence(leaf) == Some(Absence::Unused) {
+                continue;
+            }
+            if self.sources.absence(leaf).is_some() && leads_out_of_the_schema(leaf, ty) {
                 continue;
             }
             dependencies.add(leaf.id());

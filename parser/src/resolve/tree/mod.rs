@@ -166,7 +166,7 @@ impl<'a> Tree<'a> {
             let deviated: Vec<_> =
                 deviations.filter_map(|d| tree.apply_deviation(context, d)).collect();
             let changed = (first as DraftId..tree.drafts.len() as DraftId).chain(deviated);
-            wanted = tree.leafref_modules(context, changed);
+            wanted = tree.leafref_modules(context, changed, purpose);
         }
         match purpose {
             Purpose::Lint => tree.expand_unused_groupings(context),
@@ -318,6 +318,7 @@ impl<'a> Tree<'a> {
         &self,
         context: &mut Context<'a>,
         drafts: impl Iterator<Item = DraftId>,
+        purpose: Purpose,
     ) -> Vec<ModuleId> {
         let mut seen = vec![ModuleId::NONE; context.linked.statement_count()];
         let mut types = Vec::<(TypeId, ModuleId)>::new();
@@ -325,6 +326,15 @@ impl<'a> Tree<'a> {
         {
             let Some(origin) = self.drafts[id as usize].statement else { continue };
             let module = self.module(id);
+            // Its leaves for features that are off would give every server interfaces and VRFs.
+            let is_off =
+                |own: Stmt<'a>| own.keyword() == Keyword::IfFeature && !context.features.holds(own);
+            if purpose == Purpose::Build
+                && self.linked.name(module) == yang_modules::__private::SUBSCRIBED
+                && self.properties(id).any(is_off)
+            {
+                continue;
+            }
             if self[id].is_amended || std::mem::replace(&mut seen[origin.index()], module) != module
             {
                 let ty = self.property(id, Keyword::Type);
@@ -353,7 +363,7 @@ impl<'a> Tree<'a> {
 }
 
 /// Appends the modules whose nodes an expression names with a prefix.
-fn modules_in(expr: &Expr, modules: &mut Vec<ModuleId>) {
+pub(super) fn modules_in(expr: &Expr, modules: &mut Vec<ModuleId>) {
     expr.walk(&mut |expr| {
         let Expr::Path(path) = expr else { return };
         modules.extend(path.steps.iter().filter_map(|step| match step.test {

@@ -8,11 +8,12 @@ use std::time::Duration;
 use async_lock::MutexGuardArc;
 use futures_lite::FutureExt;
 
-use super::session::{Session, SessionId};
+use super::session::{Author, Session, SessionId};
 use super::stages::Cause;
 use super::transact::{PlannedChange, Saving, WriterState};
 use crate::base::error::{Error, ErrorTag, Result};
 use crate::datastore::Datastores;
+use crate::datastore::follow::Confirmation;
 use crate::datastore::names::Datastore;
 use crate::datastore::task::{sleep, uninterrupted};
 use crate::tree::Tree;
@@ -72,6 +73,7 @@ pub(crate) struct Unconfirmed {
     pub(crate) rollback: Tree,
     /// `None` once a persistent one has outlived its session.
     pub(crate) session: Option<SessionId>,
+    author: Author,
     persist: Option<String>,
     /// Dropping it stops the timer.
     _timer: async_channel::Sender<()>,
@@ -138,11 +140,21 @@ impl Session {
             cause: Cause::Request,
             author: Some(self.author()),
         };
+        let author = self.author();
         let task = async move {
             datastores.transact(&mut writer, plan).await?;
+            let step = match (timeout, writer.unconfirmed.is_some()) {
+                (Some(timeout), false) => Some(Confirmation::Start(timeout)),
+                (Some(timeout), true) => Some(Confirmation::Extend(timeout)),
+                (None, was_awaited) => was_awaited.then_some(Confirmation::Complete),
+            };
+            if let Some(step) = step {
+                datastores.tell(|observer| observer.confirmation(step, Some(&author)));
+            }
             writer.unconfirmed = rollback.zip(timeout).map(|(rollback, timeout)| Unconfirmed {
                 rollback,
                 session,
+                author,
                 persist: persist.or(persist_id),
                 _timer: datastores.roll_back_after(timeout),
             });
@@ -164,9 +176,10 @@ impl Session {
             return Err(Error::new(ErrorTag::OperationFailed, "no commit waits to be confirmed")
                 .with_rule("RFC 6241 8.4.4.1"));
         }
+        let author = Some(self.author());
         uninterrupted(
             self.datastores.spawner(),
-            Box::pin(async move { datastores.roll_back(&mut writer).await }),
+            Box::pin(async move { datastores.roll_back(&mut writer, author).await }),
         )
         .await
     }
@@ -184,7 +197,7 @@ impl Datastores {
             let mut writer = datastores.writer().await;
             if !stopped.is_closed() {
                 // Nobody is there to tell, and a restart rolls back too.
-                let _ = datastores.roll_back(&mut writer).await;
+                let _ = datastores.roll_back(&mut writer, None).await;
             }
         }));
         timer
@@ -194,17 +207,23 @@ impl Datastores {
     pub(crate) async fn abandon(&self, mut writer: MutexGuardArc<WriterState>, session: SessionId) {
         match writer.unconfirmed.as_mut().filter(|commit| commit.session == Some(session)) {
             Some(commit) if commit.persist.is_some() => commit.session = None,
-            Some(_) => _ = self.roll_back(&mut writer).await,
+            Some(commit) => {
+                let author = Some(commit.author.clone());
+                _ = self.roll_back(&mut writer, author).await;
+            }
             None => {}
         }
     }
 
-    async fn roll_back(&self, writer: &mut WriterState) -> Result<()> {
+    /// `author` has cancelled the commit, or has left. Without one, the time is over.
+    async fn roll_back(&self, writer: &mut WriterState, author: Option<Author>) -> Result<()> {
         let (Some(running), snapshot) = (writer.rollback(), self.snapshot()) else { return Ok(()) };
         let config =
             snapshot.state().config.with_running(snapshot.settings(), running, Cause::Restoration);
         let config = config.map_err(|error| error.with_tag(ErrorTag::RollbackFailed))?;
         writer.unconfirmed = None;
+        let step = if author.is_some() { Confirmation::Cancel } else { Confirmation::Timeout };
+        self.tell(|observer| observer.confirmation(step, author.as_ref()));
         self.transact(
             writer,
             PlannedChange {

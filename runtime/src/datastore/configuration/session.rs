@@ -263,6 +263,7 @@ impl Session {
                     state.startup = Some(tree);
                     state.touch(Datastore::Startup);
                 });
+                datastores.tell_of_change(&snapshot, Some(&self.author()));
                 return Ok(result);
             }
             (_, Some(at)) => old.with_dynamic(at, tree)?,

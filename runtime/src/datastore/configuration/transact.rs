@@ -145,8 +145,14 @@ impl Datastores {
             (true, Cause::Request) => retry::start(old, &config, &source, &writer.subscriptions),
         };
         let diff = before.diff(&config.wanted.tree)?;
-        let mut calls =
-            SubscriberCalls::new(self, old, diff, old.effective(), author, &writer.subscriptions);
+        let mut calls = SubscriberCalls::new(
+            self,
+            old,
+            diff,
+            old.effective(),
+            author.clone(),
+            &writer.subscriptions,
+        );
         calls.prepare(cause).await?;
         // A rollback is on disk already, as the point to go back to.
         let running = config.running.tree.clone();
@@ -175,6 +181,7 @@ impl Datastores {
             }
             calls.begin(state);
         });
+        self.tell_of_change(&snapshot, author.as_ref());
         calls.apply().await;
         Ok(())
     }

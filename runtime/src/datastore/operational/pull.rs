@@ -15,7 +15,7 @@ use crate::typed::Path;
 
 #[derive(Clone)]
 pub(crate) struct Provider {
-    path: InstanceIdentifier,
+    pub(crate) path: InstanceIdentifier,
     provide: Arc<dyn Fn(Pull) -> Task<Result<Tree>> + Send + Sync>,
 }
 

@@ -54,7 +54,9 @@ fn service_on(datastores: Datastores, limits: Limits) -> Service {
 fn pipe(service: &Service, user: &str) -> DuplexStream {
     let ((ours, theirs), service, user) =
         (tokio::io::duplex(256), service.clone(), User::new(user));
-    tokio::spawn(async move { service.serve(theirs, user, None, std::future::pending()).await });
+    tokio::spawn(async move {
+        service.serve(theirs, user, Default::default(), std::future::pending()).await
+    });
     ours
 }
 

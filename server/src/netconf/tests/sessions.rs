@@ -139,8 +139,8 @@ async fn a_subscriber_gets_the_whole_of_each_event_that_its_filter_selects() {
         assert_has(&client.subscribe("<stream>other</stream>").await, "invalid-value");
         assert_has(&client.subscribe("<filter type='xpath' select='/['/>").await, "invalid-value");
         assert_has(
-            &client.subscribe("<startTime>2020-01-01T00:00:00Z</startTime>").await,
-            "no replay",
+            &client.subscribe("<startTime>2999-01-01T00:00:00Z</startTime>").await,
+            "bad-element",
         );
         assert_has(&client.subscribe(filter).await, "<ok/>");
         assert_has(&client.subscribe("").await, "operation-failed");

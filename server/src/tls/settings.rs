@@ -3,7 +3,6 @@
 use std::io;
 use std::sync::Arc;
 
-use tokio_rustls::TlsAcceptor;
 use tokio_rustls::rustls::client::danger::HandshakeSignatureValid;
 use tokio_rustls::rustls::crypto::{self, WebPkiSupportedAlgorithms};
 use tokio_rustls::rustls::pki_types::{CertificateDer, UnixTime};
@@ -13,33 +12,35 @@ use tokio_rustls::rustls::{
     DigitallySignedStruct, DistinguishedName, Error, ServerConfig, SignatureScheme,
 };
 
-use super::Identity;
+use super::{CertToName, Identity};
 
 #[allow(deprecated, reason = "ring lacks post-quantum key exchange, but builds much faster")]
 pub(super) fn provider() -> crypto::CryptoProvider {
     crypto::ring::default_provider()
 }
 
-pub(super) fn acceptor(identity: Identity) -> io::Result<TlsAcceptor> {
+/// With `required`, only clients get through to whom that gives a name.
+pub(crate) fn config(
+    identity: Identity,
+    required: Option<Arc<CertToName>>,
+) -> io::Result<ServerConfig> {
     let provider = provider();
-    let verifier = Possession(provider.signature_verification_algorithms);
-    let mut config = ServerConfig::builder_with_provider(Arc::new(provider))
+    let verifier = Verifier(provider.signature_verification_algorithms, required);
+    Ok(ServerConfig::builder_with_provider(Arc::new(provider))
         .with_safe_default_protocol_versions()
         .map_err(io::Error::other)?
         .with_client_cert_verifier(Arc::new(verifier))
-        .with_cert_resolver(Arc::new(SingleCertAndKey::from(identity.0)));
-    config.alpn_protocols = vec![b"http/1.1".to_vec()];
-    Ok(TlsAcceptor::from(Arc::new(config)))
+        .with_cert_resolver(Arc::new(SingleCertAndKey::from(identity.0))))
 }
 
-/// Checks only that a client has the key of its certificate. Whether that certificate is
-/// anybody's is for the authenticator to say.
+/// Without names, it checks only that a client has the key of its certificate. Whether that
+/// certificate is anybody's is then decided after the handshake.
 #[derive(Debug)]
-struct Possession(WebPkiSupportedAlgorithms);
+struct Verifier(WebPkiSupportedAlgorithms, Option<Arc<CertToName>>);
 
-impl ClientCertVerifier for Possession {
+impl ClientCertVerifier for Verifier {
     fn client_auth_mandatory(&self) -> bool {
-        false
+        self.1.is_some()
     }
 
     fn root_hint_subjects(&self) -> &[DistinguishedName] {
@@ -48,10 +49,13 @@ impl ClientCertVerifier for Possession {
 
     fn verify_client_cert(
         &self,
-        _: &CertificateDer<'_>,
-        _: &[CertificateDer<'_>],
+        own: &CertificateDer<'_>,
+        others: &[CertificateDer<'_>],
         _: UnixTime,
     ) -> Result<ClientCertVerified, Error> {
+        let chain: Vec<_> =
+            [own].into_iter().chain(others).map(|one| CertificateDer::from(&**one)).collect();
+        self.1.iter().try_for_each(|names| names.user(&chain).map(drop))?;
         Ok(ClientCertVerified::assertion())
     }
 

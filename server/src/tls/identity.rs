@@ -38,7 +38,7 @@ impl Identity {
         // The parser's own message may quote a line of the key.
         let key = PrivateKeyDer::from_pem_slice(pem(key).as_bytes())
             .map_err(|_| invalid("the key is no private key in PEM"))?;
-        CertifiedKey::from_der(chain, key, &super::tls::provider())
+        CertifiedKey::from_der(chain, key, &super::settings::provider())
             .map(|key| Self(Arc::new(key)))
             .map_err(|error| invalid(format!("the certificate and key are unusable: {error}")))
     }

@@ -1,0 +1,85 @@
+//! Streams, replay, and the server's own events.
+
+use yang_runtime::Filter;
+
+use super::*;
+
+async fn alarm(server: &Server, level: u8) {
+    let xml = format!("<alarm xmlns='urn:net'><level>{level}</level></alarm>");
+    server.notify_tree(Tree::from_xml(&SCHEMA, xml).unwrap()).await.unwrap();
+}
+
+async fn create(session: &Session, parameters: &str) -> Result<String> {
+    let start = "<create-subscription xmlns='urn:ietf:params:xml:ns:netconf:notification:1.0'>";
+    call(session, &format!("{start}{parameters}</create-subscription>")).await
+}
+
+#[tokio::test(start_paused = true)]
+async fn each_stream_replays_its_latest_events_and_goes_on() {
+    let builder = builder(Limits::new().with_replay_log(2));
+    let server = builder.stream("grave", "", Filter::xpath("/net:alarm/level > 5")).build().unwrap();
+    for level in [9, 1, 2, 3] {
+        alarm(&server, level).await;
+    }
+    let [all, grave, old] = ["root"; 3].map(|name| server.session(User::new(name)));
+    let since = "<replay-start-time>2001-01-01T00:00:00-08:00</replay-start-time>";
+    let output = operate(&all, "establish-subscription", &format!("<stream>NETCONF</stream>{since}")).await;
+    assert_eq!(texts(&output.unwrap(), "replay-start-time-revision").len(), 1);
+    establish(&grave, &format!("<stream>grave</stream>{since}")).await;
+    assert_eq!(gists(&all).await, ["alarm 2", "alarm 3", "replay-completed"]);
+    alarm(&server, 4).await;
+    alarm(&server, 8).await;
+    assert_eq!(gists(&all).await, ["alarm 4", "alarm 8"]);
+    assert_eq!(gists(&grave).await, ["alarm 9", "replay-completed", "alarm 8"]);
+
+    assert_eq!(create(&all, "").await.unwrap_err().tag().name(), "operation-not-supported");
+    let span = "<startTime>1960-01-01T00:00:00Z</startTime><stopTime>2001-01-01T00:00:00Z</stopTime>";
+    create(&old, span).await.unwrap();
+    assert_eq!(gists(&old).await, ["replayComplete", "notificationComplete"]);
+    create(&old, "<startTime>2001-01-01T00:00:00Z</startTime>").await.unwrap();
+    assert_eq!(gists(&old).await, ["alarm 4", "alarm 8", "replayComplete"]);
+    let refusal = operate(&old, "establish-subscription", "<stream>NETCONF</stream>").await.unwrap_err();
+    assert_eq!(refusal.tag().name(), "operation-not-supported");
+}
+
+#[tokio::test(start_paused = true)]
+async fn no_event_is_missed_in_silence() {
+    let (server, new) = start(Limits::new().with_replay_log(2).with_receiver_queue(1));
+    let old = server.session(User::new("root"));
+    establish(&new, "<stream>NETCONF</stream>").await;
+    create(&old, "").await.unwrap();
+    for level in 1..=5 {
+        alarm(&server, level).await;
+        tokio::time::sleep(Duration::from_secs(2)).await;
+    }
+    let suspended = "subscription-suspended unsupportable-volume";
+    assert_eq!(gists(&new).await, ["alarm 1", suspended, "subscription-resumed", "alarm 4", "alarm 5"]);
+    assert_eq!(gist(&old.next_notification().await.unwrap()), "alarm 1");
+    assert_eq!(old.next_notification().await.unwrap_err().tag().name(), "resource-denied");
+}
+
+#[tokio::test(start_paused = true)]
+async fn changes_and_confirmed_commits_are_told_with_their_author() {
+    let (server, root) = start(Limits::new());
+    let (guest, base) = (server.session(User::new("guest")), "xmlns='urn:ietf:params:xml:ns:netconf:base:1.0'");
+    create(&guest, "").await.unwrap();
+    set(&root, "/net:mode", 1).await;
+    set(&root, "/net:mode", 1).await;
+    set(&root, "/ietf-netconf-acm:nacm/exec-default", "permit").await;
+    assert_eq!(gists(&guest).await, ["netconf-config-change root 0 running /n:mode create"]);
+    root.update(&Datastore::Candidate, |tree| put(tree, "/net:mode", 2)).await.unwrap();
+    let confirmed = format!("<commit {base}><confirmed/></commit>");
+    for request in [&confirmed, &confirmed, &format!("<cancel-commit {base}/>"), &confirmed, &format!("<commit {base}/>")] {
+        call(&root, request).await.unwrap();
+    }
+    let expected = [
+        "netconf-config-change root 0 running /n:mode replace",
+        "netconf-confirmed-commit root 0 start 600",
+        "netconf-confirmed-commit root 0 extend 600",
+        "netconf-confirmed-commit root 0 cancel",
+        "netconf-config-change running /n:mode replace",
+        "netconf-confirmed-commit root 0 start 600",
+        "netconf-confirmed-commit root 0 complete",
+    ];
+    assert_eq!(gists(&guest).await, expected);
+}
