@@ -173,7 +173,7 @@ def test_curl_reads_event_streams(tmp_path: Path) -> None:
         status, body = post("establish", {**terms, "ietf-yang-push:periodic": {"period": 1}})
         info = body["ietf-restconf:errors"]["error"][0]["error-info"]
         assert (status, info) == ("400", {"ietf-yang-push:establish-subscription-datastore-error-info": {"period-hint": 10}})
-        subtree = {"ietf-yang-push:datastore-subtree-filter": {"lab:lab": {}}}
+        subtree: dict[str, Any] = {"ietf-yang-push:datastore-subtree-filter": {"lab:lab": {}}}
         (output,) = post("establish", {**terms, **subtree, "ietf-yang-push:on-change": {}})[1].values()
         uri = output["ietf-restconf-subscribed-notifications:uri"]
         with output_of(curl(server, uri)) as lines:

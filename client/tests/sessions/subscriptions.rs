@@ -5,9 +5,9 @@ use std::time::{Duration, UNIX_EPOCH};
 
 use yang_client::{Datastore, ErrorKind, EventStream, Trigger};
 use yang_parser::Compiler;
+use yang_server::User;
 use yang_server::netconf::{CallHome, Listener};
 use yang_server::tls::{CertToName, Identity, MapType};
-use yang_server::User;
 
 use crate::model::Root;
 use crate::model::plant::Alarm;
@@ -16,13 +16,21 @@ use crate::rig::Rig;
 #[tokio::test]
 async fn a_typed_value_is_kept_up_to_date_over_both_protocols() {
     let rig = Rig::with(Compiler::new().server_subscriptions()).await;
-    let (writer, mtu) = (rig.server.session(User::new("ann")), Root::path().plant().port().entry("a/b").mtu());
-    for (client, trigger) in rig.both().await.iter().zip([Trigger::Dampened(Duration::from_millis(10)), Trigger::OnChange]) {
+    let (writer, mtu) =
+        (rig.server.session(User::new("ann")), Root::path().plant().port().entry("a/b").mtu());
+    for (client, trigger) in rig
+        .both()
+        .await
+        .iter()
+        .zip([Trigger::Dampened(Duration::from_millis(10)), Trigger::OnChange])
+    {
         let port = Root::path().plant().port().entry("a/b");
         let mut updates = client.follow(Datastore::Running, &port, trigger).await.unwrap();
         assert_eq!(updates.next().await.unwrap().unwrap().value, None);
         for value in [600, 700] {
-            let change = |tree: &mut yang_runtime::Tree| tree.set_value(&mtu, yang_runtime::Value::Uint16(value));
+            let change = |tree: &mut yang_runtime::Tree| {
+                tree.set_value(&mtu, yang_runtime::Value::Uint16(value))
+            };
             writer.update(&Datastore::Running, change).await.unwrap();
             assert_eq!(updates.next().await.unwrap().unwrap().value.unwrap().mtu, Some(value));
         }
@@ -46,14 +54,19 @@ async fn past_notifications_are_replayed_over_both_protocols() {
 #[tokio::test]
 async fn a_device_calls_home_again_and_again_and_has_to_be_the_right_one() {
     let rig = Rig::start().await;
-    let names = CertToName::new().with_authorities(std::fs::read(rig.path("ann/certificate.pem")).unwrap());
+    let names =
+        CertToName::new().with_authorities(std::fs::read(rig.path("ann/certificate.pem")).unwrap());
     let names = names.unwrap().with_entry_for_all(MapType::CommonName);
-    for (url, is_right) in [("netconf+tls://localhost", true), ("netconf+tls://other.example", false)] {
+    for (url, is_right) in
+        [("netconf+tls://localhost", true), ("netconf+tls://other.example", false)]
+    {
         let mut calls = rig.login.listen("127.0.0.1:0", move |_| Some(url.into())).await.unwrap();
         let _silent = tokio::net::TcpStream::connect(calls.local_addr()).await.unwrap();
-        let plan = CallHome::new(calls.local_addr().to_string()).backoff(Duration::from_millis(10), Duration::from_millis(10));
+        let plan = CallHome::new(calls.local_addr().to_string())
+            .backoff(Duration::from_millis(10), Duration::from_millis(10));
         let identity = Identity::load_or_create(rig.path("tls")).unwrap();
-        let dialer = Listener::tls_builder(rig.server.clone(), identity, names.clone()).call_home(plan);
+        let dialer =
+            Listener::tls_builder(rig.server.clone(), identity, names.clone()).call_home(plan);
         let dialing = tokio::spawn(dialer.unwrap().run(pending::<()>()));
         for _ in 0..2 {
             match calls.next().await.1 {

@@ -4,7 +4,7 @@
 
 use yang_schema::__private::lexical::with_module_names;
 use yang_schema::__private::methods::*;
-use yang_schema::{Module, Node, Schema, Type};
+use yang_schema::{InstanceIdentifier, Module, Node, Predicate, Schema, Type, Value};
 
 pub(super) fn is_expression(ty: Type<'_>) -> bool {
     ty.typedefs()
@@ -37,4 +37,31 @@ pub(super) fn modules<'s>(schema: &'s Schema, text: &str) -> Vec<Module<'s>> {
         None
     });
     found
+}
+
+/// A `node-instance-identifier` in state data with a prefix on each name, which XML needs and JSON
+/// forbids. One in configuration stays as its client wrote it.
+pub(super) fn qualified(node: Node<'_>, text: &str) -> Option<String> {
+    let mut typedefs = node.ty().filter(|_| node.is_state())?.typedefs();
+    typedefs.find(|typedef| typedef.name() == "node-instance-identifier")?;
+    let (path, mut out, mut module) = (text.parse::<InstanceIdentifier>().ok()?, String::new(), "");
+    for step in path.steps() {
+        module = step.name().module().unwrap_or(module);
+        out.extend(["/", module, ":", step.name().name()]);
+        let quoted = |value: &Value| match value.to_string() {
+            text if text.contains('\'') => format!("\"{text}\""),
+            text => format!("'{text}'"),
+        };
+        match step.predicate() {
+            Predicate::None => {}
+            Predicate::Keys(keys) => {
+                out.extend(
+                    keys.iter().map(|(key, value)| format!("[{module}:{key}={}]", quoted(value))),
+                );
+            }
+            Predicate::Value(value) => out.extend(["[.=", &quoted(value), "]"]),
+            _ => return None,
+        }
+    }
+    Some(out).filter(|out| !out.is_empty())
 }

@@ -1,5 +1,6 @@
 //! What one user may read, run and receive (RFC 8341 sections 3.4.4 to 3.4.6).
 
+use std::collections::BTreeSet;
 use std::iter::successors;
 use std::sync::Arc;
 
@@ -236,14 +237,24 @@ impl Policy {
         let Some(rules) = &self.rules else { return true };
         let Some(top) = Trail::of_message(notification) else { return false };
         let mut is_permitted = self.sees(&top) && self.permits(Access::Read, &top);
+        let mut places = BTreeSet::new();
         let walked = notification.walk(top.path(), |trail| {
             let is_secret = trail.node().is_some_and(|node| self.control.marks.is_secret(node));
             is_permitted &= rules.verdict(Access::Read, trail).unwrap_or(!is_secret);
-            if let Ok(Some(Value::InstanceIdentifier(target))) = notification.value(trail.path()) {
-                is_permitted &= self.sees_path(&target);
-            }
+            places.extend(trail.node().and_then(Node::ty).map(|_| trail.path()));
         });
         is_permitted &= walked.is_ok();
+        for place in places {
+            // Only a walk through a list without keys gives its entries their positions.
+            let walked = notification.walk(place, |trail| {
+                if let Ok(Some(Value::InstanceIdentifier(target))) =
+                    notification.value(trail.path())
+                {
+                    is_permitted &= self.sees_path(&target);
+                }
+            });
+            is_permitted &= walked.is_ok();
+        }
         if !is_permitted {
             self.control.denied_notifications.count();
         }

@@ -75,7 +75,9 @@ impl Caller {
         self.policy.check_proposal(tree, proposal)?;
         let old = tree.clone();
         proposal.apply(tree, |before, after| self.policy.check_write(before, after))?;
-        refuse_configured(tree).and_then(|()| hash_new_passwords(&old, tree)).inspect_err(|_| *tree = old)
+        refuse_configured(tree)
+            .and_then(|()| hash_new_passwords(&old, tree))
+            .inspect_err(|_| *tree = old)
     }
 
     /// Gives a datastore all new content.

@@ -274,13 +274,14 @@ impl<'s, 'w> Encoder<'s, 'w> {
     ) -> Result<()> {
         let (scope, mut digits) = (self.namespaces.declared.len(), itoa::Buffer::new());
         let mut prefix = None;
-        let owned;
+        let (owned, qualified);
         let text: &str = match value {
             Value::String(text) if member.is_expression => {
                 let modules = crate::codec::expression::modules(node.schema(), text).into_iter();
                 let bindings = modules.map(|m| (m.name().into(), m.namespace().into()));
                 self.namespaces.declared.extend(bindings);
-                text
+                qualified = crate::codec::expression::qualified(node, text);
+                qualified.as_deref().unwrap_or(text)
             }
             Value::String(text) | Value::Enumeration(text) | Value::Bits(text) => text,
             Value::Boolean(true) => "true",

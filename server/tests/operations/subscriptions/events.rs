@@ -17,13 +17,15 @@ async fn create(session: &Session, parameters: &str) -> Result<String> {
 #[tokio::test(start_paused = true)]
 async fn each_stream_replays_its_latest_events_and_goes_on() {
     let builder = builder(Limits::new().with_replay_log(2));
-    let server = builder.stream("grave", "", Filter::xpath("/net:alarm/level > 5")).build().unwrap();
+    let server =
+        builder.stream("grave", "", Filter::xpath("/net:alarm/level > 5")).build().unwrap();
     for level in [9, 1, 2, 3] {
         alarm(&server, level).await;
     }
     let [all, grave, old] = ["root"; 3].map(|name| server.session(User::new(name)));
     let since = "<replay-start-time>2001-01-01T00:00:00-08:00</replay-start-time>";
-    let output = operate(&all, "establish-subscription", &format!("<stream>NETCONF</stream>{since}")).await;
+    let output =
+        operate(&all, "establish-subscription", &format!("<stream>NETCONF</stream>{since}")).await;
     assert_eq!(texts(&output.unwrap(), "replay-start-time-revision").len(), 1);
     establish(&grave, &format!("<stream>grave</stream>{since}")).await;
     assert_eq!(gists(&all).await, ["alarm 2", "alarm 3", "replay-completed"]);
@@ -33,12 +35,14 @@ async fn each_stream_replays_its_latest_events_and_goes_on() {
     assert_eq!(gists(&grave).await, ["alarm 9", "replay-completed", "alarm 8"]);
 
     assert_eq!(create(&all, "").await.unwrap_err().tag().name(), "operation-not-supported");
-    let span = "<startTime>1960-01-01T00:00:00Z</startTime><stopTime>2001-01-01T00:00:00Z</stopTime>";
+    let span =
+        "<startTime>1960-01-01T00:00:00Z</startTime><stopTime>2001-01-01T00:00:00Z</stopTime>";
     create(&old, span).await.unwrap();
     assert_eq!(gists(&old).await, ["replayComplete", "notificationComplete"]);
     create(&old, "<startTime>2001-01-01T00:00:00Z</startTime>").await.unwrap();
     assert_eq!(gists(&old).await, ["alarm 4", "alarm 8", "replayComplete"]);
-    let refusal = operate(&old, "establish-subscription", "<stream>NETCONF</stream>").await.unwrap_err();
+    let refusal =
+        operate(&old, "establish-subscription", "<stream>NETCONF</stream>").await.unwrap_err();
     assert_eq!(refusal.tag().name(), "operation-not-supported");
 }
 
@@ -53,7 +57,10 @@ async fn no_event_is_missed_in_silence() {
         tokio::time::sleep(Duration::from_secs(2)).await;
     }
     let suspended = "subscription-suspended unsupportable-volume";
-    assert_eq!(gists(&new).await, ["alarm 1", suspended, "subscription-resumed", "alarm 4", "alarm 5"]);
+    assert_eq!(
+        gists(&new).await,
+        ["alarm 1", suspended, "subscription-resumed", "alarm 4", "alarm 5"]
+    );
     assert_eq!(gist(&old.next_notification().await.unwrap()), "alarm 1");
     assert_eq!(old.next_notification().await.unwrap_err().tag().name(), "resource-denied");
 }
@@ -61,7 +68,8 @@ async fn no_event_is_missed_in_silence() {
 #[tokio::test(start_paused = true)]
 async fn changes_and_confirmed_commits_are_told_with_their_author() {
     let (server, root) = start(Limits::new());
-    let (guest, base) = (server.session(User::new("guest")), "xmlns='urn:ietf:params:xml:ns:netconf:base:1.0'");
+    let (guest, base) =
+        (server.session(User::new("guest")), "xmlns='urn:ietf:params:xml:ns:netconf:base:1.0'");
     create(&guest, "").await.unwrap();
     set(&root, "/net:mode", 1).await;
     set(&root, "/net:mode", 1).await;
@@ -69,7 +77,13 @@ async fn changes_and_confirmed_commits_are_told_with_their_author() {
     assert_eq!(gists(&guest).await, ["netconf-config-change root 0 running /n:mode create"]);
     root.update(&Datastore::Candidate, |tree| put(tree, "/net:mode", 2)).await.unwrap();
     let confirmed = format!("<commit {base}><confirmed/></commit>");
-    for request in [&confirmed, &confirmed, &format!("<cancel-commit {base}/>"), &confirmed, &format!("<commit {base}/>")] {
+    for request in [
+        &confirmed,
+        &confirmed,
+        &format!("<cancel-commit {base}/>"),
+        &confirmed,
+        &format!("<commit {base}/>"),
+    ] {
         call(&root, request).await.unwrap();
     }
     let expected = [

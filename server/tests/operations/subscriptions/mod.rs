@@ -45,7 +45,8 @@ const MODULE: &str = r#"module net {
 const IETF: &str = "urn:ietf:params:xml:ns:yang:ietf-";
 
 static SCHEMA: LazyLock<Arc<Schema>> = LazyLock::new(|| {
-    let compiled = Compiler::new().source("net.yang", MODULE).server_subscriptions().compile().unwrap();
+    let compiled =
+        Compiler::new().source("net.yang", MODULE).server_subscriptions().compile().unwrap();
     assert!(compiled.warnings().is_empty(), "{:?}", compiled.warnings());
     compiled.into_schema()
 });
@@ -81,7 +82,8 @@ async fn call(session: &Session, xml: &str) -> Result<String> {
 /// An operation of RFC 8639, in which `y` is the prefix of RFC 8641.
 async fn operate(session: &Session, name: &str, parameters: &str) -> Result<String> {
     let prefixes = format!("xmlns:y='{IETF}yang-push' xmlns:ds='{IETF}datastores'");
-    let xml = format!("<{name} xmlns='{IETF}subscribed-notifications' {prefixes}>{parameters}</{name}>");
+    let xml =
+        format!("<{name} xmlns='{IETF}subscribed-notifications' {prefixes}>{parameters}</{name}>");
     call(session, &xml).await
 }
 
@@ -92,7 +94,9 @@ async fn establish(session: &Session, parameters: &str) -> String {
 }
 
 fn target(datastore: &str, xpath: &str) -> String {
-    format!("<y:datastore>ds:{datastore}</y:datastore><y:datastore-xpath-filter>{xpath}</y:datastore-xpath-filter>")
+    format!(
+        "<y:datastore>ds:{datastore}</y:datastore><y:datastore-xpath-filter>{xpath}</y:datastore-xpath-filter>"
+    )
 }
 
 /// The texts of the elements of a name.
@@ -106,7 +110,9 @@ fn texts(xml: &str, name: &str) -> Vec<String> {
 /// The messages that come until nothing has for a millisecond.
 async fn drain(session: &Session) -> Vec<String> {
     let mut all = Vec::new();
-    while let Ok(next) = tokio::time::timeout(Duration::from_millis(1), session.next_notification()).await {
+    while let Ok(next) =
+        tokio::time::timeout(Duration::from_millis(1), session.next_notification()).await
+    {
         all.push(next.unwrap());
     }
     all
@@ -120,7 +126,8 @@ fn gist(message: &str) -> String {
         node.has_tag_name("edit-id") || node.has_tag_name("id") && node.parent() == Some(top)
     };
     let leaves = top.descendants().filter(|node| node.is_element() && !is_dull(node));
-    let words = leaves.filter_map(|node| Some(node.text()?.replace("ietf-subscribed-notifications:", "")));
+    let words =
+        leaves.filter_map(|node| Some(node.text()?.replace("ietf-subscribed-notifications:", "")));
     Vec::from_iter([top.tag_name().name().to_owned()].into_iter().chain(words)).join(" ")
 }
 

@@ -18,7 +18,11 @@ fn on_change(xpath: &str, terms: &str) -> String {
 }
 
 async fn resync(session: &Session, id: &str) -> Result<String> {
-    call(session, &format!("<resync-subscription xmlns='{IETF}yang-push'>{id}</resync-subscription>")).await
+    call(
+        session,
+        &format!("<resync-subscription xmlns='{IETF}yang-push'>{id}</resync-subscription>"),
+    )
+    .await
 }
 
 async fn reason(session: &Session, name: &str, parameters: &str) -> String {
@@ -51,7 +55,8 @@ async fn updates_keep_their_period_until_it_is_modified_or_deleted() {
 #[tokio::test(start_paused = true)]
 async fn an_anchor_time_sets_the_phase() {
     let ((_server, root), begin) = (start(Limits::new()), Instant::now());
-    let terms = "<y:period>8640000</y:period><y:anchor-time>2020-01-01T05:30:00+05:30</y:anchor-time>";
+    let terms =
+        "<y:period>8640000</y:period><y:anchor-time>2020-01-01T05:30:00+05:30</y:anchor-time>";
     let now = std::time::UNIX_EPOCH.elapsed().unwrap().as_secs();
     establish(&root, &format!("{}<y:periodic>{terms}</y:periodic>", target("running", NAME))).await;
     root.next_notification().await.unwrap();
@@ -69,11 +74,16 @@ async fn dampening_gathers_changes_and_tells_of_those_that_cancel_out() {
         set(&root, NAME, name).await;
     }
     set(&root, "/net:net/port[id='1']/kind", 5).await;
-    root.update(&Datastore::Running, |tree| tree.remove(path("/net:net/port[id='1']"))).await.unwrap();
+    root.update(&Datastore::Running, |tree| tree.remove(path("/net:net/port[id='1']")))
+        .await
+        .unwrap();
     sleep(Duration::from_secs(9)).await;
     assert_eq!(gists(&root).await, NOTHING);
     sleep(Duration::from_secs(1)).await;
-    assert_eq!(gists(&root).await, ["push-change-update 0 replace /net:net/name a delete /net:net/port=1"]);
+    assert_eq!(
+        gists(&root).await,
+        ["push-change-update 0 replace /net:net/name a delete /net:net/port=1"]
+    );
     sleep(Duration::from_secs(10)).await;
     // What is not subscribed to starts no period.
     set(&root, "/net:mode", 1).await;
@@ -84,21 +94,51 @@ async fn dampening_gathers_changes_and_tells_of_those_that_cancel_out() {
 #[tokio::test(start_paused = true)]
 async fn sync_resync_and_excluded_changes() {
     let (server, root) = start(Limits::new());
-    let (other, terms) = (server.session(User::new("root")), "<y:sync-on-start>false</y:sync-on-start><y:excluded-change>create</y:excluded-change>");
-    let (id, quiet) = (establish(&root, &on_change(NAME, "")).await, establish(&other, &on_change(NAME, terms)).await);
+    let (other, terms) = (
+        server.session(User::new("root")),
+        "<y:sync-on-start>false</y:sync-on-start><y:excluded-change>create</y:excluded-change>",
+    );
+    let (id, quiet) = (
+        establish(&root, &on_change(NAME, "")).await,
+        establish(&other, &on_change(NAME, terms)).await,
+    );
     set(&root, NAME, "a").await;
     set(&root, NAME, "b").await;
     let replaced = "replace /net:net/name b";
-    assert_eq!(gists(&root).await, ["push-update", "push-change-update 0 create /net:net/name a", &format!("push-change-update 1 {replaced}")]);
+    assert_eq!(
+        gists(&root).await,
+        [
+            "push-update",
+            "push-change-update 0 create /net:net/name a",
+            &format!("push-change-update 1 {replaced}")
+        ]
+    );
     assert_eq!(gists(&other).await, [format!("push-change-update 0 {replaced}")]);
     resync(&root, &id).await.unwrap();
     assert_eq!(gists(&root).await, ["push-update b"]);
     set(&root, NAME, "c").await;
     assert_eq!(gists(&root).await, ["push-change-update 0 replace /net:net/name c"]);
-    assert!(resync(&other, &id).await.unwrap_err().app_tag().unwrap().ends_with("no-such-subscription-resync"));
-    assert!(resync(&other, &quiet).await.unwrap_err().app_tag().unwrap().ends_with("on-change-sync-unsupported"));
+    assert!(
+        resync(&other, &id)
+            .await
+            .unwrap_err()
+            .app_tag()
+            .unwrap()
+            .ends_with("no-such-subscription-resync")
+    );
+    assert!(
+        resync(&other, &quiet)
+            .await
+            .unwrap_err()
+            .app_tag()
+            .unwrap()
+            .ends_with("on-change-sync-unsupported")
+    );
     assert_eq!(reason(&other, "delete-subscription", &id).await, "no-such-subscription");
-    assert_eq!(reason(&server.session(User::new("guest")), "kill-subscription", &id).await, "access-denied");
+    assert_eq!(
+        reason(&server.session(User::new("guest")), "kill-subscription", &id).await,
+        "access-denied"
+    );
     operate(&other, "kill-subscription", &id).await.unwrap();
     assert_eq!(gists(&root).await, ["subscription-terminated no-such-subscription"]);
 }
@@ -112,16 +152,25 @@ async fn what_cannot_be_kept_is_refused_with_its_reason() {
         (target("running", NAME) + &periodic(9), "period-unsupported"),
         (target("startup", NAME) + &periodic(100), "datastore-not-subscribable"),
         (target("running", "/net:net[") + &periodic(100), "filter-unsupported"),
-        (target("operational", "/net:net/port[id=1]/octets") + "<y:on-change/>", "on-change-unsupported"),
+        (
+            target("operational", "/net:net/port[id=1]/octets") + "<y:on-change/>",
+            "on-change-unsupported",
+        ),
         (target("running", NAME), "missing-element"),
         ("<stream>other</stream>".into(), "invalid-value"),
-        ("<stream>NETCONF</stream><stop-time>2001-01-01T00:00:00Z</stop-time>".into(), "invalid-value"),
+        (
+            "<stream>NETCONF</stream><stop-time>2001-01-01T00:00:00Z</stop-time>".into(),
+            "invalid-value",
+        ),
     ];
     for (terms, expected) in &cases {
         assert_eq!(reason(&root, "establish-subscription", terms).await, *expected, "{terms}");
     }
     let error = operate(&root, "establish-subscription", &cases[0].0).await.unwrap_err();
-    assert!(matches!(error.info(), [ErrorInfo::Hint { leaf: "period-hint", value: Value::Uint32(10), .. }]));
+    assert!(matches!(
+        error.info(),
+        [ErrorInfo::Hint { leaf: "period-hint", value: Value::Uint32(10), .. }]
+    ));
     let all = root.read(Read::new(Datastore::Operational)).await.unwrap().to_json().unwrap();
     assert!(all.contains(r#"{"node-selector":"/net:net/port/octets","ietf-notification-capabilities:subscription-capabilities":{"on-change-supported":"","#), "{all}");
 
@@ -131,7 +180,10 @@ async fn what_cannot_be_kept_is_refused_with_its_reason() {
 
     let first = server.session(User::new("root"));
     establish(&first, &on_change(NAME, "")).await;
-    assert_eq!(reason(&root, "establish-subscription", &on_change(NAME, "")).await, "insufficient-resources");
+    assert_eq!(
+        reason(&root, "establish-subscription", &on_change(NAME, "")).await,
+        "insufficient-resources"
+    );
     drop(first);
     establish(&root, &on_change(NAME, "")).await;
 }
@@ -149,19 +201,32 @@ async fn a_receiver_that_does_not_read_is_suspended_and_then_caught_up_or_ended(
     }
     sleep(Duration::from_secs(2)).await;
     let list = Query::new().filter(Filter::xpath("/sn:subscriptions"));
-    let list = root.read(Read::new(Datastore::Operational).query(list)).await.unwrap().to_xml().unwrap();
+    let list =
+        root.read(Read::new(Datastore::Operational).query(list)).await.unwrap().to_xml().unwrap();
     assert_eq!(texts(&list, "state"), ["active", "suspended", "suspended"]);
     assert_eq!(texts(&list, "sent-event-records"), ["51", "1", "1"]);
     let suspended = "subscription-suspended unsupportable-volume";
-    assert_eq!(gists(&slow).await, ["push-update", suspended, "subscription-resumed", "push-change-update 0 create /net:net/name 49"]);
+    assert_eq!(
+        gists(&slow).await,
+        [
+            "push-update",
+            suspended,
+            "subscription-resumed",
+            "push-change-update 0 create /net:net/name 49"
+        ]
+    );
     sleep(Duration::from_secs(300)).await;
-    assert_eq!(gists(&deaf).await, ["push-update", suspended, "subscription-terminated suspension-timeout"]);
+    assert_eq!(
+        gists(&deaf).await,
+        ["push-update", suspended, "subscription-terminated suspension-timeout"]
+    );
 }
 
 #[tokio::test(start_paused = true)]
 async fn a_subscription_follows_the_filter_that_it_names() {
     let (_server, root) = start(Limits::new());
-    let entry = "/ietf-subscribed-notifications:filters/ietf-yang-push:selection-filter[filter-id='f']";
+    let entry =
+        "/ietf-subscribed-notifications:filters/ietf-yang-push:selection-filter[filter-id='f']";
     set(&root, NAME, "a").await;
     set(&root, &format!("{entry}/datastore-xpath-filter"), "/net:mode").await;
     let terms = "<y:datastore>ds:running</y:datastore><y:selection-filter-ref>f</y:selection-filter-ref><y:on-change/>";
@@ -186,6 +251,9 @@ async fn a_change_costs_the_same_however_much_is_subscribed_to() {
     for id in 0..=255 {
         set(&root, &format!("/net:net/port[id='{id}']/kind"), 2).await;
         let told = gists(&root).await;
-        assert!(told.len() == 2 && told.iter().all(|one| one.contains(&format!("port={id} "))), "{told:?}");
+        assert!(
+            told.len() == 2 && told.iter().all(|one| one.contains(&format!("port={id} "))),
+            "{told:?}"
+        );
     }
 }
