@@ -73,8 +73,10 @@ fn facts(name: &str, text: &str) -> BTreeSet<String> {
     let mut user = format!(
         "module user {{ yang-version 1.1; namespace urn:user; prefix u; import {name} {{ prefix m; }}"
     );
-    let indent =
-        |name: &str| text.lines().find_map(|line| line.find(&format!("grouping {name} {{")));
+    // In levels of two spaces, which RFC 6470 does not keep to exactly.
+    let indent = |name: &str| {
+        text.lines().find_map(|line| Some(line.find(&format!("grouping {name} {{"))? / 2))
+    };
     let groupings = defined(text, "grouping");
     let top = groupings.iter().filter_map(|name| indent(name)).min();
     // This one has a leafref to the list that uses it, and is compared there.
