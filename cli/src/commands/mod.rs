@@ -24,7 +24,7 @@ pub(crate) enum Command {
     Device(device::Command),
     /// Serve modules as a device, over NETCONF and RESTCONF
     #[cfg(feature = "serve")]
-    Serve(serve::Serve),
+    Serve(Box<serve::Serve>),
     /// Print a script that completes commands and options in a shell
     Completions(completions::Completions),
 }

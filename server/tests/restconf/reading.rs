@@ -22,7 +22,7 @@ fn a_client_can_discover_the_api() {
         .has("restconf:capability:with-defaults:1.0")
         .has("restconf:capability:with-origin:1.0")
         .has("restconf:capability:with-applied-cfg-metadata:1.0?supported-datastores=")
-        .lacks("replay");
+        .has("restconf:capability:replay:1.0");
 }
 
 #[test]

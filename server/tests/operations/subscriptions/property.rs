@@ -161,11 +161,10 @@ async fn a_receiver_holds_what_a_filtered_read_returns() {
             for _ in 0..3 {
                 tokio::time::sleep(Duration::from_secs(2)).await;
                 for (session, _, held, _) in &mut receivers {
-                    drain(session)
-                        .await
-                        .iter()
-                        .inspect(|_| updates += 1)
-                        .for_each(|message| apply(held, message));
+                    for message in drain(session).await {
+                        apply(held, &message);
+                        updates += 1;
+                    }
                 }
             }
             for (session, read, held, terms) in &receivers {
