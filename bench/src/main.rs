@@ -61,6 +61,8 @@ enum Part {
     Devices,
     /// From an edit in an OpenConfig module to its diagnostics, in `cargo yang lsp`
     Editor,
+    /// Commit beside on-change subscriptions, and send updates to many receivers
+    Push,
 }
 
 fn main() -> anyhow::Result<()> {
@@ -109,6 +111,9 @@ fn main() -> anyhow::Result<()> {
     }
     if wants(Part::Editor) {
         report.editor()?;
+    }
+    if wants(Part::Push) {
+        report.push()?;
     }
     Ok(())
 }

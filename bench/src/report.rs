@@ -15,6 +15,7 @@ use crate::work::devices::{self, DEVICES, Fleet, INTERFACES};
 use crate::work::editor;
 use crate::work::mounts::Place;
 use crate::work::netconf::{Heavy, Server};
+use crate::work::push::{self, RECEIVERS, SUBSCRIPTIONS};
 
 pub struct Report {
     size: usize,
@@ -417,6 +418,31 @@ impl Report {
         let at = |percent: usize| show(Figure::Compile, times[(times.len() - 1) * percent / 100].1);
         let slowest = format!("{} (`{}`)", at(100), times[times.len() - 1].0);
         row(&["OpenConfig", &times.len().to_string(), &at(50), &at(99), &slowest]);
+        Ok(())
+    }
+
+    pub fn push(&self) -> Result<()> {
+        heading(&["On-change", "Without subscriptions", "With them", "Ratio"]);
+        let round = |_| Ok((push::commit(self.size, 0)?, push::commit(self.size, SUBSCRIPTIONS)?));
+        let rounds = (0..self.rounds).map(round).collect::<Result<Vec<_>>>()?;
+        let typical = |figure: fn(&(f64, f64)) -> f64| median(rounds.iter().map(figure).collect());
+        let [alone, beside] = [typical(|round| round.0), typical(|round| round.1)]
+            .map(|time| show(Figure::GetEntry, time));
+        let ratio = format!("{}×", rounded(typical(|(alone, beside)| beside / alone)));
+        row(&[
+            &format!("Commit one leaf, beside {SUBSCRIPTIONS} subscriptions"),
+            &alone,
+            &beside,
+            &ratio,
+        ]);
+        let rates =
+            (0..self.rounds).map(|_| push::updates(self.size)).collect::<Result<Vec<_>>>()?;
+        row(&[
+            &format!("Updates a second, to {RECEIVERS} receivers"),
+            "",
+            &format!("{:.0}", median(rates)),
+            "",
+        ]);
         Ok(())
     }
 

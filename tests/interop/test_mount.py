@@ -10,7 +10,7 @@ import pytest
 from lxml import etree  # type: ignore[import-untyped]
 
 from peers import IETF, call, new_key, own_key, refused, run, running, text_of
-from places import BINARY, SHARED
+from places import BINARY, REPOSITORY, SHARED
 
 Json = dict[str, Any]
 

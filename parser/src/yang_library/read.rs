@@ -79,7 +79,8 @@ impl Reader {
     /// A form that lists no module gives way to the next.
     pub(super) fn library(&self, top: &Node) -> Result<Option<YangLibrary>> {
         let announcing = top.inside("hello").or(top.inside("netconf-state"));
-        let forms: [(_, fn(&Self, &Node) -> _); 3] = [
+        type Read = fn(&Reader, &Node) -> Result<YangLibrary>;
+        let forms: [(_, Read); 3] = [
             (top.inside("yang-library"), Self::yang_library),
             (top.inside("modules-state"), Self::modules_state),
             (announcing, Self::hello),

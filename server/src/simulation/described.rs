@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashSet};
 use std::sync::Arc;
 
-use yang_modules::__private::SERVER_MODULES;
+use yang_modules::__private::{SERVER_MODULES, SERVER_SUBSCRIPTIONS};
 use yang_runtime::__private::{Derived, overlay};
 use yang_runtime::datastore::{CfgStatus, CfgStatusReason, Origin};
 use yang_runtime::schema::Node;
@@ -40,7 +40,8 @@ impl Described {
     /// Whether the server has its own data at this path, so that a document's does not count.
     pub fn is_the_servers(path: &InstanceIdentifier) -> bool {
         let mut modules = path.steps().iter().filter_map(|step| step.name().module()).peekable();
-        modules.peek().is_some_and(|top| SERVER_MODULES.contains(top) || *top == super::MODULE)
+        let own = [SERVER_MODULES, SERVER_SUBSCRIPTIONS, &[super::MODULE]];
+        modules.peek().is_some_and(|top| own.iter().any(|all| all.contains(top)))
             || modules.any(|module| ALSO_IN_MOUNTS.contains(&module))
     }
 

@@ -94,6 +94,6 @@ fn mounted_data_is_stored_and_a_store_from_before_the_mount_opens() {
     let running = open(Root::schema()).unwrap().snapshot().get(&Datastore::Running).unwrap();
     assert!(running.diff(&tree()).unwrap().is_empty());
     running.validate(Content::Config).unwrap();
-    let lost = open(plain.schema()).err().expect("the mounted data has no place").to_string();
+    let lost = open(plain.schema()).expect_err("the mounted data has no place").to_string();
     assert!(lost.contains("guest:routes"), "{lost}");
 }

@@ -13,11 +13,7 @@ use crate::outcome::Failure;
 pub(super) fn files(modules: &Compilation, seed: u64) -> Result<Files, Failure> {
     let sample = sample::make(&Sampler::new().content(Content::Data).seed(seed), modules)?;
     let data = sample.tree().retain(|trail| {
-        if trail.node().is_some_and(Described::is_the_servers) {
-            Retain::Nothing
-        } else {
-            Retain::All
-        }
+        if Described::is_the_servers(&trail.path()) { Retain::Nothing } else { Retain::All }
     });
     Ok(Files::one("--sample", data.to_json().map_err(Failure::could_not_run)?))
 }
