@@ -366,19 +366,30 @@ fn fmt_checks_replaces_and_leaves_a_broken_file_alone() {
     assert_eq!(std::fs::read_dir(folder.0.path().join("y")).unwrap().count(), 2);
     assert_eq!(folder.run("fmt --check y/a.yang").status, 0);
     assert_eq!(folder.run("fmt --to yin y").status, 2);
+
+    let folder = Folder::new()
+        .file("a.yang", tidy.replacen('\n', "\r\n", 1))
+        .file(".cargo-yang-0.tmp", "left");
+    assert!(folder.run("fmt --check a.yang").out.contains("one kind of line end"));
+    assert_eq!(folder.run("fmt a.yang").status, 0);
+    assert_eq!(folder.run("fmt --check a.yang").status, 0);
 }
 
 #[cfg(unix)]
 #[test]
 fn fmt_keeps_links_and_permissions() {
-    use std::os::unix::fs::{PermissionsExt, symlink};
+    use std::os::unix::fs::{MetadataExt, PermissionsExt, chown, symlink};
     let folder = Folder::new().file("a.yang", "module a{}");
     let (file, link) = (folder.0.path().join("a.yang"), folder.0.path().join("link.yang"));
     symlink(&file, &link).unwrap();
+    // Only root can give it away.
+    let _ = chown(&file, Some(1234), Some(1234));
+    let owner = || file.metadata().map(|file| (file.uid(), file.gid())).unwrap();
+    let before = owner();
     for (mode, status, text) in [(0o444, 2, "module a{}"), (0o640, 0, "module a;\n")] {
         std::fs::set_permissions(&file, PermissionsExt::from_mode(mode)).unwrap();
         assert_eq!(folder.run("fmt link.yang").status, status);
-        assert_eq!(std::fs::read_to_string(&file).unwrap(), text);
+        assert_eq!((&*std::fs::read_to_string(&file).unwrap(), owner()), (text, before));
         assert!(link.is_symlink() && file.metadata().unwrap().permissions().mode() & 0o777 == mode);
     }
 }
@@ -391,6 +402,7 @@ fn a_comment_allows_a_lint_for_one_statement() {
         (format!("{allow}\n{x}\n{y}"), "error[invalid-default]"),
         (format!("{x} {allow}\n{y}"), "error[invalid-default]"),
         (format!("container c {{ /* yang-lint: allow(warning, conformance) */\n{x}{y} }}"), ""),
+        (format!("/* Known.\n * yang-lint: allow(invalid-default)\n */\n{x}"), ""),
         (format!("{x}\n{allow}"), "error[invalid-default] warning[invalid-allow]"),
         (format!("{x} // yang-lint: allow"), "error[invalid-default] warning[invalid-allow]"),
         ("uses none; // yang-lint: allow(unknown-grouping)".into(), "error[unknown-grouping]"),

@@ -12,7 +12,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let formatter = Formatter::new().width(usize::from(width / 2)).canonical_order(width % 2 == 1);
     let yang = formatter.clone().syntax(Syntax::Yang);
     let Ok(once) = yang.format("input", content) else { return };
-    let twice = yang.format("input", once.clone()).expect("what is formatted can be formatted");
+    let twice = yang.format("input", &once).expect("what is formatted can be formatted");
     // A carriage return in a value may tip the count that decides the line ends.
     assert_eq!(twice.replace('\r', ""), once.replace('\r', ""));
     if let Ok(yin) = formatter.syntax(Syntax::Yin).format("input", once) {

@@ -16,7 +16,7 @@ CORPUS = SHARED / "corpus"
 IETF = CORPUS / "ietf"
 SETS = {"ietf": "ietf-device", "openconfig": "openconfig"}
 FOLDERS = list(SETS)
-EXHAUSTIVE = [pytest.param(name, marks=pytest.mark.exhaustive) for name in ("ietf-older", "cisco-xr")]
+GIT = ("git", "-c", "user.name=Test", "-c", "user.email=test@example.com")
 # Strings, comments and other words, so that a `//` in a string is not taken for a comment.
 TOKEN = re.compile(r""""(?:[^"\\]|\\.)*"|'[^']*'|(//[^\n]*|/\*.*?\*/)|[^\s;{}/]+""", re.DOTALL)
 
@@ -38,12 +38,17 @@ def as_pyang_reads(path: Path) -> Any:
     return tree(yang_parser.YangParser().parse(context.Context(repository.FileRepository("")), path.name, path.read_text()))
 
 
-@pytest.mark.parametrize("name", FOLDERS + EXHAUSTIVE)
-def test_fmt_is_stable_and_loses_nothing(name: str, tmp_path: Path) -> None:
+@pytest.mark.parametrize(
+    ("name", "step"),
+    [(name, 10) for name in FOLDERS]
+    + [pytest.param(name, 1, marks=pytest.mark.exhaustive) for name in (*FOLDERS, "ietf-older", "cisco-xr")],
+)
+def test_fmt_is_stable_and_loses_nothing(name: str, step: int, tmp_path: Path) -> None:
+    """Every file is formatted, and each `step`th once more. fmt itself fails if a statement would change."""
     run(BINARY, "fmt", "--width", "69", CORPUS / name, "-o", tmp_path)
-    run(BINARY, "fmt", "--width", "69", "--check", tmp_path)
     files = sorted((CORPUS / name).glob("*.yang"))
     assert files
+    run(BINARY, "fmt", "--width", "69", "--check", *(tmp_path / file.name for file in files[::step]))
     for old in files:
         new = tmp_path / old.name
         assert comments(new) == comments(old), old
@@ -52,7 +57,7 @@ def test_fmt_is_stable_and_loses_nothing(name: str, tmp_path: Path) -> None:
     print(f"{len(files)} files")
 
 
-@pytest.mark.parametrize("step", [10, pytest.param(1, marks=pytest.mark.exhaustive)])
+@pytest.mark.parametrize("step", [60, pytest.param(1, marks=pytest.mark.exhaustive)])
 @pytest.mark.parametrize("name", FOLDERS)
 def test_pyang_reads_the_same_statements(name: str, step: int, tmp_path: Path) -> None:
     files = sorted((CORPUS / name).glob("*.yang"))[::step]
@@ -60,6 +65,7 @@ def test_pyang_reads_the_same_statements(name: str, step: int, tmp_path: Path) -
     assert [old.name for old in files if as_pyang_reads(tmp_path / old.name) != as_pyang_reads(old)] == []
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("name", FOLDERS)
 def test_the_schema_is_the_same_also_by_way_of_yin(name: str, tmp_path: Path) -> None:
     run(BINARY, "fmt", "--to", "yin", CORPUS / name, "-o", tmp_path / "yin")
@@ -133,7 +139,25 @@ def test_the_template_has_its_boilerplate(tmp_path: Path) -> None:
         assert [expected in message for message in messages] == [True] * bool(expected), messages
 
 
+def wrapped_trees(files: list[Path]) -> str:
+    """One run costs least, but only each module on its own is sure to compile."""
+    words = [BINARY, "tree", "--width", "69", "-p", files[0].parent, *files]
+    done = subprocess.run(list(map(str, words)), capture_output=True, text=True, timeout=900, check=False)
+    if done.returncode == 1 and len(files) > 1:
+        return wrapped_trees(files[: len(files) // 2]) + wrapped_trees(files[len(files) // 2 :])
+    assert done.returncode == 0, (files[0], done.stderr[:2000])
+    return done.stdout
+
+
 @pytest.mark.parametrize("name", FOLDERS)
+def test_every_tree_is_wrapped(name: str) -> None:
+    text = wrapped_trees(sorted(IETF.glob("*.yang")) if name == "ietf" else module_set(name))
+    # What is still too long is one name with its flags, too far to the right.
+    assert [line for line in text.splitlines() if len(line) > 69 and len(line.lstrip(" |").split()) > 2] == []
+    assert "+--rw " in text
+
+
+@pytest.mark.parametrize("name", ["ietf", pytest.param("openconfig", marks=pytest.mark.exhaustive)])
 def test_a_wrapped_tree_has_the_same_text(name: str) -> None:
     whole, wrapped = (run(BINARY, "tree", *options, *module_set(SETS[name])) for options in ([], ["--width", "69"]))
     assert re.sub(r"[\s|]", "", wrapped) == re.sub(r"[\s|]", "", whole)
@@ -143,9 +167,32 @@ def test_a_wrapped_tree_has_the_same_text(name: str) -> None:
     assert len(wrapped.splitlines()) > len(whole.splitlines())
 
 
+def copy_with_imports(name: str, folder: Path) -> None:
+    source = CORPUS / "openconfig" / f"{name}.yang"
+    if source.exists() and not (folder / source.name).exists():
+        folder.mkdir(exist_ok=True)
+        shutil.copyfile(source, folder / source.name)
+        for other in re.findall(r"^\s*(?:import|include) ([\w-]+)", source.read_text(), re.MULTILINE):
+            copy_with_imports(other, folder)
+
+
+def test_a_moved_module_is_compared_with_what_it_was(tmp_path: Path) -> None:
+    (tmp_path / "old").mkdir()
+    text = "module a { namespace urn:a; prefix a; import b { prefix b; } leaf x { type b:t; } }"
+    (tmp_path / "old/a.yang").write_text(text)
+    (tmp_path / "old/b.yang").write_text("module b { namespace urn:b; prefix b; typedef t { type int8; } }")
+    for words in (["init", "-q"], ["add", "."], ["commit", "-qm", "Start"], ["mv", "old", "new"]):
+        run(*GIT, *words, cwd=tmp_path)
+    assert run(BINARY, "compat", "--git", ":/Start", "new", cwd=tmp_path) == ""
+    (tmp_path / "new/a.yang").write_text(text.replace("leaf x", "revision 2026-01-01; leaf y"))
+    for argument in ("new", "new/a.yang", "."):
+        found = json.loads(run(BINARY, "compat", "--git", "HEAD", "--format", "json", argument, status=1, cwd=tmp_path))
+        assert [(finding["code"], finding["file"]) for finding in found] == [("removed-definition", "HEAD:old/a.yang")]
+
+
 def test_compat_with_a_git_revision(tmp_path: Path) -> None:
     def git(*words: str) -> None:
-        run("git", "-c", "user.name=Test", "-c", "user.email=test@example.com", *words, cwd=tmp_path)
+        run(*GIT, *words, cwd=tmp_path)
 
     def edit(path: Path, *pairs: tuple[str, str]) -> None:
         text = path.read_text()
@@ -157,7 +204,7 @@ def test_compat_with_a_git_revision(tmp_path: Path) -> None:
     def compat(*words: str, status: int) -> str:
         return run(BINARY, "compat", "--git", "HEAD", *words, status=status, cwd=tmp_path)
 
-    shutil.copytree(CORPUS / "openconfig", tmp_path / "oc", copy_function=shutil.copyfile)
+    copy_with_imports("openconfig-lldp", tmp_path / "oc")
     (tmp_path / "ietf").mkdir()
     old = shutil.copyfile(next((CORPUS / "ietf-older").glob("ietf-inet-types@*")), tmp_path / "ietf/ietf-inet-types@old.yang")
     git("init", "-q")

@@ -1,7 +1,10 @@
 """`cargo yang lsp`, with pytest-lsp as the editor."""
 
 import asyncio
+import json
 import os
+import re
+import subprocess
 from collections.abc import AsyncIterator
 from pathlib import Path
 from urllib.parse import unquote
@@ -55,7 +58,11 @@ class Editor:
         self.document = types.TextDocumentIdentifier("")
 
     async def diagnostics(self, uri: str) -> list[types.Diagnostic]:
+        """The next ones. A test has to wait for all that it causes, or they would be taken for later ones."""
         self.client.diagnostics.pop(uri, None)
+        return await self.published(uri)
+
+    async def published(self, uri: str) -> list[types.Diagnostic]:
         async with asyncio.timeout(120):
             while uri not in self.client.diagnostics:
                 await asyncio.sleep(0.002)
@@ -145,10 +152,13 @@ async def test_diagnostics_follow_edits_in_any_file(editor: Editor) -> None:
     assert await editor.replace("b:prot", "b:port") == []
 
     lab, base = editor.document.uri, editor.folder / "shared modules/base.yang"
+    del editor.client.diagnostics[lab]
     await editor.open(base, BASE.replace("feature fast", "feature quick"))
+    assert [fault.code for fault in await editor.published(lab)] == ["unknown-feature"]
     editor.client.text_document_did_save(types.DidSaveTextDocumentParams(editor.document))
     assert [fault.code for fault in await editor.diagnostics(lab)] == ["unknown-feature"]
     editor.client.text_document_did_close(types.DidCloseTextDocumentParams(editor.document))
+    assert await editor.diagnostics(lab) == []
     editor.document = types.TextDocumentIdentifier(lab)
     assert await editor.replace("small", "tiny") == []
 
@@ -234,7 +244,40 @@ async def test_formatting(editor: Editor) -> None:
     assert await editor.formatted() == []
 
 
-@pytest.mark.parametrize("step", [20, pytest.param(1, marks=pytest.mark.exhaustive)])
+async def test_other_settings_leave_ours_alone(editor: Editor) -> None:
+    editor.configure(canonical=True, width=None)
+    editor.client.workspace_did_change_configuration(types.DidChangeConfigurationParams({"python": {"width": 1}}))
+    await editor.open("a.yang", "module a{prefix a;namespace urn:a;}")
+    assert await editor.formatted() == ['module a {\n  namespace "urn:a";\n  prefix a;\n}\n']
+    assert editor.client.messages == []
+
+
+@pytest.mark.parametrize("name", ["ietf", "openconfig"])
+async def test_every_published_module_is_read(name: str) -> None:
+    """The messages come all at once, so the server has no pause in which to lint."""
+    files = sorted((SHARED / "corpus" / name).glob("*.yang"))
+    messages: list[dict[str, object]] = [{"id": "start", "method": "initialize", "params": {"capabilities": {}}}]
+    for number, file in enumerate(files):
+        text, document = file.read_text(), {"uri": file.as_uri()}
+        head = re.search(r"^\s*(sub)?module\s+[\"']?", text, re.MULTILINE)
+        assert head, file
+        place = position(text, text[: head.end()])
+        params = {"textDocument": document, "position": {"line": place.line, "character": place.character}}
+        messages += [
+            {"method": "textDocument/didOpen", "params": {"textDocument": {**document, "version": 0, "text": text}}},
+            {"id": number, "method": "textDocument/hover", "params": params},
+            {"method": "textDocument/didClose", "params": {"textDocument": document}},
+        ]
+    messages += [{"id": "end", "method": "shutdown"}, {"method": "exit"}]
+    bodies = [json.dumps({"jsonrpc": "2.0", **message}).encode() for message in messages]
+    framed = b"".join(b"Content-Length: %d\r\n\r\n%b" % (len(body), body) for body in bodies)
+    output = await asyncio.to_thread(lambda: subprocess.check_output([BINARY, "lsp"], input=framed, timeout=900))
+    answers = map(json.loads, re.split(rb"Content-Length: \d+\r\n\r\n", output)[1:])
+    hovers = [answer["result"]["contents"]["value"] for answer in answers if isinstance(answer.get("id"), int)]
+    assert [hover.split()[1] for hover in hovers] == [file.stem.split("@")[0] for file in files] != []
+
+
+@pytest.mark.parametrize("step", [80, pytest.param(1, marks=pytest.mark.exhaustive)])
 @pytest.mark.parametrize("name", ["ietf", "openconfig"])
 async def test_published_modules(editor: Editor, name: str, step: int) -> None:
     rows = (SHARED / "corpus/disputed.tsv").read_text()

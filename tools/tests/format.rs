@@ -1,7 +1,9 @@
 //! The formatter: its style, and that it loses nothing.
 
 use proptest::prelude::*;
-use yang_tools::{Code, Formatter, ParsedFile, Syntax};
+use yang_tools::{
+    Code, Compat, Compiler, Diagram, Formatter, Impact, ParsedFile, Syntax, extract_marked,
+};
 
 fn body(formatter: &Formatter, text: &str) -> String {
     let whole = formatter.format("a.yang", format!("module a {{\n{text}\n}}")).unwrap();
@@ -13,6 +15,7 @@ fn body(formatter: &Formatter, text: &str) -> String {
 fn statements_are_laid_out_in_one_style() {
     for (text, expected) in [
         ("leaf 'x'{type \"int8\"{}default 5;}", "leaf x {\n  type int8;\n  default \"5\";\n}"),
+        ("uses g{refine x{}}", "uses g {\n  refine \"x\" {\n  }\n}"),
         ("description 'a\nb';", "description\n  \"a\n   b\";"),
         ("description 'a \nb';", "description\n  \"a \\n\"\n+ \"b\";"),
         ("pattern \"\\\\d\" + 'x'\n+ 'y';", "pattern '\\dx'\n      + 'y';"),
@@ -89,8 +92,23 @@ module a { // Opening.
 "#;
     let yin = Formatter::new().syntax(Syntax::Yin).format("a.yang", text).unwrap();
     assert!(yin.contains("<a:e>\n    <a:text>&lt;&amp;&gt;</a:text>"), "{yin}");
-    assert_eq!(Formatter::new().format("a.yin", yin.clone()).unwrap(), yin);
+    assert_eq!(Formatter::new().format("a.yin", &yin).unwrap(), yin);
     assert_eq!(Formatter::new().syntax(Syntax::Yang).format("a.yin", yin).unwrap(), text);
+}
+
+#[test]
+fn a_draft_s_module_is_taken_out_formatted_drawn_and_compared() -> Result<(), yang_tools::Error> {
+    let draft = "<CODE BEGINS>\nmodule a { prefix a; namespace urn:a; leaf x { type int8; } }\n<CODE ENDS>\n";
+    let module = &extract_marked("draft.txt", draft).modules[0];
+    let formatter = Formatter::new().width(69).canonical_order(true);
+    let tidy = formatter.format(&module.file_name, &module.text)?;
+    assert_eq!(formatter.format(&module.file_name, &tidy)?, tidy);
+    let [old, new] =
+        [&module.text, &tidy].map(|text| Compiler::new().source("a.yang", text.as_str()));
+    assert_eq!(Diagram::new().flat(true).draw(&new)?.text(), "/a:x\tleaf\trw\tint8\tint8\n");
+    let changes = Compat::new().versioning(true).between(&old, &new)?;
+    assert_eq!(Vec::from_iter(changes.updates().iter().map(|u| u.impact())), [Impact::Editorial]);
+    Ok(())
 }
 
 /// What may stand between two tokens. `#` is for the number of a comment.
@@ -144,20 +162,20 @@ proptest! {
         let numbered = text.split('#').enumerate().map(|(at, rest)| format!("{at}{rest}"));
         let text = numbered.collect::<String>().split_off(1);
         let formatter = Formatter::new().width(width);
-        let once = formatter.format("a.yang", text.clone()).unwrap();
+        let once = formatter.format("a.yang", &text).unwrap();
         prop_assert_eq!(values(&once), values(&text));
         prop_assert_eq!(comments(&once), comments(&text));
-        prop_assert_eq!(&formatter.format("a.yang", once.clone()).unwrap(), &once);
+        prop_assert_eq!(&formatter.format("a.yang", &once).unwrap(), &once);
         if width >= 40 {
             let mut code = once.lines().filter(|line| comments(line).is_empty() && !line.contains("* more"));
             prop_assert!(code.all(|line| line.chars().count() <= width), "{}", once);
         }
 
         let sorter = formatter.clone().canonical_order(true);
-        let sorted = sorter.format("a.yang", text.clone()).unwrap();
-        prop_assert_eq!(&sorter.format("a.yang", sorted.clone()).unwrap(), &sorted);
+        let sorted = sorter.format("a.yang", &text).unwrap();
+        prop_assert_eq!(&sorter.format("a.yang", &sorted).unwrap(), &sorted);
 
-        let yin = Formatter::new().syntax(Syntax::Yin).format("a.yang", text.clone()).unwrap();
+        let yin = Formatter::new().syntax(Syntax::Yin).format("a.yang", &text).unwrap();
         let back = formatter.syntax(Syntax::Yang).format("a.yin", yin).unwrap();
         prop_assert_eq!(values(&back), values(&text));
         prop_assert_eq!(comments(&back), comments(&text));

@@ -49,6 +49,18 @@ pub(super) fn release<'c>(revision: &str, new: &Release<'c>) -> Result<Release<'
         let is_same = |old: &File| old.source.path.file_name() == path.file_name();
         files.extend(namesakes.max_by_key(|old| (is_same(old), old.revision().map(String::from))));
     }
+    // A module that has been moved here is not a new one.
+    for file in &new.files {
+        if files.iter().all(|old| old.name() != file.name()) {
+            let Some(folder) = commit.former_folder(&file.source.path) else {
+                continue;
+            };
+            let beside = commit.modules_at(&folder, false).map_err(bad_request)?;
+            library.offer_all(&beside, Tier::Release);
+            let namesakes = beside.into_iter().filter(|old| old.name() == file.name());
+            files.extend(namesakes.max_by_key(|old| old.revision().map(String::from)));
+        }
+    }
     fail_if_unreadable(&files, Vec::new(), &library)?;
     for (folder, _) in new.compiler.search_paths() {
         if Commit::top_of(folder).is_ok_and(|top| top == commit.top) {
@@ -78,7 +90,9 @@ struct Commit<'r> {
     id: String,
     /// The root of the working tree.
     top: String,
-    /// By their paths in the repository.
+    /// The paths of its modules' files in the repository.
+    paths: Vec<String>,
+    /// By those paths.
     read: BTreeMap<String, Arc<File>>,
 }
 
@@ -88,31 +102,52 @@ impl<'r> Commit<'r> {
     }
 
     fn find(folder: &Path, revision: &'r str) -> Result<Self, String> {
-        let (top, commit) = (Self::top_of(folder)?, format!("{revision}^{{commit}}"));
-        let id = git_line(folder, &["rev-parse", "--verify", "--end-of-options", &commit]);
+        let top = Self::top_of(folder)?;
+        let parse =
+            |name: &str| git_line(folder, &["rev-parse", "--verify", "--end-of-options", name]);
+        // In `:/TEXT`, a suffix would be part of the text.
+        let id = parse(revision).and_then(|object| parse(&format!("{object}^{{commit}}")));
         let id = id.map_err(|_| format!("the repository `{top}` has no revision `{revision}`"))?;
-        Ok(Self { revision, id, top, read: BTreeMap::new() })
+        let list = git(folder, &["ls-tree", "-r", "-z", "--name-only", "--full-tree", &id], "")?;
+        let list = String::from_utf8_lossy(&list);
+        let all: BTreeSet<_> = list.split('\0').collect();
+        let is_module = |path: &&str| {
+            let is_copy =
+                path.strip_suffix(".yin").is_some_and(|s| all.contains(&*format!("{s}.yang")));
+            has_module_extension(Path::new(path)) && !is_copy && !path.contains('\n')
+        };
+        let paths = all.iter().copied().filter(is_module).map(String::from).collect();
+        Ok(Self { revision, id, top, paths, read: BTreeMap::new() })
+    }
+
+    /// The folder, with its `/`, that had a file of this name and has it no longer.
+    fn former_folder(&self, file: &Path) -> Option<String> {
+        let is_gone = |path: &&String| !Path::new(&self.top).join(path).exists();
+        let namesakes = self.paths.iter().filter(|path| stem(Path::new(path)) == stem(file));
+        let latest = namesakes.filter(is_gone).max_by_key(|&path| Path::new(path).file_name())?;
+        Some(latest[..latest.rfind('/').map_or(0, |at| at + 1)].into())
     }
 
     /// The modules that a folder had. Diagnostics call them `REVISION:PATH`, as git does.
     fn modules(&mut self, folder: &Path, is_deep: bool) -> Result<Vec<Arc<File>>, String> {
-        let prefix = git_line(folder, &["rev-parse", "--show-prefix"])?;
-        let list = git(folder, &["ls-tree", "-r", "-z", "--name-only", &self.id], "")?;
-        let list = String::from_utf8_lossy(&list);
-        let all: BTreeSet<_> = list.split('\0').collect();
-        let is_wanted = |name: &&&str| {
-            let is_copy =
-                name.strip_suffix(".yin").is_some_and(|s| all.contains(&*format!("{s}.yang")));
-            has_module_extension(Path::new(name))
-                && !is_copy
-                && (is_deep || !name.contains('/'))
-                && !name.split('/').any(|step| step.starts_with('.') || step.contains('\n'))
+        if Self::top_of(folder)? != self.top {
+            return Err(format!("`{}` is not in the repository `{}`", folder.display(), self.top));
+        }
+        self.modules_at(&git_line(folder, &["rev-parse", "--show-prefix"])?, is_deep)
+    }
+
+    /// `prefix` is the folder's path in the repository, with its `/`.
+    fn modules_at(&mut self, prefix: &str, is_deep: bool) -> Result<Vec<Arc<File>>, String> {
+        let is_wanted = |name: &str| {
+            (is_deep || !name.contains('/')) && !name.split('/').any(|step| step.starts_with('.'))
         };
-        let paths: Vec<_> =
-            all.iter().filter(is_wanted).map(|name| prefix.clone() + name).collect();
+        let paths =
+            self.paths.iter().filter(|path| path.strip_prefix(prefix).is_some_and(is_wanted));
+        let paths: Vec<_> = paths.cloned().collect();
         let unread: Vec<_> = paths.iter().filter(|path| !self.read.contains_key(*path)).collect();
         let requests: String = unread.iter().map(|path| format!("{}:{path}\n", self.id)).collect();
-        let answers = git(folder, &["cat-file", "--batch", "--follow-symlinks"], &requests)?;
+        let answers =
+            git(Path::new(&self.top), &["cat-file", "--batch", "--follow-symlinks"], &requests)?;
         let mut rest = &answers[..];
         for path in unread {
             let name = PathBuf::from(format!("{}:{path}", self.revision));

@@ -80,13 +80,13 @@ impl Formatter {
     pub fn format(
         &self,
         file_name: impl AsRef<Path>,
-        content: impl Into<Vec<u8>>,
+        content: impl AsRef<[u8]>,
     ) -> Result<String, Error> {
-        let (path, content) = (file_name.as_ref(), content.into());
-        check_size(path, &content).map_err(bad_request)?;
+        let (path, content) = (file_name.as_ref(), content.as_ref());
+        check_size(path, content).map_err(bad_request)?;
         let count = |byte| content.iter().filter(|&&other| other == byte).count();
         let has_crlf = count(b'\n') > 0 && 2 * count(b'\r') > count(b'\n');
-        let file = parse_module(path, content);
+        let file = parse_module(path, content.to_vec());
         refuse_faults(&file)?;
         let own = if file.source.is_from_yin() { Syntax::Yin } else { Syntax::Yang };
         let syntax = self.syntax.unwrap_or(own);

@@ -80,6 +80,8 @@ impl<'p> Page<'p> {
             || !entry.closing.is_empty();
         let closer = match self.style {
             Style::Yang { width } => {
+                // Of the blocks that may be empty, the grammar has no `;` for this one alone.
+                let has_block = has_block || entry.keyword() == Keyword::Refine;
                 self.item(column, entry.follows_blank);
                 argument::write(self, entry, column, *width, if has_block { " {" } else { ";" });
                 has_block.then(|| "}".into())

@@ -22,8 +22,13 @@ pub(super) fn apply(file: &Arc<File>, rules: &[Rule], faults: &mut Vec<Diagnosti
     let (written, mut allowed) = (Written::of(file.clone()), Vec::new());
     for entry in written.entries() {
         for comment in entry.comments() {
-            let text = written.text()[comment.range.clone()].trim_start_matches(['/', '*']);
-            let Some(request) = text.trim_start().strip_prefix(MARK) else { continue };
+            let text = &written.text()[comment.range.clone()];
+            let starts_line = |&(at, _): &(usize, &str)| {
+                let before = text[..at].trim_end_matches(['/', '*', ' ', '\t']);
+                before.is_empty() || before.ends_with('\n')
+            };
+            let Some((at, _)) = text.match_indices(MARK).find(starts_line) else { continue };
+            let request = &text[at + MARK.len()..];
             let place = || written.place(comment.range.clone());
             let list = request.trim_start().strip_prefix("allow(").and_then(|s| s.split_once(')'));
             let Some((names, _reason)) = list else {

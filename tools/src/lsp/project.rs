@@ -21,11 +21,13 @@ pub(super) struct Options {
 }
 
 impl Options {
+    pub(super) const NAMES: [&str; 4] = ["searchPaths", "ietf", "canonical", "width"];
+
     /// Relative paths start at `root`. What is not understood is added to `faults`.
     pub(super) fn read(settings: &Value, root: &Path, faults: &mut Vec<String>) -> Self {
         let mut options = Self::default();
         for (name, value) in settings.as_object().into_iter().flatten() {
-            if options.set(name, value, root).is_none() {
+            if !value.is_null() && options.set(name, value, root).is_none() {
                 faults.push(format!(
                     "`{name}: {value}` is not a setting; there are `searchPaths` (a list of \
                      folders), `ietf` and `canonical` (booleans), and `width` (a number)"

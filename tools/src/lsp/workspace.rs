@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 use yang_parser::__private::{File, MAX_FILE_SIZE, parse_module, text_and_range};
 use yang_parser::Span;
 
@@ -31,6 +31,8 @@ pub(super) struct Workspace {
     /// Notifications to send.
     pub(super) outbox: Vec<(&'static str, Value)>,
     pub(super) has_markdown: bool,
+    /// The `initializationOptions`.
+    first_settings: Map<String, Value>,
     options: Options,
     search_paths: Vec<PathBuf>,
     roots: Vec<PathBuf>,
@@ -39,6 +41,15 @@ pub(super) struct Workspace {
 /// An editor's text is decoded already, whatever it declares, and a byte-order mark says so.
 fn bytes_of(text: &str) -> Vec<u8> {
     format!("\u{FEFF}{}", text.trim_start_matches('\u{FEFF}')).into_bytes()
+}
+
+/// They are under `yang`, or at the top, where those of other servers may be too.
+fn own_settings(given: &Value, is_all_ours: bool) -> Map<String, Value> {
+    let section = given.get("yang");
+    let mut settings = section.unwrap_or(given).as_object().cloned().unwrap_or_default();
+    settings
+        .retain(|name, _| is_all_ours || section.is_some() || Options::NAMES.contains(&&**name));
+    settings
 }
 
 impl Workspace {
@@ -55,11 +66,12 @@ impl Workspace {
             stale: Vec::new(),
             outbox: Vec::new(),
             has_markdown: formats.as_array().is_some_and(|all| all.contains(&json!("markdown"))),
+            first_settings: own_settings(&params["initializationOptions"], true),
             options: Options::default(),
             search_paths,
             roots,
         };
-        workspace.configure(&params["initializationOptions"]);
+        workspace.apply(Map::new());
         workspace
     }
 
@@ -67,15 +79,22 @@ impl Workspace {
         self.outbox.push(("window/showMessage", json!({ "type": 2, "message": message })));
     }
 
-    /// The settings are under `yang`, or are all that is given. Editors also send none at all.
+    /// Editors also send no settings at all, or only those of other servers.
     pub(super) fn configure(&mut self, settings: &Value) {
-        let settings = settings.get("yang").unwrap_or(settings);
-        if settings.as_object().is_some_and(|all| !all.is_empty()) {
-            let (root, mut faults) = (self.roots.first().cloned().unwrap_or_default(), Vec::new());
-            self.options = Options::read(settings, &root, &mut faults);
-            faults.iter().for_each(|fault| self.warn(fault));
-            self.forget();
+        let own = own_settings(settings, false);
+        if !own.is_empty() || settings["yang"].is_object() {
+            self.apply(own);
         }
+    }
+
+    /// What `changed` does not set is as it was at the start.
+    fn apply(&mut self, changed: Map<String, Value>) {
+        let mut settings = self.first_settings.clone();
+        settings.extend(changed.into_iter().filter(|(_, value)| !value.is_null()));
+        let (root, mut faults) = (self.roots.first().cloned().unwrap_or_default(), Vec::new());
+        self.options = Options::read(&settings.into(), &root, &mut faults);
+        faults.iter().for_each(|fault| self.warn(fault));
+        self.forget();
     }
 
     /// Reads everything from the disk again.

@@ -126,7 +126,7 @@ impl Fmt {
     fn one(&self, formatter: &Formatter, file: &Path) -> Outcome {
         let name = if is_standard_input(file) { Path::new("<stdin>") } else { file };
         let old = modules::read(file, MAX_FILE_SIZE)?;
-        let new = formatter.format(name, old.clone())?;
+        let new = formatter.format(name, &old)?;
         let is_same = new.as_bytes() == old;
         let (target, written) = match (self.copy_of(file), &self.output) {
             (Some(copy), Some(folder)) => {
@@ -153,6 +153,11 @@ fn diff(file: &Path, old: &[u8], new: &str) -> String {
     let Some(old) = str::from_utf8(old).ok().filter(|text| !text.contains('\0')) else {
         return format!("{name} would be written as UTF-8\n");
     };
+    let bare =
+        |text: &str| text.trim_start_matches('\u{FEFF}').replace("\r\n", "\n").replace('\r', "\n");
+    if bare(old) == bare(new) {
+        return format!("{name} would get one kind of line end, and no byte-order mark\n");
+    }
     let lines = similar::TextDiff::configure().timeout(DIFF_TIME).diff_lines(old, new);
     let text = lines.unified_diff().header(&name, &name).to_string().replace("\r\n", "\n");
     text.replace(|c: char| c.is_control() && !matches!(c, '\n' | '\t'), "\u{FFFD}")
