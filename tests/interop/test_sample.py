@@ -121,6 +121,11 @@ def test_exit_status(tmp_path: Path) -> None:
     assert run(BINARY, "sample", module, "--type=rpc").returncode == 2
 
 
+def test_an_interface_asks_for_its_types() -> None:
+    made = run(BINARY, "sample", "-p", IETF, "ietf-ip")
+    assert made.returncode == 0 and "such as `iana-if-type`" in made.stderr
+
+
 def test_serve_has_the_sample_as_its_state(tmp_path: Path) -> None:
     module = EXAMPLES / "switch/example-switch.yang"
     with device(tmp_path, module, "--sample=3") as switch:

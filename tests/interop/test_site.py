@@ -13,6 +13,7 @@ from playwright.sync_api import Browser, Locator, Page, expect, sync_playwright
 import test_generated
 from places import BINARY, REPOSITORY, SHARED, module_set
 
+URL = "https://lab.example/restconf/ds/ietf-datastores:running/lab:port=1,x/address?depth=1"
 HOSTILE = "</script><img src=x onerror=alert(1)><b>bold</b> &amp; <!-- ${1}"
 LAB = f"""module lab {{
   yang-version 1.1; namespace "javascript:alert(1)"; prefix l;
@@ -166,7 +167,8 @@ def test_a_click_folds_and_a_pasted_path_is_found(page: Page, site: str) -> None
     for count in [4, 3]:
         page.locator(".fold").first.click()
         expect(page.locator(".row:visible")).to_have_count(count)
-    for path in ["/l:port[l:slot='1']/l:address", "/restconf/data/lab:port=1,lab:fibre/address"]:
+    for path in ["/l:port[l:slot='1']/l:address", "/restconf/data/lab:port=1,lab:fibre/address", URL]:
+        page.get_by_role("searchbox").fill("")
         page.get_by_role("searchbox").fill(path)
         expect(page.locator("#results span").last).to_have_text("/lab:port/mode/address/address")
 

@@ -1,7 +1,7 @@
 //! Samples are valid, and have all that can be there.
 
 use yang_runtime::{Reader, XPathValue};
-use yang_tools::{Compilation, Compiler, Content, Sample, Sampler};
+use yang_tools::{Compilation, Compiler, Content, Sample, Sampler, Site};
 
 fn compile(body: &str) -> Compilation {
     let text = format!("module m {{ yang-version 1.1; namespace urn:m; prefix m; {body} }}");
@@ -98,6 +98,33 @@ const CASES: &[(&str, &str)] = &[
          leaf-list big { type uint16; must '. > 5000'; }",
         "count(/l) = 3 and count(/big) = 3",
     ),
+    (
+        r"leaf-list a { type string { pattern '[0-9]{2}'; } min-elements 100; }
+          leaf-list b { type string { pattern 'enabled|on|'; } }
+          leaf-list c { type string { length '1 | 3'; pattern '[ab]*'; } min-elements 10; }
+          leaf-list d { type string { pattern 'a*'; } }
+          leaf-list e { type binary { length '0 | 1 | 3'; } min-elements 257; }
+          leaf f { type string { pattern '\p{IsBasicLatin}*' { modifier invert-match; } } }",
+        "count(/b) = 3 and count(/d) = 3 and /f",
+    ),
+    (
+        "leaf a { type leafref { path ../b; } mandatory true; } leaf b { type leafref { path ../c; } }
+         leaf c { type uint8; must '. = 177'; }
+         leaf d { type leafref { path /l/k; } mandatory true; }
+         list l { key k; leaf k { type uint8; must '. > 200'; } }",
+        "/a = 177 and /d > 200",
+    ),
+    (
+        "leaf a { type union { type leafref { path ../x; } type leafref { path ../y; } } mandatory true; }
+         leaf x { type uint8; must 'false()'; status obsolete; } leaf y { type boolean; }",
+        "/a = /y",
+    ),
+    (
+        r#"leaf a { type string; must "starts-with(., 'ab') and contains(., 'zz')"; }
+           leaf d { type decimal64 { fraction-digits 2; } must '. > 0.11 and . < 0.13'; }
+           list l { key k; leaf k { type string; } leaf v { when "starts-with(../k, 'eth')"; type string; } }"#,
+        "/a and /d and /l/v",
+    ),
 ];
 
 #[test]
@@ -136,6 +163,11 @@ fn what_cannot_be_met_is_named() {
             "/m:b has fewer entries than were asked for: no more values were found for /m:b",
         ]
     );
+    let error = Sampler::new().path("/a").sample(&modules).unwrap_err();
+    assert!(!error.is_bad_request() && error.to_string().ends_with(". > 300"), "{error}");
+    let modules = compile("leaf-list a { type string; min-elements 20000; }");
+    let error = Sampler::new().sample(&modules).unwrap_err();
+    assert!(error.to_string().ends_with("a sample has at most 10000"), "{error}");
     let modules = compile("leaf a { type string { pattern a; pattern b; } mandatory true; }");
     let error = Sampler::new().sample(&modules).unwrap_err();
     assert!(
@@ -176,6 +208,22 @@ fn state_messages_and_paths() {
     ] {
         assert!(bad.sample(&modules).unwrap_err().is_bad_request(), "{bad:?}");
     }
+}
+
+#[test]
+fn a_program_publishes_a_site_with_an_example() -> Result<(), Box<dyn std::error::Error>> {
+    let modules = compile("list port { key name; leaf name { type string; } }");
+    let folder = tempfile::tempdir()?;
+    let example = Sampler::new().path("/m:port=eth0").sample(&modules)?.into_tree();
+    std::fs::write(folder.path().join("example.json"), example.to_json()?)?;
+    let site = Site::new(&modules);
+    site.write_to(&folder)?;
+    let read = |name| std::fs::read_to_string(folder.path().join(name));
+    for (name, text) in site.files() {
+        assert_eq!(read(name)?, text);
+    }
+    assert_eq!(read("example.json")?, r#"{"m:port":[{"name":"eth0"}]}"#);
+    Ok(())
 }
 
 #[test]

@@ -34,7 +34,7 @@ pub(super) struct Draft<'s> {
     pub(super) granted: Vec<Wish<'s>>,
     /// The leaves that this try has set for a reference to them.
     pub(super) fixed: Vec<Way<'s>>,
-    /// The keys and leaf-list values that an earlier try found it should have had.
+    /// The keys, leaf-list values and targets that an earlier try found it should have had.
     pub(super) advice: HashMap<Node<'s>, Value>,
     /// How many more expressions this try may evaluate.
     pub(super) fuel: u64,
@@ -223,7 +223,8 @@ impl<'s> Draft<'s> {
         for round in 0..DRAWS {
             let set = |leaf: &Node<'s>| {
                 let given = given.iter().find(|(key, _)| key == leaf).map(|(_, value)| value);
-                given.or(self.advice.get(leaf).filter(|_| round == 0)).cloned()
+                let advised = self.advice.get(leaf).or_else(|| self.advice.get(&referent(*leaf)));
+                given.or(advised.filter(|_| round == 0)).cloned()
             };
             let set: Vec<_> = leaves.iter().map(set).collect();
             let mut values = Vec::new();

@@ -73,6 +73,10 @@ fn favourites<'s>(site: Site<'s>, expr: &Expr) -> Vec<(Node<'s>, Vec<String>)> {
             let skipped = usize::from(*function == Function::DerivedFrom);
             (operand, identities(site, text).into_iter().skip(skipped).collect())
         }
+        Expr::Call(Function::StartsWith | Function::Contains, arguments) => {
+            let [operand, Expr::Literal(text)] = &arguments[..] else { return Vec::new() };
+            (operand, vec![format!("{text}1")])
+        }
         _ => return Vec::new(),
     };
     Vec::from_iter(target(site, operand).map(|leaf| (referent(leaf), texts)))

@@ -42,7 +42,11 @@ impl<'s> Draft<'s> {
             "RFC 7950 7.6.5" if this.has(parent, node) => Some(()),
             "RFC 7950 7.6.5" => this.create(parent, node, &[]).map(drop),
             "RFC 7950 15.1" => this.set_apart(fault),
-            "RFC 7950 15.3" if node.min_elements() <= MAX_ENTRIES => {
+            "RFC 7950 15.3" if node.min_elements() > MAX_ENTRIES => {
+                this.values.obstacle = Some(format!("a sample has at most {MAX_ENTRIES}"));
+                None
+            }
+            "RFC 7950 15.3" => {
                 let mut missing = this.instances(parent, node).len()..node.min_elements() as usize;
                 missing.try_for_each(|_| this.create(parent, node, &[]).map(drop))
             }
@@ -99,8 +103,10 @@ impl<'s> Draft<'s> {
 
     /// Points a leafref at a target that is there, or else makes its target.
     pub(super) fn refer(&mut self, way: &[Leg<'s>]) -> Option<()> {
-        let (scene, (&(leaf, _), parent)) = (Scene::of_leafref(way)?, way.split_last()?);
-        let (own, targets) = (self.own_value(&scene)?, self.look(&scene, scene.expr())?.values);
+        let own = self.own_value(&Scene::of_leafref(way, None)?)?;
+        let (scene, (&(leaf, _), parent)) =
+            (Scene::of_leafref(way, Some(&own))?, way.split_last()?);
+        let targets = self.look(&scene, scene.expr())?.values;
         if targets.contains(&own) {
             return Some(());
         }

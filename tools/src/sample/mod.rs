@@ -116,6 +116,11 @@ impl Sampler {
         if (outcome.is_err() || grower.is_barren()) && grower.draft.values.has_missed_imports() {
             (grower, outcome) = run(Identities::All);
         }
+        // A document without the node that a path asks for is no answer.
+        if self.path.is_some() && scope.message.is_none() && grower.is_barren() {
+            let omission = grower.omissions().into_iter().next();
+            outcome = outcome.and_then(|tree| omission.map_or(Ok(tree), Err));
+        }
         let tree = outcome.map_err(|reason| SampleError {
             message: format!("found no valid document: {reason}"),
             is_bad_request: false,
@@ -134,7 +139,7 @@ impl Sampler {
     fn surroundings(&self, modules: &Compilation) -> Tree {
         let data = Self { content: Some(Content::Data), path: None, entries: 1, seed: self.seed }
             .sample(modules);
-        data.map_or_else(|_| Tree::new(modules.schema()), |data| data.tree)
+        data.map_or_else(|_| Tree::new(modules.schema()), Sample::into_tree)
     }
 }
 
@@ -144,8 +149,13 @@ impl Sample {
         &self.tree
     }
 
+    /// The document, without the warnings.
+    pub fn into_tree(self) -> Tree {
+        self.tree
+    }
+
     /// The nodes that are left out, each with the constraint that could not be met, and what else a
-    /// user should know.
+    /// user should know. Each is a sentence for people, whose wording may change.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }

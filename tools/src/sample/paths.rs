@@ -33,10 +33,12 @@ impl<'s> Scene<'s> {
         Self { site, current: current.into(), context: current.into() }
     }
 
-    /// The first leafref in the type of a leaf.
-    pub(super) fn of_leafref(way: &[Leg<'s>]) -> Option<Self> {
+    /// The first leafref in the type of a leaf, or the first that can have a value.
+    pub(super) fn of_leafref(way: &[Leg<'s>], value: Option<&Value>) -> Option<Self> {
         let node = way.last()?.0;
-        let leafref = members(node.ty()?).into_iter().find_map(|ty| ty.leafref())?;
+        let mut all = members(node.ty()?);
+        all.sort_by_key(|ty| value.is_some_and(|value| ty.parse(&value.to_string()).is_err()));
+        let leafref = all.into_iter().find_map(|ty| ty.leafref())?;
         Some(Self::new(Site { xpath: leafref.path(), node, context: node }, way))
     }
 
@@ -92,7 +94,7 @@ impl<'s> Draft<'s> {
     /// target is a leafref too, as OpenConfig's keys have it, that is made and its targets count.
     pub(super) fn referents(&mut self, way: &[Leg<'s>]) -> Vec<Value> {
         let found = self.tentatively(|this| {
-            let scene = Scene::of_leafref(way)?;
+            let scene = Scene::of_leafref(way, None)?;
             let found = this.look(&scene, scene.expr())?.values;
             if !found.is_empty() {
                 return Some(found);

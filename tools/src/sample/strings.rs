@@ -1,6 +1,6 @@
 //! Strings that fit patterns: a walk through their automata, run side by side.
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 use regex_automata::hybrid::LazyStateID;
 use regex_automata::hybrid::dfa::{Cache, DFA};
 use regex_automata::nfa::thompson;
@@ -35,6 +35,32 @@ pub(super) struct Language {
     automata: Vec<Automaton>,
     /// The characters beyond ASCII that they are known to take.
     others: Vec<char>,
+}
+
+/// The strings that a leaf has had, so that the next is another as long as there is one.
+#[derive(Default)]
+pub(super) struct Taken {
+    texts: Vec<String>,
+    /// The hash of each start of a text, and whether that is a whole one.
+    starts: HashMap<u64, bool>,
+    /// The bounds of length in which nothing more was found.
+    spent: HashSet<(usize, usize)>,
+}
+
+impl Taken {
+    fn add(&mut self, text: &str) {
+        let hash = text.chars().fold(0, |hash, next| {
+            self.starts.entry(hash).or_default();
+            mix(hash, next.into())
+        });
+        self.starts.insert(hash, true);
+        self.texts.push(text.into());
+    }
+
+    /// One that was there before, for when there are no others.
+    pub(super) fn again(&self, turn: u64) -> Option<String> {
+        Some(self.texts[turn.checked_rem(self.texts.len() as u64)? as usize].clone())
+    }
 }
 
 /// Keeps ASCII and a few more characters of each class: over all of Unicode, `\w{1,255}` is huge.
@@ -75,6 +101,8 @@ impl Language {
         for (regex, is_inverted) in patterns {
             let mut parser = regex_syntax::ParserBuilder::new().nest_limit(1000).build();
             let hir = parser.parse(&regex.translated().ok()?).ok()?;
+            // It may forbid all of ASCII, and names nothing else.
+            others.extend(is_inverted.then_some('é'));
             // All patterns have to know a character that one of them needs.
             narrowed(&hir, &mut others);
             parsed.push((hir, is_inverted));
@@ -98,13 +126,24 @@ impl Language {
         Some(Self { automata, others })
     }
 
-    /// A string with a length in these bounds, of a few characters if there is such a one.
-    pub(super) fn string(&mut self, (least, most): (usize, usize), seed: u64) -> Option<String> {
+    /// A new string with a length in these bounds, of a few characters if there is such a one.
+    pub(super) fn string(
+        &mut self,
+        (least, most): (usize, usize),
+        seed: u64,
+        taken: &mut Taken,
+    ) -> Option<String> {
         let windows = [(6, 12), (1, 80), (0, MAX_LENGTH)].map(|(fewest, more)| {
             (least.max(fewest.min(most)), most.min(least.saturating_add(more)).min(MAX_LENGTH))
         });
         let mut open = windows.into_iter().filter(|(least, most)| least <= most);
-        open.find_map(|window| self.walk(window, seed))
+        let text = open.find_map(|window| {
+            let found = (!taken.spent.contains(&window)).then(|| self.walk(window, seed, taken))?;
+            taken.spent.extend(found.is_none().then_some(window));
+            found
+        })?;
+        taken.add(&text);
+        Some(text)
     }
 
     /// The characters to try at one place, the first last.
@@ -113,35 +152,38 @@ impl Language {
         tiers.into_iter().flatten().chain(self.others.iter().copied()).rev().collect()
     }
 
-    fn walk(&mut self, (least, most): (usize, usize), seed: u64) -> Option<String> {
+    fn walk(&mut self, (least, most): (usize, usize), seed: u64, taken: &Taken) -> Option<String> {
         let anchored = start::Config::new().anchored(Anchored::Yes);
         let start = |one: &mut Automaton| one.dfa.start_state(&mut one.cache, &anchored).ok();
         let start: Vec<_> = self.automata.iter_mut().map(start).collect::<Option<_>>()?;
-        if least == 0 && self.accepts(&start)? {
+        if least == 0 && taken.starts.get(&0) != Some(&true) && self.accepts(&start)? {
             return Some(String::new());
         }
         let (mut text, mut seen) = (String::new(), HashSet::default());
-        let mut trail = vec![(start, self.choices(mix(seed, 0)))];
+        let mut trail = vec![(start, 0, self.choices(mix(seed, 0)))];
         for step in 1..MAX_STEPS + least * 128 {
             let length = trail.len();
-            let (states, choices) = trail.last_mut()?;
+            let (states, hash, choices) = trail.last_mut()?;
             let Some(next) = choices.pop().filter(|_| length <= most) else {
                 trail.pop();
                 text.pop();
                 continue;
             };
             let Some(states) = self.after(states, next) else { continue };
-            // Past the least length, a state that comes again has nothing new to offer.
+            let hash = mix(*hash, next.into());
+            let known = taken.starts.get(&hash);
+            // Past the least length, a state that comes again has nothing new to offer, unless what it
+            // offered was taken.
             let is_long_enough = length >= least;
             let place = if most == MAX_LENGTH { length.min(least) } else { length };
-            if !seen.insert((states.clone(), place)) {
+            if known.is_none() && !seen.insert((states.clone(), place)) {
                 continue;
             }
             text.push(next);
-            if is_long_enough && self.accepts(&states)? {
+            if is_long_enough && known != Some(&true) && self.accepts(&states)? {
                 return Some(text);
             }
-            trail.push((states, self.choices(mix(seed, step as u64))));
+            trail.push((states, hash, self.choices(mix(seed, step as u64))));
         }
         None
     }

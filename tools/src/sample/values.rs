@@ -6,7 +6,7 @@ use foldhash::HashMap;
 use yang_schema::__private::methods::*;
 use yang_schema::{Builtin, Decimal64, Identity, Node, NodeKind, Status, Type, Value};
 
-use super::strings::{Language, MAX_LENGTH};
+use super::strings::{Language, MAX_LENGTH, Taken};
 use super::way::rotated;
 
 /// How many members of unions are looked at for one value.
@@ -25,6 +25,7 @@ pub(super) struct Values<'s> {
     identities: Identities,
     turns: HashMap<Node<'s>, u64>,
     languages: HashMap<Type<'s>, Option<Language>>,
+    taken: HashMap<(Node<'s>, Type<'s>), Taken>,
     derived: HashMap<Type<'s>, Vec<Identity<'s>>>,
     /// The modules that are only imported, and whose identities were wanted.
     imports: BTreeSet<&'s str>,
@@ -92,6 +93,11 @@ fn customary(typedef: &str, n: u64) -> Option<String> {
     })
 }
 
+/// The module in which IANA keeps the identities for a base, and which that of the base does not import.
+fn registry(base: &str) -> Option<&'static str> {
+    (base == "ietf-interfaces:interface-type").then_some("iana-if-type")
+}
+
 fn parts(ty: Type<'_>) -> Vec<(i128, i128)> {
     ty.range().map_or(Vec::from_iter(ty.builtin().bounds()), |range| range.parts().collect())
 }
@@ -145,6 +151,7 @@ impl<'s> Values<'s> {
             identities,
             turns: HashMap::default(),
             languages: HashMap::default(),
+            taken: HashMap::default(),
             derived: HashMap::default(),
             imports: BTreeSet::new(),
             obstacle: None,
@@ -228,8 +235,9 @@ impl<'s> Values<'s> {
                 set.map(|(name, _)| name).collect::<Vec<_>>().join(" ")
             }
             Builtin::Binary => {
-                let (least, most) =
-                    *lengths(ty).first().filter(|(least, _)| *least <= MAX_LENGTH)?;
+                // Fewer than four bytes may be too few for a value in each entry.
+                let all = lengths(ty).into_iter().filter(|(least, _)| *least <= MAX_LENGTH);
+                let (least, most) = all.min_by_key(|&(_, most)| 4 - most.min(4))?;
                 let byte = |place: usize| match place {
                     0..4 => (at >> (8 * place)) as u8,
                     _ => mix(at, place as u64) as u8,
@@ -256,9 +264,10 @@ impl<'s> Values<'s> {
         }
         let patterns = ty.patterns().map(|pattern| (&pattern.raw().regex, pattern.is_inverted()));
         let language = self.languages.entry(ty).or_insert_with(|| Language::new(patterns));
+        let taken = self.taken.entry((referent(leaf), ty)).or_default();
         let mut each = lengths(ty).into_iter();
-        let Some(text) = each.find_map(|bounds| language.as_mut()?.string(bounds, mix(base, turn)))
-        else {
+        let new = each.find_map(|bounds| language.as_mut()?.string(bounds, mix(base, turn), taken));
+        let Some(text) = new.or_else(|| taken.again(turn)) else {
             // The walk would fail again, and that is slow.
             *language = None;
             return None;
@@ -275,8 +284,10 @@ impl<'s> Values<'s> {
             derived.iter().partition(|one| one.module().is_implemented());
         if derived.is_empty() {
             let bases: Vec<_> = ty.bases().map(|base| base.to_string()).collect();
+            let example = bases.iter().find_map(|base| registry(base));
+            let example = example.map_or(String::new(), |module| format!(", such as `{module}`"));
             self.obstacle = Some(format!(
-                "no identity is derived from {}: name a module that has one",
+                "no identity is derived from {}: name a module that has one{example}",
                 bases.join(" and ")
             ));
         }

@@ -7,7 +7,8 @@ use yang_schema::{Node, NodeKind, Predicate, Value};
 use super::draft::Draft;
 use super::hints::identities;
 use super::paths::{Scene, Want};
-use super::strings::{Language, MAX_LENGTH};
+use super::strings::{Language, MAX_LENGTH, Taken};
+use super::values::referent;
 use super::way::{Leg, Way, join, naming_values, predicate, rotated};
 
 /// How many earlier wishes a new value has to keep true. The validator sees to the others.
@@ -183,12 +184,17 @@ impl<'s> Draft<'s> {
             self.advice.extend(value.map(|value| (leaf, value)));
             return None;
         }
-        values.find_map(|value| {
+        let value = values.find_map(|value| {
             self.tentatively(|this| {
                 this.ensure(scene, operand, Want { value: Some(&value), is_new: false })?;
-                this.check(wish)
+                this.check(wish).map(|()| value)
             })
-        })
+        })?;
+        // What refers to the leaf may insist on the old value, so the next try starts with the new one.
+        if self.fixed.contains(&way) {
+            self.advice.insert(referent(leaf), value);
+        }
+        Some(())
     }
 
     /// Whether the wishes would hold in an entry that has another value in a naming leaf.
@@ -252,15 +258,26 @@ impl<'s> Draft<'s> {
         texts.extend(referents.iter().take(FEW).map(Value::to_string));
         texts.extend(seen.iter().cloned());
         texts.extend(near(&numbers).iter().map(f64::to_string));
+        if let Some(digits) = leaf.ty().and_then(|ty| ty.resolved().fraction_digits()) {
+            let (step, digits) = (0.1f64.powi(digits.into()), usize::from(digits));
+            let beside = numbers.iter().flat_map(|n| [n + step, n - step]);
+            texts.extend(beside.map(|n| format!("{n:.digits$}")));
+        }
         let base = self.values.base(leaf);
         let turn = self.values.turn(leaf);
         for pattern in &patterns {
             let language = Language::new([(pattern, !wish.truth)].into_iter());
-            texts.extend(language.and_then(|mut all| all.string((0, MAX_LENGTH), base + turn)));
+            texts.extend(language.and_then(|mut all| {
+                all.string((0, MAX_LENGTH), base + turn, &mut Taken::default())
+            }));
         }
         texts.extend(
             seen.iter().flat_map(|text| [format!("{text}{}", turn + 1), format!("a{text}")]),
         );
+        // With the leaf's own value, this keeps what an earlier wish has put there.
+        let few = &seen[..seen.len().min(3)];
+        let pairs = few.iter().flat_map(|a| few.iter().map(move |b| format!("{a}{b}")));
+        texts.extend(pairs.filter(|_| matches!(wish.expr, Expr::Call(..))));
         let lengths = numbers.iter().filter(|&&n| (1.0..MAX_LENGTH as f64).contains(&n)).take(2);
         texts
             .extend(lengths.flat_map(|&n| [0, 1, 2].map(|more| "a".repeat(n as usize + more - 1))));

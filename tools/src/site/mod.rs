@@ -67,7 +67,7 @@ impl Site {
     ///
     /// # Errors
     ///
-    /// If writing fails, or a file that is not of a site is in the way. Then nothing is written.
+    /// If writing fails, or a file that is not of a site is in the way. With such a file, none is written.
     pub fn write_to(&self, folder: impl AsRef<Path>) -> io::Result<()> {
         let folder = folder.as_ref();
         let at = |path: &Path, error: io::Error| {

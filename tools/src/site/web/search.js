@@ -33,7 +33,7 @@ function buildIndex() {
 
 /** A word without what a path has beside its names. @param {string} word */
 function bare(word) {
-  const names = word.replace(/^\/restconf\/(data|operations)/, "").replaceAll(/\[[^\]]*\]?|=[^/]*/g, "");
+  const names = word.replace(/^(https?:\/\/[^/]*)?\/restconf\/(data|operations|ds\/[^/]*)|\?.*/g, "").replaceAll(/\[[^\]]*\]?|=[^/]*/g, "");
   return word.includes("/") ? names.replaceAll(/[^/]*:/g, "") : word;
 }
 
