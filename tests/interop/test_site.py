@@ -225,6 +225,7 @@ def rust_names(page: Page) -> str:
     return "#![allow(unused, deprecated)]\nmod model;\nfn names() {\n" + "\n".join(sorted(lines)) + "\n}\n"
 
 
+@pytest.mark.exhaustive
 def test_rust_names_compile(page: Page, tmp_path: Path, modules: list[Path]) -> None:
     every = [*modules, *sorted((REPOSITORY / "tests/yang/constructs").glob("*.yang"))]
     page.goto(doc(tmp_path, *every))
