@@ -188,6 +188,15 @@ def test_curl_reads_event_streams(tmp_path: Path) -> None:
             assert [post("delete", {"id": output["id"]})[0] for _ in range(2)] == ["200", "404"]
             assert "data:" not in lines.read()
 
+        quiet = {"ietf-yang-push:on-change": {"sync-on-start": False}}
+        (output,) = post("establish", {**terms, **quiet})[1].values()
+        edit(client, "<name>before</name>")
+        with output_of(curl(server, output["ietf-restconf-subscribed-notifications:uri"])) as lines:
+            assert next(lines) == ":\n"
+            edit(client, "<name>after</name>")
+            (change,) = event(lines)["ietf-yang-push:push-change-update"]["datastore-changes"]["yang-patch"]["edit"]
+            assert change["value"] == {"lab:name": "after"}
+
 
 def test_watch_prints_the_value_after_each_change(tmp_path: Path) -> None:
     with serve(tmp_path) as server:

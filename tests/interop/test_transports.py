@@ -57,6 +57,10 @@ def test_certificates_are_verified_and_name_their_users(tmp_path: Path) -> None:
     with (tmp_path / "host.pem").open("a") as chain:
         chain.write((tmp_path / "middle.pem").read_text())
     issue(tmp_path, "expired", "root", "subjectAltName=DNS:x", days=-1)
+    issue(tmp_path, "retired", "root", "basicConstraints=critical,CA:TRUE", days=-1)
+    issue(tmp_path, "orphan", "retired", "subjectAltName=DNS:x")
+    with (tmp_path / "root.pem").open("a") as bundle:
+        bundle.write((tmp_path / "retired.pem").read_text())
     issue(tmp_path, "foreign", "stranger", "subjectAltName=DNS:x")
     issue(tmp_path, "server", "root", "extendedKeyUsage=serverAuth")
     printed = run(["openssl", "x509", "-in", "other.pem", "-noout", "-fingerprint", "-sha256"], folder=tmp_path)
@@ -78,7 +82,7 @@ def test_certificates_are_verified_and_name_their_users(tmp_path: Path) -> None:
 
         url = f"https://127.0.0.1:{server.restconf_port}/restconf"
         port = int(re.findall(r"TLS on 127\.0\.0\.1:(\d+)", server.greeting)[0])
-        for name in ["host", "expired", "foreign", "server"]:
+        for name in ["host", "expired", "orphan", "foreign", "server"]:
             curl = (
                 f"curl -s --cacert yang-state/restconf/certificate.pem --cert {name}.pem --key {name}.key -w %{{http_code}} {url}"
             )

@@ -6,9 +6,10 @@ mod stream;
 
 use std::pin::Pin;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 use std::task::{Context, Poll, ready};
 
-use yang_protocol::__private::{PushUpdate, event_time};
+use yang_protocol::__private::{PushUpdate, Pushed, event_time};
 use yang_runtime::__private::remote;
 use yang_runtime::{Content, Data, Finding, InstanceIdentifier, Schema, Trail, Tree};
 
@@ -17,6 +18,7 @@ use self::queue::Receiver;
 pub use self::stream::EventStream;
 use crate::client::{Client, Link};
 use crate::error::{Error, ErrorKind, Result};
+use crate::netconf::Lease;
 
 /// A notification, or the new value of what is followed.
 #[derive(Clone, Debug)]
@@ -41,12 +43,12 @@ type Decode<T> = Box<dyn FnMut(&[u8]) -> Result<Option<Event<T>>> + Send + Sync>
 /// any other it ends.
 #[must_use = "events are lost unless they are read"]
 pub struct Subscription<T> {
+    /// Over RESTCONF there is none: it ends with its stream. It is dropped before the session.
+    lease: Option<Arc<Lease>>,
     client: Client,
     /// `None` once it has ended.
     messages: Option<Receiver>,
     decode: Decode<T>,
-    /// The operation that ends it on the device.
-    farewell: Option<String>,
 }
 
 impl<T> Subscription<T> {
@@ -61,7 +63,7 @@ impl<T> Subscription<T> {
             match message.and_then(|message| (self.decode)(&message)).transpose() {
                 None => {}
                 Some(Err(error)) if error.kind() != ErrorKind::Data => {
-                    self.messages = None;
+                    (self.messages, self.lease) = (None, None);
                     return Poll::Ready(Some(Err(error)));
                 }
                 event => return Poll::Ready(event),
@@ -79,14 +81,6 @@ impl<T> futures_util::Stream for Subscription<T> {
     }
 }
 
-impl<T> Drop for Subscription<T> {
-    fn drop(&mut self) {
-        if let (Link::Netconf(netconf), Some(operation)) = (self.client.link(), &self.farewell) {
-            drop(netconf.request(operation));
-        }
-    }
-}
-
 impl<T> std::fmt::Debug for Subscription<T> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Subscription").field("client", &self.client).finish_non_exhaustive()
@@ -99,7 +93,7 @@ impl Client {
     /// # Errors
     ///
     /// If the device has no such stream. A NETCONF session can have one stream, and any number of
-    /// subscriptions to it, of which only the first can have a replay.
+    /// subscriptions to it, of which only the first can have a replay. It can [`follow`](Self::follow) beside that.
     pub async fn notifications<N: Data>(
         &self,
         stream: impl Into<EventStream>,
@@ -130,13 +124,16 @@ impl Client {
         schema: &Arc<Schema>,
         convert: fn(Tree) -> yang_runtime::Result<Option<(InstanceIdentifier, T)>>,
     ) -> Result<Subscription<T>> {
-        let messages = Some(match self.link() {
+        let (messages, lease) = match self.link() {
             Link::Netconf(netconf) => self.timed(netconf.subscribe(stream)).await?,
-            Link::Restconf(restconf) => self.timed(restconf.subscribe(stream)).await?,
-        });
+            Link::Restconf(restconf) => (self.timed(restconf.subscribe(stream)).await?, None),
+        };
+        let own = lease.as_ref().map(Arc::downgrade).unwrap_or_default();
         let (schema, root) = (schema.clone(), InstanceIdentifier::default());
         let decode = Box::new(move |message: &[u8]| {
-            if matches!(PushUpdate::read(message), Ok(Some(_))) {
+            if let Ok(Some(update)) = PushUpdate::read(message)
+                && !is_event(update, own.upgrade())?
+            {
                 return Ok(None);
             }
             let read = remote::read_below(&schema, &root, Content::Notification, message)?;
@@ -148,6 +145,25 @@ impl Client {
                 findings,
             }))
         });
-        Ok(Subscription { client: self.clone(), messages, decode, farewell: None })
+        Ok(Subscription { lease, client: self.clone(), messages: Some(messages), decode })
     }
+}
+
+/// Whether a notification about a subscription is one of the events of a stream with this lease.
+fn is_event(update: PushUpdate, lease: Option<Arc<Lease>>) -> Result<bool> {
+    let lease = lease.filter(|lease| update.id == Some(lease.id));
+    let (Pushed::State(name, reason), Some(lease)) = (update.content, lease) else {
+        return Ok(false);
+    };
+    let deed = match name.as_str() {
+        "subscription-terminated" => {
+            lease.is_over.store(true, Ordering::Relaxed);
+            "ended"
+        }
+        // It need not send what happens until it resumes (RFC 8639 section 2.7.4).
+        "subscription-suspended" => "suspended",
+        other => return Ok(other == "replay-completed"),
+    };
+    let message = format!("the device has {deed} the subscription: {reason}");
+    Err(Error::new(ErrorKind::Interrupted, message))
 }

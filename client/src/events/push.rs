@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use yang_protocol::__private::{PushEdit, PushUpdate, Pushed, event_time, subscription_id};
+use yang_protocol::__private::{PushEdit, PushUpdate, Pushed, event_time};
 use yang_runtime::__private::{path_from_url, remote};
 use yang_runtime::datastore::Datastore;
 use yang_runtime::{Content, Filter, Finding, InstanceIdentifier, Path, Query, Schema, Tree};
@@ -71,15 +71,14 @@ impl Client {
     ) -> Result<Subscription<T>> {
         let filter = operations::Filter::of_path(schema, path)?;
         let terms = operations::subscription_terms(datastore, schema, &filter, trigger)?;
-        let (id, messages) = match self.link() {
+        let ((id, messages), lease) = match self.link() {
             Link::Netconf(netconf) => {
                 // The first update may follow the reply at once.
                 let messages = netconf.listen();
-                let request = operations::establish_subscription(&terms);
-                let reply = self.timed(netconf.request(&request)).await?;
-                (subscription_id(&reply.value).map_err(Error::protocol)?, messages)
+                let lease = self.timed(netconf.establish(&terms)).await?;
+                ((lease.id, messages), Some(lease))
             }
-            Link::Restconf(restconf) => self.timed(restconf.establish(&terms)).await?,
+            Link::Restconf(restconf) => (self.timed(restconf.establish(&terms)).await?, None),
         };
         let messages = Some(messages);
         let (mut tree, path) = (Tree::new(schema), path.clone());
@@ -92,9 +91,7 @@ impl Client {
             let time = event_time(message).unwrap_or_default();
             Ok(Some(Event { time, path: path.clone(), value: convert(&tree)?, findings }))
         });
-        // Over RESTCONF, it ends with its stream.
-        let farewell = Some(operations::delete_subscription(id));
-        Ok(Subscription { client: self.clone(), messages, decode, farewell })
+        Ok(Subscription { lease, client: self.clone(), messages, decode })
     }
 }
 

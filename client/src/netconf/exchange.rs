@@ -19,9 +19,15 @@ const FAREWELL: Duration = Duration::from_secs(10);
 /// An idle session has only the small buffer.
 const READ_SIZES: [usize; 2] = [2 << 10, 64 << 10];
 
-pub(super) struct Exchange {
+/// Sends requests, and does not keep the session open.
+#[derive(Clone)]
+pub(super) struct Requester {
     state: Arc<Mutex<State>>,
     requests: mpsc::UnboundedSender<String>,
+}
+
+pub(super) struct Exchange {
+    pub(super) requester: Requester,
     limit: usize,
     /// The task sees it go, even while it is stuck in a write.
     _presence: oneshot::Sender<()>,
@@ -98,9 +104,26 @@ impl Exchange {
             lock(&shared).finish(end);
             _ = tokio::time::timeout(FAREWELL, writer.shutdown()).await;
         });
-        Self { state, requests, limit, _presence: presence }
+        Self { requester: Requester { state, requests }, limit, _presence: presence }
     }
 
+    pub(super) fn refuse_more(&self) {
+        lock(&self.requester.state).end.get_or_insert_with(closed);
+    }
+
+    pub(super) fn listen(&self) -> Receiver {
+        let ((sender, receiver), mut state) =
+            (queue::channel(self.limit), lock(&self.requester.state));
+        state.listeners.retain(Sender::is_wanted);
+        match state.end.clone() {
+            Some(error) => sender.fail(error),
+            None => state.listeners.push(sender),
+        }
+        receiver
+    }
+}
+
+impl Requester {
     /// Queues a request, and gives its reply.
     pub(super) fn send(&self, operation: &str) -> impl Future<Output = Result<Vec<u8>>> + use<> {
         let ((sender, reply), mut state) = (oneshot::channel(), lock(&self.state));
@@ -117,20 +140,6 @@ impl Exchange {
         }
         async { reply.await.unwrap_or_else(|_| Err(lost("its runtime has stopped"))) }
     }
-
-    pub(super) fn refuse_more(&self) {
-        lock(&self.state).end.get_or_insert_with(closed);
-    }
-
-    pub(super) fn listen(&self) -> Receiver {
-        let ((sender, receiver), mut state) = (queue::channel(self.limit), lock(&self.state));
-        state.listeners.retain(Sender::is_wanted);
-        match state.end.clone() {
-            Some(error) => sender.fail(error),
-            None => state.listeners.push(sender),
-        }
-        receiver
-    }
 }
 
 fn closed() -> Error {
@@ -139,7 +148,7 @@ fn closed() -> Error {
 
 impl Drop for Exchange {
     fn drop(&mut self) {
-        drop(self.send(CLOSE));
+        drop(self.requester.send(CLOSE));
     }
 }
 

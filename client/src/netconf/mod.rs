@@ -2,6 +2,7 @@
 
 mod exchange;
 pub(crate) mod operations;
+mod subscriptions;
 
 use tokio::io::AsyncWriteExt;
 use tokio::sync::{Mutex, OnceCell};
@@ -9,8 +10,9 @@ use yang_protocol::netconf::{self, BASE_1_0, BASE_1_1, Decoder, Framing, Hello};
 use yang_runtime::ErrorTag;
 
 use self::exchange::{Exchange, receive};
+use self::subscriptions::Joined;
+pub(crate) use self::subscriptions::Lease;
 use crate::error::{Error, ErrorKind, Result};
-use crate::events::EventStream;
 use crate::events::queue::Receiver;
 use crate::reply::Reply;
 use crate::transport::Stream;
@@ -22,8 +24,7 @@ pub(crate) struct Netconf {
     hello: Hello,
     exchange: Exchange,
     has_nmda: OnceCell<bool>,
-    /// The stream of `create-subscription`, which a session has only once (RFC 5277 section 6.5).
-    stream: Mutex<Option<String>>,
+    stream: Mutex<Option<Joined>>,
 }
 
 /// What follows a banner, which a login shell may print.
@@ -89,7 +90,7 @@ impl Netconf {
         &self,
         operation: &str,
     ) -> impl Future<Output = Result<Reply<Vec<u8>>>> + use<> {
-        let answer = self.exchange.send(operation);
+        let answer = self.exchange.requester.send(operation);
         async move {
             let reply = netconf::Reply::read(answer.await?).map_err(Error::protocol)?;
             let errors = reply.errors().to_vec();
@@ -109,14 +110,5 @@ impl Netconf {
     /// The notifications that come from now on.
     pub(crate) fn listen(&self) -> Receiver {
         self.exchange.listen()
-    }
-
-    pub(crate) async fn subscribe(&self, stream: &EventStream) -> Result<Receiver> {
-        let (receiver, mut current) = (self.listen(), self.stream.lock().await);
-        if current.as_ref() != Some(&stream.name) || stream.start.is_some() {
-            self.request(&operations::create_subscription(stream)).await?;
-            *current = Some(stream.name.clone());
-        }
-        Ok(receiver)
     }
 }

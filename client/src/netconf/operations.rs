@@ -176,6 +176,12 @@ pub(crate) fn establish_subscription(parameters: &str) -> String {
     subscribed("establish-subscription", parameters)
 }
 
+/// The parameters of that for a stream.
+pub(super) fn stream_terms(stream: &EventStream) -> String {
+    let start = stream.start.as_ref().map(|time| leaf("replay-start-time", time));
+    leaf("stream", &stream.name) + &start.unwrap_or_default()
+}
+
 /// The parameters of that for a datastore (RFC 8641 section 4.4.1).
 pub(crate) fn subscription_terms(
     datastore: &Datastore,

@@ -5,6 +5,7 @@ use std::time::{Duration, UNIX_EPOCH};
 
 use yang_client::{Datastore, ErrorKind, EventStream, Trigger};
 use yang_parser::Compiler;
+use yang_runtime::{Content, Reader};
 use yang_server::User;
 use yang_server::netconf::{CallHome, Listener};
 use yang_server::tls::{CertToName, Identity, MapType};
@@ -75,5 +76,45 @@ async fn a_device_calls_home_again_and_again_and_has_to_be_the_right_one() {
             }
         }
         dialing.abort();
+    }
+}
+
+#[tokio::test]
+async fn one_session_takes_notifications_and_follows_a_datastore() {
+    let rig = Rig::with(Compiler::new().server_subscriptions()).await;
+    let mtu = Root::path().plant().port().entry("eth0").mtu();
+    let alarm = Alarm { text: Some("hot".into()), ..Default::default() };
+    for (device, value) in rig.both().await.into_iter().zip([600, 700]) {
+        let mut alarms = device.notifications::<Alarm>("NETCONF").await.unwrap();
+        let mut sizes = device.follow(Datastore::Running, &mtu, Trigger::OnChange).await.unwrap();
+        let mut again = device.notifications::<Alarm>("NETCONF").await.unwrap();
+        sizes.next().await.unwrap().unwrap();
+        device.merge(&mtu, &value).await.unwrap();
+        rig.server.notify(&alarm).await.unwrap();
+        assert_eq!(sizes.next().await.unwrap().unwrap().value, Some(value));
+        assert_eq!(alarms.next().await.unwrap().unwrap().value, alarm);
+        assert_eq!(again.next().await.unwrap().unwrap().value, alarm);
+    }
+}
+
+#[tokio::test]
+async fn a_stream_that_is_killed_or_dropped_makes_way_for_another() {
+    let rig = Rig::with(Compiler::new().server_subscriptions()).await;
+    let (device, past) = (rig.ssh().await, EventStream::new("NETCONF").since(UNIX_EPOCH));
+    let mut alarms = device.notifications::<Alarm>("NETCONF").await.unwrap();
+    let _unread = device.notifications::<Alarm>("NETCONF").await.unwrap();
+    assert_eq!(
+        device.notifications::<Alarm>(past.clone()).await.unwrap_err().kind(),
+        ErrorKind::Usage
+    );
+    let kill = r#"{"ietf-subscribed-notifications:kill-subscription":{"id":2147483648}}"#;
+    let kill = Reader::new().content(Content::Rpc).read_tree(rig.server.schema(), kill).unwrap();
+    rig.server.session(User::new("ann")).call(kill.value).await.unwrap();
+    assert_eq!(alarms.next().await.unwrap().unwrap_err().kind(), ErrorKind::Interrupted);
+
+    rig.server.notify(&Alarm::default()).await.unwrap();
+    for _ in 0..2 {
+        let mut alarms = device.notifications::<Alarm>(past.clone()).await.unwrap();
+        assert_eq!(alarms.next().await.unwrap().unwrap().value, Alarm::default());
     }
 }

@@ -134,7 +134,7 @@ pub(super) fn open_subscription(exchange: &Exchange) -> Outcome<Response> {
     exchange.parameters(&[])?;
     let token = exchange.head.uri.path().rsplit('/').next().unwrap_or_default();
     let is_get = exchange.head.method == Method::GET;
-    match exchange.server.0.publisher.fetch(exchange.session.user(), token, is_get) {
+    match exchange.server.0.publisher.fetch(&exchange.session, token, is_get) {
         Ok(outbox) => Ok(streaming(exchange, outbox)),
         Err(true) => Err(Failure::new(
             StatusCode::CONFLICT,

@@ -16,6 +16,7 @@ pub(super) struct Events {
     cursor: u64,
     /// The number of the first record that is not replayed, until that has been reached.
     replay_end: Option<u64>,
+    has_begun: bool,
 }
 
 impl Events {
@@ -24,7 +25,7 @@ impl Events {
         let log = stream.log.borrow();
         let first = start.and_then(|start| log.records.iter().position(|one| one.time >= start));
         let cursor = first.map_or(log.end(), |at| log.first + at as u64);
-        Self { log: receiver, cursor, replay_end: start.map(|_| log.end()) }
+        Self { log: receiver, cursor, replay_end: start.map(|_| log.end()), has_begun: false }
     }
 
     pub(super) fn is_ready(&mut self, context: &Context) -> bool {
@@ -52,6 +53,13 @@ impl Events {
             }));
         }
         let log = self.log.borrow();
+        // A replay of RFC 5277 starts with the earliest that there is, and promises no more.
+        if !std::mem::replace(&mut self.has_begun, true)
+            && matches!(subscription.kind, Kind::Created(_))
+            && self.replay_end.is_some_and(|end| log.first < end)
+        {
+            self.cursor = self.cursor.max(log.first);
+        }
         let Some(at) = self.cursor.checked_sub(log.first) else {
             self.cursor = log.first;
             return Ok(Produced::Gap);

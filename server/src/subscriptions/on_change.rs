@@ -46,19 +46,23 @@ pub(super) struct Following {
 
 impl Following {
     pub(super) fn new(context: &Context, datastore: Datastore, terms: OnChange) -> Self {
-        lock(&context.subscription.mail).has_lost_steps = false;
+        let (fetched, is_stale) = {
+            let mut mail = lock(&context.subscription.mail);
+            // Steps since then may have been chosen by another filter.
+            (mail.first.take(), mail.has_new_terms)
+        };
         let empty = Tree::new(context.server.schema());
         Self {
             datastore,
             wants_sync: terms.has_sync,
             terms,
-            first: Some(context.server.datastores().snapshot()),
+            first: fetched.or_else(|| Some(context.server.datastores().snapshot())),
             number: 0,
             policy: None,
             view: empty.clone(),
             sent: empty,
             churn: BTreeMap::new(),
-            is_stale: false,
+            is_stale,
             is_behind: false,
             has_changed: false,
             quiet_until: Instant::now(),

@@ -1,6 +1,7 @@
 //! The server's own notifications (RFC 6470).
 
 use std::collections::BTreeSet;
+use std::iter::successors;
 
 use yang_runtime::__private::follow::{Confirmation, Observer};
 use yang_runtime::__private::json_string;
@@ -35,7 +36,7 @@ impl Publisher {
             return;
         };
         let text = format!(r#"{{"{MODULE}:{name}":{{{members}}}}}"#);
-        // Leniently, as no instance-identifier can spell a key with both kinds of quote.
+        // Leniently, as an event that lacks a value is better than none.
         let reader = Reader::new().content(Content::Notification).lenient(true);
         match reader.read_tree(&self.schema, text) {
             Ok(read) => self.streams.publish(read.value),
@@ -84,7 +85,20 @@ impl Publisher {
 fn edits(old: &Tree, new: &Tree) -> Option<String> {
     let diff = old.diff(new).ok().filter(|diff| !diff.is_empty())?;
     let entry = |path: &InstanceIdentifier, operation| {
-        format!(r#"{{"target":{},"operation":"{operation}"}}"#, json_string(&path.to_string()))
+        // No instance-identifier can spell a key with both kinds of quote, so what is above stands in.
+        let is_spelled = |text: &String| {
+            !(text.contains('"') && text.contains('\''))
+                || text.parse::<InstanceIdentifier>().is_ok()
+        };
+        let way = successors(Some(path.clone()), InstanceIdentifier::parent)
+            .filter(|at| !at.steps().is_empty());
+        match way.map(|at| at.to_string()).enumerate().find(|(_, text)| is_spelled(text)) {
+            Some((rise, text)) => {
+                let operation = if rise == 0 { operation } else { "replace" };
+                format!(r#"{{"target":{},"operation":"{operation}"}}"#, json_string(&text))
+            }
+            None => r#"{"operation":"replace"}"#.to_owned(),
+        }
     };
     let changes = diff.changes().iter();
     let entries: Vec<_> = if changes.len() > MAX_EDITS {

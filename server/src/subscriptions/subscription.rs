@@ -56,6 +56,8 @@ pub(super) enum Phase {
 #[derive(Default)]
 pub(super) struct Mail {
     pub(super) steps: std::collections::VecDeque<Step>,
+    /// The datastores when its URI was fetched.
+    pub(super) first: Option<Snapshot>,
     pub(super) has_lost_steps: bool,
     pub(super) has_new_terms: bool,
     pub(super) has_new_filters: bool,
@@ -162,16 +164,24 @@ impl Publisher {
         };
         registry.list(id, &terms, true);
         let is_posted = matches!(kind, Kind::Posted { .. });
+        let is_on_change = matches!(terms.target, Target::Datastore(_, Trigger::OnChange(_)));
+        let mail = Mail {
+            // It holds no snapshots while it waits to be fetched.
+            has_lost_steps: is_posted && is_on_change,
+            // The filter that it names may have changed since that was read.
+            has_new_filters: true,
+            ..Mail::default()
+        };
         let subscription = Arc::new(Subscription {
             id,
             kind,
             user,
             format,
-            is_on_change: matches!(terms.target, Target::Datastore(_, Trigger::OnChange(_))),
+            is_on_change,
             outbox,
             stop: Stop::default(),
             terms: Mutex::new(Arc::new(terms)),
-            mail: Mutex::default(),
+            mail: Mutex::new(mail),
             wakeup: Notify::new(),
             phase: watch::Sender::new(if is_posted { Phase::Unfetched } else { Phase::Running }),
             is_suspended: AtomicBool::new(false),
@@ -237,12 +247,12 @@ impl Publisher {
     #[cfg(feature = "restconf")]
     pub(crate) fn fetch(
         &self,
-        user: &User,
+        session: &crate::Session,
         token: &str,
         starts: bool,
     ) -> Result<Arc<Outbox>, bool> {
         let is_it = |one: &Subscription| {
-            one.user.name() == user.name()
+            one.user.name() == session.user().name()
                 && matches!(&one.kind, Kind::Posted { token: own, .. } if own == token)
         };
         let (found, mut is_free) = (self.all(is_it).pop().ok_or(false)?, false);
@@ -250,6 +260,10 @@ impl Publisher {
             is_free = *phase == Phase::Unfetched;
             if is_free && starts {
                 *phase = Phase::Running;
+                // What changes after the response has to be seen, however late its task runs.
+                let mut mail = lock(&found.mail);
+                mail.has_lost_steps = false;
+                mail.first = found.is_on_change.then(|| session.server().datastores().snapshot());
             }
         });
         if is_free { Ok(found.outbox.clone()) } else { Err(true) }

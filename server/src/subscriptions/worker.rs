@@ -64,6 +64,8 @@ struct Worker {
     context: Context,
     source: Source,
     suspended_since: Option<Instant>,
+    /// Whether the receiver has yet to be told of new terms. That too waits for room.
+    owes_terms: bool,
 }
 
 /// Ends the subscription, also if its task panics or its runtime stops.
@@ -108,8 +110,6 @@ async fn run_once_fetched(
         Target::Stream(stream, start) => Some(Events::new(stream, *start)),
         Target::Datastore(..) => None,
     };
-    // It holds no snapshots while it waits.
-    lock(&subscription.mail).has_lost_steps = subscription.is_on_change;
     let is_fetched = timeout(time, subscription.reaches(Phase::Running)).await.is_ok();
     let Some(server) = shared.upgrade().filter(|_| is_fetched) else { return End::Withdrawn };
     let mut worker = Worker::new(Server(server), subscription.clone());
@@ -131,7 +131,7 @@ impl Worker {
                 Following::new(&context, datastore.clone(), terms.clone()),
             )),
         };
-        Self { context, source, suspended_since: None }
+        Self { context, source, suspended_since: None, owes_terms: false }
     }
 
     async fn run(mut self) -> End {
@@ -151,7 +151,11 @@ impl Worker {
         let subscription = self.context.subscription.clone();
         let stop = self.context.terms.stop.map(|(_, instant)| instant);
         let due = match &mut self.source {
-            Source::Events(events) => events.is_ready(&self.context).then(Instant::now),
+            _ if self.owes_terms => Some(Instant::now()),
+            // It resumes whether or not another event comes.
+            Source::Events(events) => (events.is_ready(&self.context)
+                || self.suspended_since.is_some())
+            .then(Instant::now),
             Source::Periodic(periodic) => Some(periodic.due),
             Source::OnChange(following) => following.due(&self.context),
         };
@@ -184,6 +188,11 @@ impl Worker {
         }
         if !subscription.outbox.has_room() {
             return self.wait_for_room().await;
+        }
+        if std::mem::take(&mut self.owes_terms) {
+            let message = messages::modified(self.context.server.schema(), &subscription);
+            subscription.send(message.or(Err(End::Terminated(Reason::FilterUnavailable)))?);
+            return Ok(());
         }
         let turn = subscription.outbox.turn.lock().await;
         let produced = match &mut self.source {
@@ -293,9 +302,7 @@ impl Worker {
             return Ok(());
         }
         // RFC 8639 section 2.7.2, and RFC 8650 section 3.4.
-        if has_new_filter || subscription.session().is_none() {
-            subscription.send(messages::modified(server.schema(), subscription).or(Err(gone))?);
-        }
+        self.owes_terms |= has_new_filter || subscription.session().is_none();
         let new = subscription.terms();
         let old = std::mem::replace(&mut self.context.terms, new.clone());
         match (&mut self.source, &new.target) {

@@ -1,6 +1,7 @@
 //! From a client's certificate to its user (RFC 7589 sections 5 and 7, RFC 7407 section 4.1).
 
 use std::io;
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use ring::digest::{self, Algorithm};
@@ -11,12 +12,14 @@ use tokio_rustls::rustls::server::danger::ClientCertVerifier;
 use tokio_rustls::rustls::{CertificateError, Error, RootCertStore};
 
 use super::MapType;
+use super::names::validity;
 use crate::User;
 use crate::key_files::{invalid, pem};
+use crate::subscriptions::Moment;
 
 /// The authorities whose clients may log in, and an ordered list of ways to name those.
 ///
-/// A certificate has to lead to an authority, and all below that have to be within their dates. The
+/// A certificate has to lead to an authority, and the whole chain has to be within its dates. The
 /// first entry that fits it and finds a name in it then says who the user is.
 #[derive(Clone, Debug, Default)]
 #[must_use]
@@ -29,6 +32,8 @@ pub struct CertToName {
 struct Authority {
     certificate: CertificateDer<'static>,
     verifier: Arc<dyn ClientCertVerifier>,
+    /// The verifier does not look at the dates of what it trusts.
+    validity: RangeInclusive<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -83,8 +88,12 @@ impl CertToName {
         let provider = Arc::new(super::settings::provider());
         let verifier =
             WebPkiClientVerifier::builder_with_provider(Arc::new(roots), provider).build();
-        self.authorities
-            .push(Authority { certificate, verifier: verifier.map_err(|error| unfit(&error))? });
+        let validity = validity(&certificate).ok_or_else(|| unfit(&"its dates cannot be read"))?;
+        self.authorities.push(Authority {
+            certificate,
+            validity,
+            verifier: verifier.map_err(|error| unfit(&error))?,
+        });
         Ok(self)
     }
 
@@ -117,8 +126,12 @@ impl CertToName {
         let others: Vec<_> =
             sent.iter().map(|one| &**one).chain(held).map(CertificateDer::from).collect();
         let (mut above, mut fault) = (Vec::new(), Error::from(CertificateError::UnknownIssuer));
-        for Authority { certificate, verifier } in &self.authorities {
+        let now: String =
+            Moment::now().to_string().chars().filter(char::is_ascii_digit).take(14).collect();
+        for Authority { certificate, verifier, validity } in &self.authorities {
             match verifier.verify_client_cert(own, &others, UnixTime::now()) {
+                Ok(_) if now < *validity.start() => fault = CertificateError::NotValidYet.into(),
+                Ok(_) if now > *validity.end() => fault = CertificateError::Expired.into(),
                 Ok(_) => above.push(certificate),
                 Err(Error::InvalidCertificate(CertificateError::UnknownIssuer)) => {}
                 Err(error) => fault = error,

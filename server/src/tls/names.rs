@@ -1,6 +1,7 @@
-//! The names in a certificate.
+//! The names and dates in a certificate.
 
 use std::net::Ipv4Addr;
+use std::ops::RangeInclusive;
 
 use yasna::{ASN1Result, Tag};
 
@@ -37,6 +38,22 @@ fn content(der: &[u8]) -> Option<(u64, Vec<u8>)> {
     read.ok()
         .map(|value| (value.tag(), value.value().to_vec()))
         .map(|(Tag { tag_number, .. }, bytes)| (tag_number, bytes))
+}
+
+/// The time in which a certificate is valid, each end as `YYYYMMDDHHMMSS`.
+pub(super) fn validity(certificate: &[u8]) -> Option<RangeInclusive<String>> {
+    let fields = members(members(certificate)?.first()?)?;
+    // One of version 1 lacks the first field, whose tag is `[0]`.
+    let ends = members(fields.get(3 + usize::from(fields.first()?.first() == Some(&0xa0)))?)?;
+    let time = |der: &Vec<u8>| {
+        let text = String::from_utf8(content(der)?.1).ok()?;
+        // RFC 5280 section 4.1.2.5.
+        match text.strip_suffix('Z')? {
+            long if long.len() == 14 => Some(long.to_owned()),
+            short => Some(format!("{}{short}", if short < "50" { 20 } else { 19 })),
+        }
+    };
+    Some(time(ends.first()?)?..=time(ends.get(1)?)?)
 }
 
 impl MapType {

@@ -97,3 +97,46 @@ async fn changes_and_confirmed_commits_are_told_with_their_author() {
     ];
     assert_eq!(gists(&guest).await, expected);
 }
+
+#[tokio::test(start_paused = true)]
+async fn a_change_that_no_path_can_spell_is_told_by_what_is_above_it() {
+    let (_server, root) = start(Limits::new());
+    create(&root, "").await.unwrap();
+    let note =
+        Tree::from_xml(&SCHEMA, r#"<notes xmlns="urn:net"><note><text>'"</text></note></notes>"#)
+            .unwrap();
+    root.update(&Datastore::Running, |tree| {
+        *tree = note;
+        Ok(())
+    })
+    .await
+    .unwrap();
+    assert_eq!(gists(&root).await, ["netconf-config-change root 0 running /n:notes replace"]);
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_replay_survives_an_event_that_comes_before_its_first() {
+    let (server, root) = start(Limits::new().with_replay_log(2));
+    alarm(&server, 1).await;
+    alarm(&server, 2).await;
+    create(&root, "<startTime>2001-01-01T00:00:00Z</startTime>").await.unwrap();
+    alarm(&server, 3).await;
+    assert!(
+        gists(&root).await.ends_with(&["alarm 2", "replayComplete", "alarm 3"].map(String::from))
+    );
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_stream_resumes_after_an_event_that_was_too_much_work() {
+    let (_server, root) = start(Limits::new().with_xpath_work(300));
+    let costly = "//*[count(//*[count(//*[count(//*) > 0]) > 0]) > 0]";
+    let terms =
+        format!("<stream>NETCONF</stream><stream-xpath-filter>{costly}</stream-xpath-filter>");
+    establish(&root, &terms).await;
+    set(&root, "/net:mode", 1).await;
+    tokio::time::sleep(Duration::from_secs(2)).await;
+    assert_eq!(
+        gists(&root).await,
+        ["subscription-suspended insufficient-resources", "subscription-resumed"]
+    );
+}

@@ -39,6 +39,7 @@ const MODULE: &str = r#"module net {
     }
     list rule { key "id"; ordered-by user; leaf id { type uint8; } leaf action { type uint8; } }
   }
+  container notes { list note { key text; leaf text { type string; } } }
   notification alarm { leaf level { type uint8; } }
 }"#;
 

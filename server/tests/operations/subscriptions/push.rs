@@ -257,3 +257,21 @@ async fn a_change_costs_the_same_however_much_is_subscribed_to() {
         );
     }
 }
+
+#[tokio::test(start_paused = true)]
+async fn new_terms_do_not_pile_up_for_a_receiver_that_does_not_read() {
+    let (_server, root) = start(Limits::new().with_receiver_queue(1));
+    let filter = "/ietf-subscribed-notifications:filters/ietf-yang-push:selection-filter[filter-id='f']/datastore-xpath-filter";
+    set(&root, filter, NAME).await;
+    let terms = "<y:datastore>ds:running</y:datastore><y:selection-filter-ref>f</y:selection-filter-ref><y:on-change/>";
+    establish(&root, terms).await;
+    for id in 0..20 {
+        sleep(Duration::from_millis(10)).await;
+        set(&root, filter, format!("/net:net/port[id={id}]")).await;
+    }
+    sleep(Duration::from_millis(10)).await;
+    let told = gists(&root).await;
+    let modified: Vec<_> =
+        told.iter().filter(|one| one.starts_with("subscription-modified")).collect();
+    assert!(modified.len() == 1 && modified[0].contains("19]"), "{told:?}");
+}
