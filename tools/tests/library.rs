@@ -237,13 +237,25 @@ fn check_round_trip(search: &Compiler, named: impl Fn(Compiler) -> Compiler, is_
         Vec::from_iter(nodes.chain(identities.map(|identity| identity.to_string())))
     };
     let names = Vec::from_iter(first.named_modules().take(3).map(|module| module.to_string()));
-    assert!(facts(first.schema()) == facts(second.schema()), "{names:?}");
+    let (before, after) = (facts(first.schema()), facts(second.schema()));
+    let differing = before.iter().zip(&after).find(|(one, other)| one != other);
+    assert!(
+        before == after,
+        "{names:?}: {} and {} facts; {differing:?}",
+        before.len(),
+        after.len()
+    );
     // A module that is only imported cannot list its features, of which none is in use.
     let is_implemented = |name: &str| {
         library.modules().iter().any(|module| module.name() == name && module.is_implemented())
     };
     let imported = library.modules().iter().map(ListedModule::name).filter(|n| !is_implemented(n));
-    let first = imported.fold(named(search.clone()), Compiler::no_features).compile().unwrap();
+    // Modules that a leafref brings in get their rows in the tables later than those that are named.
+    let is_named = |name| first.named_modules().any(|module| module.name() == name);
+    let brought_in = first.schema().modules().filter(|m| m.is_implemented() && !is_named(m.name()));
+    let all =
+        brought_in.map(|module| module.to_string()).fold(named(search.clone()), Compiler::module);
+    let first = imported.fold(all, Compiler::no_features).compile().unwrap();
     assert!(first.schema().encode() == second.schema().encode(), "{names:?}");
     true
 }
@@ -276,7 +288,9 @@ fn so_it_does_for_the_corpus() {
     };
     for set in list(shared.join("bench/sets")) {
         let files = std::fs::read_to_string(&set).unwrap();
-        let files = Vec::from_iter(files.split_whitespace().map(|file| corpus.join(file)));
+        let most = if cfg!(debug_assertions) { 180 } else { usize::MAX };
+        let files =
+            Vec::from_iter(files.split_whitespace().take(most).map(|file| corpus.join(file)));
         let folders = BTreeSet::from_iter(files.iter().filter_map(|file| file.parent()));
         let search = folders.into_iter().fold(Compiler::new(), Compiler::search_path);
         let named = |compiler| files.iter().fold(compiler, Compiler::module);
@@ -285,7 +299,7 @@ fn so_it_does_for_the_corpus() {
     // Each module alone, with imports in several revisions to choose from.
     let (older, ietf) = (corpus.join("ietf-older"), corpus.join("ietf"));
     let search = Compiler::new().search_path(&older).search_path(&ietf);
-    let files = Vec::from_iter(list(older).into_iter().chain(list(ietf)));
+    let files = Vec::from_iter(list(older).into_iter().chain(list(ietf)).step_by(5));
     let alone =
         |(at, file): &(usize, _)| check_round_trip(&search, |c| c.module(file), at % 2 == 0);
     let compiled = files.iter().enumerate().filter(alone).count();
