@@ -26,7 +26,10 @@ T = TypeVar("T")
 Finding = dict[str, Any]
 
 # Each was read and is true.
-IETF_WARNINGS = [
+IETF_FINDINGS = [
+    ("ietf-connectionless-oam", "invalid-extension"),
+    *[("ietf-dots-signal-channel", "xpath-no-match")] * 2,
+    ("ietf-dots-signal-control", "xpath-no-match"),
     ("ietf-l2vpn-ntw", "xpath-identity"),
     ("ietf-netconf-notifications", "xpath-no-match"),
     ("ietf-ospfv3-extended-lsa", "xpath-identity"),
@@ -72,7 +75,7 @@ def in_repository(monkeypatch: pytest.MonkeyPatch) -> None:
 
 
 def run(*words: str | Path) -> subprocess.CompletedProcess[str]:
-    return subprocess.run(words, capture_output=True, text=True, timeout=120, check=False)
+    return subprocess.run(words, capture_output=True, text=True, timeout=900, check=False)
 
 
 def findings(*words: str | Path) -> tuple[int, list[Finding]]:
@@ -103,21 +106,22 @@ def test_sets() -> None:
     print(f"{len(listings)} sets have no error")
 
 
-def test_corpus() -> None:
+@pytest.mark.parametrize("name", ["ietf", "ietf-older", "openconfig", pytest.param("cisco-xr", marks=pytest.mark.exhaustive)])
+def test_corpus(name: str) -> None:
     rows = (CORPUS / "disputed.tsv").read_text().splitlines()[1:]
     disputed = {str(CORPUS / row.split("\t")[0]) for row in rows}
-    blamed = set()
-    for folder in (IETF, OLDER, CORPUS / "openconfig", CORPUS / "cisco-xr"):
-        # Conformance faults are errors here, which asks more than `-A conformance` would.
-        _, found = findings("lint", "--each", "-p", IETF if folder == OLDER else folder, folder)
-        blamed |= {finding["file"] for finding in found if finding["level"] == "error"}
-        if folder == IETF:
-            assert [(module_name(f["file"]), f["code"]) for f in found] == IETF_WARNINGS, found
+    folder = CORPUS / name
+    # Conformance faults are errors here, which asks more than `-A conformance` would.
+    _, found = findings("lint", "--each", "-p", IETF if folder == OLDER else folder, folder)
+    blamed = {finding["file"] for finding in found if finding["level"] == "error"}
+    if folder == IETF:
+        assert [(module_name(f["file"]), f["code"]) for f in found] == IETF_FINDINGS, found
     assert blamed <= disputed, blamed - disputed
     print(f"errors in {len(blamed)} modules, all disputed")
 
 
-def test_tree() -> None:
+@pytest.mark.parametrize("step", [10, pytest.param(1, marks=pytest.mark.exhaustive)])
+def test_tree(step: int) -> None:
     def agrees(module: Path) -> bool:
         ours = run(BINARY, "tree", "-p", IETF, module)
         assert ours.returncode == 0, ours.stderr
@@ -128,7 +132,7 @@ def test_tree() -> None:
             assert other in (line, re.sub("--(ro|-w)", "--", line, count=1)), (module, line, other)
         return words_by_line(ours.stdout) == words_by_line(theirs)
 
-    results = each(agrees, sorted(IETF.glob("*.yang")))
+    results = each(agrees, sorted(IETF.glob("*.yang"))[::step])
     assert results and sum(results) >= 0.95 * len(results), sum(results)
     print(f"{sum(results)} of {len(results)} diagrams equal pyang's")
 

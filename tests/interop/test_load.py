@@ -107,7 +107,8 @@ def test_load(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
     # With an arena for each thread, the size depends on how many threads happened to run at once.
     monkeypatch.setenv("MALLOC_ARENA_MAX", "1")
     key = own_key(tmp_path)
-    with serve(tmp_path, "--log=warn") as server:
+    # A log of the usual size would still be filling in the second round.
+    with serve(tmp_path, "--log=warn", "--max-replay-log=100") as server:
         # The heap takes a second set of connections to reach its size.
         warm = one_round(server, key, [0] * CLIENTS, 3)
         first = one_round(server, key, warm, 30)

@@ -122,7 +122,7 @@ def test_a_field_fills_in_a_mandatory_leaf(tmp_path: Path) -> None:
         status, body = switch.request("POST", RULES, {"cargo-yang-simulation:notification": [{"name": "changed-too", **rule}]})
         assert status == 400 and "mandatory" in str(body)
         switch.put_rule("notification", "changed", rule | {"field": [{"name": "port", "from": "name"}]})
-        switch.netconf.create_subscription()
+        switch.netconf.create_subscription(("xpath", "/audit:*"))
         switch.edit(port("p3"))
         assert event(switch) == ["touched", "  port p3"]
         with refused("data-missing"):

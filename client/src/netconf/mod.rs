@@ -4,6 +4,8 @@ mod exchange;
 pub(crate) mod operations;
 mod subscriptions;
 
+use std::time::Duration;
+
 use tokio::io::AsyncWriteExt;
 use tokio::sync::{Mutex, OnceCell};
 use yang_protocol::netconf::{self, BASE_1_0, BASE_1_1, Decoder, Framing, Hello};
@@ -19,6 +21,13 @@ use crate::transport::Stream;
 
 /// How deep the elements of a hello may nest.
 const HELLO_DEPTH: usize = 32;
+
+/// Yuma's `netconfd` never answers a request that it reads together with the client's hello.
+const YUMA_PAUSE: Duration = Duration::from_millis(250);
+
+fn is_yuma(hello: &Hello) -> bool {
+    hello.capabilities().iter().any(|uri| uri.contains("?module=yuma"))
+}
 
 pub(crate) struct Netconf {
     hello: Hello,
@@ -52,6 +61,9 @@ impl Netconf {
         let hello = Hello::read(without_banner(&first), HELLO_DEPTH).map_err(Error::protocol)?;
         let framing = hello.framing().map_err(Error::protocol)?;
         decoder.set_framing(framing);
+        if is_yuma(&hello) {
+            tokio::time::sleep(YUMA_PAUSE).await;
+        }
         let exchange = Exchange::start((reader, decoder), (writer, framing), limit);
         Ok(Self { hello, exchange, has_nmda: OnceCell::new(), stream: Mutex::default() })
     }
@@ -72,8 +84,7 @@ impl Netconf {
     /// Whether to validate the candidate before a commit. After that, Yuma's `netconfd` says `ok` to
     /// the commit and drops the edits. A commit checks the constraints too (RFC 7950 section 8.3.3).
     pub(crate) fn validates_safely(&self) -> bool {
-        let is_yuma = self.hello.capabilities().iter().any(|uri| uri.contains("?module=yuma"));
-        self.has("validate") && !is_yuma
+        self.has("validate") && !is_yuma(&self.hello)
     }
 
     /// Whether it has the operations of RFC 8526. The hello does not name their module, and a library
