@@ -44,7 +44,7 @@ fn read_operational(schema: &Arc<Schema>, bytes: &[u8]) -> yang_runtime::Result<
             // Strict reading stops after so many faults.
             let mut read = read(strict.lenient(true), schema, bytes)?;
             let faults = read.findings.iter().filter(|finding| !finding.is_warning());
-            Error::gather(faults.map(Finding::error).cloned().filter(counts))?;
+            Error::gather(faults.map(Finding::error).filter(|fault| counts(fault)).cloned())?;
             read.findings.retain(Finding::is_warning);
             Ok(read)
         }
