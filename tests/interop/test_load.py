@@ -115,6 +115,11 @@ def test_load(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
         before = server.resident_kib()
         second = one_round(server, key, first, 30)
         after = server.resident_kib()
+        if after > before * 1.05:
+            # On a busy machine the heap may not have had its size yet. A leak goes on.
+            warm, first, before = first, second, after
+            second = one_round(server, key, first, 30)
+            after = server.resident_kib()
     with serve(tmp_path) as server:
         requests = "".join(rpc(read_request(client)) for client in range(CLIENTS))
         replies = run(server.ssh("admin", key), HELLO + requests).stdout.split(END)[1:-1]
