@@ -55,3 +55,11 @@ impl Command {
         }
     }
 }
+
+/// The value of `--to`, where no document has a format to keep.
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+enum To {
+    #[default]
+    Json,
+    Xml,
+}

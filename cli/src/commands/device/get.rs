@@ -5,6 +5,7 @@ use yang_runtime::{Trail, WithDefaults};
 
 use super::schema::{self, Target};
 use super::{faulty, value};
+use crate::commands::To;
 use crate::outcome::{self, Outcome};
 
 #[derive(clap::Args)]
@@ -32,13 +33,6 @@ pub(crate) struct Get {
     /// The format to write
     #[arg(long, value_enum, default_value_t)]
     to: To,
-}
-
-#[derive(Clone, Copy, Default, clap::ValueEnum)]
-enum To {
-    #[default]
-    Json,
-    Xml,
 }
 
 impl Get {

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use yang_parser::YangLibrary;
 
+use crate::commands::To;
 use crate::modules::{self, ModuleOptions};
 use crate::outcome::{self, Outcome};
 
@@ -19,13 +20,6 @@ pub(crate) struct Library {
     /// The format to write
     #[arg(long, value_enum, default_value_t)]
     to: To,
-}
-
-#[derive(Clone, Copy, Default, clap::ValueEnum)]
-enum To {
-    #[default]
-    Json,
-    Xml,
 }
 
 impl Library {
