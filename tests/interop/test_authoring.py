@@ -1,4 +1,4 @@
-"""fmt, the forms of tree, the IETF's rules and versions, on the IETF and OpenConfig modules."""
+"""fmt and the IETF's rules beside pyang and the guidelines' template; compat with git."""
 
 import json
 import re
@@ -11,24 +11,11 @@ import pytest
 from pyang import context, repository, yang_parser  # type: ignore[import-untyped]
 
 from places import BINARY, SHARED, module_set
+from test_corpus import run
 
 CORPUS = SHARED / "corpus"
 IETF = CORPUS / "ietf"
-SETS = {"ietf": "ietf-device", "openconfig": "openconfig"}
-FOLDERS = list(SETS)
 GIT = ("git", "-c", "user.name=Test", "-c", "user.email=test@example.com")
-# Strings, comments and other words, so that a `//` in a string is not taken for a comment.
-TOKEN = re.compile(r""""(?:[^"\\]|\\.)*"|'[^']*'|(//[^\n]*|/\*.*?\*/)|[^\s;{}/]+""", re.DOTALL)
-
-
-def run(*words: str | Path, status: int = 0, cwd: Path | None = None) -> str:
-    done = subprocess.run(words, capture_output=True, text=True, timeout=900, check=False, cwd=cwd)
-    assert done.returncode == status, (words[:4], done.stdout[:2000], done.stderr[:2000])
-    return done.stdout
-
-
-def comments(path: Path) -> list[str]:
-    return ["".join(found.split()) for found in TOKEN.findall(path.read_text()) if found]
 
 
 def as_pyang_reads(path: Path) -> Any:
@@ -38,53 +25,12 @@ def as_pyang_reads(path: Path) -> Any:
     return tree(yang_parser.YangParser().parse(context.Context(repository.FileRepository("")), path.name, path.read_text()))
 
 
-@pytest.mark.parametrize(
-    ("name", "step"),
-    [(name, 10) for name in FOLDERS]
-    + [pytest.param(name, 1, marks=pytest.mark.exhaustive) for name in (*FOLDERS, "ietf-older", "cisco-xr")],
-)
-def test_fmt_is_stable_and_loses_nothing(name: str, step: int, tmp_path: Path) -> None:
-    """Every file is formatted, and each `step`th once more. fmt itself fails if a statement would change."""
-    run(BINARY, "fmt", "--width", "69", CORPUS / name, "-o", tmp_path)
-    files = sorted((CORPUS / name).glob("*.yang"))
-    assert files
-    run(BINARY, "fmt", "--width", "69", "--check", *(tmp_path / file.name for file in files[::step]))
-    for old in files:
-        new = tmp_path / old.name
-        assert comments(new) == comments(old), old
-        code = TOKEN.sub(lambda found: "" if found[1] else found[0], new.read_text())
-        assert max(len(line.rstrip()) for line in code.split("\n")) <= 69, old
-    print(f"{len(files)} files")
-
-
 @pytest.mark.parametrize("step", [60, pytest.param(1, marks=pytest.mark.exhaustive)])
-@pytest.mark.parametrize("name", FOLDERS)
+@pytest.mark.parametrize("name", ["ietf", "openconfig"])
 def test_pyang_reads_the_same_statements(name: str, step: int, tmp_path: Path) -> None:
     files = sorted((CORPUS / name).glob("*.yang"))[::step]
     run(BINARY, "fmt", "--width", "50", *files, "-o", tmp_path)
     assert [old.name for old in files if as_pyang_reads(tmp_path / old.name) != as_pyang_reads(old)] == []
-
-
-@pytest.mark.exhaustive
-@pytest.mark.parametrize("name", FOLDERS)
-def test_the_schema_is_the_same_also_by_way_of_yin(name: str, tmp_path: Path) -> None:
-    run(BINARY, "fmt", "--to", "yin", CORPUS / name, "-o", tmp_path / "yin")
-    run(BINARY, "fmt", "--to", "yang", "--width", "69", tmp_path / "yin", "-o", tmp_path / "yang")
-    run(BINARY, "fmt", "--canonical", CORPUS / name, "-o", tmp_path / "sorted")
-    for old in (CORPUS / name).glob("*.yang"):
-        assert len(comments(tmp_path / "yang" / old.name)) == len(comments(old)), old
-
-    def modules(folder: Path) -> list[Path]:
-        return [folder / file.name for file in module_set(SETS[name])]
-
-    def generated(folder: Path) -> dict[str, int]:
-        """It holds the compiled schema, and has the descriptions as its documentation."""
-        code = tmp_path / "code" / folder.name
-        run(BINARY, "generate", *modules(folder), "-o", code)
-        return {file.name: hash(file.read_bytes()) for file in code.rglob("*.rs")}
-
-    assert generated(tmp_path / "yang") == generated(CORPUS / name) != {}
-    assert run(BINARY, "tree", *modules(tmp_path / "sorted")) == run(BINARY, "tree", *modules(CORPUS / name)) != ""
 
 
 def test_peers_read_our_yin(tmp_path: Path) -> None:
@@ -137,34 +83,6 @@ def test_the_template_has_its_boilerplate(tmp_path: Path) -> None:
         found = json.loads(run(BINARY, "lint", "--ietf", "--format", "json", path))
         messages = [finding["message"] for finding in found if finding["code"] == "ietf-boilerplate"]
         assert [expected in message for message in messages] == [True] * bool(expected), messages
-
-
-def wrapped_trees(files: list[Path]) -> str:
-    """One run costs least, but only each module on its own is sure to compile."""
-    words = [BINARY, "tree", "--width", "69", "-p", files[0].parent, *files]
-    done = subprocess.run(list(map(str, words)), capture_output=True, text=True, timeout=900, check=False)
-    if done.returncode == 1 and len(files) > 1:
-        return wrapped_trees(files[: len(files) // 2]) + wrapped_trees(files[len(files) // 2 :])
-    assert done.returncode == 0, (files[0], done.stderr[:2000])
-    return done.stdout
-
-
-@pytest.mark.parametrize("name", FOLDERS)
-def test_every_tree_is_wrapped(name: str) -> None:
-    text = wrapped_trees(sorted(IETF.glob("*.yang")) if name == "ietf" else module_set(name))
-    # What is still too long is one name with its flags, too far to the right.
-    assert [line for line in text.splitlines() if len(line) > 69 and len(line.lstrip(" |").split()) > 2] == []
-    assert "+--rw " in text
-
-
-@pytest.mark.parametrize("name", ["ietf", pytest.param("openconfig", marks=pytest.mark.exhaustive)])
-def test_a_wrapped_tree_has_the_same_text(name: str) -> None:
-    whole, wrapped = (run(BINARY, "tree", *options, *module_set(SETS[name])) for options in ([], ["--width", "69"]))
-    assert re.sub(r"[\s|]", "", wrapped) == re.sub(r"[\s|]", "", whole)
-    # What is still too long is one name, too far to the right.
-    long = [line.lstrip(" |") for line in wrapped.splitlines() if len(line) > 69]
-    assert [line for line in long if not re.fullmatch(r"([+xo]--\S* |-> )?[^\s,]+,?", line)] == []
-    assert len(wrapped.splitlines()) > len(whole.splitlines())
 
 
 def copy_with_imports(name: str, folder: Path) -> None:

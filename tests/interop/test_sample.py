@@ -3,13 +3,12 @@
 import json
 import re
 import subprocess
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
 
-from places import BINARY, SHARED, module_set
+from places import BINARY, SHARED, all_modules
 from simulated import EXAMPLES, device
 
 IETF = SHARED / "corpus/ietf"
@@ -60,7 +59,7 @@ def verdict(yanglint: Path, document: Path, module: Path, *options: str) -> str 
     ],
 )
 def test_yanglint_accepts_95_percent_of_the_ietf_modules(tmp_path: Path, yanglint: Path, options: list[str]) -> None:
-    files = [file for file in sorted(IETF.glob("*.yang")) if "belongs-to" not in file.read_text(encoding="utf-8")]
+    files = all_modules("ietf")
     suffix = "xml" if "--to=xml" in options else "json"
     with ThreadPoolExecutor(2) as pool:
         verdicts = pool.map(lambda file: verdict(yanglint, tmp_path / f"{file.stem}.{suffix}", file, *options), files)
@@ -70,21 +69,11 @@ def test_yanglint_accepts_95_percent_of_the_ietf_modules(tmp_path: Path, yanglin
     assert len(found) > 100 and len(refused) <= 0.05 * len(found)
 
 
-def openconfig(*names: str) -> list[Path]:
-    return [next(OPENCONFIG.rglob(f"openconfig-{name}.yang")) for name in names]
-
-
-@pytest.mark.parametrize(
-    ("files", "least"),
-    [
-        pytest.param(lambda: openconfig("interfaces", "if-ip", "vlan", "acl", "qos", "lldp", "routing-policy"), 900, id="some"),
-        pytest.param(lambda: module_set("openconfig"), 5000, id="all", marks=pytest.mark.exhaustive),
-    ],
-)
-def test_openconfig(tmp_path: Path, yanglint: Path, files: Callable[[], list[Path]], least: int) -> None:
-    modules = list(dict.fromkeys([*files(), next(OPENCONFIG.rglob("iana-if-type*.yang"))]))
+def test_openconfig(tmp_path: Path, yanglint: Path) -> None:
+    # `iana-if-type` comes last, or yanglint 5.4 can crash.
+    modules = sorted(all_modules("openconfig"), key=lambda file: file.stem == "iana-if-type")
     made = run(BINARY, "sample", "-p", OPENCONFIG, *modules)
-    assert made.returncode == 0 and made.stdout.count("\n") > least, made.stderr
+    assert made.returncode == 0 and made.stdout.count("\n") > 5000, made.stderr
     (tmp_path / "sample.json").write_text(made.stdout)
     judged = run(yanglint, "-ii", "-p", OPENCONFIG, "-t", "config", *modules, tmp_path / "sample.json")
     assert judged.returncode == 0, judged.stderr[-2000:]

@@ -11,7 +11,7 @@ import pytest
 from playwright.sync_api import Browser, Locator, Page, expect, sync_playwright
 
 import test_generated
-from places import BINARY, REPOSITORY, SHARED, module_set
+from places import BINARY, REPOSITORY, all_modules
 
 URL = "https://lab.example/restconf/ds/ietf-datastores:running/lab:port=1,x/address?depth=1"
 HOSTILE = "</script><img src=x onerror=alert(1)><b>bold</b> &amp; <!-- ${1}"
@@ -197,10 +197,10 @@ def test_other_files_are_not_replaced(tmp_path: Path, modules: list[Path]) -> No
     assert done.returncode == 2 and "site.css" in done.stderr and (tmp_path / "site.css").read_text() == "mine"
 
 
-@pytest.mark.parametrize(("name", "least"), [("openconfig", 15_000), ("ietf-device", 2000)])
+@pytest.mark.parametrize(("name", "least"), [("openconfig", 15_000), ("ietf", 15_000)])
 def test_published_modules(page: Page, tmp_path: Path, name: str, least: int) -> None:
     """What is drawn stays small, every address leads back to its subject, and pages of each sort can be made."""
-    page.goto(doc(tmp_path, "-p", SHARED / "corpus" / name.split("-")[0], *module_set(name)))
+    page.goto(doc(tmp_path, *all_modules(name)))
     page.keyboard.type("/name")
     expect(page.locator("#results li")).to_have_count(100)
     assert page.locator("*").count() < 3000
