@@ -97,6 +97,18 @@ fn a_fault_with_a_clear_meaning_is_a_warning() {
 }
 
 #[test]
+fn a_hexadecimal_range_has_its_plain_meaning() {
+    let compiled = compile("leaf x { type int16 { range '-0x10..0xfF | 300'; } }", "").unwrap();
+    assert_eq!(codes(&compiled), ["irregular-argument"]);
+    let ty = compiled.schema().find("/a:x").unwrap().ty().unwrap();
+    let fits = ["-17", "-16", "255", "256", "300"].map(|text| ty.parse(text).is_ok());
+    assert_eq!(fits, [false, true, true, false, true]);
+    for range in ["0x", "0x-1", "-0x80000000000000000000000000000000"] {
+        assert!(compile(&format!("leaf x {{ type int8 {{ range {range}; }} }}"), "").is_err());
+    }
+}
+
+#[test]
 fn lint_fails_on_an_unused_fault_as_on_any_of_conformance() {
     let linter =
         || Linter::new(Compiler::new().source("a.yang", module("a", "grouping g { uses gone; }")));

@@ -2,7 +2,7 @@
 
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take_while1};
-use nom::character::complete::{char, multispace0, one_of};
+use nom::character::complete::{char, hex_digit1, multispace0, one_of};
 use nom::combinator::{all_consuming, opt, recognize, verify};
 use nom::multi::{many0, many1, separated_list1};
 use nom::sequence::{delimited, preceded, terminated};
@@ -79,18 +79,30 @@ pub(crate) fn is_path_arg(text: &str) -> bool {
 pub(crate) fn range_arg(text: &str) -> Option<Vec<(&str, &str)>> {
     let digits = || take_while1(|c: char| c.is_ascii_digit());
     let number = || recognize((opt(one_of("+-")), digits(), opt((char('.'), digits()))));
-    let boundary = || alt((tag("min"), tag("max"), number()));
+    let hexadecimal = || recognize((opt(one_of("+-")), tag("0x"), hex_digit1));
+    let boundary = || alt((tag("min"), tag("max"), hexadecimal(), number()));
     let part = (boundary(), opt(preceded(spaced(".."), boundary())));
     let parts = separated_list1(spaced("|"), part.map(|(low, high)| (low, high.unwrap_or(low))));
     let parsed = all_consuming(delimited(multispace0, parts, multispace0)).parse(text);
     parsed.ok().map(|(_, parts)| parts)
 }
 
-/// Whether a `range` or `length` has a number with a plus or a zero in front.
+/// An integer boundary. Only a default may be hexadecimal, but vendors write ranges so too.
+pub(crate) fn integer_boundary(text: &str) -> Option<i128> {
+    match text.split_once("0x") {
+        Some((sign, digits)) => i128::from_str_radix(&format!("{sign}{digits}"), 16).ok(),
+        None => text.parse().ok(),
+    }
+}
+
+/// Whether a `range` or `length` has a number with a plus, a zero or `0x` in front.
 pub(crate) fn has_padded_number(text: &str) -> bool {
     let mut bounds = range_arg(text).into_iter().flatten().flat_map(|(low, high)| [low, high]);
     bounds.any(|bound| {
-        matches!(bound.trim_start_matches('-').as_bytes(), [b'+', ..] | [b'0', b'0'..=b'9', ..])
+        matches!(
+            bound.trim_start_matches('-').as_bytes(),
+            [b'+', ..] | [b'0', b'0'..=b'9' | b'x', ..]
+        )
     })
 }
 

@@ -25,7 +25,7 @@ impl<'a> Context<'a> {
         let keyword = statement.keyword_text();
         if argument::has_padded_number(statement.argument()) {
             let message =
-                format!("the numbers of a {keyword} are written without `+` or leading zeros");
+                format!("the numbers of a {keyword} are decimal, without `+` or leading zeros");
             self.faults.report(Code::IrregularArgument, statement.span(), message);
         }
         if parts.windows(2).any(|pair| pair[0].1 >= pair[1].0) {
@@ -92,7 +92,7 @@ fn read_parts<'t>(
             "min" => base.first().map(|part| part.0),
             "max" => base.last().map(|part| part.1),
             _ if builtin != Builtin::Decimal64 => {
-                text.parse().ok().filter(|n: &i128| n.abs() < 1 << 100)
+                argument::integer_boundary(text).filter(|n| n.unsigned_abs() < 1 << 100)
             }
             _ => text
                 .parse::<Decimal64>()
