@@ -140,6 +140,7 @@ fn a_wrong_request_ends_with_status_2_and_its_cause() {
         ("lint", "name a module"),
         ("tree a.yang --path /d", "no node at `/d`"),
         ("compat a.yang b.yang", "cannot read `b.yang`"),
+        ("compat --git HEAD", "name the module or the folder"),
         ("extract empty/readme -o out", "found no YANG module"),
         ("explain sintax", "did you mean `syntax`?"),
     ] {
@@ -454,6 +455,11 @@ fn a_tree_is_wrapped_or_flat() {
     let flat = "/b:first-step/second-step/a:link\tleaf\trw\t-> /b:first-step/second-step/name\tstring\n\
                 /b:first-step/second-step/a:n\tleaf\trw\tint8\tint8\n";
     assert_eq!(folder.run("tree a.yang --flat").out, flat);
+
+    let folder =
+        Folder::new().module("a.yang", "grouping c { anydata x; } container c { uses c; }");
+    let flat = "/a:c\tcontainer\trw\n/a:c/x\tanydata\trw\ngrouping a:c/x\tanydata\t\n";
+    assert_eq!(folder.run("tree a.yang --flat --groupings").out, flat);
 }
 
 #[test]

@@ -1,9 +1,7 @@
 //! The formatter: its style, and that it loses nothing.
 
 use proptest::prelude::*;
-use yang_tools::{
-    Code, Compat, Compiler, Diagram, Formatter, Impact, ParsedFile, Syntax, extract_marked,
-};
+use yang_tools::{Code, Compat, Compiler, Diagram, Formatter, ParsedFile, Syntax, extract_marked};
 
 fn body(formatter: &Formatter, text: &str) -> String {
     let whole = formatter.format("a.yang", format!("module a {{\n{text}\n}}")).unwrap();
@@ -107,7 +105,7 @@ fn a_draft_s_module_is_taken_out_formatted_drawn_and_compared() -> Result<(), ya
         [&module.text, &tidy].map(|text| Compiler::new().source("a.yang", text.as_str()));
     assert_eq!(Diagram::new().flat(true).draw(&new)?.text(), "/a:x\tleaf\trw\tint8\tint8\n");
     let changes = Compat::new().versioning(true).between(&old, &new)?;
-    assert_eq!(Vec::from_iter(changes.updates().iter().map(|u| u.impact())), [Impact::Editorial]);
+    assert!(changes.findings().is_empty() && changes.updates().is_empty());
     Ok(())
 }
 

@@ -1,10 +1,12 @@
 //! A module's header, and what it defines besides nodes.
 
-use yang_parser::__private::{Keyword, Model, Reference, Report, Stmt, Understood};
+use yang_parser::__private::{Keyword, Model, Reference, Report, Stmt, Understood, Unit};
 use yang_parser::Code;
 use yang_schema::__private::methods::*;
 use yang_schema::__private::raw::ModuleId;
 
+use super::impact::has_same_content;
+use super::versioning::Rules;
 use super::{Both, Comparison, Subject};
 
 /// The kind of a top-level definition that other modules can name.
@@ -68,16 +70,31 @@ impl<'o, 'n> Comparison<'_, 'o, 'n> {
                 "its namespace has changed".into(),
             );
         }
-        fn content<'a>(root: Stmt<'a>) -> impl Iterator<Item = (&'a str, &'a str)> {
-            root.descendants().map(|statement| (statement.keyword_text(), statement.argument()))
-        }
         let (old, new) = (subject.old.owner.file.revision(), subject.new.owner.file.revision());
         let change = match (old, new) {
             (Some(old), Some(new)) if new < old => {
                 format!("its revision {new} is older than {old}")
             }
-            _ if new <= old && !content(subject.old).eq(content(subject.new)) => {
+            _ if new <= old && !has_same_content(subject.old, subject.new) => {
                 "it has changed, but has no new `revision`".into()
+            }
+            _ if new <= old => {
+                let after = &self.new.sources.linked.units_of(subject.new.owner.module)[1..];
+                let before = &self.old.sources.linked.units_of(subject.old.owner.module)[1..];
+                // RFC 7950 is content with a new revision of the submodule; the draft is not.
+                let is_unannounced = |new: &&Unit| {
+                    let old = before.iter().find(|old| old.file.name() == new.file.name());
+                    old.is_some_and(|old| {
+                        (self.rules == Rules::Versioning
+                            || new.file.revision() <= old.file.revision())
+                            && !has_same_content(old.root(), new.root())
+                    })
+                };
+                let Some(part) = after.iter().find(is_unannounced) else { return };
+                format!(
+                    "its submodule `{}` has changed, but it has no new `revision`",
+                    part.file.name()
+                )
             }
             _ => return,
         };

@@ -2,74 +2,79 @@
 
 use std::collections::BTreeSet;
 
-use yang_parser::__private::{Keyword, Model, Stmt, Unit, prefixes_in};
-use yang_parser::Code;
-use yang_schema::__private::raw::ModuleId;
+use yang_parser::__private::{Keyword, Model, Stmt, Unit, prefixes_in, spans_of};
+use yang_parser::{Code, Diagnostic};
 
+use super::history::{self, Extension, MIN_DATE, MIN_VERSION, Revision};
 use super::{Both, Impact};
 use crate::written::order;
 
-pub(super) const REVISIONS: &str = "ietf-yang-revisions";
-pub(super) const SEMVER: &str = "ietf-yang-semver";
-const OPENCONFIG: &str = "openconfig-extensions";
+const OPENCONFIG_VERSION: Extension = ("openconfig-extensions", "openconfig-version");
 
 /// The statements of one side.
 #[derive(Clone, Copy)]
 pub(super) struct Side<'m, 'a> {
     pub(super) model: Model<'m, 'a>,
-    pub(super) module: ModuleId,
+    /// A module and its submodules, or one submodule.
+    pub(super) units: &'a [Unit],
 }
 
 impl<'a> Side<'_, 'a> {
-    fn units(self) -> &'a [Unit] {
-        self.model.sources.linked.units_of(self.module)
-    }
-
     pub(super) fn root(self) -> Stmt<'a> {
-        self.units()[0].root()
+        self.units[0].root()
     }
 
-    pub(super) fn latest_revision(self) -> Option<Stmt<'a>> {
-        let latest = self.root().owner.file.revision();
-        self.root().all(Keyword::Revision).find(|revision| Some(revision.argument()) == latest)
-    }
-
-    pub(super) fn imports(self, name: &str) -> bool {
-        self.root().all(Keyword::Import).any(|import| import.argument() == name)
-    }
-
-    /// The use of an extension among a statement's children.
-    pub(super) fn extension(self, parent: Stmt<'a>, module: &str, name: &str) -> Option<Stmt<'a>> {
-        parent.all(Keyword::Prefixed).find(|&usage| {
-            let definition = self.model.sources.names.target(usage);
-            definition.is_some_and(|d| d.argument() == name && d.owner.file.module_name() == module)
-        })
+    pub(super) fn history(self) -> Vec<Revision<'a>> {
+        history::of(self.model, self.root())
     }
 
     pub(super) fn yang_semver(self) -> Option<Stmt<'a>> {
-        self.extension(self.latest_revision()?, SEMVER, "version")
+        self.history().first()?.version
     }
 
     pub(super) fn openconfig_version(self) -> Option<Stmt<'a>> {
-        self.extension(self.root(), OPENCONFIG, "openconfig-version")
+        history::find(self.model, self.root(), OPENCONFIG_VERSION)
     }
 
-    fn statements(self) -> impl Iterator<Item = (&'a str, &'a str)> {
-        let all = self.units().iter().flat_map(|unit| unit.root().descendants());
-        all.map(|statement| (statement.keyword_text(), statement.argument()))
+    pub(super) fn submodules(self) -> impl Iterator<Item = Self> {
+        self.units[1..].chunks(1).map(move |units| Self { units, ..self })
+    }
+
+    fn body(self) -> impl Iterator<Item = Stmt<'a>> {
+        self.units.iter().flat_map(|unit| unit.root().children())
+    }
+
+    fn has_place_of(self, finding: &Diagnostic) -> bool {
+        spans_of(finding).any(|span| self.units.iter().any(|u| span.starts_in(&u.file.extent())))
+    }
+
+    /// Which revisions of other modules it asks for, or recommends.
+    fn wishes(self) -> BTreeSet<(&'a str, [Option<&'a str>; 3])> {
+        let wish = |import: Stmt<'a>| {
+            let [date, version] =
+                [MIN_DATE, MIN_VERSION].map(|least| history::find(self.model, import, least));
+            let all = [import.find(Keyword::RevisionDate), date, version];
+            (import.argument(), all.map(|wish| wish.map(Stmt::argument)))
+        };
+        let imports = self.body().filter(|top| top.keyword() == Keyword::Import);
+        imports.map(wish).filter(|(_, all)| all.iter().any(Option::is_some)).collect()
+    }
+
+    fn is_same_as(self, other: Side<'_, '_>) -> bool {
+        let mut pairs = self.units.iter().zip(other.units);
+        self.units.len() == other.units.len()
+            && pairs.all(|(one, other)| has_same_content(one.root(), other.root()))
     }
 
     /// What the module defines, in whichever file and order, and with whichever prose and prefixes.
     fn meaning(self) -> BTreeSet<String> {
         use Keyword::*;
         let defines = |top: &Stmt<'a>| match top.keyword() {
-            Prefix | BelongsTo | Include | Revision => false,
-            Import => top.find(RevisionDate).is_some(),
+            Prefix | BelongsTo | Import | Include | Revision => false,
             Prefixed => !top.keyword_text().ends_with(":openconfig-version"),
             keyword => !is_editorial(keyword),
         };
-        let body = self.model.sources.linked.body(self.module);
-        body.filter(defines).map(|top| self.spelled(top)).collect()
+        self.body().filter(defines).map(|top| self.spelled(top)).collect()
     }
 
     fn spelled(self, statement: Stmt<'a>) -> String {
@@ -95,7 +100,7 @@ impl<'a> Side<'_, 'a> {
             let found = prefix.and_then(|p| Some((p, statement.owner.prefix(p)?.module?)));
             let Some((prefix, module)) = found else { return piece.to_owned() };
             let start = &piece[..piece.len() - prefix.len() - 1];
-            match module == self.module {
+            match module == statement.owner.module {
                 true => start.to_owned(),
                 false => format!("{start}{}:", self.model.sources.linked.name(module)),
             }
@@ -104,20 +109,59 @@ impl<'a> Side<'_, 'a> {
     }
 }
 
+/// Whether the substatements are the same in the canonical order, so that formatting is no change.
+pub(super) fn has_same_content(old: Stmt<'_>, new: Stmt<'_>) -> bool {
+    fn sorted(parent: Stmt<'_>) -> Vec<Stmt<'_>> {
+        let mut children = parent.children().collect();
+        order::sort(parent.keyword(), &mut children, Stmt::keyword);
+        children
+    }
+    let (old, new) = (sorted(old), sorted(new));
+    old.len() == new.len()
+        && old.into_iter().zip(new).all(|(old, new)| {
+            (old.keyword_text(), old.argument()) == (new.keyword_text(), new.argument())
+                && has_same_content(old, new)
+        })
+}
+
 fn is_editorial(keyword: Keyword) -> bool {
     use Keyword::{Contact, Description, Organization, Reference};
     matches!(keyword, Contact | Description | Organization | Reference)
 }
 
-/// `None` if no statement has changed. What an import has changed does not count for the importer
-/// (draft-ietf-netmod-yang-module-versioning section 3.1.1).
+/// `None` if no statement has changed. What an import has changed does not count for the importer,
+/// and which revision it asks for is a compatible change (draft-ietf-netmod-yang-module-versioning
+/// section 3.1.1).
 pub(super) fn of(sides: Both<Side<'_, '_>, Side<'_, '_>>, breaks: &[Code]) -> Option<Impact> {
     let Both { old, new } = sides;
-    if old.statements().eq(new.statements()) {
+    if old.is_same_as(new) {
         None
     } else if old.meaning() == new.meaning() && !breaks.contains(&Code::ChangedOrder) {
-        Some(Impact::Editorial)
+        Some(if old.wishes() == new.wishes() { Impact::Editorial } else { Impact::Compatible })
     } else {
         Some(if breaks.is_empty() { Impact::Compatible } else { Impact::Breaking })
     }
+}
+
+/// A submodule answers for what is in its file, so a definition that moves to another file of the
+/// new `module` is lost to it (draft-ietf-netmod-yang-semver section 4.4.1).
+pub(super) fn of_submodule(
+    sides: Both<Side<'_, '_>, Side<'_, '_>>,
+    module: Side<'_, '_>,
+    breaks: &[Diagnostic],
+) -> Option<Impact> {
+    fn definitions<'a>(side: Side<'_, 'a>) -> BTreeSet<(&'a str, &'a str)> {
+        use Keyword::{Augment, Deviation, Extension, Feature, Grouping, Identity, Typedef};
+        let defines = |top: &Stmt<'a>| match top.keyword() {
+            Augment | Deviation | Extension | Feature | Grouping | Identity | Typedef => true,
+            keyword => keyword.defines_nodes(),
+        };
+        side.body().filter(defines).map(|top| (top.keyword_text(), top.argument())).collect()
+    }
+    let Both { old, new } = sides;
+    let (kept, all) = (definitions(new), definitions(module));
+    let has_moved = definitions(old).iter().any(|one| all.contains(one) && !kept.contains(one));
+    let own = breaks.iter().filter(|&found| old.has_place_of(found) || new.has_place_of(found));
+    let codes = own.map(Diagnostic::code).chain(has_moved.then_some(Code::RemovedDefinition));
+    of(sides, &codes.collect::<Vec<_>>())
 }

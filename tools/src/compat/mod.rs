@@ -4,6 +4,7 @@ mod additions;
 mod definitions;
 mod expressions;
 mod git;
+pub(crate) mod history;
 mod impact;
 mod nodes;
 mod old_data;
@@ -21,7 +22,9 @@ use yang_parser::__private::{
 };
 use yang_parser::{Code, Compiler, Diagnostic, Error};
 use yang_schema::__private::raw::{ModuleId, Origin, PatternId};
+use yang_schema::Status;
 
+pub(crate) use self::version::Version;
 use self::versioning::Rules;
 pub use self::versioning::{Changes, Compat, Impact, Update};
 
@@ -121,6 +124,25 @@ impl<'c> Release<'c> {
         Ok(Self { compiler, only, wanted, library, files })
     }
 
+    /// The old module with the imports of the new one; `None` if they are the same anyway.
+    fn rebased(compiler: &'c Compiler, comparison: &Comparison<'_, '_, '_>) -> Option<Self> {
+        let files = |model: Model<'_, '_>| -> (Vec<_>, Vec<_>) {
+            let all = model.sources.linked.units.iter().map(|unit| unit.file.clone());
+            all.partition(|file| file.module_name() == comparison.module)
+        };
+        let ((own, old_imports), (_, new_imports)) = (files(comparison.old), files(comparison.new));
+        let texts: HashMap<_, _> = new_imports.iter().map(|f| (f.name(), &f.source.text)).collect();
+        let has_changed = |f: &Arc<File>| texts.get(f.name()).is_some_and(|&t| *t != f.source.text);
+        if !old_imports.iter().any(has_changed) {
+            return None;
+        }
+        let mut library = Library::default();
+        library.offer_all(&own, Tier::Named);
+        library.offer_all(&new_imports, Tier::Release);
+        library.offer_all(&old_imports, Tier::Preferred);
+        Some(Self { compiler, wanted: Vec::new(), only: None, library, files: own })
+    }
+
     fn examine<T>(
         &mut self,
         named: &[Arc<File>],
@@ -162,48 +184,82 @@ fn compare_pair(
     new.library.as_of = new_file.revision().map(Into::into);
     new.examine(std::slice::from_ref(&new_file), |new| {
         let Some(module) = named(new, &new_file) else { return Ok(Changes::default()) };
+        let (old_file, compiler) = (old_file.as_ref(), old.compiler);
+        let pair = Pair { old_file, new, module, added, rules };
+        pair.compare(old, |comparison, both| {
+            // A module's version does not answer for what its imports have changed.
+            let mut breaks = comparison.breaks();
+            if rules != Rules::Section11
+                && both.is_some()
+                && !breaks.is_empty()
+                && let Some(mut rebased) = Release::rebased(compiler, &comparison)
+                && let Ok(own) = pair.compare(&mut rebased, |rest, _| rest.breaks())
+            {
+                breaks = own;
+            }
+            comparison.judge(both, &breaks)
+        })
+    })
+}
+
+/// A new module that is compiled, and the file that it is to be compared with.
+struct Pair<'p, 'n> {
+    old_file: Option<&'p Arc<File>>,
+    new: Model<'p, 'n>,
+    module: ModuleId,
+    added: &'p HashSet<String>,
+    rules: Rules,
+}
+
+impl Pair<'_, '_> {
+    fn compare<T: Default>(
+        &self,
+        old: &mut Release<'_>,
+        conclude: impl Fn(Comparison<'_, '_, '_>, Option<Both<ModuleId>>) -> T,
+    ) -> Result<T, Error> {
+        let Self { old_file, new, module, added, rules } = *self;
         let compare = |old: Model<'_, '_>| {
             let (reported, patterns) = Default::default();
-            let is_new_module = old_file.is_none();
             let mut comparison = Comparison {
                 old,
                 new,
-                module: new_file.module_name(),
-                is_new_module,
+                module: new.sources.linked.name(module),
+                is_new_module: old_file.is_none(),
+                rules,
                 changes: Vec::new(),
                 retired: Vec::new(),
                 obsoleted: Vec::new(),
                 reported,
                 patterns,
             };
-            let both = old_file.as_ref().and_then(|file| named(old, file));
+            let both = old_file.and_then(|file| named(old, file));
             let both = both.map(|old| Both { old, new: module });
             match both {
                 Some(both) => comparison.modules(both),
                 None => comparison.trees(Both { old: ModuleId::NONE, new: module }),
             }
-            comparison.judge(both, rules)
+            conclude(comparison, both)
         };
         // The old side needs the nodes that the new module changes, even if it left them alone.
         let mut targets = nodes::changed_modules(new, module);
         targets.retain(|name| !added.contains(*name));
-        let mut files = Vec::from_iter(old_file.clone());
+        let mut files = Vec::from_iter(old_file.cloned());
         if !files.is_empty() {
-            let changes = old.examine(&files, |old| {
+            let concluded = old.examine(&files, |old| {
                 targets.retain(|name| old.schema.module(name).is_none_or(|m| !m.is_implemented()));
                 Ok(targets.is_empty().then(|| compare(old)))
             })?;
-            if let Some(changes) = changes {
-                return Ok(changes);
+            if let Some(concluded) = concluded {
+                return Ok(concluded);
             }
         }
         files.extend(targets.iter().filter_map(|name| old.library.find(name, None, None).ok()));
         if files.is_empty() {
-            Ok(Changes::default())
+            Ok(T::default())
         } else {
             old.examine(&files, |old| Ok(compare(old)))
         }
-    })
+    }
 }
 
 /// The module that a file is, or is part of.
@@ -236,6 +292,7 @@ struct Comparison<'m, 'o, 'n> {
     module: &'m str,
     /// Only what the module does to others is compared.
     is_new_module: bool,
+    rules: Rules,
     changes: Vec<Diagnostic>,
     /// The removals of what was obsolete, which only RFC 7950 forbids.
     retired: Vec<Diagnostic>,
@@ -247,6 +304,16 @@ struct Comparison<'m, 'o, 'n> {
     patterns: HashMap<Restrictions, patterns::Verdict>,
 }
 
+/// Which rules object to a change.
+#[derive(Clone, Copy, PartialEq)]
+enum Objection {
+    All,
+    /// Only RFC 7950: something that was obsolete is gone.
+    Retired,
+    /// Only the draft on module versioning: something has become obsolete.
+    Obsoleted,
+}
+
 impl<'o, 'n> Comparison<'_, 'o, 'n> {
     /// Reports a change at the new statement, and points at the old one.
     fn report(
@@ -256,10 +323,32 @@ impl<'o, 'n> Comparison<'_, 'o, 'n> {
         place: Both<Option<Stmt<'o>>, Option<Stmt<'n>>>,
         change: String,
     ) {
+        self.object(Objection::All, code, subject, place, change);
+    }
+
+    fn object(
+        &mut self,
+        objection: Objection,
+        code: Code,
+        subject: &Subject<'o, 'n>,
+        place: Both<Option<Stmt<'o>>, Option<Stmt<'n>>>,
+        change: String,
+    ) {
         let (old, new) = (place.old.unwrap_or(subject.old), place.new.unwrap_or(subject.new));
         let message = format!("{}: {change}", subject.name);
+        let findings = match objection {
+            Objection::All => &mut self.changes,
+            Objection::Retired => &mut self.retired,
+            Objection::Obsoleted => &mut self.obsoleted,
+        };
         if self.reported.insert((old.origin(), new.origin(), change)) {
-            self.changes.report(code, new.span(), message).label(old.span(), "in the old revision");
+            findings.report(code, new.span(), message).label(old.span(), "in the old revision");
         }
     }
+}
+
+/// A status should not go from current to obsolete in one step (RFC 8407 section 4.7).
+fn now_obsolete(was: Status) -> String {
+    let haste = if was == Status::Current { ", though it should be deprecated first" } else { "" };
+    format!("was {was}, and is obsolete{haste}")
 }

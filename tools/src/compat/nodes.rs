@@ -9,7 +9,7 @@ use yang_schema::__private::raw::NodeId;
 use yang_schema::__private::raw::{ModuleId, Origin};
 use yang_schema::{Node, NodeKind, Status};
 
-use super::{Both, Comparison, Subject};
+use super::{Both, Comparison, Subject, now_obsolete};
 
 fn is_grouping(model: Model<'_, '_>, node: Node<'_>) -> bool {
     model.sources.statement(node).is_some_and(|statement| statement.keyword() == Keyword::Grouping)
@@ -401,7 +401,7 @@ impl<'m, 'o, 'n> Comparison<'m, 'o, 'n> {
         let key = (subject.old.origin(), subject.new.origin(), "obsolete".to_owned());
         if status.old < status.new && status.new == Status::Obsolete && self.reported.insert(key) {
             let place = subject.new.find(Keyword::Status).unwrap_or(subject.new);
-            let message = format!("{}: it was {}, and is obsolete", subject.name, status.old);
+            let message = format!("{}: it {}", subject.name, now_obsolete(status.old));
             self.obsoleted.report(Code::ChangedProperty, place.span(), message);
         }
     }

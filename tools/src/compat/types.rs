@@ -5,13 +5,24 @@ use yang_parser::Code;
 use yang_schema::__private::lexical::Notation;
 use yang_schema::__private::methods::*;
 use yang_schema::__private::raw::Origin;
-use yang_schema::{Builtin, Identity, Type};
+use yang_schema::{Builtin, Identity, Status, Type};
 
 use super::expressions::Shape;
 use super::patterns::{self, Verdict};
-use super::{Both, Comparison, Subject};
+use super::{Both, Comparison, Objection, Subject, now_obsolete};
 
-type Change = (Code, String);
+#[derive(PartialEq)]
+struct Change {
+    code: Code,
+    text: String,
+    objection: Objection,
+}
+
+impl Change {
+    fn new(code: Code, text: impl Into<String>) -> Self {
+        Self { code, text: text.into(), objection: Objection::All }
+    }
+}
 
 /// The members of a union with nested unions opened; any other type alone.
 fn flattened(ty: Type<'_>) -> Vec<Type<'_>> {
@@ -50,8 +61,8 @@ impl<'m, 'o, 'n> Comparison<'m, 'o, 'n> {
                 new: written(self.new, ty.new.raw().origin),
             };
         }
-        for (code, change) in changes {
-            self.report(code, subject, place, change);
+        for Change { code, text, objection } in changes {
+            self.object(objection, code, subject, place, text);
         }
     }
 
@@ -70,7 +81,8 @@ impl<'m, 'o, 'n> Comparison<'m, 'o, 'n> {
         {
             let inherited = self.differences(Both { old, new });
             for change in changes.iter_mut().filter(|change| inherited.contains(change)) {
-                *change = (Code::ChangedImport, format!("through `{new}`, {}", change.1));
+                change.code = Code::ChangedImport;
+                change.text = format!("through `{new}`, {}", change.text);
             }
         }
         changes
@@ -78,7 +90,7 @@ impl<'m, 'o, 'n> Comparison<'m, 'o, 'n> {
 
     fn differences(&mut self, ty: Both<Type<'m>>) -> Vec<Change> {
         let Both { old, new } = ty;
-        let changed = |change: String| vec![(Code::ChangedType, change)];
+        let changed = |change: String| vec![Change::new(Code::ChangedType, change)];
         if old.builtin() != new.builtin() {
             return changed(format!("its type was {}, and is {}", old.builtin(), new.builtin()));
         } else if old.fraction_digits() != new.fraction_digits() {
@@ -110,7 +122,7 @@ impl<'m, 'o, 'n> Comparison<'m, 'o, 'n> {
             _ => Vec::new(),
         };
         if new.requires_instance() && !old.requires_instance() {
-            changes.push((Code::AddedConstraint, "it now requires an instance".into()));
+            changes.push(Change::new(Code::AddedConstraint, "it now requires an instance"));
         }
         if let Some(range) = new.range().filter(|_| !covers(ty)) {
             let kind = if matches!(old.builtin(), Builtin::String | Builtin::Binary) {
@@ -119,7 +131,7 @@ impl<'m, 'o, 'n> Comparison<'m, 'o, 'n> {
                 "range"
             };
             let before = old.range().map_or("unrestricted".into(), |range| format!("`{range}`"));
-            changes.push((Code::ChangedType, format!("its {kind} was {before}, and is `{range}`")));
+            changes.extend(changed(format!("its {kind} was {before}, and is `{range}`")));
         }
         changes
     }
@@ -132,13 +144,14 @@ impl<'m, 'o, 'n> Comparison<'m, 'o, 'n> {
                 false => (flattened(ty.old), flattened(ty.new)),
             };
         if new.len() < old.len() {
-            return vec![(Code::ChangedType, "its union has lost a member".into())];
+            return vec![Change::new(Code::ChangedType, "its union has lost a member")];
         }
         let mut changes = Vec::new();
         for (at, (old, new)) in old.into_iter().zip(new).enumerate() {
             let each = self.type_changes(Both { old, new }).into_iter();
-            changes.extend(each.map(|(code, change)| {
-                (code, format!("in member {} of its union, {change}", at + 1))
+            changes.extend(each.map(|change| Change {
+                text: format!("in member {} of its union, {}", at + 1, change.text),
+                ..change
             }));
         }
         changes
@@ -150,11 +163,14 @@ impl<'m, 'o, 'n> Comparison<'m, 'o, 'n> {
         match known.or_insert_with(|| patterns::compare(old, new)) {
             Verdict::Allows => Vec::new(),
             Verdict::Refuses(text) => {
-                vec![(Code::ChangedType, format!("its patterns no longer allow {text:?}"))]
+                vec![Change::new(
+                    Code::ChangedType,
+                    format!("its patterns no longer allow {text:?}"),
+                )]
             }
-            Verdict::Unknown => vec![(
+            Verdict::Unknown => vec![Change::new(
                 Code::ChangedCondition,
-                "its patterns have changed, and may only allow more".into(),
+                "its patterns have changed, and may only allow more",
             )],
         }
     }
@@ -206,8 +222,14 @@ fn item_changes(Both { old, new }: Both<Type<'_>>) -> Vec<Change> {
     let counterparts: foldhash::HashMap<_, _> =
         new.raw().items.iter().map(|item| (&item.name, item)).collect();
     let changes = old.raw().items.iter().filter_map(|old| {
+        let (mut code, mut objection) = (Code::ChangedType, Objection::All);
         let change = match counterparts.get(&old.name) {
-            None => "is gone".into(),
+            None => {
+                if old.status == Status::Obsolete {
+                    objection = Objection::Retired;
+                }
+                "is gone".into()
+            }
             Some(new) if new.value != old.value => {
                 format!("had the {number} {}, and has {}", old.value, new.value)
             }
@@ -215,9 +237,13 @@ fn item_changes(Both { old, new }: Both<Type<'_>>) -> Vec<Change> {
             Some(new) if new.status < old.status => {
                 format!("was {}, and is {} again", old.status, new.status)
             }
+            Some(new) if new.status > old.status && new.status == Status::Obsolete => {
+                (code, objection) = (Code::ChangedProperty, Objection::Obsoleted);
+                now_obsolete(old.status)
+            }
             Some(_) => return None,
         };
-        Some((Code::ChangedType, format!("the {kind} `{}` {change}", old.name)))
+        Some(Change { code, text: format!("the {kind} `{}` {change}", old.name), objection })
     });
     changes.collect()
 }

@@ -7,7 +7,8 @@ use yang_parser::__private::{Keyword, Report, plain};
 use yang_parser::{Code, Compiler, Diagnostic, Error, Level};
 use yang_schema::__private::raw::ModuleId;
 
-use super::impact::{self, REVISIONS, SEMVER, Side};
+use super::history::{self, REVISIONS};
+use super::impact::{self, Side};
 use super::version::Version;
 use super::{Both, Comparison, Release, compare_releases, git};
 
@@ -25,7 +26,7 @@ pub struct Changes {
     updates: Vec<Update>,
 }
 
-/// How one module has changed. `Display` says so in a line.
+/// How one module has changed, or a submodule that has a `ysv:version`. `Display` says so in a line.
 #[derive(Clone, Debug)]
 pub struct Update {
     module: String,
@@ -110,7 +111,7 @@ impl Changes {
 }
 
 impl Update {
-    /// The module's name.
+    /// The name of the module or submodule.
     pub fn module(&self) -> &str {
         &self.module
     }
@@ -157,26 +158,43 @@ impl fmt::Display for Update {
     }
 }
 
+/// A missing revision is a fault of its own, and no change that a version could declare.
+fn is_break(finding: &Diagnostic) -> bool {
+    finding.level() == Level::Error && finding.code() != Code::ChangedModule
+}
+
 impl Comparison<'_, '_, '_> {
+    /// The changes that the draft on module versioning calls non-backwards-compatible.
+    pub(super) fn breaks(&self) -> Vec<Diagnostic> {
+        self.changes.iter().chain(&self.obsoleted).filter(|&f| is_break(f)).cloned().collect()
+    }
+
     /// `modules` is `None` for a new module, of which only the effects on others were compared.
-    pub(super) fn judge(self, modules: Option<Both<ModuleId>>, rules: Rules) -> Changes {
-        let Self { changes: mut findings, retired, obsoleted, .. } = self;
-        // A missing revision is a fault of its own, and no change that a version could declare.
-        let is_break =
-            |f: &Diagnostic| f.level() == Level::Error && f.code() != Code::ChangedModule;
-        let breaks = findings.iter().chain(&obsoleted).filter(|finding| is_break(finding));
-        let mut breaks: Vec<_> = breaks.map(Diagnostic::code).collect();
+    /// `breaks` are those that the module has to answer for.
+    pub(super) fn judge(self, modules: Option<Both<ModuleId>>, breaks: &[Diagnostic]) -> Changes {
+        let Self { changes: mut findings, retired, obsoleted, rules, .. } = self;
         findings.extend(if rules == Rules::Versioning { obsoleted } else { retired });
         let Some(modules) = modules.filter(|_| rules != Rules::Section11) else {
             return Changes { findings, updates: Vec::new() };
         };
-        let old = Side { model: self.old, module: modules.old };
-        let new = Side { model: self.new, module: modules.new };
+        let old = Side { model: self.old, units: self.old.sources.linked.units_of(modules.old) };
+        let new = Side { model: self.new, units: self.new.sources.linked.units_of(modules.new) };
+        let mut codes: Vec<_> = breaks.iter().map(Diagnostic::code).collect();
         if old.root().value_of(Keyword::Namespace) != new.root().value_of(Keyword::Namespace) {
-            breaks.push(Code::ChangedModule);
+            codes.push(Code::ChangedModule);
         }
         let (sides, mut faults) = (Both { old, new }, Vec::new());
-        let update = impact::of(sides, &breaks).map(|own| check(sides, own, rules, &mut faults));
+        let update = impact::of(sides, &codes).map(|own| check(sides, own, rules, &mut faults));
+        let mut updates = Vec::from_iter(update);
+        for old in old.submodules().filter(|part| part.yang_semver().is_some()) {
+            let name = old.root().argument();
+            let Some(part) = new.submodules().find(|part| part.root().argument() == name) else {
+                continue;
+            };
+            let sides = Both { old, new: part };
+            let impact = impact::of_submodule(sides, new, breaks);
+            updates.extend(impact.map(|own| check(sides, own, rules, &mut faults)));
+        }
         if rules != Rules::Versioning {
             faults = faults.into_iter().map(|fault| fault.at_level(Level::Warning)).collect();
         } else if faults.iter().all(|fault| fault.level() == Level::Warning) {
@@ -184,27 +202,51 @@ impl Comparison<'_, '_, '_> {
             findings = findings.into_iter().map(excused).collect();
         }
         findings.append(&mut faults);
-        Changes { findings, updates: update.into_iter().collect() }
+        Changes { findings, updates }
+    }
+}
+
+/// A revision may leave the history, but its mark may not be lost between two that stay
+/// (draft-ietf-netmod-yang-module-versioning section 3.3).
+fn check_removed_revisions(
+    Both { old, new }: Both<Side<'_, '_>, Side<'_, '_>>,
+    faults: &mut Vec<Diagnostic>,
+) {
+    let kept = new.history();
+    for marked in old.history().into_iter().filter(|revision| revision.is_marked) {
+        let (later, rest) = kept.split_at(kept.partition_point(|r| r.date() > marked.date()));
+        if rest.first().is_some_and(|earlier| earlier.date() != marked.date())
+            && !marked.parsed().is_some_and(Version::is_unreleased)
+            && let Some(next) = later.last().filter(|next| !next.is_marked)
+        {
+            let message =
+                format!("the revision {} is gone, and its breaking change with it", marked.date());
+            (faults.report(Code::UnmarkedRevision, next.statement.span(), message))
+                .label(marked.statement.span(), "in the old revision")
+                .advise("keep it, or add `rev:non-backwards-compatible;` here");
+        }
     }
 }
 
 fn check(
-    Both { old, new }: Both<Side<'_, '_>, Side<'_, '_>>,
+    sides: Both<Side<'_, '_>, Side<'_, '_>>,
     impact: Impact,
     rules: Rules,
     faults: &mut Vec<Diagnostic>,
 ) -> Update {
+    check_removed_revisions(sides, faults);
+    let Both { old, new } = sides;
+    let (history, old_date) = (new.history(), old.root().owner.file.revision());
     let is_openconfig = new.yang_semver().is_none() && new.openconfig_version().is_some();
+    // A module that takes up versions gives its earlier revisions theirs too.
+    let given = history.iter().skip(1).find(|r| Some(r.date()) == old_date).and_then(|r| r.version);
     let was = old.yang_semver().or(old.openconfig_version()).map(|version| version.argument());
+    let was = was.or(given.map(|version| version.argument()));
     let is = new.yang_semver().or(new.openconfig_version());
     let before = was.and_then(|text| Version::parse(text, true));
     let after = is.and_then(|version| Version::parse(version.argument(), !is_openconfig));
-    let revision = new.latest_revision().unwrap_or(new.root());
-    let old_dates: Vec<_> = old.root().all(Keyword::Revision).map(|r| r.argument()).collect();
-    let mut added =
-        new.root().all(Keyword::Revision).filter(|r| !old_dates.contains(&r.argument()));
-    let is_marked =
-        added.any(|r| new.extension(r, REVISIONS, "non-backwards-compatible").is_some());
+    let revision = history.first().map_or(new.root(), |latest| latest.statement);
+    let is_marked = history.iter().any(|r| r.is_marked && Some(r.date()) > old_date);
     // The mark has to show in the version, even if we see no reason for it.
     let declared = if is_marked { Impact::Breaking } else { impact };
     let needed = before.map(|version| version.next(declared).to_string());
@@ -213,6 +255,14 @@ fn check(
     if let Some(is) = is.filter(|_| after.is_none()) {
         let message = format!("`{}` is not a version of the form X.Y.Z", is.argument());
         faults.report(Code::WrongVersion, place, message);
+    } else if before.is_some_and(Version::is_draft)
+        && before.map(Version::identity) == after.map(Version::identity)
+    {
+        faults.report(
+            Code::WrongVersion,
+            place,
+            "each draft of a version needs a label of its own",
+        );
     } else if let Some((was, needed)) = was.zip(needed.as_ref()).filter(|_| !is_right(declared)) {
         let message = format!("{} after {was} needs version {needed}", declared.change());
         // OpenConfig takes a compatible fix for a patch, and only a person can tell a fix.
@@ -221,7 +271,7 @@ fn check(
         let level = if may_be_fix { Level::Warning } else { Level::Error };
         faults.push(Diagnostic::new(Code::WrongVersion, place, message).at_level(level));
     }
-    let has_marks = rules == Rules::Versioning || new.imports(REVISIONS) || new.imports(SEMVER);
+    let has_marks = rules == Rules::Versioning || history::follows_drafts(new.root());
     let is_exempt = is_openconfig && before.is_some() || before.is_some_and(Version::is_unreleased);
     if impact == Impact::Breaking && has_marks && !is_marked && !is_exempt {
         let message = "this revision has a breaking change, but does not say so";

@@ -189,7 +189,7 @@ impl<'p, 'm, 'a> Painter<'p, 'm, 'a> {
             out += &self.augments(Keyword::Prefixed);
         }
         if self.diagram.is_flat {
-            let rows = out.lines().filter(|line| line.starts_with('/'));
+            let rows = out.lines().filter(|line| line.contains('\t'));
             return Some(rows.flat_map(|row| [row, "\n"]).collect());
         }
         let title = match file.is_submodule() {
@@ -254,7 +254,7 @@ impl<'p, 'm, 'a> Painter<'p, 'm, 'a> {
             &mut out,
         );
         let title = wrap::heading("  ", &format!("{title}:"), self.diagram.width);
-        if out.is_empty() { out } else { format!("{title}\n{out}") }
+        if out.is_empty() || self.diagram.is_flat { out } else { format!("{title}\n{out}") }
     }
 
     /// The rest of the path below a node; `None` if the path does not lead through it.
@@ -429,7 +429,18 @@ impl<'p, 'm, 'a> Painter<'p, 'm, 'a> {
         let types = node
             .ty()
             .map(|ty| format!("\t{}\t{}", self.type_name(node), ty.resolved().builtin().name()));
-        format!("{node}\t{}\t{}{}\n", node.kind(), self.flags(node), types.unwrap_or_default())
+        // Groupings and templates have names apart, which a data node may have too.
+        let path = node.to_string();
+        let path = match node.ancestors().find(|above| above.kind() == NodeKind::YangData) {
+            Some(top) => {
+                let is_grouping = self.has_source(top)
+                    && self.model.sources.absence(top) == Some(Absence::Unused);
+                let keyword = if is_grouping { "grouping" } else { "yang-data" };
+                format!("{keyword} {}", path.trim_start_matches('/'))
+            }
+            None => path,
+        };
+        format!("{path}\t{}\t{}{}\n", node.kind(), self.flags(node), types.unwrap_or_default())
     }
 
     fn flags(&self, node: Node<'m>) -> &'static str {

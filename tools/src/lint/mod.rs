@@ -6,6 +6,7 @@ mod files;
 mod ietf;
 mod levels;
 mod patterns;
+mod versions;
 mod xpath;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -85,11 +86,12 @@ impl Linter {
     /// Every finding, in the order of their places. [`Code::BadRequest`] among them means that
     /// something could not be checked at all.
     pub fn run(&self) -> Vec<Diagnostic> {
-        self.run_counting(&|_, _| {})
+        self.run_with_progress(|_, _| {})
     }
 
-    /// The same, telling `done` how many of how many modules that are compiled alone it has checked.
-    pub fn run_counting(&self, done: &dyn Fn(usize, usize)) -> Vec<Diagnostic> {
+    /// The same. Before each module that is compiled alone, `progress` gets the number of those that
+    /// are done, and that of all.
+    pub fn run_with_progress(&self, mut progress: impl FnMut(usize, usize)) -> Vec<Diagnostic> {
         let wanted = match self.compiler.unfolded() {
             Ok(wanted) => wanted,
             Err(error) => return error.diagnostics().to_vec(),
@@ -111,7 +113,7 @@ impl Linter {
         alone.sort_by_key(|file| file.is_submodule());
         let count = alone.len();
         for (at, file) in alone.into_iter().enumerate() {
-            done(at, count);
+            progress(at, count);
             if !run.covered.contains(&Arc::as_ptr(&file)) {
                 run.lint(&[file]);
             }
@@ -169,6 +171,7 @@ impl Run<'_> {
             asked.extend(units.iter().map(|unit| unit.file.clone()));
             files::check(model, &units, faults);
             patterns::check(model, &units, faults);
+            versions::check(model, &units, faults);
             xpath::check(model, &units, faults);
             if self.linter.levels.has_ietf() {
                 ietf::check(model, &units, faults);

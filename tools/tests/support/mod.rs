@@ -13,6 +13,22 @@ pub(crate) fn module(name: &str, body: &str) -> String {
     )
 }
 
+/// Puts the extensions of the drafts on versioning into a folder.
+pub(crate) fn write_versioning(folder: &Path) {
+    for (name, body) in [
+        (
+            "ietf-yang-revisions",
+            "extension non-backwards-compatible; extension recommended-min-date { argument d; }",
+        ),
+        (
+            "ietf-yang-semver",
+            "extension version { argument v; } extension recommended-min-version { argument v; }",
+        ),
+    ] {
+        std::fs::write(folder.join(format!("{name}.yang")), module(name, body)).unwrap();
+    }
+}
+
 pub(crate) fn lint_text(file_name: &str, text: impl Into<Vec<u8>>) -> Vec<Diagnostic> {
     Linter::new(Compiler::new().source(file_name, text)).run()
 }

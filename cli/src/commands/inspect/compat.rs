@@ -11,14 +11,17 @@ use crate::outcome::{self, Failure, Outcome};
 use crate::progress;
 
 #[derive(clap::Args)]
+#[command(override_usage = "cargo yang compat [OPTIONS] <OLD> <NEW>
+       cargo yang compat [OPTIONS] --git <REVISION> <NEW>")]
 #[command(after_help = "Examples:
   cargo yang compat acme@2024-01-01.yang acme@2025-06-01.yang
   cargo yang compat old/acme.yang new/acme.yang --deviations new/acme-deviations.yang
   cargo yang compat release-1/ release-2/
   cargo yang compat --git origin/main --versioning yang/")]
 pub(crate) struct Compat {
-    /// The old revision: a module, or a folder of modules. With `--git`, the new one
-    old: PathBuf,
+    /// The old revision: a module, or a folder of modules. `--git` takes its place
+    #[arg(required_unless_present = "git")]
+    old: Option<PathBuf>,
     /// The new revision
     #[arg(required_unless_present = "git")]
     new: Option<PathBuf>,
@@ -56,11 +59,16 @@ impl Compat {
             compiler.map(|compiler| deviations.iter().fold(compiler, Compiler::module))
         };
         let compat = yang_tools::Compat::new().versioning(self.versioning);
-        let new = side(self.new.as_ref().unwrap_or(&self.old), &self.deviations)?;
+        let Some(first) = &self.old else {
+            return Err(Failure::could_not_run(
+                "name the module or the folder to compare with the git revision, such as `.`",
+            ));
+        };
+        let new = side(self.new.as_ref().unwrap_or(first), &self.deviations)?;
         let compared = match &self.git {
             Some(revision) => progress::during("Comparing", || compat.since(revision, &new)),
             None => {
-                let old = side(&self.old, &self.old_deviations)?;
+                let old = side(first, &self.old_deviations)?;
                 progress::during("Comparing", || compat.between(&old, &new))
             }
         };

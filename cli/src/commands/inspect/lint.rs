@@ -48,7 +48,7 @@ impl Lint {
         if self.ietf {
             linter = linter.ietf();
         }
-        self.format.report(&progress::counting("Linting", |done| linter.run_counting(done)))
+        self.format.report(&progress::counting("Linting", |done| linter.run_with_progress(done)))
     }
 }
 

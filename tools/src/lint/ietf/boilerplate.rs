@@ -5,8 +5,10 @@ use yang_parser::{Code, Diagnostic};
 
 /// From this year on, the licence goes by its new name.
 const REVISED_SINCE: u32 = 2022;
-/// The date of the template that has the pointer to IANA's registry.
-const POINTER_SINCE: &str = "2023-07-26";
+/// The date of the template that has the pointer to IANA's registry. It binds drafts from then on.
+const TEMPLATE_DATE: &str = "2023-07-26";
+/// The month in which the guidelines became RFC 9907, and began to bind published modules.
+const PUBLICATION_DATE: &str = "2026-03-01";
 const KEY_WORDS: [&str; 7] =
     ["MUST", "REQUIRED", "SHALL", "SHOULD", "RECOMMENDED", "MAY", "OPTIONAL"];
 
@@ -42,7 +44,8 @@ pub(super) fn check(root: Stmt<'_>, faults: &mut Vec<Diagnostic>) {
     if has_licence && year >= Some(REVISED_SINCE) {
         require(has(&["Revised BSD License"]), "the licence's present name, `Revised BSD License`");
     }
-    let is_new = root.owner.file.revision().is_none_or(|date| date >= POINTER_SINCE);
+    let since = if is_iana || is_published(&text) { PUBLICATION_DATE } else { TEMPLATE_DATE };
+    let is_new = root.owner.file.revision().is_none_or(|date| date >= since);
     if is_new {
         let has_pointer = has(&["YANG Parameters", "iana.org/assignments/yang-parameters"]);
         require(has_pointer, "the pointer to IANA's YANG Parameters registry");
@@ -53,7 +56,7 @@ pub(super) fn check(root: Stmt<'_>, faults: &mut Vec<Diagnostic>) {
         false => require(names_rfc || is_iana, "the sentence that says which RFC it is part of"),
     }
     if !has(&["BCP 14", "8174"])
-        && let Some((statement, word)) = first_key_word(root)
+        && let Some((statement, word)) = key_words(root).next()
     {
         let message =
             format!("`{word}` is used, but the module's description does not cite BCP 14");
@@ -63,9 +66,25 @@ pub(super) fn check(root: Stmt<'_>, faults: &mut Vec<Diagnostic>) {
     }
 }
 
-fn first_key_word(root: Stmt<'_>) -> Option<(Stmt<'_>, &str)> {
-    let mut descriptions = root.descendants().filter(|s| s.keyword() == Keyword::Description);
-    descriptions.find_map(|statement| {
+/// Section 3.6.
+pub(super) fn check_example(root: Stmt<'_>, faults: &mut Vec<Diagnostic>) {
+    for (statement, word) in key_words(root) {
+        let message = format!("an example has no normative text, such as `{word}`");
+        faults.report(Code::IetfDescription, statement.span_within(word), message);
+    }
+}
+
+/// Whether the RFC that it is part of has a number, and no stand-in such as XXXX or 9999.
+fn is_published(text: &str) -> bool {
+    let rest = text.split_once("part of RFC").map_or("", |(_, rest)| rest.trim_start());
+    let digits: Vec<_> = rest.chars().take_while(char::is_ascii_digit).collect();
+    digits.windows(2).any(|pair| pair[0] != pair[1])
+}
+
+/// The first of each description.
+fn key_words(root: Stmt<'_>) -> impl Iterator<Item = (Stmt<'_>, &str)> {
+    let descriptions = root.descendants().filter(|s| s.keyword() == Keyword::Description);
+    descriptions.filter_map(|statement| {
         let mut words = statement.argument().split(|c: char| !c.is_alphanumeric() && c != '_');
         Some((statement, words.find(|word| KEY_WORDS.contains(word))?))
     })

@@ -3,7 +3,7 @@
 use yang_parser::__private::{Report, Stmt, Unit, text_and_range};
 use yang_parser::{Code, Diagnostic};
 
-use super::statements::is_standard;
+use super::statements::{is_example, is_standard};
 use crate::written::order;
 
 /// The 72 columns of an Internet-Draft, less its margin.
@@ -32,14 +32,11 @@ pub(super) fn check_lines(unit: &Unit, faults: &mut Vec<Diagnostic>) {
         return;
     }
     let lines = source.text.lines().map(str::trim_end);
-    let mut excess = lines.filter_map(|line| Some(&line[line.char_indices().nth(MAX_LINE)?.0..]));
-    let Some(first) = excess.next() else { return };
-    let message = match excess.count() {
-        0 => format!("this line is longer than {MAX_LINE} characters"),
-        more => format!("this line and {more} more are longer than {MAX_LINE} characters"),
-    };
-    (faults.report(Code::IetfLineLength, source.span_of(first), message))
-        .advise(format!("`cargo yang fmt --width {MAX_LINE}` splits long arguments"));
+    for excess in lines.filter_map(|line| Some(&line[line.char_indices().nth(MAX_LINE)?.0..])) {
+        let message = format!("this line is longer than {MAX_LINE} characters");
+        (faults.report(Code::IetfLineLength, source.span_of(excess), message))
+            .advise(format!("`cargo yang fmt --width {MAX_LINE}` splits long arguments"));
+    }
 }
 
 pub(super) fn check_markers(unit: &Unit, faults: &mut Vec<Diagnostic>) {
@@ -47,7 +44,7 @@ pub(super) fn check_markers(unit: &Unit, faults: &mut Vec<Diagnostic>) {
     // In XML, a `name` attribute is read as markers, but examples may have one.
     let start = text_and_range(&extent).0.trim_start();
     let is_xml = start.starts_with('<') && !start.starts_with("<CODE");
-    let is_example = file.name().starts_with("example-");
+    let is_example = is_example(file.name());
     let message = match (file.has_code_markers, &file.source.file_name) {
         _ if !file.is_from_document => return,
         (false, _) if is_standard(file.name()) => {

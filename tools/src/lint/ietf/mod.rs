@@ -4,6 +4,7 @@ mod boilerplate;
 mod layout;
 mod nodes;
 mod statements;
+mod versions;
 mod xpath;
 
 use yang_parser::__private::{Model, Unit};
@@ -16,7 +17,10 @@ pub(super) fn check<'a>(model: Model<'_, 'a>, units: &[&'a Unit], faults: &mut V
         layout::check_markers(unit, faults);
         if statements::is_standard(unit.file.name()) {
             boilerplate::check(unit.root(), faults);
+        } else if statements::is_example(unit.file.name()) {
+            boilerplate::check_example(unit.root(), faults);
         }
+        versions::check(model, unit.root(), faults);
     }
     nodes::check(model, faults);
     xpath::check(model, units, faults);

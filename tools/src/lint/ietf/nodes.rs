@@ -1,6 +1,6 @@
 //! The guidelines that the schema tree shows.
 
-use yang_parser::__private::{Keyword, Model, Report};
+use yang_parser::__private::{Keyword, Model, Report, Stmt};
 use yang_parser::{Code, Diagnostic};
 use yang_schema::{Builtin, Node, NodeKind, Status};
 
@@ -21,7 +21,12 @@ pub(super) fn check(model: Model<'_, '_>, faults: &mut Vec<Diagnostic>) {
                 format!("`{name}` makes an empty datastore invalid, as it is mandatory"),
             );
         }
-        if !node.keys().zip(node.children()).all(|(key, child)| key == child) {
+        // A grouping may have them in another order.
+        let is_inline =
+            |key| sources.statement(key).and_then(Stmt::parent) == sources.statement(node);
+        if !node.keys().zip(node.children()).all(|(key, child)| key == child)
+            && node.keys().all(is_inline)
+        {
             report(
                 Code::IetfOrder,
                 Some(Keyword::Key),
@@ -39,15 +44,10 @@ pub(super) fn check(model: Model<'_, '_>, faults: &mut Vec<Diagnostic>) {
                 "a key should have no `when` (section 4.5)".into(),
             );
         }
-        let default = sources
-            .property(node, Keyword::Default)
-            .filter(|_| builtin == Some(Builtin::Identityref));
-        if let Some(default) = default.filter(|default| !default.argument().contains(':')) {
-            report(
-                Code::IetfPrefix,
-                Some(Keyword::Default),
-                format!("the identity `{}` needs its module's prefix", default.argument()),
-            );
+        if super::xpath::holds_identities(node) {
+            for default in sources.properties(node, Keyword::Default) {
+                super::statements::check_default_identity(default, faults);
+            }
         }
         check_twin(model, node, faults);
     }

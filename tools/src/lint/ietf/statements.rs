@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 use yang_parser::__private::{Form, Keyword, Model, Report, Stmt, Understood, Unit};
 use yang_parser::{Code, Diagnostic};
-use yang_schema::YangVersion;
+use yang_schema::{Builtin, Type, YangVersion};
 
 /// The prefixes of the names of standard modules.
 const STANDARD: [&str; 2] = ["ietf-", "iana-"];
@@ -13,23 +13,29 @@ pub(super) fn is_standard(name: &str) -> bool {
     STANDARD.iter().any(|prefix| name.starts_with(prefix))
 }
 
+pub(super) fn is_example(name: &str) -> bool {
+    name.starts_with("example-")
+}
+
 pub(super) fn check<'a>(model: Model<'_, 'a>, unit: &'a Unit, faults: &mut Vec<Diagnostic>) {
     check_names(unit.root(), faults);
     check_header(unit.root(), faults);
     check_linkage(model, unit, faults);
     check_prefixes(model, unit, faults);
+    check_language(model, unit, faults);
     for statement in model.sources.names.meaningful(unit) {
         check_description(statement, faults);
         check_identifier(statement, faults);
         check_explicit_default(statement, faults);
         check_construct(model, statement, faults);
+        check_type(model, statement, faults);
         super::layout::check_order(statement, faults);
     }
 }
 
 fn check_names(root: Stmt<'_>, faults: &mut Vec<Diagnostic>) {
     let name = root.argument();
-    if !is_standard(name) && !name.starts_with("example-") {
+    if !is_standard(name) && !is_example(name) {
         let message =
             "the name of a module in an IETF document starts with `ietf-`, `iana-` or `example-`";
         faults.report(Code::IetfModuleName, root.span(), message);
@@ -69,6 +75,12 @@ fn check_header(root: Stmt<'_>, faults: &mut Vec<Diagnostic>) {
             "this revision has no `reference` to its document",
         );
     }
+    for revision in root.all(Revision).filter(|_| root.argument().starts_with("iana-")) {
+        if revision.find(Description).is_none() {
+            let message = "IANA says in a `description` what a revision has changed";
+            faults.report(Code::IetfHeader, revision.span(), message);
+        }
+    }
     if let Some(description) = root.find(Description).filter(|_| is_standard(root.argument())) {
         let text = description.argument().split_whitespace().collect::<Vec<_>>().join(" ");
         if !text.contains("Copyright") || !text.contains("IETF Trust") {
@@ -79,8 +91,11 @@ fn check_header(root: Stmt<'_>, faults: &mut Vec<Diagnostic>) {
 }
 
 fn check_linkage<'a>(model: Model<'_, 'a>, unit: &'a Unit, faults: &mut Vec<Diagnostic>) {
-    for &(included, statement) in unit.includes.iter().filter(|_| !unit.file.is_submodule()) {
-        let submodule = &model.sources.linked.units[included].file;
+    let parts = model.sources.linked.units_of(unit.module).iter();
+    for part in parts.filter(|_| !unit.file.is_submodule()) {
+        // In YANG 1.0, another submodule may be the one that includes it.
+        let include = unit.includes.iter().find(|(included, _)| *included == part.index);
+        let (submodule, statement) = (&part.file, include.map_or(0, |&(_, statement)| statement));
         if let Some(date) = submodule.revision().filter(|&date| Some(date) > unit.file.revision()) {
             let message = format!(
                 "`{}` has the revision {date}, which is newer than this module",
@@ -116,6 +131,35 @@ fn check_linkage<'a>(model: Model<'_, 'a>, unit: &'a Unit, faults: &mut Vec<Diag
     }
 }
 
+/// Section 3.6. A later revision of an import is not the one that the author had.
+fn check_language<'a>(model: Model<'_, 'a>, unit: &'a Unit, faults: &mut Vec<Diagnostic>) {
+    for prefix in unit.prefixes.iter().filter(|_| unit.version == YangVersion::V1) {
+        let import = Stmt::at(unit, prefix.statement).parent();
+        if let Some(import) = import.filter(|import| import.keyword() == Keyword::Import)
+            && let Some(other) =
+                prefix.module.and_then(|m| model.sources.linked.units_of(m).first())
+            && other.version != YangVersion::V1
+            && unit.file.revision().is_none_or(|date| other.file.revision() <= Some(date))
+        {
+            let message =
+                format!("`{}` is YANG 1.1, so this file has to be too", import.argument());
+            faults.report(Code::IetfImport, import.span(), message);
+        }
+    }
+}
+
+/// An earlier standard module, among those that are compiled, that has the same prefix.
+fn namesake<'a>(model: Model<'_, 'a>, unit: &'a Unit) -> Option<&'a Unit> {
+    let birth = |unit: &'a Unit| unit.root().all(Keyword::Revision).map(Stmt::argument).min();
+    let prefix = unit.root().value_of(Keyword::Prefix)?;
+    let others = model.sources.linked.units.iter();
+    others.filter(|other| is_standard(other.file.name())).find(|&other| {
+        other.file.name() != unit.file.name()
+            && other.root().value_of(Keyword::Prefix) == Some(prefix)
+            && birth(other).is_some_and(|date| birth(unit).is_none_or(|own| date < own))
+    })
+}
+
 fn check_prefixes<'a>(model: Model<'_, 'a>, unit: &'a Unit, faults: &mut Vec<Diagnostic>) {
     let usual =
         |module| model.sources.linked.units_of(module).first()?.root().value_of(Keyword::Prefix);
@@ -124,8 +168,11 @@ fn check_prefixes<'a>(model: Model<'_, 'a>, unit: &'a Unit, faults: &mut Vec<Dia
         let Some(wanted) = prefix.module.and_then(usual) else { continue };
         let mut others = unit.prefixes.iter().filter(|other| other.statement != prefix.statement);
         let is_own = prefix.module == Some(unit.module);
-        if is_own && unit.file.name().starts_with("example-") && !name.starts_with("ex") {
+        if is_own && is_example(unit.file.name()) && !name.starts_with("ex") {
             let message = "the prefix of an example module should start with `ex`";
+            faults.report(Code::IetfPrefix, statement.span(), message);
+        } else if is_own && let Some(other) = namesake(model, unit) {
+            let message = format!("`{}` has this prefix already", other.file.name());
             faults.report(Code::IetfPrefix, statement.span(), message);
         } else if !is_own
             && name != wanted
@@ -172,7 +219,10 @@ fn check_identifier(statement: Stmt<'_>, faults: &mut Vec<Diagnostic>) {
             name.len()
         );
         faults.report(Code::IetfIdentifier, statement.span(), message);
-    } else if name.contains(|c: char| c.is_ascii_uppercase() || c == '_') {
+    } else if name.contains(|c: char| c.is_ascii_uppercase() || "_.".contains(c))
+        // These have the names of a registry's entries (rfc8407bis section 4.30.3).
+        && !(matches!(keyword, Keyword::Identity | Keyword::Bit) && statement.owner.file.name().starts_with("iana-"))
+    {
         let message = format!("`{name}` should have only lower-case letters, digits and hyphens");
         faults.report(Code::IetfIdentifier, statement.span(), message);
     }
@@ -213,7 +263,9 @@ fn check_construct<'a>(model: Model<'_, 'a>, statement: Stmt<'a>, faults: &mut V
         Keyword::Choice if is_decided_by_whens(statement) => {
             "each case has a `when` on the same node, so the choice adds nothing (rfc8407bis section 4.5)"
         }
-        Keyword::Pattern if statement.argument().contains('\\') => {
+        Keyword::Pattern
+            if statement.argument().contains('\\') && !unit.file.source.is_from_yin() =>
+        {
             span = statement.span();
             if !span.text().starts_with('"') {
                 return;
@@ -223,6 +275,47 @@ fn check_construct<'a>(model: Model<'_, 'a>, statement: Stmt<'a>, faults: &mut V
         _ => return,
     };
     faults.report(Code::IetfConstruct, span, message);
+}
+
+fn check_type<'a>(model: Model<'_, 'a>, statement: Stmt<'a>, faults: &mut Vec<Diagnostic>) {
+    fn takes_all(ty: Type<'_>) -> bool {
+        ty.builtin() == Builtin::String && ty.range().is_none() && ty.patterns().next().is_none()
+            || ty.members().any(takes_all)
+    }
+    let compiled = |statement| {
+        let id = model.types.of(statement).filter(|&id| !model.types.is_faulty(id));
+        id.map(|id| id.of(model.schema))
+    };
+    match statement.keyword() {
+        Keyword::Typedef => {
+            if let Some(default) = statement.find(Keyword::Default)
+                && compiled(statement).is_some_and(|ty| ty.builtin() == Builtin::Identityref)
+            {
+                check_default_identity(default, faults);
+            }
+        }
+        Keyword::Type if statement.argument() == "union" => {
+            let members = compiled(statement).into_iter().flat_map(Type::members);
+            let mut rest =
+                statement.all(Keyword::Type).zip(members).skip_while(|&(_, ty)| !takes_all(ty));
+            if let (Some((first, _)), Some((hidden, _))) = (rest.next(), rest.next()) {
+                let message = format!(
+                    "`{}` takes any text, so it should come after `{}` (section 4.11.4)",
+                    first.argument(),
+                    hidden.argument()
+                );
+                faults.report(Code::IetfConstruct, first.span(), message);
+            }
+        }
+        _ => {}
+    }
+}
+
+pub(super) fn check_default_identity(default: Stmt<'_>, faults: &mut Vec<Diagnostic>) {
+    if !default.argument().contains(':') {
+        let message = format!("the identity `{}` needs its module's prefix", default.argument());
+        faults.report(Code::IetfPrefix, default.span(), message);
+    }
 }
 
 /// Whether each case needs another value of one node, so that they exclude each other anyway.
