@@ -222,3 +222,24 @@ fn the_canonical_order_is_no_change() {
     assert_eq!(by_drafts(&old, &side("type int8; description d;")), "");
     assert!(by_drafts(&old, &side("type int8; description e;")).contains("changed-module"));
 }
+
+#[test]
+#[ignore = "needs git"]
+fn a_file_is_found_in_its_commit_at_any_depth() {
+    for path in ["a.yang", "yang/a.yang"] {
+        let folder = tempfile::tempdir().unwrap();
+        let file = folder.path().join(path);
+        std::fs::create_dir_all(file.parent().unwrap()).unwrap();
+        std::fs::write(&file, support::module("a", "anydata x;")).unwrap();
+        for words in ["init -q", "add .", "-c user.name=T -c user.email=t@example.com commit -qm S"]
+        {
+            let mut git = std::process::Command::new("git");
+            assert!(git.current_dir(&folder).args(words.split(' ')).status().unwrap().success());
+        }
+        std::fs::write(&file, support::module("a", "revision 2024-01-01;")).unwrap();
+        for revision in ["HEAD", "HEAD@{0}"] {
+            let changes = Compat::new().since(revision, &Compiler::new().module(&file)).unwrap();
+            assert_eq!(verdict(&changes), "Breaking removed-definition", "{revision}:{path}");
+        }
+    }
+}

@@ -45,8 +45,8 @@ pub(super) fn release<'c>(revision: &str, new: &Release<'c>) -> Result<Release<'
         let beside = commit.modules(folder_of(path), false).map_err(bad_request)?;
         library.offer_all(&beside, Tier::Release);
         // A new revision may have a new date in the name of its file.
-        let namesakes = beside.into_iter().filter(|old| stem(&old.source.path) == stem(path));
-        let is_same = |old: &File| old.source.path.file_name() == path.file_name();
+        let namesakes = beside.into_iter().filter(|old| stem(commit.path_of(old)) == stem(path));
+        let is_same = |old: &File| commit.path_of(old).file_name() == path.file_name();
         files.extend(namesakes.max_by_key(|old| (is_same(old), old.revision().map(String::from))));
     }
     // A module that has been moved here is not a new one.
@@ -118,6 +118,12 @@ impl<'r> Commit<'r> {
         };
         let paths = all.iter().copied().filter(is_module).map(String::from).collect();
         Ok(Self { revision, id, top, paths, read: BTreeMap::new() })
+    }
+
+    /// A file's path in the repository, without the revision that diagnostics put before it.
+    fn path_of<'f>(&self, file: &'f File) -> &'f Path {
+        let shown = file.source.path.to_str().unwrap_or_default();
+        Path::new(shown.get(self.revision.len() + 1..).unwrap_or_default())
     }
 
     /// The folder, with its `/`, that had a file of this name and has it no longer.

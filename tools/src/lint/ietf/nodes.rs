@@ -2,7 +2,7 @@
 
 use yang_parser::__private::{Keyword, Model, Report, Stmt};
 use yang_parser::{Code, Diagnostic};
-use yang_schema::{Builtin, Node, NodeKind, Status};
+use yang_schema::{Builtin, Node, NodeKind, Status, YangVersion};
 
 pub(super) fn check(model: Model<'_, '_>, faults: &mut Vec<Diagnostic>) {
     let sources = model.sources;
@@ -44,6 +44,10 @@ pub(super) fn check(model: Model<'_, '_>, faults: &mut Vec<Diagnostic>) {
                 "a key should have no `when` (section 4.5)".into(),
             );
         }
+        if let Some(condition) = feature_of_key_alone(model, node) {
+            let message = "a key may depend only on the features of its list (section 4.5)";
+            faults.report(Code::IetfConstruct, condition.span(), message);
+        }
         if super::xpath::holds_identities(node) {
             for default in sources.properties(node, Keyword::Default) {
                 super::statements::check_default_identity(default, faults);
@@ -72,6 +76,18 @@ pub(super) fn check(model: Model<'_, '_>, faults: &mut Vec<Diagnostic>) {
                 .advise("augment the configuration tree with `config false` nodes");
         }
     }
+}
+
+/// In YANG 1.1 a key has no `if-feature` at all, which the compiler sees to.
+fn feature_of_key_alone<'a>(model: Model<'_, 'a>, node: Node<'_>) -> Option<Stmt<'a>> {
+    let sources = model.sources;
+    let own = node.is_key().then(|| sources.properties(node, Keyword::IfFeature))?;
+    own.filter(|condition| condition.owner.version == YangVersion::V1).find(|&condition| {
+        let above =
+            node.ancestors().flat_map(|above| sources.properties(above, Keyword::IfFeature));
+        let known = sources.with_dependencies(sources.formula(above));
+        known.implies(&sources.formula([condition])) == Some(false)
+    })
 }
 
 /// A tree that has been deprecated is on its way out already.

@@ -206,6 +206,12 @@ fn check_description(statement: Stmt<'_>, faults: &mut Vec<Diagnostic>) {
     }
 }
 
+/// A period after a digit is taken for that of a well-known name, such as 802.1x.
+fn is_unconventional(name: &str) -> bool {
+    name.contains(|c: char| c.is_ascii_uppercase() || c == '_')
+        || name.as_bytes().windows(2).any(|pair| pair[1] == b'.' && !pair[0].is_ascii_digit())
+}
+
 fn check_identifier(statement: Stmt<'_>, faults: &mut Vec<Diagnostic>) {
     let (keyword, name) = (statement.keyword(), statement.argument());
     if !matches!(keyword.form(), Form::Identifier)
@@ -219,7 +225,7 @@ fn check_identifier(statement: Stmt<'_>, faults: &mut Vec<Diagnostic>) {
             name.len()
         );
         faults.report(Code::IetfIdentifier, statement.span(), message);
-    } else if name.contains(|c: char| c.is_ascii_uppercase() || "_.".contains(c))
+    } else if is_unconventional(name)
         // These have the names of a registry's entries (rfc8407bis section 4.30.3).
         && !(matches!(keyword, Keyword::Identity | Keyword::Bit) && statement.owner.file.name().starts_with("iana-"))
     {
