@@ -78,7 +78,7 @@ impl Calls {
                 }
             };
             if let Some(url) = (self.identify)(peer) {
-                _ = socket.set_nodelay(true);
+                _ = crate::transport::prepare(&socket);
                 let builder = self.builder.clone();
                 self.handshakes
                     .spawn(async move { (peer, builder.connect_over(&url, socket).await) });

@@ -28,7 +28,7 @@ pub enum ErrorKind {
     Unsupported,
     /// The device has sent something that breaks the protocol or a limit.
     Protocol,
-    /// [Data](Error::data) does not fit the schema.
+    /// [Data](Error::data) does not fit the schema, or a periodic update lacks some.
     Data,
     /// Events were lost, or the device has ended their subscription.
     Interrupted,

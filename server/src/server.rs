@@ -238,7 +238,8 @@ impl Server {
     ///
     /// # Errors
     ///
-    /// If it is no notification of the schema, or is not valid against `<operational>`.
+    /// If it is no notification of the schema, is one that the server sends about a subscription,
+    /// such as `push-update`, or is not valid against `<operational>`.
     pub async fn notify(&self, notification: &impl Data) -> Result<()> {
         let reader = Reader::new().content(Content::Notification);
         self.notify_tree(reader.read_tree(self.schema(), notification.to_xml()?)?.value).await
@@ -252,9 +253,10 @@ impl Server {
     pub async fn notify_tree(&self, tree: Tree) -> Result<()> {
         let tree = self.rebound(tree, Content::Notification)?;
         let node = Trail::of_message(&tree).and_then(|trail| trail.node());
-        if node.is_none_or(|node| node.kind() != NodeKind::Notification) {
+        let Some(node) = node.filter(|node| node.kind() == NodeKind::Notification) else {
             return Err(Error::new(ErrorTag::InvalidValue, "the data is not one notification"));
-        }
+        };
+        subscriptions::require_event(node)?;
         self.datastores().validate_message(&tree).await?;
         self.0.publisher.streams.publish(tree.clone());
         // It fails only if no one listens.
@@ -263,8 +265,8 @@ impl Server {
         Ok(())
     }
 
-    /// Receives each of the application's notifications from now on, without access control. Before one is passed to a
-    /// user, ask [`Session::may_receive`](crate::Session::may_receive).
+    /// Receives each of the application's notifications from now on, without access control. Before
+    /// one is passed to a user, ask [`Session::may_receive`](crate::Session::may_receive).
     pub fn notifications(&self) -> Notifications {
         Notifications(self.0.events.get_or_init(|| broadcast::Sender::new(BACKLOG)).subscribe())
     }

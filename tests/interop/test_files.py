@@ -76,6 +76,15 @@ def test_a_faulty_file_is_refused_with_its_place_before_anything_is_stored(tmp_p
     assert not (tmp_path / "yang-state").exists()
 
 
+@pytest.mark.parametrize(
+    "options", ["--ready-file=absent/file", "--client-ca=absent/file --cert-to-name=san-any", "--tls-cert=absent/file --tls-key=k"]
+)
+def test_a_file_that_is_out_of_reach_is_refused_before_there_is_a_store(tmp_path: Path, options: str) -> None:
+    result = run([str(BINARY), "serve", "-m", str(MODULE), "--netconf=127.0.0.1:0", *options.split()], folder=tmp_path)
+    assert result.returncode == 2 and "absent/file" in result.stderr, result.stderr
+    assert not list(tmp_path.glob("yang-state/*.redb"))
+
+
 def test_operational_follows_its_file_and_keeps_the_last_good_version(tmp_path: Path) -> None:
     options = files(tmp_path, "operational", switch('<hostname or:origin="or:learned">one</hostname>'), switch("<port><name>lo</name></port>"))
     path, log = tmp_path / "operational-0", tmp_path / "log"

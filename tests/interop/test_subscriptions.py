@@ -8,10 +8,13 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
+import pytest
 from lxml import etree  # type: ignore[import-untyped]
+from ncclient.operations import RPCError  # type: ignore[import-untyped]
 
 from peers import BASE, IETF, Client, Element, Server, Yanglint, call, own_key, refused, run, serve, text_of
 from places import BINARY
+from simulated import eventually
 
 SN = f"{IETF}subscribed-notifications"
 PUSH = f"{IETF}yang-push"
@@ -96,6 +99,16 @@ def test_the_servers_own_events_are_replayed(tmp_path: Path) -> None:
         change = judge.take(client, "netconf-config-change")
         assert [leaf.text for leaf in change[0]] == ["admin", victim.session_id, "127.0.0.1"]
         judge.take(client, "replayComplete")
+        past, later = "<startTime>2001-01-01T00:00:00Z</startTime>", "<startTime>9999-01-01T00:00:00Z</startTime>"
+        third = server.connect("admin", own_key(tmp_path))
+        for caller, terms, tag in [
+            (client, "", "operation-failed"),
+            (third, past.replace("start", "stop"), "missing-element"),
+            (third, later, "bad-element"),
+        ]:
+            with pytest.raises(RPCError) as refusal:
+                call(caller, "create-subscription", "urn:ietf:params:xml:ns:netconf:notification:1.0", terms)
+            assert (refusal.value.type, refusal.value.tag) == ("protocol", tag)
 
         other = server.connect("admin", own_key(tmp_path))
         since = "<replay-start-time>2001-01-01T00:00:00Z</replay-start-time>"
@@ -161,6 +174,8 @@ def test_curl_reads_event_streams(tmp_path: Path) -> None:
         streams = f"{root}/data/ietf-restconf-monitoring:restconf-state/streams"
         (location,) = json.loads(run(curl(server, f"{streams}/stream=NETCONF/access=json/location")).stdout).values()
         assert location.startswith(root)
+        head = run(curl(server, "-I", location)).stdout
+        assert "text/event-stream" in head and "content-length" not in head, head
         with output_of(curl(server, "-H", "Accept: text/event-stream", f"{location}?filter=/ncn:netconf-config-change")) as lines:
             assert next(lines) == ":\n"
             edit(client, "<name>one</name>")
@@ -191,11 +206,25 @@ def test_curl_reads_event_streams(tmp_path: Path) -> None:
         quiet = {"ietf-yang-push:on-change": {"sync-on-start": False}}
         (output,) = post("establish", {**terms, **quiet})[1].values()
         edit(client, "<name>before</name>")
+        state = ("xpath", f"/sn:subscriptions/subscription[id={output['id']}]")
+        assert client.get(state).data_ele.findtext(".//{*}state") == "suspended"
         with output_of(curl(server, output["ietf-restconf-subscribed-notifications:uri"])) as lines:
             assert next(lines) == ":\n"
             edit(client, "<name>after</name>")
             (change,) = event(lines)["ietf-yang-push:push-change-update"]["datastore-changes"]["yang-patch"]["edit"]
             assert change["value"] == {"lab:name": "after"}
+            assert client.get(state).data_ele.findtext(".//{*}state") == "active"
+
+        operational = {"ietf-yang-push:datastore": "ietf-datastores:operational"}
+        (output,) = post("establish", {**operational, **quiet})[1].values()
+        status, body = post("modify", {"id": output["id"], **operational, "ietf-yang-push:datastore-xpath-filter": "/sn:streams"})
+        assert (status, body["ietf-restconf:errors"]["error"][0]["error-app-tag"]) == ("500", "ietf-yang-push:unchanging-selection")
+
+
+def has_keepalive(port: int) -> bool:
+    """Whether a connection to a port has TCP's keepalive timer running."""
+    rows = map(str.split, Path("/proc/net/tcp").read_text().splitlines())
+    return any(row[2].endswith(f":{port:04X}") and row[5].startswith("02:") for row in rows)
 
 
 def test_watch_prints_the_value_after_each_change(tmp_path: Path) -> None:
@@ -208,3 +237,4 @@ def test_watch_prints_the_value_after_each_change(tmp_path: Path) -> None:
             for content, wanted in [("<name>a</name>", {"name": "a"}), ("<dns>b</dns>", {"name": "a", "dns": ["b"]})]:
                 edit(client, content)
                 assert json.loads(next(lines))["data"] == {"lab:lab": wanted}
+            eventually(lambda: has_keepalive(server.port))

@@ -44,13 +44,14 @@ def logins(client: Client) -> list[tuple[str, str]]:
 def test_certificates_are_verified_and_name_their_users(tmp_path: Path) -> None:
     for authority, issuer in [("root", None), ("other", None), ("stranger", None), ("middle", "root")]:
         issue(tmp_path, authority, issuer, "basicConstraints=critical,CA:TRUE")
-    users = {
+    users: dict[str, tuple[str | None, str, str]] = {
         "mail": ("root", "subjectAltName=URI:urn:x,email:Ann@Example.COM,DNS:x", "Ann@example.com"),
         "host": ("middle", "subjectAltName=DNS:R1.Example", "r1.example"),
         "four": ("root", "subjectAltName=IP:192.0.2.1", "192.0.2.1"),
         "six": ("root", "subjectAltName=IP:2001:db8::A", "20010db800000000000000000000000a"),
         "plain": ("root", "extendedKeyUsage=clientAuth", "plain"),
         "guest": ("other", "subjectAltName=DNS:x", "visitor"),
+        "self": (None, "basicConstraints=critical,CA:TRUE", "self"),
     }
     for name, (signer, extension, _) in users.items():
         issue(tmp_path, name, signer, extension)
@@ -60,7 +61,7 @@ def test_certificates_are_verified_and_name_their_users(tmp_path: Path) -> None:
     issue(tmp_path, "retired", "root", "basicConstraints=critical,CA:TRUE", days=-1)
     issue(tmp_path, "orphan", "retired", "subjectAltName=DNS:x")
     with (tmp_path / "root.pem").open("a") as bundle:
-        bundle.write((tmp_path / "retired.pem").read_text())
+        bundle.write((tmp_path / "retired.pem").read_text() + (tmp_path / "self.pem").read_text())
     issue(tmp_path, "foreign", "stranger", "subjectAltName=DNS:x")
     issue(tmp_path, "server", "root", "extendedKeyUsage=serverAuth")
     printed = run(["openssl", "x509", "-in", "other.pem", "-noout", "-fingerprint", "-sha256"], folder=tmp_path)
@@ -82,7 +83,7 @@ def test_certificates_are_verified_and_name_their_users(tmp_path: Path) -> None:
 
         url = f"https://127.0.0.1:{server.restconf_port}/restconf"
         port = int(re.findall(r"TLS on 127\.0\.0\.1:(\d+)", server.greeting)[0])
-        for name in ["host", "expired", "orphan", "foreign", "server"]:
+        for name in ["host", "expired", "orphan", "retired", "foreign", "server"]:
             curl = (
                 f"curl -s --cacert yang-state/restconf/certificate.pem --cert {name}.pem --key {name}.key -w %{{http_code}} {url}"
             )

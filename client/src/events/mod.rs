@@ -96,7 +96,8 @@ impl Client {
     /// # Errors
     ///
     /// If the device has no such stream. A NETCONF session can have one stream, and any number of
-    /// subscriptions to it, of which only the first can have a replay. It can [`follow`](Self::follow) beside that.
+    /// subscriptions to it, of which only the first can have a replay. It can
+    /// [`follow`](Self::follow) beside that.
     pub async fn notifications<N: Data>(
         &self,
         stream: impl Into<EventStream>,
@@ -127,15 +128,21 @@ impl Client {
         schema: &Arc<Schema>,
         convert: Convert<T>,
     ) -> Result<Subscription<T>> {
-        let (messages, lease) = match self.link() {
-            Link::Netconf(netconf) => self.timed(netconf.subscribe(stream)).await?,
-            Link::Restconf(restconf) => (self.timed(restconf.subscribe(stream)).await?, None),
+        let (messages, id, lease) = match self.link() {
+            Link::Netconf(netconf) => {
+                let (messages, lease) = self.timed(netconf.subscribe(stream)).await?;
+                (messages, lease.as_ref().map(|lease| lease.id), lease)
+            }
+            Link::Restconf(restconf) => {
+                let (messages, id) = self.timed(restconf.subscribe(stream)).await?;
+                (messages, id, None)
+            }
         };
         let own = lease.as_ref().map(Arc::downgrade).unwrap_or_default();
         let (schema, root) = (schema.clone(), InstanceIdentifier::default());
         let decode = Box::new(move |message: &[u8]| {
             if let Ok(Some(update)) = PushUpdate::read(message)
-                && !is_event(update, own.upgrade())?
+                && !is_event(update, id, own.upgrade())?
             {
                 return Ok(None);
             }
@@ -152,15 +159,13 @@ impl Client {
     }
 }
 
-/// Whether a notification about a subscription is one of the events of a stream with this lease.
-fn is_event(update: PushUpdate, lease: Option<Arc<Lease>>) -> Result<bool> {
-    let lease = lease.filter(|lease| update.id == Some(lease.id));
-    let (Pushed::State(name, reason), Some(lease)) = (update.content, lease) else {
-        return Ok(false);
-    };
+/// Whether a notification about a subscription is one of the events of the stream with this id.
+fn is_event(update: PushUpdate, id: Option<u32>, lease: Option<Arc<Lease>>) -> Result<bool> {
+    let is_own = id.is_some() && update.id == id;
+    let (Pushed::State(name, reason), true) = (update.content, is_own) else { return Ok(false) };
     let deed = match name.as_str() {
         "subscription-terminated" => {
-            lease.is_over.store(true, Ordering::Relaxed);
+            lease.iter().for_each(|lease| lease.is_over.store(true, Ordering::Relaxed));
             "ended"
         }
         // It need not send what happens until it resumes (RFC 8639 section 2.7.4).

@@ -6,7 +6,9 @@ use std::time::Duration;
 use yang_protocol::__private::{PushEdit, PushUpdate, Pushed, event_time};
 use yang_runtime::__private::{path_from_url, remote};
 use yang_runtime::datastore::Datastore;
-use yang_runtime::{Content, Filter, Finding, InstanceIdentifier, Path, Query, Schema, Tree};
+use yang_runtime::{
+    Content, ErrorTag, Filter, Finding, InstanceIdentifier, Path, Query, Schema, Tree,
+};
 
 use super::{Event, Subscription};
 use crate::client::{Client, Link};
@@ -87,6 +89,11 @@ impl Client {
             let Some(update) = update.filter(|update| update.id == Some(id)) else {
                 return Ok(None);
             };
+            // The next one depends on nothing that this one lacks.
+            if update.is_incomplete && matches!(trigger, Trigger::Periodic(_)) {
+                let message = "the device could not gather all data of this period";
+                return Err(yang_runtime::Error::new(ErrorTag::OperationFailed, message).into());
+            }
             let Some(findings) = apply(&mut tree, update)? else { return Ok(None) };
             let time = event_time(message).unwrap_or_default();
             Ok(Some(Event { time, path: path.clone(), value: convert(&tree)?, findings }))

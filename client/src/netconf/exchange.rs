@@ -34,12 +34,23 @@ pub(super) struct Exchange {
     _presence: oneshot::Sender<()>,
 }
 
+/// From when on a listener gets notifications.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Since {
+    Now,
+    /// From the reply to the last request so far.
+    LastRequest,
+}
+
 #[derive(Default)]
 struct State {
     last_id: u64,
     /// Also those that nobody waits for any more, so that their replies go to nobody else.
     waiting: BTreeMap<u64, oneshot::Sender<Result<Vec<u8>>>>,
-    listeners: Vec<Sender>,
+    /// The latest request that has been answered.
+    answered: u64,
+    /// Each with the request whose reply it starts after.
+    listeners: Vec<(u64, Sender)>,
     /// Why no more requests are taken.
     end: Option<Error>,
 }
@@ -117,13 +128,14 @@ impl Exchange {
         lock(&self.requester.state).end.get_or_insert_with(closed);
     }
 
-    pub(super) fn listen(&self) -> Receiver {
+    pub(super) fn listen(&self, since: Since) -> Receiver {
         let ((sender, receiver), mut state) =
             (queue::channel(self.limit), lock(&self.requester.state));
-        state.listeners.retain(Sender::is_wanted);
+        state.listeners.retain(|(_, listener)| listener.is_wanted());
+        let start = if since == Since::LastRequest { state.last_id } else { 0 };
         match state.end.clone() {
             Some(error) => sender.fail(error),
-            None => state.listeners.push(sender),
+            None => state.listeners.push((start, sender)),
         }
         receiver
     }
@@ -162,16 +174,19 @@ impl State {
     fn deliver(&mut self, kind: Incoming, message: Vec<u8>) -> Result<()> {
         let Incoming::Reply(id) = kind else {
             let message = Arc::new(message);
-            self.listeners.retain(|listener| listener.send(message.clone()));
+            let answered = self.answered;
+            self.listeners.retain(|(start, own)| *start > answered || own.send(message.clone()));
             return Ok(());
         };
         let waiter = match id.as_deref() {
             // Requests are answered in order (RFC 6241 section 4.5).
-            None | Some("") => self.waiting.pop_first().map(|(_, waiter)| waiter),
-            Some(id) => id.parse().ok().and_then(|id| self.waiting.remove(&id)),
+            None | Some("") => self.waiting.pop_first(),
+            Some(id) => id.parse().ok().and_then(|id| self.waiting.remove_entry(&id)),
         };
         let stray = || Error::protocol(format_args!("a reply to no request, with the id {id:?}"));
-        _ = waiter.ok_or_else(stray)?.send(Ok(message));
+        let (number, waiter) = waiter.ok_or_else(stray)?;
+        self.answered = self.answered.max(number);
+        _ = waiter.send(Ok(message));
         Ok(())
     }
 
@@ -180,6 +195,6 @@ impl State {
             _ = waiter.send(Err(error.clone()));
         }
         let error = self.end.get_or_insert(error);
-        self.listeners.drain(..).for_each(|listener| listener.fail(error.clone()));
+        self.listeners.drain(..).for_each(|(_, listener)| listener.fail(error.clone()));
     }
 }

@@ -11,7 +11,7 @@ use tokio::sync::{Mutex, OnceCell};
 use yang_protocol::netconf::{self, BASE_1_0, BASE_1_1, Decoder, Framing, Hello};
 use yang_runtime::ErrorTag;
 
-use self::exchange::{Exchange, receive};
+use self::exchange::{Exchange, Since, receive};
 use self::subscriptions::Joined;
 pub(crate) use self::subscriptions::Lease;
 use crate::error::{Error, ErrorKind, Result};
@@ -127,6 +127,6 @@ impl Netconf {
 
     /// The notifications that come from now on.
     pub(crate) fn listen(&self) -> Receiver {
-        self.exchange.listen()
+        self.exchange.listen(Since::Now)
     }
 }

@@ -179,7 +179,7 @@ pub(crate) fn establish_subscription(parameters: &str) -> String {
 }
 
 /// The parameters of that for a stream.
-pub(super) fn stream_terms(stream: &EventStream) -> String {
+pub(crate) fn stream_terms(stream: &EventStream) -> String {
     let start = stream.start.as_ref().map(|time| leaf("replay-start-time", time));
     leaf("stream", &stream.name) + &start.unwrap_or_default()
 }

@@ -6,7 +6,7 @@ use std::sync::{Arc, Weak};
 use yang_protocol::__private::subscription_id;
 use yang_runtime::ErrorTag;
 
-use super::exchange::{Requester, lost};
+use super::exchange::{Requester, Since, lost};
 use super::{Netconf, operations};
 use crate::error::{Error, ErrorKind, Result};
 use crate::events::EventStream;
@@ -53,13 +53,12 @@ impl Netconf {
         stream: &EventStream,
     ) -> Result<(Receiver, Option<Arc<Lease>>)> {
         let mut joined = self.stream.lock().await;
-        let receiver = self.listen();
         let is_it = |name: &str| name == stream.name && stream.start.is_none();
         match &*joined {
-            Some(Joined::Created(name)) if is_it(name) => return Ok((receiver, None)),
+            Some(Joined::Created(name)) if is_it(name) => return Ok((self.listen(), None)),
             Some(Joined::Established(name, lease)) => {
                 match lease.upgrade().filter(|lease| !lease.is_over.load(Ordering::Relaxed)) {
-                    Some(lease) if is_it(name) => return Ok((receiver, Some(lease))),
+                    Some(lease) if is_it(name) => return Ok((self.listen(), Some(lease))),
                     Some(_) => {
                         let message = format!(
                             "this session has the stream `{name}`: another, or a replay, needs its own"
@@ -71,7 +70,8 @@ impl Netconf {
             }
             _ => {}
         }
-        let mut refusal = None;
+        // Events of an earlier stream can come until its `delete-subscription` is answered.
+        let (receiver, mut refusal) = (self.exchange.listen(Since::LastRequest), None);
         if joined.is_none() && self.has("yang-library:1.1") {
             match self.establish(&operations::stream_terms(stream)).await {
                 Ok(lease) => {

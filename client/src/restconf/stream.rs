@@ -9,29 +9,41 @@ use hyper::header::ACCEPT;
 use yang_protocol::__private::{subscription_id, subscription_uri};
 use yang_protocol::restconf::{EventDecoder, Media};
 use yang_protocol::standard::Root;
-use yang_runtime::Format;
+use yang_runtime::{ErrorTag, Format};
 
 use super::http::lost;
 use super::{Restconf, get};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::events::EventStream;
 use crate::events::queue::{self, Receiver, Sender};
+use crate::netconf::operations::stream_terms;
 
 impl Restconf {
-    pub(crate) async fn subscribe(&self, wanted: &EventStream) -> Result<Receiver> {
+    /// With the id of the subscription, if it is one of RFC 8650.
+    pub(crate) async fn subscribe(&self, wanted: &EventStream) -> Result<(Receiver, Option<u32>)> {
         let name = wanted.name.as_str();
         let streams =
             self.state(&Root::path().restconf_state().streams()).await?.unwrap_or_default();
         let stream = streams.stream.iter().find(|stream| stream.name == name);
         let location =
             stream.and_then(|stream| stream.access.iter().find_map(|way| way.location.as_ref()));
-        let lacking =
-            || Error::unsupported(format_args!("the device has no stream `{name}` over RESTCONF"));
-        let mut path = self.http.own_path(&location.ok_or_else(lacking)?.to_string())?;
+        let lacking = format!("the device has no stream `{name}` over RESTCONF");
+        // With RFC 8650 (section 3.2), it need not list any there.
+        if streams.stream.is_empty() {
+            return match self.establish(&stream_terms(wanted)).await {
+                Ok((id, receiver)) => Ok((receiver, Some(id))),
+                Err(error) if error.is(ErrorTag::AccessDenied) => Err(error),
+                Err(error) if error.is(ErrorTag::ResourceDenied) => Err(error),
+                Err(error) if error.kind() != ErrorKind::Refused => Err(error),
+                Err(error) => Err(Error::unsupported(format_args!("{lacking}\n{error}"))),
+            };
+        }
+        let location = location.ok_or_else(|| Error::unsupported(lacking))?;
+        let mut path = self.http.own_path(&location.to_string())?;
         if let Some(start) = &wanted.start {
             path.extend([if path.contains('?') { "&" } else { "?" }, "start-time=", start]);
         }
-        self.open_stream(path).await
+        Ok((self.open_stream(path).await?, None))
     }
 
     /// Makes a subscription with these parameters in XML, which is then also its encoding (RFC 8650).

@@ -8,7 +8,9 @@ pub(crate) mod tls;
 
 use std::io::Read;
 use std::path::Path;
+use std::time::Duration;
 
+use socket2::{SockRef, TcpKeepalive};
 use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::net::TcpStream;
 
@@ -18,6 +20,10 @@ use crate::error::{Error, ErrorKind, Result};
 /// The most that a file of keys or certificates may hold.
 const MAX_FILE_SIZE: u64 = 64 << 20;
 
+/// How often a silent device is asked whether it is there. A subscription may be silent for ever,
+/// but a device that is gone has to end it.
+const KEEPALIVE: Duration = Duration::from_secs(30);
+
 pub(crate) trait Duplex: AsyncRead + AsyncWrite + Send + Unpin {}
 
 impl<S: AsyncRead + AsyncWrite + Send + Unpin> Duplex for S {}
@@ -26,8 +32,14 @@ pub(crate) type Stream = Box<dyn Duplex>;
 
 pub(crate) async fn dial(address: &Address) -> Result<TcpStream> {
     let socket = TcpStream::connect((address.host.as_str(), address.port)).await;
-    let socket = socket.and_then(|socket| socket.set_nodelay(true).map(|()| socket));
+    let socket = socket.and_then(|socket| prepare(&socket).map(|()| socket));
     socket.map_err(|error| unreachable(address, error))
+}
+
+/// rustls has no heartbeats (RFC 8650 section 3.1), so TCP's keepalive stands in.
+pub(crate) fn prepare(socket: &TcpStream) -> std::io::Result<()> {
+    let probes = TcpKeepalive::new().with_time(KEEPALIVE).with_interval(KEEPALIVE);
+    socket.set_nodelay(true).and_then(|()| SockRef::from(socket).set_tcp_keepalive(&probes))
 }
 
 fn unreachable(address: &Address, reason: impl std::fmt::Display) -> Error {

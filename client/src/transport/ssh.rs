@@ -2,7 +2,6 @@
 
 use std::io::Cursor;
 use std::sync::Arc;
-use std::time::Duration;
 
 use russh::client::{self, Config, GexParams};
 use russh::keys::{Algorithm, PublicKeyOrCertificate};
@@ -86,8 +85,7 @@ async fn subsystem(
         // The library prefers 8,192 bits, which take either end seconds.
         gex: GexParams::new(2048, 3072, 8192)?,
         client_id: SshId::Standard("SSH-2.0-yang-client".into()),
-        // A subscription may be silent for ever, but a device that is gone has to end it.
-        keepalive_interval: Some(Duration::from_secs(30)),
+        keepalive_interval: Some(super::KEEPALIVE),
         ..Config::default()
     };
     let mut ssh = client::connect_stream(Arc::new(config), connection, Handler(known)).await?;

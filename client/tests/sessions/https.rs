@@ -204,3 +204,30 @@ async fn notifications_come_as_server_sent_events() {
     assert_eq!((&*event.time, event.value.text.as_deref()), ("2026-01-02T03:04:05Z", Some("hot")));
     assert_eq!(alarms.next().await.unwrap().unwrap_err().kind(), ErrorKind::Connection);
 }
+
+#[tokio::test]
+async fn a_device_that_lists_no_streams_is_asked_for_a_subscription() {
+    let site = site(|line| match line {
+        "POST /top/rc/operations/ietf-subscribed-notifications:establish-subscription" => {
+            ok("<output><id>7</id><uri>/events</uri></output>")
+        }
+        "GET /events" => ok(&[
+            "<alarm xmlns='urn:example:plant'><text>hot</text></alarm>",
+            "<subscription-suspended xmlns='urn:ietf:params:xml:ns:yang:ietf-subscribed-notifications'>\
+             <id>7</id></subscription-suspended>",
+        ]
+        .map(|content| {
+            format!(
+                "data: <notification xmlns='urn:ietf:params:xml:ns:netconf:notification:1.0'>\
+                 <eventTime>2026-01-02T03:04:05Z</eventTime>{content}</notification>\n\n"
+            )
+        })
+        .concat()),
+        _ => "404 No\r\n\r\n".into(),
+    })
+    .await;
+    let client = site.builder.connect(&site.url).await.unwrap();
+    let mut alarms = client.notifications::<Alarm>("NETCONF").await.unwrap();
+    assert_eq!(alarms.next().await.unwrap().unwrap().value.text.unwrap(), "hot");
+    assert_eq!(alarms.next().await.unwrap().unwrap_err().kind(), ErrorKind::Interrupted);
+}

@@ -7,6 +7,7 @@ use yang_client::{Client, Datastore, ErrorKind, Trigger};
 use yang_runtime::Data;
 
 use crate::model::Root;
+use crate::model::plant::Alarm;
 use crate::script::Script;
 
 const PUSH: &str = r#"xmlns="urn:ietf:params:xml:ns:yang:ietf-yang-push""#;
@@ -87,6 +88,8 @@ async fn a_periodic_subscription_ends_with_its_reason() {
         join!(client.follow(Datastore::Running, &path, trigger), device.answer("<establish", &id));
     assert!(request.contains("<period>500</period>"));
     device.notify(&contents(7, "<name>x</name>")).await;
+    let incomplete = contents(7, "").replace("</push-", "<incomplete-update/></push-");
+    device.notify(&incomplete).await;
     device.notify(&contents(7, "")).await;
     let reason = "<id>7</id><reason>no-such-subscription</reason>";
     device
@@ -96,8 +99,28 @@ async fn a_periodic_subscription_ends_with_its_reason() {
         .await;
     let mut values = values.unwrap();
     assert_eq!(values.next().await.unwrap().unwrap().value.unwrap(), "x");
+    assert_eq!(values.next().await.unwrap().unwrap_err().kind(), ErrorKind::Data);
     assert_eq!(values.next().await.unwrap().unwrap().value, None);
     assert!(
         values.next().await.unwrap().unwrap_err().to_string().ends_with("no-such-subscription")
     );
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_stream_gets_no_events_of_the_one_before_it() {
+    let (client, mut device) = Script::start(Client::builder(), &["yang-library:1.1"]).await;
+    let [first, second] = [7, 8].map(|id| format!("<id {SUBSCRIBED}>{id}</id>"));
+    let (old, _) = join!(client.notifications::<Alarm>("old"), device.answer("<establish", &first));
+    drop(old.unwrap());
+    let script = async {
+        for (text, request, reply) in [("old", "<delete", "<ok/>"), ("new", "<establish", &second)]
+        {
+            let asked = device.expect(request).await;
+            let alarm = format!("<p:alarm><p:text>{text}</p:text></p:alarm>");
+            device.notify(&alarm).await;
+            device.reply(&asked, reply).await;
+        }
+    };
+    let (new, ()) = join!(client.notifications::<Alarm>("new"), script);
+    assert_eq!(new.unwrap().next().await.unwrap().unwrap().value.text.unwrap(), "new");
 }

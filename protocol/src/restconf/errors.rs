@@ -25,6 +25,7 @@ pub fn status_code(error: &Error) -> u16 {
         {
             404
         }
+        OperationFailed if subscription_fault(error).is_some() => 500,
         InUse | LockDenied | ResourceDenied | DataExists | DataMissing => 409,
         TooBig => 413,
         AccessDenied => 403,

@@ -2,7 +2,9 @@
 
 use yang_schema::__private::methods::*;
 use yang_schema::__private::raw::{ModuleId, Scope};
-use yang_schema::__private::xpath::{self, Expr, Sort};
+use yang_schema::__private::xpath::{
+    self, Axis, Expr, Function, NodeTest, Path, Sort, Start, Step,
+};
 use yang_schema::{InstanceIdentifier, Predicate, Schema};
 
 use super::subtree;
@@ -19,8 +21,12 @@ pub struct Filter(Kind);
 #[derive(Clone, Debug)]
 enum Kind {
     Subtree(AnyData),
-    /// With the namespace of each declared prefix.
-    XPath(String, Vec<(String, String)>),
+    XPath {
+        text: String,
+        /// The namespace of each declared prefix.
+        declared: Vec<(String, String)>,
+        is_condition: bool,
+    },
     Paths(Vec<InstanceIdentifier>),
 }
 
@@ -46,14 +52,14 @@ impl Filter {
     /// An XPath expression. A prefix is one of [`namespace`](Self::namespace), or else a module's
     /// name or its own prefix. A name without one is of its parent's module, or else of any.
     pub fn xpath(expression: impl Into<String>) -> Self {
-        Self(Kind::XPath(expression.into(), Vec::new()))
+        Self(Kind::XPath { text: expression.into(), declared: Vec::new(), is_condition: false })
     }
 
     /// Declares a prefix for an XPath filter.
     #[must_use]
     pub fn namespace(mut self, prefix: impl Into<String>, namespace: impl Into<String>) -> Self {
-        if let Kind::XPath(_, prefixes) = &mut self.0 {
-            prefixes.push((prefix.into(), namespace.into()));
+        if let Kind::XPath { declared, .. } = &mut self.0 {
+            declared.push((prefix.into(), namespace.into()));
         }
         self
     }
@@ -72,14 +78,14 @@ impl Filter {
     /// section 3.6): it selects everything if that is true.
     #[must_use]
     pub fn into_condition(mut self) -> Self {
-        if let Kind::XPath(text, _) = &mut self.0 {
-            *text = format!("/self::node()[boolean({text})]/*");
+        if let Kind::XPath { is_condition, .. } = &mut self.0 {
+            *is_condition = true;
         }
         self
     }
 
     pub(crate) fn resolve<'s>(&self, schema: &'s Schema, meter: &Meter) -> Result<Resolved<'s>> {
-        let (text, declared) = match &self.0 {
+        let (text, declared, is_condition) = match &self.0 {
             Kind::Subtree(content) => {
                 return subtree::parse(content, schema, meter).map(Resolved::Subtree);
             }
@@ -87,16 +93,27 @@ impl Filter {
                 let located = paths.iter().map(|path| locate_pattern(schema, path));
                 return located.collect::<Result<_>>().map(Resolved::Paths);
             }
-            Kind::XPath(text, declared) => (text, declared),
+            Kind::XPath { text, declared, is_condition } => (text, declared, *is_condition),
         };
         // Each name's prefix is looked for among those that are declared.
         meter.charge(text.len().saturating_mul(1 + declared.len() / 32));
         meter.check()?;
         match compile(text, declared, schema)? {
+            (expr, scope) if is_condition => Ok(Resolved::XPath(all_if(expr), scope)),
             (expr, scope) if expr.sort() == Sort::NodeSet => Ok(Resolved::XPath(expr, scope)),
             _ => Err(invalid("its value is not a node-set".into())),
         }
     }
+}
+
+/// `/self::node()[boolean(condition)]/*`.
+fn all_if(condition: Expr) -> Expr {
+    let predicates = [Expr::Call(Function::Boolean, vec![condition])].into_iter().collect();
+    let steps = vec![
+        Step { axis: Axis::Itself, test: NodeTest::Node, predicates },
+        Step { axis: Axis::Child, test: NodeTest::Any(None), predicates: Default::default() },
+    ];
+    Expr::Path(Path { start: Start::Root, steps })
 }
 
 fn invalid(reason: String) -> Error {

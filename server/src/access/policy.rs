@@ -84,7 +84,7 @@ impl Policy {
     }
 
     /// As [`sees`](Self::sees), for as much of a path as fits the schema.
-    pub(super) fn sees_path(&self, path: &InstanceIdentifier) -> bool {
+    pub(crate) fn sees_path(&self, path: &InstanceIdentifier) -> bool {
         let mut lineage = successors(Some(path.clone()), InstanceIdentifier::parent);
         let trail = lineage.find_map(|path| Trail::new(&self.control.schema, &path).ok());
         trail.is_none_or(|trail| self.sees(&trail))

@@ -6,7 +6,7 @@ use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::time::{sleep, timeout};
 use tracing::Instrument;
 use yang_protocol::netconf::{Envelope, FramingError, Hello, Operation, Request, Stage};
-use yang_runtime::{Error, ErrorTag, Result};
+use yang_runtime::{Error, ErrorTag, QName, Result};
 
 use super::incoming;
 use super::monitoring::{Listed, Source};
@@ -103,6 +103,18 @@ pub(super) async fn serve(
     matches!(reason, Dropped::Gone)
 }
 
+/// RFC 5277 gives its own errors the `error-type` of a request that cannot be read (sections 2.1.1
+/// and 6.5).
+fn stage_of(rpc: Option<&QName>, error: &Error) -> Stage {
+    match (rpc.map(|rpc| rpc.as_str()), error.tag()) {
+        (
+            Some("notifications:create-subscription"),
+            ErrorTag::MissingElement | ErrorTag::BadElement | ErrorTag::OperationFailed,
+        ) => Stage::Reading,
+        _ => Stage::Running,
+    }
+}
+
 /// A session that is closed has no more, but may still have a reply to send.
 async fn next_event(session: &Session) -> Result<String> {
     match session.next_notification().await {
@@ -179,7 +191,10 @@ impl<S: AsyncRead + AsyncWrite> Engine<'_, S> {
             Ok(operation) => {
                 self.listed.count(|counters| &counters.in_rpcs);
                 tracing::debug!(rpc = operation.rpc.as_ref().map_or("action", |rpc| rpc.as_str()));
-                (self.execute_disturbed(operation, envelope.clone()).await?, Stage::Running)
+                let rpc = operation.rpc.clone();
+                let result = self.execute_disturbed(operation, envelope.clone()).await?;
+                let stage = result.as_ref().err().map(|error| stage_of(rpc.as_ref(), error));
+                (result, stage.unwrap_or(Stage::Running))
             }
             Err(error) => {
                 self.listed.count(|counters| &counters.in_bad_rpcs);

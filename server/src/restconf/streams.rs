@@ -19,7 +19,7 @@ use yang_protocol::__private::leaf;
 use yang_runtime::__private::xml_text;
 use yang_runtime::{Content, ErrorTag, Format, InstanceIdentifier, Reader, Result, Tree};
 
-use super::exchange::{Exchange, empty, with_header};
+use super::exchange::{Exchange, with_header};
 use super::failure::{Failure, Outcome};
 use super::parameters::FOR_STREAMS;
 use super::routes::Presence;
@@ -91,7 +91,9 @@ fn unless_wanted(exchange: &Exchange) -> Outcome<Option<Response>> {
 }
 
 fn streaming(exchange: &Exchange, outbox: Arc<Outbox>) -> Response {
-    let mut response = with_header(empty(StatusCode::OK), CONTENT_TYPE, MEDIA_TYPE);
+    // Its length is unknown, which is also what HEAD has to say.
+    let mut response =
+        with_header(Response::new(Body::new(Events(None))), CONTENT_TYPE, MEDIA_TYPE);
     if exchange.head.method == Method::GET {
         response.extensions_mut().insert(Streaming(exchange.server.clone(), outbox));
     }

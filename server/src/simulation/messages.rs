@@ -74,6 +74,7 @@ impl Compiled for Notification {
         let top = Trail::of_message(&tree).unwrap_or_default();
         let node = top.node().filter(|node| node.kind() == NodeKind::Notification);
         let node = node.ok_or_else(|| invalid("the content is not one notification"))?;
+        crate::subscriptions::require_event(node)?;
         let after_change = source.after_change.as_ref().map(|path| configuration(path, schema));
         let (after_change, mut fields) = (after_change.transpose()?, Vec::new());
         for field in &source.field {

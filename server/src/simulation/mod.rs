@@ -3,6 +3,8 @@
 mod applying;
 mod counters;
 mod described;
+#[cfg(any(feature = "netconf", feature = "restconf"))]
+mod disturbance;
 mod faults;
 mod messages;
 mod rules;
@@ -19,7 +21,8 @@ use yang_runtime::datastore::{Builder, Datastore, Origin};
 use yang_runtime::{Error, ErrorTag, InstanceIdentifier, QName, Result, Tree};
 
 pub use self::described::Described;
-pub(crate) use self::faults::Disturbance;
+#[cfg(any(feature = "netconf", feature = "restconf"))]
+pub(crate) use self::disturbance::Disturbance;
 pub(crate) use self::messages::answer;
 use self::rules::Rules;
 use crate::server::Shared;

@@ -90,7 +90,8 @@ impl Publisher {
         if has_new_rules {
             concerned.extend(registry.all.keys().map(|&id| (id, Vec::new())));
         }
-        if has_new_filters {
+        // New rules may hide a filter.
+        if has_new_filters || has_new_rules {
             registry.all.values().for_each(|one| one.post(|mail| mail.has_new_filters = true));
         }
         for (datastore, regions) in &changed {

@@ -39,6 +39,10 @@ impl Events {
             || next.is_none_or(|next| next.is_some_and(|one| is_in_time(one.time)))
     }
 
+    pub(super) fn catch_up(&mut self) {
+        self.cursor = self.cursor.max(self.log.borrow().first);
+    }
+
     pub(super) async fn changed(&mut self) {
         // The terms keep the stream, and so the sender.
         _ = self.log.changed().await;

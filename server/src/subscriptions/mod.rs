@@ -26,6 +26,7 @@ use std::sync::{Arc, Mutex};
 use tokio::runtime::Handle;
 use yang_modules::__private::SUBSCRIBED;
 use yang_runtime::datastore::SessionId;
+use yang_runtime::schema::Node;
 use yang_runtime::{Error, ErrorTag, InstanceIdentifier, Result, Schema, Tree};
 
 pub(crate) use self::moment::Moment;
@@ -81,6 +82,20 @@ impl Publisher {
 
 pub(crate) fn implements(schema: &Schema, module: &str) -> bool {
     schema.module(module).is_some_and(|module| module.is_implemented())
+}
+
+/// Refuses a notification that is about one subscription, and so is in no stream (RFC 8639 section
+/// 2.7, RFC 8641 section 5, RFC 5277 section 3.3.2). A receiver would take it for the server's word.
+pub(crate) fn require_event(notification: Node<'_>) -> Result<()> {
+    let module = notification.module().name();
+    if notification.mounted_in().is_none()
+        && [SUBSCRIBED, PUSH, "nc-notifications"].contains(&module)
+    {
+        let name = notification.name();
+        let message = format!("`{name}` is about one subscription, and only the server sends it");
+        return Err(Error::new(ErrorTag::InvalidValue, message));
+    }
+    Ok(())
 }
 
 /// The module lets a client configure a subscription, of which nothing would come.

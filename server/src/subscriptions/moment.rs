@@ -8,6 +8,10 @@ use yang_runtime::{Error, ErrorTag, Result};
 
 const MICROS: i64 = 1_000_000;
 const END_OF_9999: i64 = 253_402_300_799 * MICROS;
+/// The calendar repeats after so many years, and microseconds. Times before 1970 are read and
+/// written that much later, as `humantime` has none.
+const ERA: (u16, i64) = (2000, 730_485 * 86_400 * MICROS);
+const START_OF_0000: i64 = -62_167_219_200 * MICROS;
 
 /// Microseconds since 1970. It prints as a `yang:date-and-time`, whatever the clock says.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -18,7 +22,6 @@ impl Moment {
         SystemTime::now().into()
     }
 
-    /// A year before 1970 counts as the start of that.
     pub(super) fn parse(text: &str) -> Result<Self> {
         let read = || {
             let (local, zone) = match text.strip_suffix('Z') {
@@ -28,12 +31,11 @@ impl Moment {
             let (hours, minutes) = zone.get(1..)?.split_once(':')?;
             let offset = (hours.parse::<i64>().ok()? * 60 + minutes.parse::<i64>().ok()?) * 60;
             let offset = if zone.starts_with('-') { -offset } else { offset };
-            let time = if local < "1970" {
-                UNIX_EPOCH
-            } else {
-                humantime::parse_rfc3339(&format!("{local}Z")).ok()?
-            };
-            Some(Self(Self::from(time).0 - offset * MICROS))
+            let (year, rest) = local.split_at_checked(4)?;
+            let year: u16 = year.parse().ok()?;
+            let (years, shift) = if year < 1970 { ERA } else { (0, 0) };
+            let time = humantime::parse_rfc3339(&format!("{}{rest}Z", year + years)).ok()?;
+            Some(Self(Self::from(time).0 - shift - offset * MICROS))
         };
         read().ok_or_else(|| Error::new(ErrorTag::InvalidValue, format!("{text:?} is no time")))
     }
@@ -61,7 +63,11 @@ impl From<SystemTime> for Moment {
 
 impl fmt::Display for Moment {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let since = Duration::from_micros(self.0.clamp(0, END_OF_9999).unsigned_abs());
-        humantime::format_rfc3339_micros(UNIX_EPOCH + since).fmt(f)
+        let (years, shift) = if self.0 < 0 { ERA } else { (0, 0) };
+        let since = (self.0.clamp(START_OF_0000, END_OF_9999) + shift).unsigned_abs();
+        let text =
+            humantime::format_rfc3339_micros(UNIX_EPOCH + Duration::from_micros(since)).to_string();
+        let (year, rest) = text.split_at_checked(4).ok_or(fmt::Error)?;
+        write!(f, "{:04}{rest}", year.parse::<u16>().or(Err(fmt::Error))? - years)
     }
 }

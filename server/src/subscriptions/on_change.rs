@@ -77,6 +77,10 @@ impl Following {
         self.terms = terms;
     }
 
+    pub(super) fn catch_up(&mut self) {
+        self.is_behind = true;
+    }
+
     pub(super) fn due(&mut self, context: &Context) -> Option<Instant> {
         let mut mail = lock(&context.subscription.mail);
         self.wants_sync |= std::mem::take(&mut mail.wants_sync);

@@ -29,26 +29,24 @@ pub(crate) fn run(session: &Session, name: &str, request: &Tree, format: Format)
         "create-subscription" => create(session, &input, format)?,
         "establish-subscription" => output = establish(session, &input, format)?,
         "modify-subscription" => {
-            let subscription =
-                own(session, input.number(SUBSCRIBED, "id"), Reason::NoSuchSubscription)?;
+            let subscription = own(session, input.id(SUBSCRIBED)?, Reason::NoSuchSubscription)?;
             let terms =
-                Draft::modified(server, &input, &subscription.terms())?.check(server, true)?;
-            publisher.set_terms(&subscription, terms);
-            subscription.post(|mail| mail.has_new_terms = true);
+                Draft::modified(session, &input, &subscription.terms())?.check(server, true)?;
+            publisher.set_terms(&subscription, None, terms);
+            // The filter that it names may have changed since that was read.
+            subscription.post(|mail| (mail.has_new_terms, mail.has_new_filters) = (true, true));
         }
         "delete-subscription" => {
-            let subscription =
-                own(session, input.number(SUBSCRIBED, "id"), Reason::NoSuchSubscription)?;
+            let subscription = own(session, input.id(SUBSCRIBED)?, Reason::NoSuchSubscription)?;
             publisher.end(&subscription, End::Withdrawn);
         }
         "kill-subscription" => {
             let reason = Reason::NoSuchSubscription;
-            let subscription = find(session, input.number(SUBSCRIBED, "id"), reason, |_| true)?;
+            let subscription = find(session, input.id(SUBSCRIBED)?, reason, |_| true)?;
             publisher.end(&subscription, End::Terminated(reason));
         }
         "resync-subscription" => {
-            let subscription =
-                own(session, input.number(PUSH, "id"), Reason::NoSuchSubscriptionResync)?;
+            let subscription = own(session, input.id(PUSH)?, Reason::NoSuchSubscriptionResync)?;
             match &subscription.terms().target {
                 Target::Datastore(_, Trigger::OnChange(terms)) if terms.has_sync => {
                     subscription.post(|mail| mail.wants_sync = true);
@@ -74,18 +72,18 @@ fn unsupported(message: &str) -> Error {
 
 fn find(
     session: &Session,
-    id: Option<u32>,
+    id: Id,
     reason: Reason,
     is_fit: impl Fn(&Subscription) -> bool,
 ) -> Result<Arc<Subscription>> {
     let publisher = &session.server().0.publisher;
-    let found = id.and_then(|id| lock(&publisher.registry).all.get(&Id(id)).cloned());
+    let found = lock(&publisher.registry).all.get(&id).cloned();
     let found = found.filter(|one| !matches!(one.kind, Kind::Created(_)) && is_fit(one));
-    found.ok_or_else(|| reason.error(format!("there is no subscription {}", id.unwrap_or(0))))
+    found.ok_or_else(|| reason.error(format!("there is no subscription {}", id.0)))
 }
 
 /// One of this session, or over RESTCONF of this user (RFC 8640 section 5, RFC 8650 section 3.4).
-fn own(session: &Session, id: Option<u32>, reason: Reason) -> Result<Arc<Subscription>> {
+fn own(session: &Session, id: Id, reason: Reason) -> Result<Arc<Subscription>> {
     find(session, id, reason, |one| match session.transport() {
         Transport::Restconf { .. } => {
             one.session().is_none() && one.user.name() == session.user().name()
@@ -129,7 +127,7 @@ fn establish(session: &Session, input: &Parameters<'_>, format: Format) -> Resul
             return Err(Reason::EncodingUnsupported.error(format!("this protocol has no {other}")));
         }
     };
-    let (draft, mut members) = (Draft::established(server, input)?, String::new());
+    let (draft, mut members) = (Draft::established(session, input)?, String::new());
     if let Target::Stream(stream, Some(start)) = &draft.target {
         let earliest = stream.log.borrow().aged.unwrap_or(stream.created);
         if *start < earliest {

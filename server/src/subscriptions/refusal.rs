@@ -18,6 +18,7 @@ pub(super) enum Reason {
     OnChangeUnsupported,
     PeriodUnsupported,
     SuspensionTimeout,
+    UnchangingSelection,
     UnsupportableVolume,
 }
 
@@ -36,6 +37,7 @@ impl Reason {
             Self::OnChangeUnsupported => (PUSH, "on-change-unsupported"),
             Self::PeriodUnsupported => (PUSH, "period-unsupported"),
             Self::SuspensionTimeout => (SUBSCRIBED, "suspension-timeout"),
+            Self::UnchangingSelection => (PUSH, "unchanging-selection"),
             Self::UnsupportableVolume => (SUBSCRIBED, "unsupportable-volume"),
         }
     }
@@ -46,6 +48,7 @@ impl Reason {
             Self::OnChangeSyncUnsupported | Self::OnChangeUnsupported => {
                 ErrorTag::OperationNotSupported
             }
+            Self::UnchangingSelection => ErrorTag::OperationFailed,
             _ => ErrorTag::InvalidValue,
         };
         let (module, name) = self.identity();

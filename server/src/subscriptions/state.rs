@@ -10,7 +10,7 @@ use yang_runtime::__private::follow::{pulled, subtree_xml};
 use yang_runtime::__private::{json_string, xml_text};
 use yang_runtime::{Format, InstanceIdentifier, Result, Schema, Trail, Tree};
 
-use super::subscription::{Kind, Subscription};
+use super::subscription::{Kind, Phase, Subscription};
 use super::terms::{Selection, Target, Trigger};
 use super::{SUBSCRIBED, implements};
 use crate::{Limits, Server};
@@ -82,7 +82,10 @@ fn subscriptions(server: &Server) -> Result<Tree> {
     let mut out = format!("<subscriptions xmlns='{IETF}{SUBSCRIBED}'>");
     for one in server.0.publisher.all(|one| !matches!(one.kind, Kind::Created(_))) {
         let session = one.session().map(|id| format!(", session {id}")).unwrap_or_default();
-        let state = if one.is_suspended.load(Ordering::Relaxed) { "suspended" } else { "active" };
+        // Over RESTCONF, it is not active before its GET (RFC 8650 section 3).
+        let is_idle =
+            one.is_suspended.load(Ordering::Relaxed) || *one.phase.borrow() == Phase::Unfetched;
+        let state = if is_idle { "suspended" } else { "active" };
         out.extend([
             "<subscription>",
             &terms(server.schema(), &one, true),
@@ -128,6 +131,7 @@ pub(super) fn terms(schema: &Schema, subscription: &Subscription, names_filter: 
             );
             out += &match trigger {
                 Trigger::Periodic { period, anchor } => {
+                    let anchor = anchor.or(subscription.first_update.get().copied());
                     let anchor = anchor.map(|time| leaf("anchor-time", time)).unwrap_or_default();
                     element("periodic", &(centiseconds("period", period) + &anchor))
                 }

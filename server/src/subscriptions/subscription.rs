@@ -1,7 +1,7 @@
 //! One subscription, as requests and its task share it.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use tokio::sync::{Notify, watch};
 use yang_runtime::datastore::{SessionId, Snapshot};
@@ -10,7 +10,8 @@ use yang_runtime::{Format, InstanceIdentifier, Result, Stop};
 use super::changes::BACKLOG;
 use super::refusal::Reason;
 use super::terms::{Target, Terms, Trigger};
-use super::{Outbox, Publisher, Registry, messages};
+use super::{Moment, Outbox, Publisher, Registry, messages};
+use crate::session::Transport;
 use crate::{User, lock};
 
 /// The `subscription-id`.
@@ -37,6 +38,8 @@ pub(super) struct Subscription {
     pub(super) outbox: Arc<Outbox>,
     pub(super) stop: Stop,
     pub(super) terms: Mutex<Arc<Terms>>,
+    /// When its first periodic update was made: the anchor, unless it has been given one.
+    pub(super) first_update: OnceLock<Moment>,
     pub(super) mail: Mutex<Mail>,
     pub(super) wakeup: Notify,
     pub(super) phase: watch::Sender<Phase>,
@@ -101,11 +104,12 @@ impl Subscription {
         }
     }
 
-    /// Whether its session is a request of RESTCONF, which is there for nothing else.
-    pub(super) fn ends_its_stream(&self, server: &crate::Server) -> bool {
-        let transports = lock(&server.0.publisher.transports);
-        let transport = self.session().and_then(|id| transports.get(&id));
-        matches!(transport, Some(crate::session::Transport::Restconf { .. }))
+    /// Waits until its task has new terms to look at.
+    pub(super) async fn new_terms(&self) {
+        let has_some = |mail: &Mail| mail.has_new_terms || mail.has_new_filters;
+        while !has_some(&lock(&self.mail)) {
+            self.wakeup.notified().await;
+        }
     }
 
     /// Queues a message, unless the subscription is over.
@@ -181,6 +185,7 @@ impl Publisher {
             outbox,
             stop: Stop::default(),
             terms: Mutex::new(Arc::new(terms)),
+            first_update: OnceLock::new(),
             mail: Mutex::new(mail),
             wakeup: Notify::new(),
             phase: watch::Sender::new(if is_posted { Phase::Unfetched } else { Phase::Running }),
@@ -194,9 +199,17 @@ impl Publisher {
         Ok(subscription)
     }
 
-    pub(super) fn set_terms(&self, subscription: &Subscription, terms: Terms) {
+    /// With `old`, it does nothing if those have been replaced meanwhile.
+    pub(super) fn set_terms(
+        &self,
+        subscription: &Subscription,
+        old: Option<&Arc<Terms>>,
+        terms: Terms,
+    ) {
         let mut registry = lock(&self.registry);
-        if registry.all.contains_key(&subscription.id) {
+        if registry.all.contains_key(&subscription.id)
+            && old.is_none_or(|old| Arc::ptr_eq(old, &subscription.terms()))
+        {
             registry.list(subscription.id, &subscription.terms(), false);
             registry.list(subscription.id, &terms, true);
             *lock(&subscription.terms) = Arc::new(terms);
@@ -216,6 +229,10 @@ impl Publisher {
         let Subscription { id, outbox, .. } = subscription;
         match end {
             End::Withdrawn => outbox.withdraw(*id),
+            // Only now, as the client may answer it with another `create-subscription`.
+            End::Expired if matches!(subscription.kind, Kind::Created(_)) => {
+                outbox.push(*id, messages::of_replay(subscription, "notificationComplete"));
+            }
             End::Expired => {}
             End::Terminated(reason) => {
                 outbox.push(
@@ -224,7 +241,10 @@ impl Publisher {
                 );
             }
         }
-        if subscription.session().is_none() {
+        // A request of RESTCONF is there for nothing else.
+        let is_request =
+            |id| matches!(lock(&self.transports).get(&id), Some(Transport::Restconf { .. }));
+        if subscription.session().is_none_or(is_request) {
             outbox.end(crate::session::closed());
         }
     }

@@ -14,8 +14,9 @@ use yang_runtime::{
 
 use super::refusal::{Reason, hint};
 use super::streams::{NETCONF, Stream};
+use super::subscription::Id;
 use super::{Moment, PUSH, SUBSCRIBED};
-use crate::Server;
+use crate::{Server, Session, User};
 
 pub(super) struct Terms {
     pub(super) target: Target,
@@ -82,8 +83,12 @@ impl<'t> Parameters<'t> {
         Some(self.tree.value(self.child(module, name)?.path).ok()??.to_string())
     }
 
-    pub(super) fn number(&self, module: &str, name: &str) -> Option<u32> {
+    fn number(&self, module: &str, name: &str) -> Option<u32> {
         self.text(module, name)?.parse().ok()
+    }
+
+    pub(super) fn id(&self, module: &str) -> Result<Id> {
+        self.number(module, "id").map_or_else(|| missing("id"), |number| Ok(Id(number)))
     }
 
     fn time(&self, module: &str, name: &str) -> Result<Option<Moment>> {
@@ -111,7 +116,7 @@ impl<'t> Parameters<'t> {
 
     fn trigger(&self) -> Result<Option<Trigger>> {
         if let Some(own) = self.child(PUSH, "periodic") {
-            let period = own.centiseconds("period").unwrap_or_default();
+            let period = own.centiseconds("period").map_or_else(|| missing("period"), Ok)?;
             return Ok(Some(Trigger::Periodic { period, anchor: own.time(PUSH, "anchor-time")? }));
         }
         let Some(own) = self.child(PUSH, "on-change") else { return Ok(None) };
@@ -142,22 +147,37 @@ impl Target {
         }
     }
 
-    /// What `/filters` has under a name.
-    pub(super) fn configured_filter(&self, server: &Server, name: &str) -> Option<Selection> {
-        let intended = server.datastores().snapshot().get(&Datastore::Intended).ok()?;
+    /// What `/filters` has under a name, if the user may read that (RFC 8639 section 2.7.3).
+    pub(super) fn configured_filter(
+        &self,
+        server: &Server,
+        user: &User,
+        name: &str,
+    ) -> Option<Selection> {
+        let snapshot = server.datastores().snapshot();
+        let intended = snapshot.get(&Datastore::Intended).ok()?;
         let root = Parameters { tree: &intended, path: InstanceIdentifier::default() };
         let (list, key) = match self {
             Self::Stream(..) => ("stream-filter", "name"),
             Self::Datastore(..) => ("selection-filter", "filter-id"),
         };
         let keys = Predicate::Keys(vec![(key.into(), Value::String(name.into()))]);
-        let entry = root.child(SUBSCRIBED, "filters")?.step(self.words().0, list, keys)?;
-        Some(entry.selection(self).unwrap_or(Selection::All))
+        let (module, word) = self.words();
+        let entry = root.child(SUBSCRIBED, "filters")?.step(module, list, keys)?;
+        let content = |kind: &str| entry.child(module, &format!("{word}-{kind}-filter"));
+        let content = content("subtree").or_else(|| content("xpath"));
+        let policy = server.0.access.policy(&snapshot, user);
+        let is_readable = policy.sees_path(&content.as_ref().unwrap_or(&entry).path);
+        is_readable.then(|| entry.selection(self).unwrap_or(Selection::All))
     }
 }
 
 fn refuse<T>(tag: ErrorTag, element: &str, message: &str) -> Result<T> {
     Err(Error::new(tag, message).with_info(ErrorInfo::BadElement(element.into())))
+}
+
+fn missing<T>(element: &str) -> Result<T> {
+    refuse(ErrorTag::MissingElement, element, &format!("the request has no `{element}`"))
 }
 
 fn stream(server: &Server, name: &str) -> Result<Arc<Stream>> {
@@ -188,8 +208,8 @@ impl Draft {
             (Some(start), _) if start > Moment::now() => {
                 refuse(ErrorTag::BadElement, "startTime", "the start time has not come yet")
             }
-            (Some(start), Some(stop)) if stop < start => {
-                refuse(ErrorTag::BadElement, "stopTime", "the stop time is before the start time")
+            (Some(start), Some(stop)) if stop <= start => {
+                refuse(ErrorTag::BadElement, "stopTime", "the stop time is not after the start")
             }
             _ => Ok(Self {
                 target: Target::Stream(stream, start),
@@ -203,8 +223,8 @@ impl Draft {
     }
 
     /// Of `establish-subscription`.
-    pub(super) fn established(server: &Server, input: &Parameters<'_>) -> Result<Self> {
-        let start = input.time(SUBSCRIBED, "replay-start-time")?;
+    pub(super) fn established(session: &Session, input: &Parameters<'_>) -> Result<Self> {
+        let (server, start) = (session.server(), input.time(SUBSCRIBED, "replay-start-time")?);
         let target = match (input.text(SUBSCRIBED, "stream"), input.datastore()?, input.trigger()?)
         {
             _ if start.is_some_and(|start| start > Moment::now()) => {
@@ -227,11 +247,11 @@ impl Draft {
             }
         };
         Self { target, selection: Selection::All, filter_name: None, stop: None }
-            .with_common(server, input)
+            .with_common(session, input)
     }
 
     /// Of `modify-subscription`. What that leaves out stays as it is.
-    pub(super) fn modified(server: &Server, input: &Parameters<'_>, old: &Terms) -> Result<Self> {
+    pub(super) fn modified(session: &Session, input: &Parameters<'_>, old: &Terms) -> Result<Self> {
         let (mut draft, datastore, trigger) = (old.draft(), input.datastore()?, input.trigger()?);
         let has_stream_filter =
             ["stream-filter-name", "stream-subtree-filter", "stream-xpath-filter"]
@@ -264,15 +284,16 @@ impl Draft {
                 return refuse(ErrorTag::InvalidValue, "update-trigger", message);
             }
         }
-        draft.with_common(server, input)
+        draft.with_common(session, input)
     }
 
     /// Takes the filter and the stop time.
-    fn with_common(mut self, server: &Server, input: &Parameters<'_>) -> Result<Self> {
+    fn with_common(mut self, session: &Session, input: &Parameters<'_>) -> Result<Self> {
         if let Some(name) = input.filter_name() {
             let lacking =
                 || Reason::FilterUnsupported.error(format!("there is no filter {name:?}"));
-            self.selection = self.target.configured_filter(server, &name).ok_or_else(lacking)?;
+            let found = self.target.configured_filter(session.server(), session.user(), &name);
+            self.selection = found.ok_or_else(lacking)?;
             self.filter_name = Some(name);
         } else if let Some(selection) = input.selection(&self.target) {
             (self.selection, self.filter_name) = (selection, None);
@@ -328,7 +349,12 @@ impl Draft {
                 if scope.lies_within(&providers) && scope.patterns().all(is_state) {
                     let message =
                         "this state is only worked out when it is read: subscribe periodically";
-                    return Err(Reason::OnChangeUnsupported.error(message));
+                    // Each operation has its own identities (RFC 8640 section 7).
+                    let reason = match is_modification {
+                        true => Reason::UnchangingSelection,
+                        false => Reason::OnChangeUnsupported,
+                    };
+                    return Err(reason.error(message));
                 }
             }
             _ => {}

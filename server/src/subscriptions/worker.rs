@@ -163,12 +163,6 @@ impl Worker {
         let is_due = due.is_some_and(|due| due <= now);
         // A stream still has the events from before its stop time to send.
         if stop.is_some_and(|stop| stop <= now) && !(is_stream && is_due) {
-            if !self.has_state() {
-                subscription.send(messages::of_replay(&subscription, "notificationComplete"));
-                if subscription.ends_its_stream(&self.context.server) {
-                    subscription.outbox.end(crate::session::closed());
-                }
-            }
             return Err(End::Expired);
         }
         if !is_due {
@@ -192,6 +186,10 @@ impl Worker {
         if std::mem::take(&mut self.owes_terms) {
             let message = messages::modified(self.context.server.schema(), &subscription);
             subscription.send(message.or(Err(End::Terminated(Reason::FilterUnavailable)))?);
+            // This also says that it has resumed (RFC 8639 section 2.7.2).
+            if self.activate() {
+                self.source.catch_up();
+            }
             return Ok(());
         }
         let turn = subscription.outbox.turn.lock().await;
@@ -248,7 +246,13 @@ impl Worker {
         self.source.drop_backlog(&subscription);
         let stop = self.context.terms.stop.map(|(_, instant)| instant);
         let stop = stop.filter(|stop| *stop < deadline && *stop > Instant::now());
-        match timeout_at(stop.unwrap_or(deadline), subscription.outbox.room()).await {
+        let relief = async {
+            tokio::select! {
+                () = subscription.outbox.room() => {}
+                () = subscription.new_terms() => {}
+            }
+        };
+        match timeout_at(stop.unwrap_or(deadline), relief).await {
             Err(_) if stop.is_none() => Err(End::Terminated(Reason::SuspensionTimeout)),
             _ => Ok(()),
         }
@@ -270,10 +274,15 @@ impl Worker {
         *since + server.limits().suspension_time().min(Duration::from_secs(u32::MAX.into()))
     }
 
+    /// Returns whether it was suspended.
+    fn activate(&mut self) -> bool {
+        self.context.subscription.is_suspended.store(false, Ordering::Relaxed);
+        self.suspended_since.take().is_some()
+    }
+
     fn resume(&mut self) {
-        let subscription = &self.context.subscription;
-        if self.suspended_since.take().is_some() {
-            subscription.is_suspended.store(false, Ordering::Relaxed);
+        if self.activate() {
+            let subscription = &self.context.subscription;
             subscription.send(messages::state(subscription, "subscription-resumed", None));
         }
     }
@@ -289,13 +298,12 @@ impl Worker {
         let terms = subscription.terms();
         if let Some(name) = terms.filter_name.as_ref().filter(|_| has_new_filters) {
             let mut draft = terms.draft();
-            draft.selection = terms.target.configured_filter(server, name).ok_or(gone)?;
+            let found = terms.target.configured_filter(server, &subscription.user, name);
+            draft.selection = found.ok_or(gone)?;
             has_new_filter = draft.selection != terms.selection;
             if has_new_filter {
-                server
-                    .0
-                    .publisher
-                    .set_terms(subscription, draft.check(server, true).or(Err(gone))?);
+                let new = draft.check(server, true).or(Err(gone))?;
+                server.0.publisher.set_terms(subscription, Some(&terms), new);
             }
         }
         if !is_modified && !has_new_filter {
@@ -303,6 +311,11 @@ impl Worker {
         }
         // RFC 8639 section 2.7.2, and RFC 8650 section 3.4.
         self.owes_terms |= has_new_filter || subscription.session().is_none();
+        // The reply may overtake `subscription-suspended`, so it cannot be what lifts that, and
+        // `subscription-resumed` is for unmodified terms (RFC 8639 sections 2.4.3 and 2.7.5).
+        if let Some(since) = self.suspended_since.as_mut().filter(|_| is_modified) {
+            (*since, self.owes_terms) = (Instant::now(), true);
+        }
         let new = subscription.terms();
         let old = std::mem::replace(&mut self.context.terms, new.clone());
         match (&mut self.source, &new.target) {
@@ -319,6 +332,15 @@ impl Worker {
 }
 
 impl Source {
+    /// Goes on without telling of what is lost so far, as the suspension has said that.
+    fn catch_up(&mut self) {
+        match self {
+            Self::Events(events) => events.catch_up(),
+            Self::Periodic(periodic) => periodic.catch_up(),
+            Self::OnChange(following) => following.catch_up(),
+        }
+    }
+
     /// A subscription that rests holds on to no past states.
     fn drop_backlog(&self, subscription: &Subscription) {
         if let Self::OnChange(_) = self {

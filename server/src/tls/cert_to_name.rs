@@ -19,8 +19,8 @@ use crate::subscriptions::Moment;
 
 /// The authorities whose clients may log in, and an ordered list of ways to name those.
 ///
-/// A certificate has to lead to an authority, and the whole chain has to be within its dates. The
-/// first entry that fits it and finds a name in it then says who the user is.
+/// A certificate has to be an authority's own or lead to one, and the whole chain has to be within its
+/// dates. The first entry that fits it and finds a name in it then says who the user is.
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct CertToName {
@@ -129,10 +129,16 @@ impl CertToName {
         let now: String =
             Moment::now().to_string().chars().filter(char::is_ascii_digit).take(14).collect();
         for Authority { certificate, verifier, validity } in &self.authorities {
-            match verifier.verify_client_cert(own, &others, UnixTime::now()) {
-                Ok(_) if now < *validity.start() => fault = CertificateError::NotValidYet.into(),
-                Ok(_) if now > *validity.end() => fault = CertificateError::Expired.into(),
-                Ok(_) => above.push(certificate),
+            // One that is itself trusted needs no path (RFC 7589 section 5). The verifier would refuse
+            // what `openssl req -x509` makes, as that is marked as an authority.
+            let verdict = match certificate == own {
+                true => Ok(()),
+                false => verifier.verify_client_cert(own, &others, UnixTime::now()).map(drop),
+            };
+            match verdict {
+                Ok(()) if now < *validity.start() => fault = CertificateError::NotValidYet.into(),
+                Ok(()) if now > *validity.end() => fault = CertificateError::Expired.into(),
+                Ok(()) => above.push(certificate),
                 Err(Error::InvalidCertificate(CertificateError::UnknownIssuer)) => {}
                 Err(error) => fault = error,
             }

@@ -57,7 +57,7 @@ pub(super) fn validity(certificate: &[u8]) -> Option<RangeInclusive<String>> {
 }
 
 impl MapType {
-    /// `certificate` has been verified, and so is of version 3.
+    /// `certificate` has signed a handshake, and so is of version 3.
     pub(super) fn name_in(&self, certificate: &[u8]) -> Option<String> {
         let fields = members(members(certificate)?.first()?)?;
         let name = match self {

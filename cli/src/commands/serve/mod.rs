@@ -32,7 +32,7 @@ use self::ready::ReadyFile;
 use self::reload::Followed;
 use self::state::State;
 use self::subscriptions::SubscriptionOptions;
-use self::transports::{Tls, TransportOptions};
+use self::transports::{Tls, TlsFiles, TransportOptions};
 use self::users::{LoginOptions, Users};
 use crate::modules::ModuleOptions;
 use crate::outcome::{self, Failure, Outcome};
@@ -176,13 +176,16 @@ impl Serve {
             devices::make_room(self.devices, [self.transports.netconf_tls, other])?;
         }
         let state = State::open(&self.state)?;
+        // Not sooner, as it may be in that folder.
+        ready_file.iter().try_for_each(ReadyFile::check)?;
         let users = Users::load(&self.logins, credentials, &state)?;
+        let tls = TlsFiles::read(&self.transports, &state, &users)?;
         let devices = devices::start(self, &blueprint, &state, &users).await?;
         let key =
             HostKey::load_or_create(state.path("host_key")).map_err(Failure::could_not_run)?;
         let (netconf, advice) =
             netconf::bind(&devices, self, (&state, &users), &key, compilation.texts()).await?;
-        let tls = Tls::load(&self.transports, &state, &users)?;
+        let tls = tls.with_identity(&state)?;
         let (restconf, mut more) =
             restconf::bind(&devices, self.restconf, (&state, &tls), &users).await?;
         let (over_tls, dialers) = transports::open(&devices, self, (&tls, &key), &users).await?;

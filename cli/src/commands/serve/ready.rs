@@ -99,13 +99,22 @@ impl<'p> ReadyFile<'p> {
         Ok(Self(path))
     }
 
+    /// Finds out whether it can be written, while there is no store yet.
+    pub(super) fn check(&self) -> Outcome {
+        self.with_draft("", |draft| std::fs::remove_file(draft))
+    }
+
     pub(super) fn write(&self, report: &Value) -> Outcome {
+        self.with_draft(&format!("{report}\n"), |draft| std::fs::rename(draft, self.0))
+    }
+
+    fn with_draft(&self, text: &str, finish: impl FnOnce(&Path) -> std::io::Result<()>) -> Outcome {
         let mut draft = self.0.as_os_str().to_owned();
         draft.push(format!(".{}", std::process::id()));
-        let written = std::fs::write(&draft, format!("{report}\n"))
-            .and_then(|()| std::fs::rename(draft, self.0));
-        written.map_err(|error| {
-            Failure::could_not_run(format_args!("cannot write `{}`: {error}", self.0.display()))
+        std::fs::write(&draft, text).and_then(|()| finish(draft.as_ref())).map_err(|error| {
+            _ = std::fs::remove_file(&draft);
+            let path = self.0.display();
+            Failure::could_not_run(format_args!("--ready-file: cannot write `{path}`: {error}"))
         })
     }
 }

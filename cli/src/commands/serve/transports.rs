@@ -105,30 +105,32 @@ pub(super) struct Tls {
     has_authorities: bool,
 }
 
+/// What the options name of that. It is read before there is a store, which a fault would leave behind.
+pub(super) struct TlsFiles {
+    identity: Option<(Identity, PathBuf)>,
+    names: CertToName,
+    has_authorities: bool,
+}
+
 fn at(path: &Path) -> impl Fn(std::io::Error) -> Failure {
     move |error| Failure::could_not_run(format_args!("`{}`: {error}", path.display()))
 }
 
-impl Tls {
-    pub(super) fn load(
+impl TlsFiles {
+    pub(super) fn read(
         options: &TransportOptions,
         state: &State,
         users: &Users,
     ) -> Result<Self, Failure> {
-        let own = state.path("restconf");
-        let (identity, certificate) = match options.tls_cert.as_ref().zip(options.tls_key.as_ref())
-        {
+        let identity = match options.tls_cert.as_ref().zip(options.tls_key.as_ref()) {
             Some((chain, key)) => {
                 let identity = Identity::from_pem(
                     &modules::read_document(chain)?,
                     &modules::read_document(key)?,
                 );
-                (identity.map_err(at(chain))?, chain.clone())
+                Some((identity.map_err(at(chain))?, chain.clone()))
             }
-            None => (
-                Identity::load_or_create(&own).map_err(Failure::could_not_run)?,
-                own.join(Identity::CERTIFICATE_FILE),
-            ),
+            None => None,
         };
         let has_authorities = !options.client_ca.is_empty();
         let is_needed = has_authorities
@@ -155,9 +157,24 @@ impl Tls {
                 None => names.with_entry_for_all(map),
             };
         }
-        Ok(Self { identity, certificate, names, has_authorities })
+        Ok(Self { identity, names, has_authorities })
     }
 
+    /// Takes the identity in the state folder, unless another is given.
+    pub(super) fn with_identity(self, state: &State) -> Result<Tls, Failure> {
+        let (Self { identity, names, has_authorities }, own) = (self, state.path("restconf"));
+        let (identity, certificate) = match identity {
+            Some(given) => given,
+            None => (
+                Identity::load_or_create(&own).map_err(Failure::could_not_run)?,
+                own.join(Identity::CERTIFICATE_FILE),
+            ),
+        };
+        Ok(Tls { identity, certificate, names, has_authorities })
+    }
+}
+
+impl Tls {
     /// Without authorities, RESTCONF compares whole certificates.
     pub(super) fn names_for_restconf(&self) -> Option<CertToName> {
         self.has_authorities.then(|| self.names.clone())

@@ -1,7 +1,5 @@
 //! Streams, replay, and the server's own events.
 
-use yang_runtime::Filter;
-
 use super::*;
 
 async fn alarm(server: &Server, level: u8) {
@@ -139,4 +137,56 @@ async fn a_stream_resumes_after_an_event_that_was_too_much_work() {
         gists(&root).await,
         ["subscription-suspended insufficient-resources", "subscription-resumed"]
     );
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_faulty_condition_is_refused_with_its_own_position() {
+    let (_server, root) = start(Limits::new());
+    for (test, position) in [("/net:alarm]", 11), ("a) or (b", 2), ("none:alarm", 1)] {
+        let terms =
+            format!("<stream>NETCONF</stream><stream-xpath-filter>{test}</stream-xpath-filter>");
+        let errors = [
+            operate(&root, "establish-subscription", &terms).await.unwrap_err(),
+            create(&root, &format!("<filter type='xpath' select='{test}'/>")).await.unwrap_err(),
+            builder(Limits::new()).stream("s", "", Filter::xpath(test)).build().unwrap_err(),
+        ];
+        for error in errors {
+            assert!(error.message().ends_with(&format!("at character {position}")), "{error}");
+        }
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn what_is_about_one_subscription_is_in_no_stream() {
+    let (server, root) = start(Limits::new());
+    create(&root, "").await.unwrap();
+    for text in [
+        r#"{"ietf-subscribed-notifications:subscription-resumed":{"id":1}}"#,
+        r#"{"ietf-yang-push:push-update":{"id":1}}"#,
+        r#"{"nc-notifications:replayComplete":{}}"#,
+    ] {
+        let read = Reader::new().content(Content::Notification).read_tree(&SCHEMA, text).unwrap();
+        let error = server.notify_tree(read.value).await.unwrap_err();
+        assert!(error.message().ends_with("only the server sends it"), "{error}");
+    }
+    assert!(drain(&root).await.is_empty());
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_stop_time_has_to_be_later_than_the_start_in_any_year() {
+    let (_server, root) = start(Limits::new());
+    for year in ["0000", "1900", "1969", "1970", "2001"] {
+        let [start, stop] = [0, 1].map(|second| format!("{year}-03-01T00:00:0{second}.000000Z"));
+        let span = |stop| format!("<startTime>{start}</startTime><stopTime>{stop}</stopTime>");
+        assert_eq!(create(&root, &span(&start)).await.unwrap_err().tag().name(), "bad-element");
+        create(&root, &span(&stop)).await.unwrap();
+        assert_eq!(gists(&root).await, ["replayComplete", "notificationComplete"]);
+
+        let terms =
+            format!("<stream>NETCONF</stream><replay-start-time>{start}</replay-start-time>");
+        let id = establish(&root, &terms).await;
+        let shown = texts(&listed(&root).await, "replay-start-time").concat();
+        assert!(shown.starts_with(&format!("{year}-03-01T00:00:00")), "{shown}");
+        operate(&root, "delete-subscription", &id).await.unwrap();
+    }
 }

@@ -8,8 +8,10 @@ use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
 use yang_parser::Compiler;
-use yang_runtime::datastore::{Datastore, Datastores};
-use yang_runtime::{Content, InstanceIdentifier, Reader, Result, Schema, Tree, Value};
+use yang_runtime::datastore::{Datastore, Datastores, Read};
+use yang_runtime::{
+    Content, Filter, InstanceIdentifier, Query, Reader, Result, Schema, Tree, Value,
+};
 use yang_server::{Limits, Server, ServerBuilder, Session, User};
 
 const MODULE: &str = r#"module net {
@@ -106,6 +108,12 @@ fn texts(xml: &str, name: &str) -> Vec<String> {
     let document = roxmltree::Document::parse(&wrapped).unwrap();
     let named = document.descendants().filter(|node| node.has_tag_name(name));
     named.map(|node| node.text().unwrap_or_default().into()).collect()
+}
+
+/// `/subscriptions`, in XML.
+async fn listed(session: &Session) -> String {
+    let list = Query::new().filter(Filter::xpath("/sn:subscriptions"));
+    session.read(Read::new(Datastore::Operational).query(list)).await.unwrap().to_xml().unwrap()
 }
 
 /// The messages that come until nothing has for a millisecond.

@@ -1,8 +1,7 @@
 //! YANG-Push: periods, dampening, refusals, and receivers that do not read.
 
 use tokio::time::{Instant, sleep};
-use yang_runtime::datastore::Read;
-use yang_runtime::{ErrorInfo, Filter, Query};
+use yang_runtime::{DefaultOperation, ErrorInfo};
 
 use super::*;
 
@@ -42,7 +41,9 @@ async fn updates_keep_their_period_until_it_is_modified_or_deleted() {
     }
     let terms = format!("{id}<y:datastore>ds:running</y:datastore>{}", periodic(6000));
     operate(&root, "modify-subscription", &terms).await.unwrap();
-    for seconds in [15, 75, 135] {
+    // The first update has become the anchor.
+    assert_eq!(texts(&listed(&root).await, "anchor-time").len(), 1);
+    for seconds in [60, 120, 180] {
         assert_eq!(gist(&root.next_notification().await.unwrap()), "push-update a");
         assert_eq!(begin.elapsed().as_secs(), seconds);
     }
@@ -157,6 +158,7 @@ async fn what_cannot_be_kept_is_refused_with_its_reason() {
             "on-change-unsupported",
         ),
         (target("running", NAME), "missing-element"),
+        (target("running", NAME) + "<y:periodic/>", "missing-element"),
         ("<stream>other</stream>".into(), "invalid-value"),
         (
             "<stream>NETCONF</stream><stop-time>2001-01-01T00:00:00Z</stop-time>".into(),
@@ -185,7 +187,12 @@ async fn what_cannot_be_kept_is_refused_with_its_reason() {
         "insufficient-resources"
     );
     drop(first);
-    establish(&root, &on_change(NAME, "")).await;
+    let id = establish(&root, &(target("operational", NAME) + "<y:on-change/>")).await;
+    let terms = id + &target("operational", "/net:net/port/octets");
+    assert_eq!(reason(&root, "modify-subscription", &terms).await, "unchanging-selection");
+    for name in ["modify-subscription", "delete-subscription", "kill-subscription"] {
+        assert_eq!(reason(&root, name, "").await, "missing-element");
+    }
 }
 
 #[tokio::test(start_paused = true)]
@@ -200,9 +207,7 @@ async fn a_receiver_that_does_not_read_is_suspended_and_then_caught_up_or_ended(
         assert!(gists(&root).await.last().unwrap().ends_with(&format!("name {number}")));
     }
     sleep(Duration::from_secs(2)).await;
-    let list = Query::new().filter(Filter::xpath("/sn:subscriptions"));
-    let list =
-        root.read(Read::new(Datastore::Operational).query(list)).await.unwrap().to_xml().unwrap();
+    let list = listed(&root).await;
     assert_eq!(texts(&list, "state"), ["active", "suspended", "suspended"]);
     assert_eq!(texts(&list, "sent-event-records"), ["51", "1", "1"]);
     let suspended = "subscription-suspended unsupportable-volume";
@@ -274,4 +279,68 @@ async fn new_terms_do_not_pile_up_for_a_receiver_that_does_not_read() {
     let modified: Vec<_> =
         told.iter().filter(|one| one.starts_with("subscription-modified")).collect();
     assert!(modified.len() == 1 && modified[0].contains("19]"), "{told:?}");
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_named_filter_takes_the_right_to_read_it() {
+    let (server, root) = start(Limits::new());
+    let entry =
+        "/ietf-subscribed-notifications:filters/ietf-yang-push:selection-filter[filter-id='f']";
+    let (leaf, guest) =
+        (format!("{entry}/datastore-xpath-filter"), server.session(User::new("guest")));
+    set(&root, &leaf, NAME).await;
+    let terms = "<y:datastore>ds:running</y:datastore><y:selection-filter-ref>f</y:selection-filter-ref><y:on-change/>";
+    for hidden in ["/ietf-subscribed-notifications:filters", entry, &leaf] {
+        establish(&guest, terms).await;
+        assert_eq!(gists(&guest).await, ["push-update"]);
+        let rules = format!(
+            r#"{{"ietf-netconf-acm:nacm":{{"groups":{{"group":[{{"name":"g","user-name":["guest"]}}]}},
+            "rule-list":[{{"name":"l","group":["g"],"rule":[{{"name":"r","path":"{hidden}","action":"deny"}}]}}]}}}}"#
+        );
+        let rules = Tree::from_json(&SCHEMA, rules).unwrap();
+        root.update(&Datastore::Running, |tree| tree.edit(&rules, DefaultOperation::Merge))
+            .await
+            .unwrap();
+        assert_eq!(gists(&guest).await, ["subscription-terminated filter-unavailable"], "{hidden}");
+        assert_eq!(reason(&guest, "establish-subscription", terms).await, "filter-unsupported");
+        let nacm = path("/ietf-netconf-acm:nacm");
+        root.update(&Datastore::Running, |tree| tree.remove(&nacm)).await.unwrap();
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_modification_lifts_a_suspension_and_is_not_told_as_a_resumption() {
+    let (server, root) = start(Limits::new().with_receiver_queue(100));
+    let alarm = Tree::from_xml(&SCHEMA, "<alarm xmlns='urn:net'/>").unwrap();
+    let cases = [
+        (on_change(NAME, ""), "push-change-update 0 create /net:net/name a"),
+        (target("running", NAME) + &periodic(10_000), "push-update a"),
+        (
+            "<stream>NETCONF</stream><stream-xpath-filter>/alarm</stream-xpath-filter>".into(),
+            "alarm",
+        ),
+    ];
+    let mut receivers = Vec::new();
+    for (terms, next) in cases {
+        let session = server.session(User::new("root"));
+        receivers.push((establish(&session, &terms).await, session, next));
+    }
+    for _ in 0..2 {
+        sleep(Duration::from_secs(1)).await;
+        server.notify_tree(alarm.clone()).await.unwrap();
+    }
+    set(&root, NAME, "a").await;
+    sleep(Duration::from_secs(250)).await;
+    for (id, session, _) in &receivers {
+        let terms = format!("{id}<stop-time>9999-01-01T00:00:00Z</stop-time>");
+        operate(session, "modify-subscription", &terms).await.unwrap();
+    }
+    // Counted from the suspension, this is too long.
+    sleep(Duration::from_secs(200)).await;
+    for (_, session, next) in &receivers {
+        let told = gists(session).await;
+        assert_eq!(told[1], "subscription-suspended unsupportable-volume", "{told:?}");
+        assert!(told[2].starts_with("subscription-modified ") && told[3..] == [*next], "{told:?}");
+    }
+    assert_eq!(texts(&listed(&root).await, "state"), ["active"; 3]);
 }
