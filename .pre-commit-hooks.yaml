@@ -1,7 +1,8 @@
 - id: yang-lint
   name: cargo yang lint
   description: Check YANG modules
-  entry: cargo-yang lint
+  # What one commit changes need not fit together, as two revisions of a module do not.
+  entry: cargo-yang lint --each
   language: python
   files: \.(yang|yin)$
   # The files of one run are each other's imports.

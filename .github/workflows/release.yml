@@ -25,6 +25,8 @@ jobs:
         shell: bash
     env:
       TARGET: ${{ matrix.target }}
+      # No runtime to install beside the binary, and the stack that it has elsewhere.
+      CARGO_TARGET_X86_64_PC_WINDOWS_MSVC_RUSTFLAGS: -C target-feature=+crt-static -C link-arg=/STACK:8388608
     steps:
       - uses: actions/checkout@v4
         with:

@@ -375,6 +375,35 @@ fn fmt_checks_replaces_and_leaves_a_broken_file_alone() {
     assert_eq!(folder.run("fmt --check a.yang").status, 0);
 }
 
+#[test]
+fn fmt_takes_its_options_from_the_manifest_above_each_file() {
+    let text = "module a{prefix a;namespace 'urn:example:a-rather-long-name';}";
+    let table = |keys| format!("[package.metadata.yang.fmt]\n{keys}");
+    let folder = Folder::new()
+        .file("Cargo.toml", table("canonical = true"))
+        .file("narrow/Cargo.toml", table("width = 30"))
+        .file("narrow/yang/a.yang", text)
+        .file("a.yang", text);
+    for (arguments, is_split, is_sorted) in [
+        ("a.yang", false, true),
+        ("-", false, true),
+        ("narrow/../a.yang", false, true),
+        ("a.yang --no-canonical --width 30", true, false),
+        ("narrow/yang/a.yang", true, false),
+        ("narrow --no-canonical --canonical --width 80", false, true),
+    ] {
+        let input = if arguments == "-" { text } else { "" };
+        let out = folder.run_with(&format!("fmt --to yang {arguments}"), &[], input).out;
+        let found = (out.contains('+'), out.ends_with("prefix a;\n}\n"));
+        assert_eq!(found, (is_split, is_sorted), "{arguments}: {out}");
+    }
+    for (keys, reason) in [("width = 3", "from 20 to"), ("wdith = 69", "unknown field `wdith`")] {
+        let folder = Folder::new().file("y/Cargo.toml", table(keys)).file("y/a.yang", text);
+        let refused = folder.run("fmt y");
+        assert!(refused.status == 2 && refused.err.contains(reason), "{}", refused.err);
+    }
+}
+
 #[cfg(unix)]
 #[test]
 fn fmt_keeps_links_and_permissions() {

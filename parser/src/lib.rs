@@ -51,7 +51,7 @@ pub mod __private {
     pub use crate::resolve::{
         Absence, Effort, Model, Purpose, Request, Stmt, Understood, Unit, absent_module, examine,
     };
-    pub use crate::settings::Settings;
+    pub use crate::settings::{Layout, Settings, Width};
     pub use crate::source::{has_module_extension, text_and_range};
     pub use crate::statements::public_statement;
     pub use crate::syntax::argument::{Form, Reference, date_arg, prefixes_in};

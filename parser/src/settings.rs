@@ -1,7 +1,7 @@
 //! `[package.metadata.yang]` in `Cargo.toml`, which the command and `build.rs` share.
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 use serde::Deserialize;
 
@@ -50,6 +50,38 @@ pub struct Settings {
     pub derives: Vec<String>,
     /// By code or class.
     pub lints: BTreeMap<String, LintLevel>,
+    pub fmt: Layout,
+}
+
+/// The options of `fmt`, which the command and the language server share.
+#[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[allow(missing_docs)]
+pub struct Layout {
+    pub width: Option<Width>,
+    pub canonical: Option<bool>,
+}
+
+impl Layout {
+    /// These options, and for those that are not set, the others.
+    #[must_use]
+    pub fn or(self, others: Self) -> Self {
+        Self { width: self.width.or(others.width), canonical: self.canonical.or(others.canonical) }
+    }
+}
+
+/// A length of lines that leaves room for a statement.
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(try_from = "i64")]
+pub struct Width(pub u16);
+
+impl TryFrom<i64> for Width {
+    type Error = &'static str;
+
+    fn try_from(characters: i64) -> Result<Self, Self::Error> {
+        let fitting = u16::try_from(characters).ok().filter(|&width| width >= 20);
+        fitting.map(Self).ok_or("a width is from 20 to 65535")
+    }
 }
 
 #[derive(Default, Deserialize)]
@@ -78,6 +110,19 @@ impl Settings {
         manifests
             .find(|manifest| manifest.is_file())
             .map_or(Ok(Self::default()), |found| Self::read(&found))
+    }
+
+    /// The nearest manifest above a file, whatever the working folder is.
+    pub fn manifest_above(file: &Path) -> Option<PathBuf> {
+        let mut whole = PathBuf::new();
+        for step in std::path::absolute(file).ok()?.components() {
+            match step {
+                Component::ParentDir => _ = whole.pop(),
+                _ => whole.push(step),
+            }
+        }
+        let mut manifests = whole.ancestors().skip(1).map(|folder| folder.join("Cargo.toml"));
+        manifests.find(|manifest| manifest.is_file())
     }
 
     /// Those of a manifest.

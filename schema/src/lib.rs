@@ -71,7 +71,7 @@ pub mod __private {
         pub use crate::node::NodeTables;
         pub use crate::raw::Handle;
         pub use crate::schema::SchemaTables;
-        pub use crate::types::AllItems;
+        pub use crate::types::{AllItems, WrittenDefault};
         pub use crate::value::{
             ConventionalNamespace, KeyNotations, PathNotations, QuickCheck, ValueNotations,
         };

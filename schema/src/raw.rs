@@ -362,6 +362,9 @@ pub struct TypedefRow {
     pub module: ModuleId,
     pub top_level: bool,
     pub status: Status,
+    /// Its own, as written. It only documents: a leaf has the value.
+    #[serde(skip)]
+    pub default: Option<Prose>,
     pub docs: Docs,
     pub extensions: Vec<ExtensionRow>,
 }

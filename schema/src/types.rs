@@ -151,6 +151,19 @@ impl<'s> Type<'s> {
     }
 }
 
+/// What documentation shows of a typedef.
+#[allow(missing_docs)]
+pub trait WrittenDefault<'s> {
+    /// The argument of its own `default`. Like descriptions, generated code does not carry it.
+    fn written_default(self) -> Option<&'s str>;
+}
+
+impl<'s> WrittenDefault<'s> for Typedef<'s> {
+    fn written_default(self) -> Option<&'s str> {
+        self.ty.schema.prose(self.row.default)
+    }
+}
+
 /// The enums and bits of a type, whatever the features.
 #[allow(missing_docs)]
 pub trait AllItems<'s> {

@@ -7,6 +7,7 @@ import re
 import subprocess
 from collections.abc import AsyncIterator
 from pathlib import Path
+from typing import Any
 from urllib.parse import unquote
 
 import pytest
@@ -244,6 +245,105 @@ async def test_formatting(editor: Editor) -> None:
     assert await editor.formatted() == []
 
 
+async def test_formatting_agrees_with_the_command(editor: Editor) -> None:
+    text, manifest = "module a{prefix a;namespace 'urn:example:a-rather-long-name';}", editor.folder / "Cargo.toml"
+    (editor.folder / "a.yang").write_text(text)
+    manifest.write_text("[package.metadata.yang.fmt]\nwidth = 30\ncanonical = true")
+
+    def command(*flags: str) -> str:
+        return subprocess.check_output([BINARY, "fmt", "--to", "yang", editor.folder / "a.yang", *flags], text=True)
+
+    await editor.open("a.yang")
+    assert await editor.formatted() == [command()] != [command("--no-canonical")]
+    editor.configure(canonical=False)
+    assert await editor.formatted() == [command("--no-canonical")] != [command("--no-canonical", "--width=99")]
+    manifest.write_text("[package.metadata.yang.fmt]\nwidth = 3")
+    os.utime(manifest, (0, 0))
+    assert await editor.formatted() is None
+
+
+async def test_a_lone_carriage_return_ends_no_line(editor: Editor) -> None:
+    await editor.open("lab.yang", LAB.replace("prefix lab;", "prefix lab; contact 'a\rb';"))
+    assert await editor.definition("type ow") == ["lab:4:own"]
+    assert await editor.formatted() is None
+
+
+def frame(message: bytes | dict[str, object]) -> bytes:
+    body = message if isinstance(message, bytes) else json.dumps({"jsonrpc": "2.0", **message}).encode()
+    return b"Content-Length: %d\r\n\r\n%b" % (len(body), body)
+
+
+def converse(sent: bytes) -> tuple[int, list[Any], str]:
+    """The exit status, the responses and standard error."""
+    command = [str(BINARY), "lsp", "--stdio", "--clientProcessId=1"]
+    done = subprocess.run(command, input=sent, capture_output=True, check=False, timeout=900)
+    answers = map(json.loads, re.split(rb"Content-Length: \d+\r\n\r\n", done.stdout)[1:])
+    return done.returncode, [answer for answer in answers if "id" in answer], done.stderr.decode()
+
+
+START = frame({"id": "start", "method": "initialize", "params": {"capabilities": {}}})
+SHUTDOWN, EXIT = frame({"id": "end", "method": "shutdown"}), frame({"method": "exit"})
+
+
+async def test_each_request_is_answered_in_every_phase() -> None:
+    ask = frame({"id": 1, "method": "textDocument/hover"})
+    steps = [
+        (ask, [(1, -32002)]),
+        (frame({"method": "initialized"}), []),
+        (START, [("start", None)]),
+        (START, [("start", -32600)]),
+        (frame({"method": "$/cancelRequest", "params": {"id": 1}}), []),
+        (ask, [(1, -32602)]),
+        (frame({"id": 2, "method": "$/other"}), [(2, -32601)]),
+        (frame(b"{"), [(None, -32700)]),
+        (frame(b"[]"), [(None, -32600)]),
+        (frame({"id": 2**40, "method": "shutdown"}), [(2**40, -32600)]),
+        (b"content-type: application/vscode-jsonrpc; charset=utf-8\r\n" + SHUTDOWN, [("end", None)]),
+        (ask, [(1, -32600)]),
+        (EXIT + ask, []),
+    ]
+    status, answers, _ = converse(b"".join(sent for sent, _ in steps))
+    found = [(answer["id"], answer.get("error", {}).get("code")) for answer in answers]
+    assert (status, found) == (0, [one for _, expected in steps for one in expected])
+    # Ranges would let the server's copy drift from that of Neovim, after a lone carriage return.
+    assert answers[1]["result"]["capabilities"]["textDocumentSync"]["change"] == types.TextDocumentSyncKind.Full
+
+
+@pytest.mark.parametrize(
+    ("sent", "reason"),
+    [
+        (EXIT, "without a `shutdown`"),
+        (START, "without a `shutdown`"),
+        (b"hello\n", "is not a header"),
+        (START + b"\r\n{}", "no `Content-Length`"),
+        (START + SHUTDOWN[:-1], "ends inside a message"),
+        (b"Content-Length: 18446744073709551615\r\n\r\n", "exceeds 512 MiB"),
+    ],
+)
+async def test_a_broken_session_ends_with_its_reason(sent: bytes, reason: str) -> None:
+    status, _, errors = converse(sent)
+    assert status == 1 and reason in errors
+
+
+async def test_an_editor_that_no_longer_reads() -> None:
+    reader, writer = os.pipe()
+    os.close(reader)
+    done = await asyncio.to_thread(subprocess.run, [BINARY, "lsp"], input=SHUTDOWN * 3, stdout=writer, stderr=subprocess.PIPE)
+    os.close(writer)
+    assert done.returncode == 1 and b"cannot write to the editor" in done.stderr
+
+
+@pytest.mark.parametrize("odd", [b"\xff", rb"\ud83d", rb"\ude00"])
+async def test_text_that_is_not_unicode_is_served_but_not_formatted(odd: bytes) -> None:
+    text = rb"module a { contact '\\ud83d \ud83d\ude00 %b'; leaf b; }" % odd
+    document = {"textDocument": {"uri": "untitled:a"}}
+    opened = b'{"method": "textDocument/didOpen", "params": {"textDocument": {"uri": "untitled:a", "text": "%b"}}}' % text
+    asked = [frame({"id": 1, "method": f"textDocument/{what}", "params": document}) for what in ["documentSymbol", "formatting"]]
+    status, (_, outline, edits, _), _ = converse(b"".join([START, frame(opened), *asked, SHUTDOWN]))
+    assert outline["result"][0]["children"][0]["range"]["start"]["character"] == len("module a { contact '_ud83d __ _'; ")
+    assert (status, edits["result"]) == (0, None)
+
+
 async def test_other_settings_leave_ours_alone(editor: Editor) -> None:
     editor.configure(canonical=True, width=None)
     editor.client.workspace_did_change_configuration(types.DidChangeConfigurationParams({"python": {"width": 1}}))
@@ -256,7 +356,7 @@ async def test_other_settings_leave_ours_alone(editor: Editor) -> None:
 async def test_every_published_module_is_read(name: str) -> None:
     """The messages come all at once, so the server has no pause in which to lint."""
     files = sorted((SHARED / "corpus" / name).glob("*.yang"))
-    messages: list[dict[str, object]] = [{"id": "start", "method": "initialize", "params": {"capabilities": {}}}]
+    messages: list[dict[str, object]] = []
     for number, file in enumerate(files):
         text, document = file.read_text(), {"uri": file.as_uri()}
         head = re.search(r"^\s*(sub)?module\s+[\"']?", text, re.MULTILINE)
@@ -268,11 +368,8 @@ async def test_every_published_module_is_read(name: str) -> None:
             {"id": number, "method": "textDocument/hover", "params": params},
             {"method": "textDocument/didClose", "params": {"textDocument": document}},
         ]
-    messages += [{"id": "end", "method": "shutdown"}, {"method": "exit"}]
-    bodies = [json.dumps({"jsonrpc": "2.0", **message}).encode() for message in messages]
-    framed = b"".join(b"Content-Length: %d\r\n\r\n%b" % (len(body), body) for body in bodies)
-    output = await asyncio.to_thread(lambda: subprocess.check_output([BINARY, "lsp"], input=framed, timeout=900))
-    answers = map(json.loads, re.split(rb"Content-Length: \d+\r\n\r\n", output)[1:])
+    status, answers, errors = converse(b"".join([START, *map(frame, messages), SHUTDOWN, EXIT]))
+    assert status == 0, errors
     hovers = [answer["result"]["contents"]["value"] for answer in answers if isinstance(answer.get("id"), int)]
     assert [hover.split()[1] for hover in hovers] == [file.stem.split("@")[0] for file in files] != []
 

@@ -20,7 +20,7 @@ LAB = f"""module lab {{
   import ietf-inet-types {{ prefix inet; }}
   description '{HOSTILE}';
   identity medium; identity fibre {{ base medium; }} identity single-mode {{ base fibre; }}
-  typedef size {{ type uint16 {{ range "64..9216"; }} units octets; }}
+  typedef size {{ type uint16 {{ range "64..9216"; }} units octets; default 2000; }}
   typedef jumbo {{ type size {{ range "1501..max"; }} }}
   grouping peer {{ container peer {{ container timers {{ leaf hold {{ type uint8; }} }} }} }}
   container first {{ uses peer; }}
@@ -118,6 +118,7 @@ def test_a_node_has_its_facts_and_links(page: Page, site: str) -> None:
     expect(page.locator(".type > :first-child")).to_have_text(["lab:jumbo", "lab:size", "uint16"])
     page.get_by_role("link", name="lab:size").click()
     expect(page.locator("main")).to_contain_text("Used by/lab:port/mtu")
+    expect(fact(page, "Default")).to_have_text("2000")
     fact(page, "Module").get_by_role("link").click()
     fact(page, "Imports").get_by_role("link").click()
     expect(fact(page, "Imported by")).to_have_text("lab")

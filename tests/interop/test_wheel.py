@@ -44,5 +44,10 @@ def test_the_wheel_lints(tmp_path: Path) -> None:
     manual = (REPOSITORY / "docs/install.md").read_text(encoding="utf-8").split("```yaml\n")[1].split("```")[0]
     (models / ".pre-commit-config.yaml").write_text(manual.replace("URL", str(hooks)).replace("TAG", revision))
     env = os.environ | {"PATH": f"{fresh / 'bin'}:{os.environ['PATH']}", "PRE_COMMIT_HOME": str(tmp_path / "cache")}
-    assert "Passed" in run(models, "pre-commit", "run", "yang-lint", "--files", "good.yang", env=env)
+    (models / "good@2026-01-01.yang").write_text(GOOD.replace("leaf a", "revision 2026-01-01; leaf a"))
+    run(models, "git", "add", ".")
+    both = ["--files", "good.yang", "good@2026-01-01.yang"]
+    assert "Passed" in run(models, "pre-commit", "run", "yang-lint", *both, env=env)
+    assert "were modified" in run(models, "pre-commit", "run", "yang-fmt", *both, status=1, env=env)
+    assert "Passed" in run(models, "pre-commit", "run", "yang-fmt", *both, env=env)
     assert "unknown-type" in run(models, "pre-commit", "run", "yang-lint", "--files", "bad.yang", status=1, env=env)

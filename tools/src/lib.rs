@@ -44,6 +44,7 @@ pub use yang_runtime::{Content, Tree};
 /// What the command needs. It changes from version to version.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::lsp::serve_editor;
+    pub use crate::format::laid_out;
+    pub use crate::lsp::{read_frame, serve_editor};
     pub use crate::site::{RustNames, site_with_rust};
 }

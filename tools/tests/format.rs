@@ -19,6 +19,10 @@ fn statements_are_laid_out_in_one_style() {
         ("description 'a\nb';", "description\n  \"a\n   b\";"),
         ("description 'a \nb';", "description\n  \"a \\n\"\n+ \"b\";"),
         ("pattern \"\\\\d\" + 'x'\n+ 'y';", "pattern '\\dx'\n      + 'y';"),
+        (
+            r"pattern '\p{IsBasicLatin}\p{IsBasicLatin}\d';",
+            "pattern '\\p{IsBasicLatin}'\n      + '\\p{IsBasicLatin}\\d';",
+        ),
         ("anydata a;\n\n\n\nanydata b;anydata c;", "anydata a;\n\nanydata b;\nanydata c;"),
         ("prefix a; import b; feature f;", "prefix a;\n\nimport b;\n\nfeature f;"),
         ("rpc /*1*/ r /*2*/ { //3\n//4\n} //5", "/*1*/\nrpc r { /*2*/ //3\n  //4\n} //5"),
@@ -56,6 +60,16 @@ fn what_is_not_certain_is_refused() {
             Formatter::new().syntax(Syntax::Yin),
             b"module a { import nowhere { prefix n; } }".to_vec(),
             Code::ModuleNotFound,
+        ),
+        (
+            Formatter::new().syntax(Syntax::Yin),
+            b"module a { namespace urn:a; prefix xml; }".to_vec(),
+            Code::InvalidYin,
+        ),
+        (
+            Formatter::new().syntax(Syntax::Yang),
+            format!("<module name='a' {yin}><e xmlns='urn:other'/></module>").into(),
+            Code::UnknownPrefix,
         ),
     ] {
         let error = formatter.format("a.yang", content).unwrap_err();

@@ -125,6 +125,35 @@ const CASES: &[(&str, &str)] = &[
            list l { key k; leaf k { type string; } leaf v { when "starts-with(../k, 'eth')"; type string; } }"#,
         "/a and /d and /l/v",
     ),
+    (
+        r#"import ietf-inet-types { prefix inet; }
+           leaf a { type string { pattern '[a-z]+[0-9]+'; length 6; } must "starts-with(., 'eth')"; }
+           leaf b { type inet:ip-address; must "starts-with(., '10.')"; }
+           leaf c { type string { pattern '[A-Z]{2}-[0-9]{3}'; } must "re-match(., 'X.*7')"; }
+           leaf d { type string { pattern '[a-z]+\.[a-z]+'; } must "contains(., 'foo') and not(contains(., 'a'))"; }
+           leaf e { type string; must "substring(., 2, 3) = 'a+c' and 8 = string-length()" ; }
+           leaf f { type string; must "substring-after(., '@') = 'example.com' and substring-before(., '.') = 'x'"; }
+           leaf g { type string { pattern '\p{Lu}+'; pattern '[A-Z]*' { modifier invert-match; } } }
+           leaf h { type string { pattern '\r'; } }"#,
+        "count(/*) = 8",
+    ),
+    (
+        r#"leaf a { type bits { bit a; bit b; bit c; bit d; bit e; bit f; bit g; bit h; }
+             must "bit-is-set(., 'h') and bit-is-set(., 'a') and bit-is-set(., 'e') and not(bit-is-set(., 'b'))"; }
+           leaf b { type uint32; must '. * 3 + 7 = 70000 * 6 + 1'; }
+           leaf c { type uint64; must '. > 18446744073709000000'; }"#,
+        "count(/*) = 3",
+    ),
+    (
+        r#"container c { must "count(l[primary = 'true']) = 1";
+             list l { key k; min-elements 5; max-elements 5; leaf k { type string; } leaf primary { type boolean; mandatory true; } } }"#,
+        "count(/c/l) = 5",
+    ),
+    (
+        "leaf-list to { type instance-identifier; min-elements 3; }
+         leaf a { type int8; } leaf b { type int8; } leaf c { type int8; }",
+        "count(/to) = 3",
+    ),
 ];
 
 #[test]

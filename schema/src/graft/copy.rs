@@ -162,6 +162,7 @@ impl Shift {
             self.name(&mut typedef.name);
             self.own_module(&mut typedef.module);
             self.docs(&mut typedef.docs);
+            typedef.default.iter_mut().for_each(|id| self.text(id));
             self.extensions(&mut typedef.extensions);
         }
         row.range.iter_mut().for_each(|range| self.error(&mut range.error));

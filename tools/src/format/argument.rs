@@ -201,6 +201,7 @@ impl Splitter {
         })
         .or_else(|| starts(if self.keyword == Keyword::Pattern { &['|'] } else { &['/'] }))
         .or_else(|| starts(&['(', '[', '|']))
+        .or_else(|| starts(&['\\']))
         .or_else(|| last(&|before, _| !before.ends_with('\\')))
         .or(places.last().copied())
     }

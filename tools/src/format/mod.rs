@@ -8,8 +8,8 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use yang_parser::__private::{
-    File, Keyword, Library, Tier, Wanted, bad_request, check_size, fail_if_fatal, is_always_fatal,
-    parse_module, public_statement,
+    File, Keyword, Layout, Library, Tier, Wanted, bad_request, check_size, fail_if_fatal,
+    is_always_fatal, parse_module, public_statement,
 };
 use yang_parser::{Code, Diagnostic, Error, Level, Statement};
 
@@ -43,6 +43,12 @@ pub struct Formatter {
 }
 
 const DEFAULT_WIDTH: usize = 100;
+
+/// A formatter with the options of a manifest, a command line or an editor.
+pub fn laid_out(layout: Layout) -> Formatter {
+    let (width, is_canonical) = (layout.width.map(|width| width.0.into()), layout.canonical);
+    Formatter { width, is_canonical: is_canonical.unwrap_or(false), ..Formatter::new() }
+}
 
 impl Formatter {
     /// A formatter for lines of 100 characters, which keeps a file's syntax and order.
@@ -95,6 +101,9 @@ impl Formatter {
         }
         let mut shelf = self.shelf(path, [own, syntax].contains(&Syntax::Yin))?;
         let written = yin::with_empty_arguments(&mut shelf, Rc::new(Written::of(file)));
+        if own == Syntax::Yin {
+            yin::refuse_untraced_extensions(&written)?;
+        }
         let style = match syntax {
             Syntax::Yang => Style::Yang { width: self.width.unwrap_or(DEFAULT_WIDTH) },
             Syntax::Yin => Style::Yin(yin::Names::of(&mut shelf, &written)?),

@@ -45,6 +45,10 @@ impl Names {
         let mut names = Self { namespaces: Vec::new(), holders: HashMap::default() };
         let mut faults = Vec::new();
         for (prefix, link) in written.prefixes() {
+            if matches!(&*prefix, "xml" | "xmlns") {
+                let message = format!("XML reserves the prefix `{prefix}`");
+                faults.report(Code::InvalidYin, written.place(link.argument_range()), message);
+            }
             let is_own = link.keyword() == Keyword::Module;
             let module = if is_own { Ok(written.clone()) } else { shelf.follow(link) };
             let namespace = module.and_then(|module| {
@@ -168,6 +172,21 @@ pub(super) fn comment(written: &str) -> String {
         true => format!("<!--{text}-->"),
         false => format!("<!--{} -->", text.trim_end()),
     }
+}
+
+/// Fails for an extension whose XML namespace was not traced to a prefix, as YANG could not say
+/// whose it is.
+pub(super) fn refuse_untraced_extensions(written: &Written) -> Result<(), Error> {
+    let is_untraced = |entry: &Entry<'_>| {
+        let prefix = Reference::new(entry.keyword_text()).prefix;
+        prefix.is_some_and(|prefix| written.prefixes().all(|(known, _)| known != prefix))
+    };
+    let Some(entry) = written.entries().find(is_untraced) else { return Ok(()) };
+    let message = "it is not known which import this extension's namespace belongs to";
+    let place = written.place(entry.keyword_range.clone());
+    let mut fault = Diagnostic::new(Code::UnknownPrefix, place, message);
+    fault.advise("give the namespace the same prefix in XML as the `import` has");
+    Err(fault.at_level(Level::Error).into())
 }
 
 /// An extension's argument that is an empty element has been read as a substatement, as only the

@@ -1,6 +1,6 @@
 //! The language server: the protocol's life cycle, and which request goes where.
 //!
-//! It works on one thread. Files are linted when no message is waiting, so a burst of keystrokes
+//! All work is done on one thread. Files are linted when no message is waiting, so a burst of keystrokes
 //! costs one run.
 
 mod complete;
@@ -11,13 +11,16 @@ mod nodes;
 mod outline;
 mod places;
 mod project;
+mod wire;
 mod workspace;
 
 use std::path::PathBuf;
+use std::sync::mpsc::TryRecvError;
 
-use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response};
+use lsp_server::{ErrorCode, Message, Notification, Request, Response};
 use serde_json::{Value, json};
 
+pub use self::wire::read_frame;
 use self::workspace::Workspace;
 
 /// Serves an editor on standard input and output, until it ends the session.
@@ -25,67 +28,82 @@ use self::workspace::Workspace;
 /// # Errors
 ///
 /// If the editor breaks the protocol, or leaves without asking for a shutdown.
-pub fn serve_editor(search_paths: Vec<PathBuf>) -> Result<(), String> {
-    let (connection, threads) = Connection::stdio();
-    let outcome = serve(&connection, search_paths);
-    drop(connection);
-    // The thread that reads would wait for an editor that is still there.
-    let Ok(ending) = outcome else { return outcome.map(drop) };
-    threads.join().map_err(|error| error.to_string())?;
-    match ending {
-        Ending::Orderly => Ok(()),
-        Ending::Sudden => Err("the editor has left without a `shutdown` request".into()),
+pub fn serve_editor(search_paths: &[PathBuf]) -> Result<(), String> {
+    let (frames, mut phase) = (wire::listen(), Phase::New);
+    loop {
+        if let Phase::Serving(workspace) = &mut phase {
+            for (method, params) in workspace.outbox.drain(..) {
+                wire::send(Notification::new(method.into(), params))?;
+            }
+        }
+        let frame = match (frames.try_recv(), &mut phase) {
+            (Ok(frame), _) => Some(frame),
+            (Err(TryRecvError::Empty), Phase::Serving(workspace)) => {
+                if workspace.lint_next() {
+                    continue;
+                }
+                frames.recv().ok()
+            }
+            (Err(_), _) => frames.recv().ok(),
+        };
+        let Some(frame) = frame else { break };
+        match frame.map_err(|error| format!("cannot read from the editor: {error}"))? {
+            Ok(Message::Request(Request { id, method, params })) => {
+                wire::send(match phase.answer(&method, &params, search_paths) {
+                    Ok(result) => Response::new_ok(id, result),
+                    Err((code, message)) => Response::new_err(id, code as i32, message),
+                })?;
+            }
+            Ok(Message::Notification(note)) if note.method == "exit" => break,
+            Ok(Message::Notification(note)) => phase.take_note(&note.method, &note.params),
+            Ok(Message::Response(_)) => {}
+            Err(refusal) => refusal.send()?,
+        }
+    }
+    match phase {
+        Phase::ShutDown => Ok(()),
+        _ => Err("the editor has left without a `shutdown` request".into()),
     }
 }
 
-enum Ending {
-    Orderly,
-    Sudden,
+enum Phase {
+    New,
+    Serving(Box<Workspace>),
+    ShutDown,
 }
 
-fn serve(connection: &Connection, search_paths: Vec<PathBuf>) -> Result<Ending, String> {
-    let (id, params) = connection.initialize_start().map_err(|error| error.to_string())?;
-    let send = |message: Message| connection.sender.send(message).map_err(|e| e.to_string());
-    send(Response::new_ok(id, capabilities()).into())?;
-    let (mut workspace, mut ending) = (Workspace::new(&params, search_paths), Ending::Sudden);
-    loop {
-        for (method, params) in workspace.outbox.drain(..) {
-            send(Notification::new(method.into(), params).into())?;
-        }
-        let message = match connection.receiver.try_recv() {
-            Ok(message) => message,
-            Err(error) if error.is_empty() && workspace.lint_next() => continue,
-            Err(_) => match connection.receiver.recv() {
-                Ok(message) => message,
-                Err(_) => return Ok(ending),
-            },
-        };
-        match message {
-            Message::Request(Request { id, method, params }) => {
-                let answer = match ending {
-                    Ending::Orderly => {
-                        Err((ErrorCode::InvalidRequest, "the server has shut down".into()))
-                    }
-                    Ending::Sudden if method == "shutdown" => {
-                        ending = Ending::Orderly;
-                        Ok(Value::Null)
-                    }
-                    Ending::Sudden => answer(&mut workspace, &method, &params),
-                };
-                send(Message::Response(match answer {
-                    Ok(result) => Response::new_ok(id, result),
-                    Err((code, message)) => Response::new_err(id, code as i32, message),
-                }))?;
+type Answer = Result<Value, (ErrorCode, String)>;
+
+impl Phase {
+    fn answer(&mut self, method: &str, params: &Value, search_paths: &[PathBuf]) -> Answer {
+        let refuse = |code, reason: &str| Err((code, reason.into()));
+        match (&mut *self, method) {
+            (Self::New, "initialize") => {
+                *self = Self::Serving(Box::new(Workspace::new(params, search_paths.into())));
+                Ok(capabilities())
             }
-            Message::Notification(Notification { method, params }) => match method.as_str() {
-                "exit" => return Ok(ending),
-                "textDocument/didOpen" | "textDocument/didChange" => workspace.edit(&params),
-                "textDocument/didClose" => workspace.close(&params),
-                "textDocument/didSave" | "workspace/didChangeWatchedFiles" => workspace.forget(),
-                "workspace/didChangeConfiguration" => workspace.configure(&params["settings"]),
-                _ => {}
-            },
-            Message::Response(_) => {}
+            (Self::New, _) => refuse(ErrorCode::ServerNotInitialized, "`initialize` comes first"),
+            (Self::Serving(_), "initialize") => {
+                refuse(ErrorCode::InvalidRequest, "`initialize` comes only once")
+            }
+            (Self::Serving(_), "shutdown") => {
+                *self = Self::ShutDown;
+                Ok(Value::Null)
+            }
+            (Self::Serving(workspace), _) => answer(workspace, method, params),
+            (Self::ShutDown, _) => refuse(ErrorCode::InvalidRequest, "the server has shut down"),
+        }
+    }
+
+    /// Requests are answered in order, so there is never one left to cancel.
+    fn take_note(&mut self, method: &str, params: &Value) {
+        let Self::Serving(workspace) = self else { return };
+        match method {
+            "textDocument/didOpen" | "textDocument/didChange" => workspace.edit(params),
+            "textDocument/didClose" => workspace.close(params),
+            "textDocument/didSave" | "workspace/didChangeWatchedFiles" => workspace.forget(),
+            "workspace/didChangeConfiguration" => workspace.configure(&params["settings"]),
+            _ => {}
         }
     }
 }
@@ -94,7 +112,9 @@ fn capabilities() -> Value {
     json!({
         "serverInfo": { "name": "cargo-yang", "version": env!("CARGO_PKG_VERSION") },
         "capabilities": {
-            "textDocumentSync": { "openClose": true, "change": 2, "save": true },
+            // Whole texts. Editors differ on what ends a line, so a copy that is kept by ranges can
+            // drift, and formatting would write that over the user's text.
+            "textDocumentSync": { "openClose": true, "change": 1, "save": true },
             "definitionProvider": true,
             "referencesProvider": true,
             "hoverProvider": true,
@@ -105,11 +125,7 @@ fn capabilities() -> Value {
     })
 }
 
-fn answer(
-    workspace: &mut Workspace,
-    method: &str,
-    params: &Value,
-) -> Result<Value, (ErrorCode, String)> {
+fn answer(workspace: &mut Workspace, method: &str, params: &Value) -> Answer {
     let handler: fn(&mut Workspace, &str, &Value) -> Option<Value> = match method {
         "textDocument/definition" => Workspace::definition,
         "textDocument/references" => Workspace::references,

@@ -49,13 +49,30 @@ fn line_starts(text: &str) -> impl Iterator<Item = usize> {
     [0].into_iter().chain(ends.filter(|&at| !text[at..].starts_with("\r\n")).map(|at| at + 1))
 }
 
-/// A position past the end of its line, or of the text, stands for that end.
+/// The offset in a text as the editor has sent it.
+pub(super) fn offset_in_sent(text: &str, position: &Value) -> Option<usize> {
+    offset(text, line_starts(text), &['\n', '\r'], position)
+}
+
+/// The offset in a text as the compiler has it. A carriage return that is left there ends no line,
+/// nor does it in the editors that keep one.
 pub(super) fn offset_of(text: &str, position: &Value) -> Option<usize> {
+    let starts = [0].into_iter().chain(text.match_indices('\n').map(|(at, _)| at + 1));
+    offset(text, starts, &['\n'], position)
+}
+
+/// A position past the end of its line, or of the text, stands for that end.
+fn offset(
+    text: &str,
+    mut starts: impl Iterator<Item = usize>,
+    ends: &[char],
+    position: &Value,
+) -> Option<usize> {
     let number = |name: &str| usize::try_from(position[name].as_u64()?).ok();
     let (line, mut column) = (number("line")?, number("character")?);
-    let start = line_starts(text).nth(line).unwrap_or(text.len());
+    let start = starts.nth(line).unwrap_or(text.len());
     let stops = |c: char| {
-        let is_there = column == 0 || c == '\n' || c == '\r';
+        let is_there = column == 0 || ends.contains(&c);
         column = column.saturating_sub(c.len_utf16());
         is_there
     };

@@ -5,10 +5,10 @@ use std::time::SystemTime;
 
 use foldhash::HashMap;
 use serde_json::Value;
-use yang_parser::__private::{CompilerSteps, Library, Settings, Tier, Wanted};
+use yang_parser::__private::{CompilerSteps, Layout, Library, Settings, Tier, Wanted};
 use yang_parser::{Compiler, Diagnostic, Error};
 
-use crate::format::Formatter;
+use crate::format::{Formatter, laid_out};
 use crate::lint::Linter;
 use crate::written::Shelf;
 
@@ -17,7 +17,7 @@ use crate::written::Shelf;
 pub(super) struct Options {
     search_paths: Vec<PathBuf>,
     has_ietf: bool,
-    formatter: Formatter,
+    layout: Layout,
 }
 
 impl Options {
@@ -30,7 +30,7 @@ impl Options {
             if !value.is_null() && options.set(name, value, root).is_none() {
                 faults.push(format!(
                     "`{name}: {value}` is not a setting; there are `searchPaths` (a list of \
-                     folders), `ietf` and `canonical` (booleans), and `width` (a number)"
+                     folders), `ietf` and `canonical` (booleans), and `width` (20 or more)"
                 ));
             }
         }
@@ -38,15 +38,14 @@ impl Options {
     }
 
     fn set(&mut self, name: &str, value: &Value, root: &Path) -> Option<()> {
-        let formatter = self.formatter.clone();
         match name {
             "searchPaths" => {
                 let paths = value.as_array()?.iter().map(|path| Some(root.join(path.as_str()?)));
                 self.search_paths = paths.collect::<Option<_>>()?;
             }
             "ietf" => self.has_ietf = value.as_bool()?,
-            "canonical" => self.formatter = formatter.canonical_order(value.as_bool()?),
-            "width" => self.formatter = formatter.width(value.as_u64()?.try_into().ok()?),
+            "canonical" => self.layout.canonical = Some(value.as_bool()?),
+            "width" => self.layout.width = Some(value.as_i64()?.try_into().ok()?),
             _ => return None,
         }
         Some(())
@@ -56,7 +55,8 @@ impl Options {
 pub(super) struct Project {
     pub(super) shelf: Shelf,
     pub(super) linter: Linter,
-    pub(super) formatter: Formatter,
+    /// `None` while the manifest cannot be read, as its options are unknown.
+    pub(super) formatter: Option<Formatter>,
     /// Those of the settings.
     pub(super) faults: Vec<Diagnostic>,
     /// When each file and folder that has been read was last changed.
@@ -76,10 +76,10 @@ impl Project {
         roots: &[PathBuf],
     ) -> Self {
         let mut faults = Vec::new();
-        let mut manifests = file.ancestors().skip(1).map(|folder| folder.join("Cargo.toml"));
-        let manifest = manifests.find(|manifest| manifest.is_file());
+        let manifest = Settings::manifest_above(file);
         let mut note = |error: Error| faults.extend_from_slice(error.diagnostics());
         let settings = manifest.as_deref().map(Settings::read).transpose().map_err(&mut note);
+        let is_readable = settings.is_ok();
         let mut settings = settings.ok().flatten().unwrap_or_default();
         settings.search_paths.extend(given.iter().chain(&options.search_paths).cloned());
         let plain = || Linter::new(Compiler::new());
@@ -92,7 +92,8 @@ impl Project {
             folders.extend(roots.iter().filter(|root| root.is_dir()).cloned());
             folders.iter().for_each(|root| library.index(root, Tier::Environment, usize::MAX));
         }
-        let formatter = folders.iter().fold(options.formatter.clone(), Formatter::search_path);
+        let formatter = laid_out(options.layout.or(settings.fmt));
+        let formatter = is_readable.then(|| folders.iter().fold(formatter, Formatter::search_path));
         let (shelf, stamps) = (Shelf::new(library), HashMap::default());
         let mut project = Self { shelf, linter, formatter, faults, stamps };
         let read = folders.iter().chain(&manifest).map(PathBuf::as_path).chain(file.parent());

@@ -9,7 +9,7 @@ use serde_json::{Map, Value, json};
 use yang_parser::__private::{File, MAX_FILE_SIZE, parse_module, text_and_range};
 use yang_parser::Span;
 
-use super::places::{offset_of, path_of, range_of, range_of_all, uri_of};
+use super::places::{offset_in_sent, path_of, range_of, range_of_all, uri_of};
 use super::project::{Options, Project};
 use crate::written::Written;
 
@@ -110,7 +110,8 @@ impl Workspace {
         let opened = params["textDocument"]["text"].as_str().map(String::from);
         let Some(mut text) = opened.or(old) else { return };
         for change in params["contentChanges"].as_array().into_iter().flatten() {
-            let [start, end] = ["start", "end"].map(|at| offset_of(&text, &change["range"][at]));
+            let [start, end] =
+                ["start", "end"].map(|at| offset_in_sent(&text, &change["range"][at]));
             let (start, end) = start.zip(end).unwrap_or((0, text.len()));
             text.replace_range(start..end.max(start), change["text"].as_str().unwrap_or_default());
         }
@@ -177,7 +178,12 @@ impl Workspace {
     pub(super) fn formatting(&mut self, uri: &str, _: &Value) -> Option<Value> {
         let old = self.documents.get(uri)?.text.clone();
         let (project, file) = self.project(uri)?;
-        let new = project.formatter.format(&file.source.path, bytes_of(&old)).ok()?;
+        let new = project.formatter.as_ref()?.format(&file.source.path, bytes_of(&old)).ok()?;
+        // The first may stand for bytes that are not Unicode. Of the second, editors make a line end.
+        if new.contains('\u{FFFD}') || new.replace("\r\n", "").contains('\r') {
+            self.warn("a text with U+FFFD or a lone carriage return is left to `cargo yang fmt`");
+            return None;
+        }
         let edit = (new != old).then(|| json!({ "range": range_of_all(&old), "newText": new }));
         Some(edit.into_iter().collect())
     }

@@ -267,21 +267,24 @@ impl<'s> Draft<'s> {
         }
         let is_path =
             |ty: yang_schema::Type<'_>| ty.resolved().builtin() == Builtin::InstanceIdentifier;
-        if !self.values.anchors.is_empty() || !members(leaf.ty()?).into_iter().any(is_path) {
+        if round < self.values.anchors.len() as u64 || !members(leaf.ty()?).into_iter().any(is_path)
+        {
             return self.values.nth(leaf, turn);
         }
-        // An instance-identifier comes first in the document, so it brings its own target.
+        // An instance-identifier that comes first, or has had all that is there, brings its target.
         let is_plain = |node: &Node<'s>| {
             node.kind() == NodeKind::Leaf
-                && node.is_config()
+                && (node.is_config() || node.is_state() && leaf.is_state())
                 && !node.ty().is_some_and(|ty| members(ty).into_iter().any(is_path))
         };
-        let plain: Vec<_> = self.scope.schema.nodes().filter(is_plain).take(4).collect();
-        let other = rotated(plain, self.attempt).into_iter().find_map(|node| self.somewhere(node));
+        let plain: Vec<_> = self.scope.schema.nodes().filter(is_plain).take(ANCHORS).collect();
+        let mut plain = rotated(plain, self.attempt.wrapping_add(round)).into_iter();
+        let other = plain.find_map(|node| self.somewhere(node));
         let own = || join(parent, leaf, Predicate::None);
-        self.values.anchors.push(path_of(&other.unwrap_or_else(own)).to_string());
+        let brought = vec![path_of(&other.unwrap_or_else(own)).to_string()];
+        let anchors = std::mem::replace(&mut self.values.anchors, brought);
         let value = self.values.nth(leaf, turn);
-        self.values.anchors.clear();
+        self.values.anchors = anchors;
         value
     }
 

@@ -2,8 +2,11 @@
 //!
 //! The sample is valid from the start, and grows a node at a time. The validator judges each step
 //! (`grow`); what it finds is mended (`mend`) by making nodes (`draft`), following paths (`paths`) and
-//! making expressions true (`wishes`). A step that cannot be mended is taken back.
+//! making expressions true (`wishes`) with other values (`candidates`). A step that cannot be
+//! mended is taken back.
 
+mod candidates;
+mod demands;
 mod draft;
 mod grow;
 mod hints;

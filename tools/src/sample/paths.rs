@@ -46,7 +46,7 @@ impl<'s> Scene<'s> {
         &self.site.xpath.raw().expr
     }
 
-    fn at(&self, context: &[Leg<'s>]) -> Self {
+    pub(super) fn at(&self, context: &[Leg<'s>]) -> Self {
         Self { site: self.site, current: self.current.clone(), context: context.into() }
     }
 }

@@ -21,7 +21,7 @@ const TIERS: [&str; 4] = [
     "abcdefghijklmnopqrstuvwxyz0123456789",
     "ABCDEFGHIJKLMNOPQRSTUVWXYZ",
     "-.:/_",
-    "@+=,;*#$%!?^~|()[]{} &<>\\`'\"\t\n",
+    "@+=,;*#$%!?^~|()[]{} &<>\\`'\"\t\n\r",
 ];
 
 struct Automaton {
@@ -64,17 +64,18 @@ impl Taken {
 }
 
 /// Keeps ASCII and a few more characters of each class: over all of Unicode, `\w{1,255}` is huge.
-fn narrowed(hir: &Hir, others: &mut Vec<char>) -> Hir {
-    let mut each = |all: &[Hir]| all.iter().map(|part| narrowed(part, others)).collect();
+/// `beyond` takes some also from the classes that have ASCII.
+fn narrowed(hir: &Hir, others: &mut Vec<char>, beyond: bool) -> Hir {
+    let mut each = |all: &[Hir]| all.iter().map(|part| narrowed(part, others, beyond)).collect();
     match hir.kind() {
         HirKind::Concat(all) => Hir::concat(each(all)),
         HirKind::Alternation(all) => Hir::alternation(each(all)),
-        HirKind::Capture(group) => narrowed(&group.sub, others),
+        HirKind::Capture(group) => narrowed(&group.sub, others, beyond),
         HirKind::Repetition(all) => Hir::repetition(Repetition {
             min: all.min,
             max: all.max,
             greedy: all.greedy,
-            sub: Box::new(narrowed(&all.sub, others)),
+            sub: Box::new(narrowed(&all.sub, others, beyond)),
         }),
         HirKind::Literal(bytes) => {
             others.extend(String::from_utf8_lossy(&bytes.0).chars().filter(|c| !c.is_ascii()));
@@ -84,6 +85,9 @@ fn narrowed(hir: &Hir, others: &mut Vec<char>) -> Hir {
             let members = || class.iter().flat_map(|range| range.start()..=range.end());
             if members().find(|&c| is_yang_char(c)).is_some_and(|first| !first.is_ascii()) {
                 others.extend(members().filter(|&c| is_yang_char(c)).take(8));
+            } else if beyond {
+                let letters = members().filter(|c| !c.is_ascii() && c.is_alphanumeric());
+                others.extend(letters.take(2));
             }
             let singles = others.iter().map(|&c| ClassUnicodeRange::new(c, c));
             let mut kept = ClassUnicode::new(singles.chain([ClassUnicodeRange::new('\0', '\x7f')]));
@@ -98,13 +102,15 @@ impl Language {
     /// Each pattern comes with whether it is inverted.
     pub(super) fn new<'p>(patterns: impl Iterator<Item = (&'p Regex, bool)>) -> Option<Self> {
         let (mut parsed, mut others) = (Vec::new(), Vec::new());
+        let patterns: Vec<_> = patterns.collect();
+        // An inverted pattern may forbid all of ASCII.
+        let beyond = patterns.iter().any(|&(_, is_inverted)| is_inverted);
+        others.extend(beyond.then_some('é'));
         for (regex, is_inverted) in patterns {
             let mut parser = regex_syntax::ParserBuilder::new().nest_limit(1000).build();
             let hir = parser.parse(&regex.translated().ok()?).ok()?;
-            // It may forbid all of ASCII, and names nothing else.
-            others.extend(is_inverted.then_some('é'));
             // All patterns have to know a character that one of them needs.
-            narrowed(&hir, &mut others);
+            narrowed(&hir, &mut others, beyond);
             parsed.push((hir, is_inverted));
         }
         others.sort_unstable();
@@ -112,7 +118,7 @@ impl Language {
         let automaton = |(hir, is_inverted): &(Hir, bool)| {
             let config = thompson::Config::new().nfa_size_limit(Some(16 << 20));
             let nfa = (thompson::Compiler::new().configure(config))
-                .build_from_hir(&narrowed(hir, &mut others.clone()))
+                .build_from_hir(&narrowed(hir, &mut others.clone(), false))
                 .ok()?;
             // Clearing the cache would give the states new numbers, so a full one ends the walk.
             let config = DFA::config().cache_capacity(32 << 20).minimum_cache_clear_count(Some(0));

@@ -103,12 +103,28 @@ fn parts(ty: Type<'_>) -> Vec<(i128, i128)> {
 }
 
 /// The parts of a `length`, one that allows only the empty value last.
-fn lengths(ty: Type<'_>) -> Vec<(usize, usize)> {
+pub(super) fn lengths(ty: Type<'_>) -> Vec<(usize, usize)> {
     let size = |bound: i128| usize::try_from(bound).unwrap_or(usize::MAX);
     let mut all: Vec<_> =
         parts(ty).into_iter().map(|(low, high)| (size(low), size(high))).collect();
     all.sort_by_key(|&(_, high)| high == 0);
     all
+}
+
+/// The least and the greatest value, if the type is a number's.
+pub(super) fn extremes(ty: Type<'_>) -> Vec<String> {
+    let is_number = !matches!(ty.builtin(), Builtin::String | Builtin::Binary);
+    let parts = if is_number { parts(ty) } else { Vec::new() };
+    let ends = parts.first().map(|part| part.0).into_iter().chain(parts.last().map(|part| part.1));
+    ends.filter_map(|end| spelt(ty, end)).collect()
+}
+
+/// A number that counts in the steps of its type.
+fn spelt(ty: Type<'_>, steps: i128) -> Option<String> {
+    match ty.fraction_digits() {
+        Some(digits) => Some(Decimal64::new(steps as i64, digits)?.to_string()),
+        None => Some(steps.to_string()),
+    }
 }
 
 /// Counts through the range, from a little above zero or as near to that as it gets.
@@ -121,11 +137,10 @@ fn number(ty: Type<'_>, base: u64, turn: u64) -> Option<String> {
     let start = if below < total { below + offset % (total - below) } else { total - 1 };
     let mut at = (start + i128::from(turn)).checked_rem(total)?;
     for part in &parts {
-        match (at < size(part), digits) {
-            (true, 0) => return Some((part.0 + at).to_string()),
-            (true, _) => return Some(Decimal64::new((part.0 + at) as i64, digits)?.to_string()),
-            (false, _) => at -= size(part),
+        if at < size(part) {
+            return spelt(ty, part.0 + at);
         }
+        at -= size(part);
     }
     None
 }

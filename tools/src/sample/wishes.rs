@@ -1,28 +1,23 @@
 //! Makes an expression true or false, by adding nodes and changing values. Nothing is removed.
 
-use yang_schema::__private::lexical::Regex;
 use yang_schema::__private::xpath::{Expr, Function, Sort};
 use yang_schema::{Node, NodeKind, Predicate, Value};
 
 use super::draft::Draft;
-use super::hints::identities;
 use super::paths::{Scene, Want};
-use super::strings::{Language, MAX_LENGTH, Taken};
 use super::values::referent;
 use super::way::{Leg, Way, join, naming_values, predicate, rotated};
 
 /// How many earlier wishes a new value has to keep true. The validator sees to the others.
 const KEPT: usize = 12;
-/// How many values of each sort are tried for a leaf.
-const FEW: usize = 12;
-/// How many entries are added for a `count()`.
+/// How many entries are added or changed for a `count()`.
 const MAX_ADDED: usize = 64;
 
 #[derive(Clone)]
 pub(super) struct Wish<'s> {
-    scene: Scene<'s>,
-    expr: &'s Expr,
-    truth: bool,
+    pub(super) scene: Scene<'s>,
+    pub(super) expr: &'s Expr,
+    pub(super) truth: bool,
 }
 
 /// The outermost node-sets in an expression.
@@ -39,21 +34,6 @@ fn operands<'s>(expr: &'s Expr, found: &mut Vec<&'s Expr>) {
         Expr::Negate(inner) => operands(inner, found),
         _ => {}
     }
-}
-
-/// The numbers that may solve a comparison of these.
-fn near(numbers: &[f64]) -> Vec<f64> {
-    let (few, mut all) = (&numbers[..numbers.len().min(4)], numbers.to_vec());
-    all.extend(numbers.iter().flat_map(|n| [n + 1.0, n - 1.0, n + 0.5, n - 0.1, -n]));
-    for (at, a) in few.iter().enumerate() {
-        for b in &few[..at] {
-            let results =
-                [a + b, a - b, b - a, a * b, a / b, b / a, (a / b).ceil() * b, (b / a).ceil() * a];
-            all.extend(results.into_iter().flat_map(|n| [n, n.floor() + 1.0, n.ceil() - 1.0]));
-        }
-    }
-    all.extend(few.iter().flat_map(|n| (2..=FEW).map(move |more| n + more as f64)));
-    all
 }
 
 impl<'s> Wish<'s> {
@@ -74,7 +54,7 @@ impl<'s> Draft<'s> {
         self.look(&wish.scene, wish.expr).is_some_and(|found| found.is_true == wish.truth)
     }
 
-    fn latest(&self) -> Vec<Wish<'s>> {
+    pub(super) fn latest(&self) -> Vec<Wish<'s>> {
         self.granted.iter().rev().take(KEPT).cloned().collect()
     }
 
@@ -153,8 +133,25 @@ impl<'s> Draft<'s> {
             counts |= matches!(part, Expr::Call(Function::Count | Function::Sum, _))
         });
         vary_one(self).or_else(|| is_missing.then(|| self.tentatively(with_all))?).or_else(|| {
-            let mut counted = all.iter().filter(|_| counts);
-            counted.find_map(|operand| self.tentatively(|this| multiply(this, operand)))
+            all.iter().filter(|_| counts).find_map(|operand| {
+                let mut sift = |truth| self.tentatively(|this| this.sift(wish, operand, truth));
+                let sifted = sift(true).or_else(|| sift(false));
+                sifted.or_else(|| self.tentatively(|this| multiply(this, operand)))
+            })
+        })
+    }
+
+    /// Makes the last predicate of a path true, or false, for one instance after the other.
+    fn sift(&mut self, wish: &Wish<'s>, operand: &'s Expr, truth: bool) -> Option<()> {
+        let Expr::Path(path) = operand else { return None };
+        let predicate = path.steps.last()?.predicates.last()?;
+        let mut unsifted = path.clone();
+        unsifted.steps.last_mut()?.predicates.pop();
+        let all = self.look(&wish.scene, &Expr::Path(unsifted))?.nodes;
+        // The newest first, as the least depends on it.
+        all.iter().rev().take(MAX_ADDED).find_map(|instance| {
+            self.wish(&wish.scene.at(instance), predicate, truth)?;
+            self.check(wish)
         })
     }
 
@@ -222,70 +219,5 @@ impl<'s> Draft<'s> {
             .chain([wish])
             .all(|wish| self.is_granted(&wish.moved(entry, &other)))
             .then_some(())
-    }
-
-    /// Values for the leaf at `way` that the expression, its operands and the leaf's type suggest.
-    fn candidates(
-        &mut self,
-        wish: &Wish<'s>,
-        way: &[Leg<'s>],
-        operands: &[&'s Expr],
-    ) -> Vec<Value> {
-        let Some(&(leaf, _)) = way.last() else { return Vec::new() };
-        let (mut seen, mut patterns, mut texts) = (Vec::new(), Vec::new(), Vec::new());
-        wish.expr.walk(&mut |part| match part {
-            Expr::Literal(text) => seen.push(text.to_string()),
-            Expr::Number(number) => seen.push(number.to_string()),
-            Expr::Call(Function::ReMatch, arguments) => {
-                if let Some(Expr::Literal(pattern)) = arguments.get(1) {
-                    patterns.extend(Regex::new(pattern).ok().map(|(regex, _)| regex));
-                }
-            }
-            _ => {}
-        });
-        texts.extend(seen.iter().flat_map(|text| identities(wish.scene.site, text)));
-        // A side of a comparison has a value of its own if it is a function or a sum.
-        let sides = if let Expr::Compare(_, both) = wish.expr { &both[..] } else { &[] };
-        for operand in operands.iter().copied().chain(sides) {
-            let values = self.look(&wish.scene, operand).unwrap_or_default().values;
-            seen.extend(values.iter().take(FEW).map(Value::to_string));
-        }
-        let mut numbers: Vec<f64> = Vec::new();
-        for number in seen.iter().filter_map(|text| text.parse().ok()) {
-            numbers.extend((!numbers.contains(&number)).then_some(number));
-        }
-        let referents = self.on_trial(|this| Some(this.referents(way))).unwrap_or_default();
-        texts.extend(referents.iter().take(FEW).map(Value::to_string));
-        texts.extend(seen.iter().cloned());
-        texts.extend(near(&numbers).iter().map(f64::to_string));
-        if let Some(digits) = leaf.ty().and_then(|ty| ty.resolved().fraction_digits()) {
-            let (step, digits) = (0.1f64.powi(digits.into()), usize::from(digits));
-            let beside = numbers.iter().flat_map(|n| [n + step, n - step]);
-            texts.extend(beside.map(|n| format!("{n:.digits$}")));
-        }
-        let base = self.values.base(leaf);
-        let turn = self.values.turn(leaf);
-        for pattern in &patterns {
-            let language = Language::new([(pattern, !wish.truth)].into_iter());
-            texts.extend(language.and_then(|mut all| {
-                all.string((0, MAX_LENGTH), base + turn, &mut Taken::default())
-            }));
-        }
-        texts.extend(
-            seen.iter().flat_map(|text| [format!("{text}{}", turn + 1), format!("a{text}")]),
-        );
-        // With the leaf's own value, this keeps what an earlier wish has put there.
-        let few = &seen[..seen.len().min(3)];
-        let pairs = few.iter().flat_map(|a| few.iter().map(move |b| format!("{a}{b}")));
-        texts.extend(pairs.filter(|_| matches!(wish.expr, Expr::Call(..))));
-        let lengths = numbers.iter().filter(|&&n| (1.0..MAX_LENGTH as f64).contains(&n)).take(2);
-        texts
-            .extend(lengths.flat_map(|&n| [0, 1, 2].map(|more| "a".repeat(n as usize + more - 1))));
-        let mut values: Vec<_> =
-            texts.iter().filter_map(|text| self.values.fit(leaf, text)).collect();
-        values.extend((turn..).take(FEW).map_while(|turn| self.values.nth(leaf, turn)));
-        let mut known = foldhash::HashSet::default();
-        values.retain(|value| known.insert(value.clone()));
-        values
     }
 }

@@ -131,6 +131,7 @@ fn type_row<'s>(
         ("description", typedef.and_then(|own| own.description()).into()),
         ("reference", typedef.and_then(|own| own.reference()).into()),
         ("units", typedef.and_then(|own| own.units()).into()),
+        ("default", typedef.and_then(|own| own.written_default()).into()),
         ("base", base.map(|base| types.index(base)).into()),
         ("range", range(ty).filter(|own| base.and_then(range).as_ref() != Some(own)).into()),
         ("digits", ty.fraction_digits().filter(|_| is_first).into()),

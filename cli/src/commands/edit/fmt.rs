@@ -1,12 +1,13 @@
 //! `cargo yang fmt`.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use yang_parser::__private::{
-    CompilerSteps, MAX_FILE_SIZE, Settings, Wanted, has_module_extension, plain,
+    CompilerSteps, Layout, MAX_FILE_SIZE, Settings, Wanted, Width, has_module_extension, plain,
 };
+use yang_tools::__private::laid_out;
 use yang_tools::{Formatter, Syntax};
 
 use super::replace::replace;
@@ -29,12 +30,16 @@ pub(crate) struct Fmt {
     /// Change nothing: show a diff, and exit with 1 if there is one
     #[arg(long, conflicts_with_all = ["to", "output"])]
     check: bool,
-    /// Split arguments to fit lines of this many characters; 69 suits Internet-Drafts [default: 100]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(20..))]
-    width: Option<u16>,
+    /// Split arguments to fit lines of this many characters; 69 suits Internet-Drafts [default: the
+    /// manifest's, or 100]
+    #[arg(long, value_name = "N", value_parser = parse_width)]
+    width: Option<Width>,
     /// Sort substatements into the order of RFC 7950 section 14
     #[arg(long)]
     canonical: bool,
+    /// Keep the order of substatements, whatever the manifest says
+    #[arg(long, overrides_with = "canonical")]
+    no_canonical: bool,
     /// Convert to this syntax, on standard output unless `-o` is given
     #[arg(long, value_enum)]
     to: Option<To>,
@@ -52,6 +57,10 @@ enum To {
     Yin,
 }
 
+fn parse_width(text: &str) -> Result<Width, &'static str> {
+    text.parse::<i64>().map_err(|_| "expected a number")?.try_into()
+}
+
 fn is_standard_input(path: &Path) -> bool {
     path == Path::new("-")
 }
@@ -63,17 +72,13 @@ impl Fmt {
         if self.to.is_some() && self.output.is_none() && files.len() > 1 {
             return Err(Failure::could_not_run("`--to` needs `-o DIR` for more than one file"));
         }
-        let mut formatter = Formatter::new().canonical_order(self.canonical);
-        formatter = self.width.map(usize::from).into_iter().fold(formatter, Formatter::width);
-        let named = self.paths.iter().filter(|path| path.is_dir());
-        let folders =
-            settings.prefer.iter().chain(&settings.search_paths).chain(&self.search_paths);
-        formatter = folders.chain(named).fold(formatter, Formatter::search_path);
-        formatter = match self.to {
-            Some(To::Yang) => formatter.syntax(Syntax::Yang),
-            Some(To::Yin) => formatter.syntax(Syntax::Yin),
-            None => formatter,
-        };
+        // As in an editor, the options are those of the file's package, not of the working folder.
+        let mut formatters = BTreeMap::new();
+        let manifests: Vec<_> = files.iter().map(|file| Settings::manifest_above(file)).collect();
+        for manifest in BTreeSet::from_iter(&manifests) {
+            let own = manifest.as_deref().map(Settings::read).transpose()?.unwrap_or_default();
+            formatters.insert(manifest, self.formatter(&own, &settings));
+        }
         let mut sources = BTreeMap::new();
         for (target, file) in files.iter().filter_map(|file| Some((self.copy_of(file)?, file))) {
             if let Some(other) = sources.insert(target.clone(), file) {
@@ -83,8 +88,23 @@ impl Fmt {
             }
         }
         // A fault in one file does not keep the others from being formatted.
-        let failures = files.iter().filter_map(|file| self.one(&formatter, file).err());
+        let failures = (files.iter().zip(&manifests))
+            .filter_map(|(file, manifest)| self.one(&formatters[manifest], file).err());
         failures.max_by_key(|failure| matches!(failure, Failure::CouldNotRun)).map_or(Ok(()), Err)
+    }
+
+    fn formatter(&self, own: &Settings, current: &Settings) -> Formatter {
+        let canonical = (self.canonical || self.no_canonical).then_some(self.canonical);
+        let formatter = laid_out(Layout { width: self.width, canonical }.or(own.fmt));
+        let listed = [own, current].map(|of| of.prefer.iter().chain(&of.search_paths));
+        let named = self.paths.iter().filter(|path| path.is_dir());
+        let folders = listed.into_iter().flatten().chain(&self.search_paths).chain(named);
+        let formatter = folders.fold(formatter, Formatter::search_path);
+        match self.to {
+            Some(To::Yang) => formatter.syntax(Syntax::Yang),
+            Some(To::Yin) => formatter.syntax(Syntax::Yin),
+            None => formatter,
+        }
     }
 
     fn files(&self, settings: &Settings) -> Result<Vec<PathBuf>, Failure> {

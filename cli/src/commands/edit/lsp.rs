@@ -15,12 +15,15 @@ pub(crate) struct Lsp {
     /// Some editors pass it; there is no other transport
     #[arg(long = "stdio", hide = true)]
     _stdio: bool,
+    /// Some editors pass it; the end of the input tells that they are gone
+    #[arg(long = "clientProcessId", hide = true)]
+    _client_process_id: Option<String>,
 }
 
 impl Lsp {
     pub(crate) fn run(self) -> Outcome {
         // The protocol asks for status 1.
-        yang_tools::__private::serve_editor(self.search_paths).map_err(|reason| {
+        yang_tools::__private::serve_editor(&self.search_paths).map_err(|reason| {
             outcome::note(format_args!("error: {reason}"));
             Failure::Found
         })

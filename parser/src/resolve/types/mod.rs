@@ -135,6 +135,7 @@ impl<'a> Context<'a> {
             module,
             top_level: statement.parent().is_some_and(|parent| parent.index == 0),
             status: statement.status(),
+            default: statement.find(Keyword::Default).map(|found| self.intern_prose(found)),
             docs: self.docs(statement),
             extensions: self.extensions(statement),
         }));

@@ -33,6 +33,7 @@ interface TypeRow extends Partial<Described> {
   builtin: string;
   module?: number;
   units?: string;
+  default?: string;
   base?: number;
   range?: string;
   digits?: number;

@@ -50,6 +50,7 @@ function derivation(id, depth = 0, isOwnPage = false) {
         ["Fraction digits", type.digits?.toString()],
         ["Pattern", lines(type.patterns, ({ text, isInverted }) => [isInverted && "not ", code(text)])],
         ["Units", type.units],
+        ["Default", code(type.default)],
         ["Base", links("identity", type.bases)],
         ["Path", code(type.path)],
         ["Target", type.target !== undefined && link("node", type.target)],
