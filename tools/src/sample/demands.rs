@@ -114,7 +114,9 @@ pub(super) fn meeting(demands: &[Demand], ty: Type<'_>, seed: u64) -> Option<Str
     let asked = asked.iter().map(|(regex, is_inverted)| (regex, *is_inverted));
     let mut language = Language::new(own.collect::<Vec<_>>().into_iter().chain(asked))?;
     let all = if ty.builtin() == Builtin::String { lengths(ty) } else { vec![(1, MAX_LENGTH)] };
-    all.into_iter().find_map(|(low, high)| {
-        language.string((low.max(least), high.min(most)), seed, &mut Taken::default())
-    })
+    // A walk takes all the room that it has before it turns to an ending that is demanded.
+    let mut bounds = [16, 24, 40, MAX_LENGTH].into_iter().flat_map(|room| {
+        all.iter().map(move |&(low, high)| (low.max(least), high.min(most).min(room)))
+    });
+    bounds.find_map(|bounds| language.string(bounds, seed, &mut Taken::default()))
 }

@@ -13,6 +13,8 @@ const KEPT: usize = 12;
 /// How many entries are added or changed for a `count()`.
 const MAX_ADDED: usize = 64;
 
+static CURRENT: Expr = Expr::Call(Function::Current, Vec::new());
+
 #[derive(Clone)]
 pub(super) struct Wish<'s> {
     pub(super) scene: Scene<'s>,
@@ -107,9 +109,14 @@ impl<'s> Draft<'s> {
             is_there
         });
         // The node that has the constraint may also choose, in a predicate, what that reads.
+        // And a function without an argument reads it.
         wish.expr.walk(&mut |part| {
-            if matches!(part, Expr::Call(Function::Current, _)) && !all.contains(&part) {
-                all.push(part);
+            use Function::{Current, NormalizeSpace, Number, String, StringLength};
+            let Expr::Call(function, arguments) = part else { return };
+            let reads_it = arguments.is_empty()
+                && matches!(function, Current | NormalizeSpace | Number | String | StringLength);
+            if reads_it && !all.contains(&&CURRENT) {
+                all.push(&CURRENT);
             }
         });
         let vary_one = |this: &mut Self| {
@@ -150,8 +157,11 @@ impl<'s> Draft<'s> {
         let all = self.look(&wish.scene, &Expr::Path(unsifted))?.nodes;
         // The newest first, as the least depends on it.
         all.iter().rev().take(MAX_ADDED).find_map(|instance| {
-            self.wish(&wish.scene.at(instance), predicate, truth)?;
-            self.check(wish)
+            // The count itself may be among the earlier wishes, and holds only at the end.
+            let earlier = std::mem::take(&mut self.granted);
+            let changed = self.wish(&wish.scene.at(instance), predicate, truth);
+            self.granted = earlier;
+            changed.and_then(|()| self.check(wish))
         })
     }
 
