@@ -287,7 +287,7 @@ SHUTDOWN, EXIT = frame({"id": "end", "method": "shutdown"}), frame({"method": "e
 
 async def test_each_request_is_answered_in_every_phase() -> None:
     ask = frame({"id": 1, "method": "textDocument/hover"})
-    steps = [
+    steps: list[tuple[bytes, list[tuple[object, int | None]]]] = [
         (ask, [(1, -32002)]),
         (frame({"method": "initialized"}), []),
         (START, [("start", None)]),
@@ -328,7 +328,8 @@ async def test_a_broken_session_ends_with_its_reason(sent: bytes, reason: str) -
 async def test_an_editor_that_no_longer_reads() -> None:
     reader, writer = os.pipe()
     os.close(reader)
-    done = await asyncio.to_thread(subprocess.run, [BINARY, "lsp"], input=SHUTDOWN * 3, stdout=writer, stderr=subprocess.PIPE)
+    command = [str(BINARY), "lsp"]
+    done = await asyncio.to_thread(lambda: subprocess.run(command, input=SHUTDOWN * 3, stdout=writer, stderr=subprocess.PIPE, check=False))
     os.close(writer)
     assert done.returncode == 1 and b"cannot write to the editor" in done.stderr
 
