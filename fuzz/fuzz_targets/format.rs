@@ -7,7 +7,8 @@ use yang_tools::{Compiler, Formatter, Linter, Syntax};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let Some((&width, content)) = input.split_first() else { return };
-    let framed = [format!("Content-Length: {}\r\n\r\n", content.len()).as_bytes(), content].concat();
+    let framed =
+        [format!("Content-Length: {}\r\n\r\n", content.len()).as_bytes(), content].concat();
     assert!(matches!(read_frame(&mut &framed[..]), Ok(Some(_))));
     let _ = read_frame(&mut &content[..]);
 
