@@ -101,13 +101,15 @@ module a { // Opening.
   a:e "<&>";
   a:e "";
   // Closing.
-}
+} // Beside.
 // After.
 "#;
     let yin = Formatter::new().syntax(Syntax::Yin).format("a.yang", text).unwrap();
     assert!(yin.contains("<a:e>\n    <a:text>&lt;&amp;&gt;</a:text>"), "{yin}");
     assert_eq!(Formatter::new().format("a.yin", &yin).unwrap(), yin);
-    assert_eq!(Formatter::new().syntax(Syntax::Yang).format("a.yin", yin).unwrap(), text);
+    assert!(yin.ends_with("</module>\n"), "{yin}");
+    let moved = text.replace("} // Beside.\n// After.", "  // Beside.\n  // After.\n}");
+    assert_eq!(Formatter::new().syntax(Syntax::Yang).format("a.yin", yin).unwrap(), moved);
 }
 
 #[test]

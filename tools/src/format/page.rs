@@ -16,6 +16,8 @@ pub(super) struct Page<'p> {
     source: &'p str,
     style: &'p Style,
     is_canonical: bool,
+    /// The comments after the module go inside it, as libyang reads no YIN that has them.
+    ends_with_module: bool,
     out: String,
     /// Nothing has been written in the block at hand.
     is_at_start: bool,
@@ -24,7 +26,9 @@ pub(super) struct Page<'p> {
 impl<'p> Page<'p> {
     pub(super) fn print(written: &'p Written, style: &'p Style, is_canonical: bool) -> String {
         let (source, out) = (written.text(), String::new());
-        let mut page = Self { source, style, is_canonical, out, is_at_start: true };
+        let ends_with_module = matches!(style, Style::Yin(_)) && !written.file.source.is_from_yin();
+        let mut page =
+            Self { source, style, is_canonical, ends_with_module, out, is_at_start: true };
         if page.is_yin() {
             page.push("<?xml version=\"1.0\" encoding=\"UTF-8\"?>");
         }
@@ -69,13 +73,17 @@ impl<'p> Page<'p> {
             }
             self.statement(child, column);
         }
-        self.own_lines(&entry.closing, column);
+        if !self.ends_with_module || entry.parent().is_some() {
+            self.own_lines(&entry.closing, column);
+        }
         self.is_at_start = false;
     }
 
     fn statement(&mut self, entry: Entry<'_>, column: usize) {
         self.own_lines(&entry.before, column);
-        let has_block = entry.children().next().is_some()
+        let is_last = self.ends_with_module && column == 0;
+        let has_block = is_last
+            || entry.children().next().is_some()
             || !entry.opening.is_empty()
             || !entry.closing.is_empty();
         let closer = match self.style {
@@ -100,10 +108,16 @@ impl<'p> Page<'p> {
         if let Some(closer) = closer {
             self.trailing(&entry.opening, column + INDENT);
             self.block(entry, column + INDENT);
+            if is_last {
+                self.own_lines(&entry.trailing, INDENT);
+                self.own_lines(&entry.written.whole().closing, INDENT);
+            }
             self.new_line(column);
             self.push(&closer);
         }
-        self.trailing(&entry.trailing, column);
+        if !is_last {
+            self.trailing(&entry.trailing, column);
+        }
     }
 
     fn own_lines(&mut self, comments: &[Comment], column: usize) {
