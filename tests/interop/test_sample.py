@@ -70,8 +70,9 @@ def test_yanglint_accepts_95_percent_of_the_ietf_modules(tmp_path: Path, yanglin
 
 
 def test_openconfig(tmp_path: Path, yanglint: Path) -> None:
-    # `iana-if-type` comes last, or yanglint 5.4 can crash.
-    modules = sorted(all_modules("openconfig"), key=lambda file: file.stem == "iana-if-type")
+    # yanglint 5.4 has newer revisions of the folder's IETF types, and can crash unless `iana-if-type` comes last.
+    modules = [file for file in all_modules("openconfig") if file.stem.startswith("openconfig-")]
+    modules += [OPENCONFIG / "ietf-interfaces.yang", OPENCONFIG / "iana-if-type.yang"]
     made = run(BINARY, "sample", "-p", OPENCONFIG, *modules)
     assert made.returncode == 0 and made.stdout.count("\n") > 5000, made.stderr
     (tmp_path / "sample.json").write_text(made.stdout)
